@@ -1,0 +1,85 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dxex-sim/dxex/internal/suggest"
+)
+
+type catalogue []Model
+
+func (c catalogue) names() []string {
+	var names []string
+	for _, m := range c {
+		names = append(names, m.name)
+	}
+	return names
+}
+
+// find returns the model that args name. A program with one model needs no name.
+func (c catalogue) find(args []string) (Model, error) {
+	switch {
+	case len(args) == 0 && len(c) == 1:
+		return c[0], nil
+	case len(args) == 0:
+		return Model{}, fmt.Errorf("name a model: %s", strings.Join(c.names(), ", "))
+	case len(args) > 1 && strings.Contains(args[1], "="):
+		return Model{}, fmt.Errorf("unexpected argument %q: set a parameter with -p %s", args[1], args[1])
+	case len(args) > 1:
+		return Model{}, fmt.Errorf("unexpected argument %q: name one model", args[1])
+	}
+	for _, m := range c {
+		if m.name == args[0] {
+			return m, nil
+		}
+	}
+	return Model{}, suggest.Unknown("model", args[0], c.names())
+}
+
+func modelsCommand(models catalogue) *cobra.Command {
+	return &cobra.Command{
+		Use:       "models [MODEL]",
+		Short:     "List the models, with their parameters and defaults",
+		ValidArgs: models.names(),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			listed := models
+			if len(args) > 0 {
+				model, err := models.find(args)
+				if err != nil {
+					return err
+				}
+				listed = catalogue{model}
+			}
+			return table(cmd.OutOrStdout(), listed.describe)
+		},
+	}
+}
+
+func (c catalogue) describe(w io.Writer) {
+	for i, m := range c {
+		if i > 0 {
+			fmt.Fprintln(w)
+		}
+		fmt.Fprintf(w, "%s: %s\n", m.name, m.summary)
+		for _, p := range parameters(m.defaults) {
+			fmt.Fprintf(w, "  %s\t%v\t%s\n", p.name, p.value, p.help)
+		}
+	}
+}
+
+// table aligns the tab-separated columns that rows writes.
+func table(out io.Writer, rows func(w io.Writer)) error {
+	var text strings.Builder
+	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	rows(w)
+	_ = w.Flush() // a Builder does not fail
+	if _, err := io.WriteString(out, text.String()); err != nil {
+		return failure{err}
+	}
+	return nil
+}

@@ -1,0 +1,140 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/suggest"
+)
+
+// A Model is an entry of the command line's catalogue.
+type Model struct {
+	name, summary string
+	defaults      reflect.Value
+	construct     func(params reflect.Value) (*core.Coupled, error)
+}
+
+// Define describes a model for the command line.
+//
+// P is a struct whose exported fields are the model's parameters: numbers, bools
+// or strings. A parameter has its field's name in lower case, or that of a `param`
+// tag, and a `help` tag says what it means. Build is called once for each run, and
+// returns an error for a value that is out of range.
+func Define[P any](name, summary string, defaults P, build func(P) (*core.Coupled, error)) Model {
+	return Model{name, summary, reflect.ValueOf(&defaults).Elem(), func(params reflect.Value) (*core.Coupled, error) {
+		return build(params.Interface().(P))
+	}}
+}
+
+type parameter struct {
+	name, help string
+	value      reflect.Value
+}
+
+// parameters lists the fields of params, which is of the model's parameter type.
+func parameters(params reflect.Value) []parameter {
+	if params.Kind() != reflect.Struct {
+		return nil
+	}
+	var list []parameter
+	for field, value := range params.Fields() {
+		name, tagged := field.Tag.Lookup("param")
+		if !tagged {
+			name = strings.ToLower(field.Name)
+		}
+		if field.IsExported() && name != "-" {
+			list = append(list, parameter{name, field.Tag.Get("help"), value})
+		}
+	}
+	return list
+}
+
+// build makes the model with settings of the form NAME=VALUE.
+func (m Model) build(settings []string) (model *core.Coupled, err error) {
+	params := kernel.Addressable(m.defaults)
+	known := parameters(params)
+	for _, setting := range settings {
+		name, text, ok := strings.Cut(setting, "=")
+		if !ok {
+			return nil, fmt.Errorf("parameter %q has no value: write NAME=VALUE", setting)
+		}
+		i := slices.IndexFunc(known, func(p parameter) bool { return p.name == name })
+		if i < 0 {
+			return nil, m.unknownParameter(name, known)
+		}
+		if err := known[i].set(text); err != nil {
+			return nil, fmt.Errorf("parameter %s is %q: %w", name, text, err)
+		}
+	}
+	defer func() {
+		if value := recover(); value != nil {
+			err = kernel.Recovered(value)
+		}
+		if err == nil && model == nil {
+			err = errors.New("the model is nil")
+		}
+		if err != nil {
+			err = fmt.Errorf("%s: %w", m.name, err)
+		}
+	}()
+	return m.construct(params)
+}
+
+func (m Model) unknownParameter(name string, known []parameter) error {
+	if name == "until" || name == "seed" {
+		return fmt.Errorf("%s is not a parameter of %s: use --%s", name, m.name, name)
+	}
+	var names []string
+	for _, p := range known {
+		names = append(names, p.name)
+	}
+	return suggest.Unknown("parameter", name, names)
+}
+
+func (p parameter) set(text string) error {
+	switch v := p.value; {
+	case v.Kind() == reflect.String:
+		v.SetString(text)
+	case v.Kind() == reflect.Bool:
+		b, err := strconv.ParseBool(text)
+		if err != nil {
+			return errors.New("it must be true or false")
+		}
+		v.SetBool(b)
+	case v.CanInt():
+		n, err := strconv.ParseInt(text, 10, v.Type().Bits())
+		v.SetInt(n)
+		return numberError(err, "a whole number")
+	case v.CanUint():
+		n, err := strconv.ParseUint(text, 10, v.Type().Bits())
+		v.SetUint(n)
+		return numberError(err, "a whole number, 0 or more")
+	case v.CanFloat():
+		f, err := strconv.ParseFloat(text, v.Type().Bits())
+		if math.IsNaN(f) {
+			err = strconv.ErrSyntax
+		}
+		v.SetFloat(f)
+		return numberError(err, "a number")
+	default:
+		return fmt.Errorf("a %s cannot be set from the command line", v.Type())
+	}
+	return nil
+}
+
+func numberError(err error, wanted string) error {
+	switch {
+	case errors.Is(err, strconv.ErrRange):
+		return errors.New("that is out of range")
+	case err != nil:
+		return errors.New("it must be " + wanted)
+	}
+	return nil
+}

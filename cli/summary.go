@@ -1,0 +1,106 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/internal/memory"
+	"github.com/dxex-sim/dxex/internal/trace"
+)
+
+// summary is what --json prints. Scripts rely on its field names.
+type summary struct {
+	Model      string                     `json:"model"`
+	Protocol   dxex.Protocol              `json:"protocol"`
+	Nodes      int                        `json:"nodes"`
+	EndTime    float64                    `json:"end_time"`
+	StopReason dxex.StopReason            `json:"stop_reason"`
+	Results    map[string]json.RawMessage `json:"results"`
+	Stats      summaryStats               `json:"stats"`
+}
+
+type summaryStats struct {
+	Internal     int64   `json:"internal"`
+	External     int64   `json:"external"`
+	Confluent    int64   `json:"confluent"`
+	Messages     int64   `json:"messages"`
+	Rollbacks    int64   `json:"rollbacks"`
+	RolledBack   int64   `json:"rolled_back"`
+	AntiMessages int64   `json:"anti_messages"`
+	GVTRounds    int64   `json:"gvt_rounds"`
+	PeakMemory   int64   `json:"peak_memory_bytes"`
+	WallSeconds  float64 `json:"wall_seconds"`
+}
+
+// summarise describes a run that took wall, building the model included.
+func summarise(model string, r *dxex.Result, wall time.Duration) *summary {
+	s := &summary{
+		Model: model, Protocol: r.Protocol, Nodes: len(r.Nodes), EndTime: r.EndTime, StopReason: r.StopReason,
+		Results: map[string]json.RawMessage{},
+		Stats: summaryStats{
+			Internal: r.Stats.Internal, External: r.Stats.External, Confluent: r.Stats.Confluent, Messages: r.Stats.Messages,
+			Rollbacks: r.Stats.Rollbacks, RolledBack: r.Stats.RolledBack, AntiMessages: r.Stats.AntiMessages,
+			GVTRounds: r.GVTRounds, PeakMemory: memory.Peak(), WallSeconds: wall.Seconds(),
+		},
+	}
+	for name, value := range r.Results {
+		s.Results[name] = trace.JSON(value)
+	}
+	return s
+}
+
+func printJSON(out io.Writer, value any) error {
+	if err := json.NewEncoder(out).Encode(value); err != nil {
+		return failure{err}
+	}
+	return nil
+}
+
+func (s *summary) describe(w io.Writer) {
+	fmt.Fprintf(w, "%s, %s", s.Model, s.Protocol)
+	if s.Protocol != dxex.Sequential {
+		fmt.Fprintf(w, " on %s", plural(int64(s.Nodes), "node"))
+	}
+	ending := map[dxex.StopReason]string{
+		dxex.ReachedUntil: "ran to", dxex.Exhausted: "ran out of events at", dxex.Interrupted: "interrupted after",
+	}
+	fmt.Fprintf(w, ": %s time %s\n\n", ending[s.StopReason], strconv.FormatFloat(s.EndTime, 'f', -1, 64))
+	for _, name := range slices.Sorted(maps.Keys(s.Results)) {
+		var text string
+		if json.Unmarshal(s.Results[name], &text) != nil || strings.ContainsAny(text, "\t\n") || text == "" {
+			text = string(s.Results[name])
+		}
+		fmt.Fprintf(w, "%s\t%s\n", name, text)
+	}
+	if len(s.Results) > 0 {
+		fmt.Fprintln(w)
+	}
+
+	t := &s.Stats
+	transitions := t.Internal + t.External + t.Confluent
+	fmt.Fprintf(w, "transitions\t%s (%s internal, %s external, %s confluent)\n",
+		humanize.Comma(transitions), humanize.Comma(t.Internal), humanize.Comma(t.External), humanize.Comma(t.Confluent))
+	fmt.Fprintf(w, "messages\t%s\n", humanize.Comma(t.Messages))
+	if s.Protocol == dxex.Optimistic || t.Rollbacks > 0 {
+		fmt.Fprintf(w, "rollbacks\t%s (%s undone, %s)\n",
+			humanize.Comma(t.Rollbacks), plural(t.RolledBack, "transition"), plural(t.AntiMessages, "anti-message"))
+	}
+	fmt.Fprintf(w, "wall time\t%.3f s (%s transitions a second)\n", t.WallSeconds, humanize.Comma(int64(float64(transitions)/max(t.WallSeconds, 1e-9))))
+	fmt.Fprintf(w, "peak memory\t%s\n", humanize.IBytes(uint64(t.PeakMemory)))
+}
+
+func plural(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return humanize.Comma(n) + " " + noun
+}

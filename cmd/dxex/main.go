@@ -1,0 +1,19 @@
+// Command dxex simulates the built-in models.
+package main
+
+import (
+	"github.com/dxex-sim/dxex/cli"
+	"github.com/dxex-sim/dxex/models/devstone"
+	"github.com/dxex-sim/dxex/models/interconnect"
+	"github.com/dxex-sim/dxex/models/phold"
+	"github.com/dxex-sim/dxex/models/queue"
+)
+
+func main() {
+	cli.Main(
+		cli.Define("phold", "Tokens hop at random among atomics that are all coupled", phold.Defaults(), phold.New),
+		cli.Define("queue", "Jobs pass down a chain of processors in nested models", queue.Defaults(), queue.New),
+		cli.Define("interconnect", "Each atomic broadcasts to all the others", interconnect.Defaults(), interconnect.New),
+		cli.Define("devstone", "A message spreads through a deep hierarchy in zero time", devstone.Defaults(), devstone.New),
+	)
+}

@@ -1,0 +1,134 @@
+// Package conservative is the protocol that makes only steps which no later
+// message can affect.
+//
+// Each node publishes the earliest stamp at which anything more from it can
+// arrive (EOT). The least of those that a node reads is its earliest input time
+// (EIT). Cycles with no lookahead make progress for two reasons: outputs at a
+// stamp do not depend on inputs at it, so they are sent before those are waited
+// for, and idle gaps are jumped by the GVT.
+//
+// Its names are hooks that take internal types. Programs run a model with dxex.Run.
+package conservative
+
+import (
+	"github.com/dxex-sim/dxex/core/sequential"
+	"github.com/dxex-sim/dxex/internal/cluster"
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/stats"
+)
+
+// Core is one node of a conservative run.
+type Core struct {
+	sequential.Core
+	node *cluster.Node
+	// halfway says that the outputs at Now are sent, and its transitions wait for the EIT.
+	halfway bool
+	exits   exits
+}
+
+// New returns the core for a node of g.
+func New(g *graph.Graph, node *cluster.Node) *Core {
+	c := &Core{node: node}
+	c.Init(g, node.Number())
+	c.findExits()
+	return c
+}
+
+// Turn implements cluster.Core.
+func (c *Core) Turn() cluster.Status {
+	c.receive()
+	used := c.advance()
+	c.node.Send(c.Remote)
+	c.Remote = c.Remote[:0]
+
+	pending, sends := c.Now, c.Now.Succ()
+	if !c.halfway {
+		pending = c.next()
+		sends = pending
+	}
+	// An input at the EIT can cause an output one step later at the soonest.
+	ordinary := kernel.Earlier(sends, c.node.Safe.Succ())
+	c.node.Promise(ordinary, kernel.Later(ordinary, c.exits.earliestOutput(sends, c.node.Safe)), used > 0)
+
+	c.node.Record(c.Notes)
+	c.Notes = c.Notes[:0]
+	c.node.Agree(pending)
+	return c.node.EndTurn(used, c.Now, pending)
+}
+
+func (c *Core) receive() {
+	mail := c.node.Receive()
+	for i := range mail {
+		c.Accept(&mail[i])
+	}
+}
+
+// next returns the stamp of the next step. Where an output was sent ahead there is
+// one, to see that it comes true.
+func (c *Core) next() kernel.Stamp {
+	if len(c.exits.sentAhead) > 0 {
+		return kernel.Earlier(c.Next(), c.exits.sentAhead[0].Sent())
+	}
+	return c.Next()
+}
+
+// advance makes the steps that are safe, and counts their transitions.
+func (c *Core) advance() (used int) {
+	safe, horizon, quantum := c.node.Safe, c.node.Horizon(), c.node.Quantum()
+	if c.halfway {
+		if !c.Now.Before(safe) {
+			return 0
+		}
+		used = c.finishStep()
+	}
+	limit := kernel.Earlier(safe, horizon)
+	if len(c.exits.all) == 0 {
+		used += c.Run(limit, quantum)
+	} else {
+		for next := c.next(); next.Before(limit) && used < quantum && len(c.Remote) < quantum; next = c.next() {
+			c.beginStep(next)
+			used += c.finishStep()
+		}
+	}
+	// Only in a turn of its own, so that the EOT after the last whole step is out first.
+	if used == 0 && c.next() == safe && safe.Before(horizon) {
+		c.beginStep(safe)
+		used = 1
+	}
+	return used
+}
+
+func (c *Core) beginStep(now kernel.Stamp) {
+	c.reviewExits(now)
+	sent := len(c.Remote)
+	c.Begin(now)
+	c.Outputs()
+	c.verify(sent)
+	c.halfway = true
+}
+
+func (c *Core) finishStep() int {
+	c.Deliver()
+	c.Transitions()
+	c.noteLookaheads()
+	c.halfway = false
+	return 1 + len(c.Active)
+}
+
+// Counts implements cluster.Core.
+func (c *Core) Counts() stats.Counts { return stats.Counts{Work: c.Work} }
+
+// Reached implements cluster.Core.
+func (c *Core) Reached() float64 {
+	if n := len(c.exits.sentAhead); n > 0 {
+		return c.exits.sentAhead[n-1].SentTime
+	}
+	return c.Now.Time
+}
+
+// Cut implements cluster.Core.
+func (c *Core) Cut(pending []kernel.Envelope) []kernel.Envelope {
+	c.receive()
+	return c.Core.Cut(pending)
+}

@@ -1,0 +1,141 @@
+package conservative
+
+import (
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/statesave"
+)
+
+// An exit is an atomic that promises a lookahead and sends to another node.
+type exit struct {
+	atomic  *graph.Atomic
+	model   core.Lookaheader
+	subject statesave.Subject
+	// What it sends to other nodes before sentUntil has been sent ahead.
+	sentUntil kernel.Stamp
+}
+
+// exits is what a node knows of its exits.
+type exits struct {
+	all    []exit
+	bySlot []*exit
+
+	// lookahead is at most that of any exit in its current state.
+	lookahead float64
+
+	// Reviews fall where the node's own steps put them, whatever the threads'
+	// timing. So the same broken promise is found in every run.
+	reviewAt    float64
+	sinceReview int // transitions
+
+	predictable bool              // every exit's outputs can be computed ahead
+	sentUntil   kernel.Stamp      // the least of the exits'
+	sentAhead   []kernel.Envelope // in kernel.Order, and not yet come true
+	repeated    []kernel.Envelope
+	saver       statesave.Saver
+	snapshot    statesave.Snapshot
+}
+
+func (c *Core) findExits() {
+	g, x := c.Graph, &c.exits
+	if !c.node.Influenced() {
+		return // its EIT never holds it back
+	}
+	x.predictable = true
+	reaches := map[*kernel.Table]bool{}
+	for i, o := range g.Outlets {
+		a := &g.Atomics[g.Senders[i]]
+		if g.NodeOf[a.Number] != c.Node || a.Flags&graph.Promising == 0 || !c.leaves(o, reaches) {
+			continue
+		}
+		if len(x.all) == 0 || x.all[len(x.all)-1].atomic != a {
+			e := exit{atomic: a, model: a.Model.(core.Lookaheader), subject: x.saver.Subject(a.Model)}
+			x.predictable = x.predictable && x.saver.Check(e.subject, nil) == nil
+			x.all = append(x.all, e)
+		}
+	}
+	if len(x.all) > 0 {
+		x.bySlot = make([]*exit, len(c.Members))
+	}
+	for i := range x.all {
+		x.bySlot[x.all[i].atomic.Slot] = &x.all[i]
+	}
+	x.readLookaheads()
+	x.sinceReview = len(x.all)
+}
+
+// leaves reports whether an outlet has a route to another node. A message that
+// refers to the sender's memory cannot be sent from a state that is then undone,
+// so finding one rules out computing ahead.
+func (c *Core) leaves(o *kernel.Outlet, reaches map[*kernel.Table]bool) (remote bool) {
+	for table := range o.Tables() {
+		if _, known := reaches[table]; !known {
+			reaches[table] = false
+			for i := range table.Routes {
+				if r := &table.Routes[i]; r.Inlet != nil && r.Node != c.Node {
+					reaches[table] = true
+					c.exits.predictable = c.exits.predictable && !c.Kinds[r.To].Mutable
+				}
+			}
+		}
+		remote = remote || reaches[table]
+	}
+	return remote
+}
+
+// earliestOutput bounds what the exits have yet to send, given the node's next
+// output and its EIT. The sequential core refuses a message that would break the
+// first bound, and verify one that would break the second.
+func (x *exits) earliestOutput(next, eit kernel.Stamp) kernel.Stamp {
+	unaffected := kernel.Earlier(next, kernel.Stamp{Time: kernel.Reach(eit.Time, x.lookahead)})
+	return kernel.Later(unaffected, x.sentUntil)
+}
+
+func (x *exits) readLookaheads() {
+	x.lookahead = kernel.Infinity
+	for i := range x.all {
+		x.lookahead = min(x.lookahead, x.all[i].lookahead())
+	}
+}
+
+// lookahead returns 0 for a promise that cannot be read. If that is a fault, it
+// shows at the atomic's next input, as under any other protocol.
+func (e *exit) lookahead() (lookahead float64) {
+	defer func() { _ = recover() }()
+	if promised := e.model.Lookahead(); promised > 0 {
+		return promised
+	}
+	return 0
+}
+
+// noteLookaheads keeps the lookahead true after a step's transitions.
+func (c *Core) noteLookaheads() {
+	x := &c.exits
+	if len(x.all) == 0 {
+		return
+	}
+	x.sinceReview += len(c.Active)
+	for _, atomic := range c.Active {
+		if e := x.bySlot[c.Atomics[atomic].Slot]; e != nil {
+			x.lookahead = min(x.lookahead, e.lookahead())
+		}
+	}
+}
+
+// reviewExits renews the lookahead and sends outputs ahead, before the step at
+// now. It visits every exit, so it waits until enough has happened to pay for that.
+func (c *Core) reviewExits(now kernel.Stamp) {
+	x := &c.exits
+	if len(x.all) == 0 || now.Time < x.reviewAt || x.sinceReview < len(x.all)/8 {
+		return
+	}
+	x.readLookaheads()
+	x.sinceReview = 0
+	until := kernel.Earlier(kernel.Stamp{Time: kernel.Reach(now.Time, x.lookahead)}, c.node.Limit())
+	if x.predictable && now.Before(until) {
+		c.sendAhead(now, until)
+		// Half a window is left when the next is sent, so the neighbours need not wait for it.
+		x.reviewAt = now.Time + (x.sentUntil.Time-now.Time)/2
+	}
+}

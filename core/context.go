@@ -1,0 +1,38 @@
+package core
+
+import (
+	"math/rand/v2"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// Context is an atomic's view of the run. It is valid only during the call that
+// it is passed to.
+type Context kernel.Sealed[kernel.Context]
+
+func (c *Context) open() *kernel.Context { return (*kernel.Sealed[kernel.Context])(c).Open() }
+
+// Now returns the simulated time.
+func (c *Context) Now() Time { return c.open().Now.Time }
+
+// Seed returns the run's seed, for a model that has a generator of its own.
+func (c *Context) Seed() uint64 { return c.open().Seed }
+
+// Rand returns the atomic's random stream. The stream depends only on the run's
+// seed and the atomic's path, and is rolled back with the state. Like the
+// context, the generator must not be kept.
+func (c *Context) Rand() *rand.Rand { return c.open().Rand() }
+
+// KeepSchedule, called in External, leaves the atomic due exactly when it was,
+// and TimeAdvance is not asked. In the default confluent transition it keeps what
+// Internal has just scheduled. It has no effect in Init, in Internal or in a
+// Confluent method, where there is no schedule to keep.
+func (c *Context) KeepSchedule() { c.open().Keep = true }
+
+// Defer runs an action that cannot be undone, such as printing, once the current
+// transition is committed. Actions run one at a time in the order of the trace,
+// on the goroutine that started the run. By then the atomic may have moved on, so
+// an action must capture values and not read the atomic.
+func (c *Context) Defer(action func()) {
+	c.open().Note(kernel.Note{Kind: kernel.Deferred, Action: action})
+}

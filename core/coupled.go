@@ -1,0 +1,77 @@
+package core
+
+import (
+	"fmt"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// Coupled is a coupled model: components and the couplings between them. Mistakes
+// in building one are reported when it is run, before anything happens.
+//
+// A run changes the atomics in place. Read them afterwards, and build the model
+// anew for the next run.
+type Coupled kernel.Sealed[kernel.Coupled]
+
+func (m *Coupled) open() *kernel.Coupled { return (*kernel.Sealed[kernel.Coupled])(m).Open() }
+
+// NewCoupled returns an empty coupled model.
+func NewCoupled(name string) *Coupled {
+	model := new(Coupled)
+	m := model.open()
+	m.Name, m.Coupled, m.Until = name, m, Infinity
+	return model
+}
+
+// SetUntil sets the time at which a run of this model ends unless it is given
+// another. Without one, it runs until it has no more events.
+func (m *Coupled) SetUntil(t Time) { m.open().Until = t }
+
+// Result names a value that a run reports, by calling read once it has ended.
+// The results of a nested model are prefixed with its path.
+func (m *Coupled) Result(name string, read func() any) {
+	m.open().Results = append(m.open().Results, kernel.Result{Name: name, Read: read})
+}
+
+// Add makes an atomic a component of parent, and returns it.
+func Add[A Atomic](parent *Coupled, name string, atomic A, hints ...Hint) A {
+	parent.adopt(&kernel.Component{Name: name, Atomic: atomic}, hints)
+	return atomic
+}
+
+// Nest makes a coupled model a component of parent, under its own name, and returns it.
+func Nest(parent, child *Coupled, hints ...Hint) *Coupled {
+	p, c := parent.open(), &child.open().Component
+	if c.Parent != nil {
+		p.Mistakes = append(p.Mistakes, fmt.Errorf("%s is already a component of %s", c.Name, c.Parent.Name))
+		return child
+	}
+	for above := &p.Component; above != nil; above = above.Parent {
+		if above == c {
+			p.Mistakes = append(p.Mistakes, fmt.Errorf("%s cannot contain itself", c.Name))
+			return child
+		}
+	}
+	parent.adopt(c, hints)
+	return child
+}
+
+func (m *Coupled) adopt(c *kernel.Component, hints []Hint) {
+	p := m.open()
+	c.Parent, c.Group = &p.Component, kernel.NoGroup
+	for _, hint := range hints {
+		if c.Group = hint.group; c.Group < 0 {
+			p.Mistakes = append(p.Mistakes, fmt.Errorf("%s is in group %d, but groups count from 0", c.Name, c.Group))
+		}
+	}
+	p.Children = append(p.Children, c)
+}
+
+// A Hint says how to place a component on the nodes of a parallel run. It affects
+// speed and never results.
+type Hint struct{ group int }
+
+// Group says that the components of one coupled model that are given the same
+// number belong together. They share a node, with all that they contain, unless
+// there are too few groups to give each node some.
+func Group(number int) Hint { return Hint{number} }

@@ -1,0 +1,146 @@
+// Package optimistic is Time Warp: a node goes on without waiting for the others,
+// and rolls back the atomics that a late message proves wrong.
+//
+// A node speculates only where it would otherwise wait. While it has nothing to
+// undo and its next step is before its earliest input time, it runs as the
+// sequential core does and saves nothing. So the node that is behind runs at full
+// speed, and the cost of saving state falls on the node that has time to spare.
+//
+// Its names are hooks that take internal types. Programs run a model with dxex.Run.
+package optimistic
+
+import (
+	"github.com/dxex-sim/dxex/core/sequential"
+	"github.com/dxex-sim/dxex/internal/cluster"
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/stats"
+	"github.com/dxex-sim/dxex/statesave"
+)
+
+// Core is one node of an optimistic run.
+//
+// Between steps, no atomic has made a transition at or after the stamp of a
+// message that waits for it. Whatever adds a message first rolls the receiver back.
+type Core struct {
+	sequential.Core
+	node   *cluster.Node
+	counts stats.Counts // but for Work
+	broken bool         // a state could not be saved
+
+	histories []history // by slot
+	log       []*record // in the order made; undone records stay until they are collected
+	spare     []*record
+	live      int          // records in the log that are not undone
+	furthest  kernel.Stamp // no live record is later
+	reached   float64      // no step has been later
+	holding   []*record    // those with held messages
+	saver     statesave.Saver
+	window    window
+	wakeups   wakeups
+
+	stragglers []straggler
+	rewound    []int32 // slots
+	cancelled  map[identity]struct{}
+	sift       func([]kernel.Envelope) []kernel.Envelope
+	notes      []kernel.Note
+}
+
+// New returns the core for a node of g. The atomics must have passed Check.
+func New(g *graph.Graph, node *cluster.Node) *Core {
+	c := &Core{node: node, window: newWindow(), cancelled: map[identity]struct{}{}}
+	c.Init(g, node.Number())
+	c.histories = make([]history, len(c.Members))
+	c.sift = c.annihilate
+	return c
+}
+
+// Turn implements cluster.Core.
+func (c *Core) Turn() cluster.Status {
+	c.receive()
+	used := c.advance()
+
+	next := c.next()
+	pending := kernel.Earlier(next, c.releaseHeld(kernel.Earlier(next, c.node.Safe)))
+	c.node.Send(c.Remote)
+	c.Remote = c.Remote[:0]
+	// A straggler leaves the outputs at its own stamp standing.
+	sends := kernel.Earlier(pending, c.node.Safe.Succ())
+	c.node.Promise(sends, sends, used > 0)
+
+	if c.node.Agree(pending) || len(c.log) > 2*c.live+64 {
+		c.collect(kernel.Earlier(pending, c.node.Safe))
+	}
+	if c.live > c.window.size/2 || c.counts.SavedBytes > c.node.Budget()/2 {
+		c.node.RequestGVT()
+	}
+	return c.node.EndTurn(used, c.Now, pending)
+}
+
+func (c *Core) receive() {
+	mail := c.node.Receive()
+	for i := range mail {
+		if e := &mail[i]; e.Rank == kernel.Cancels {
+			c.cancel(e)
+		} else {
+			c.admit(e)
+		}
+	}
+	c.rollBack()
+}
+
+// next returns the stamp of the next step.
+func (c *Core) next() kernel.Stamp { return kernel.Earlier(c.Next(), c.wakeups.next(c.histories)) }
+
+// advance makes a quantum of steps, and counts their transitions.
+func (c *Core) advance() (used int) {
+	safe, horizon, quantum := c.node.Safe, c.node.Horizon(), c.node.Quantum()
+	next := c.next()
+	if next.Before(safe) && (c.live == 0 || c.furthest.Before(next)) {
+		return c.runSafely(next, kernel.Earlier(safe, horizon), quantum)
+	}
+	for ; used < quantum && next.Before(horizon) && !c.broken; next = c.next() {
+		// The node that holds the GVT back has next <= safe, and must always run.
+		if safe.Before(next) && !c.window.admits(c.live, c.counts.SavedBytes >= c.node.Budget()) {
+			break
+		}
+		used += c.speculate(next)
+	}
+	return used
+}
+
+// runSafely makes steps that cannot be rolled back, with no saving. Every live
+// record is before next, which is safe.
+func (c *Core) runSafely(next, limit kernel.Stamp, quantum int) int {
+	if len(c.log) > 0 {
+		c.releaseHeld(next)
+		c.collect(next)
+	}
+	if !next.Before(limit) {
+		return 0
+	}
+	if next.Step > 0 && len(c.Soon) == 0 {
+		// With no history left, only the last step can have made atomics due this soon.
+		c.Now.Time, c.Now.Step = next.Time, next.Step-1
+		c.Soon = c.wakeups.take(next, c.histories, c.Members, c.Soon)
+	}
+	used := c.Run(limit, quantum)
+	c.node.Record(c.Notes)
+	c.Notes, c.reached = c.Notes[:0], max(c.reached, c.Now.Time)
+	return used
+}
+
+// Counts implements cluster.Core.
+func (c *Core) Counts() stats.Counts {
+	c.counts.Work = c.Work
+	return c.counts
+}
+
+// Reached implements cluster.Core.
+func (c *Core) Reached() float64 { return c.reached }
+
+// Cut implements cluster.Core.
+func (c *Core) Cut(pending []kernel.Envelope) []kernel.Envelope {
+	c.receive()
+	return c.Core.Cut(pending)
+}

@@ -1,0 +1,159 @@
+package optimistic
+
+import (
+	"math/rand/v2"
+	"slices"
+	"unsafe"
+
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/journal"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/statesave"
+)
+
+// A history is what one atomic has done that is not yet committed.
+type history struct {
+	newest  *record
+	restore *record // during a rollback: the oldest record undone
+	subject statesave.Subject
+	planned bool
+	wakeAt  kernel.Stamp // when it is due, if that is not at a step 0; otherwise zero
+}
+
+type status uint8
+
+const (
+	begun    status = iota // in the current step
+	made                   // its transition stands
+	standing               // its transition is undone, but not its output
+	undone
+)
+
+// A record is one step of one atomic, with all that it takes to undo it.
+type record struct {
+	at           kernel.Stamp
+	older, newer *record
+	atomic       *graph.Atomic
+	status       status
+	due          bool
+	repeat       bool // its output has been sent before
+	size         int64
+
+	// The state before the step:
+	flags             graph.Flags
+	next, last, quiet float64
+	stream            rand.PCG
+	snapshot          statesave.Snapshot
+
+	inputs  []kernel.Envelope
+	outputs []kernel.Envelope // the anti-messages for what it sent
+	held    []kernel.Envelope // for other nodes, and not sent yet
+	notes   []kernel.Note
+}
+
+// begin saves an atomic's state before it takes part in the current step.
+func (c *Core) begin(atomic int32, due bool) {
+	a := &c.Atomics[atomic]
+	h := &c.histories[a.Slot]
+	if !h.planned {
+		h.subject, h.planned = c.saver.Subject(a.Model), true
+	}
+	r := h.newest
+	if r != nil && r.status == standing {
+		r.repeat = true
+		c.counts.SavedBytes -= r.size
+	} else {
+		r = c.newRecord()
+		r.at, r.atomic, r.older, r.newer, r.repeat = c.Now, a, h.newest, nil, false
+		if h.newest != nil {
+			h.newest.newer = r
+		}
+		h.newest = r
+	}
+	r.status, r.due = begun, due
+	r.flags, r.next, r.last, r.quiet, r.stream = a.Flags, a.Next, a.Last, a.Quiet, c.Streams[atomic]
+	if err := c.saver.Save(h.subject, &r.snapshot); err != nil {
+		c.broken = true
+		c.node.Abort(&journal.Fault{Path: c.Graph.Path(atomic), At: c.Now, Err: err})
+	}
+	r.size = int64(unsafe.Sizeof(*r)) + r.snapshot.Size()
+	c.counts.SavedBytes += r.size
+}
+
+// current returns the record of an atomic of this node that is in the current step.
+func (c *Core) current(atomic int32) *record { return c.histories[c.Atomics[atomic].Slot].newest }
+
+// charge counts memory that a record has come to hold.
+func (c *Core) charge(r *record, bytes int) {
+	r.size += int64(bytes)
+	c.counts.SavedBytes += int64(bytes)
+}
+
+func (c *Core) newRecord() *record {
+	var r *record
+	if last := len(c.spare) - 1; last >= 0 {
+		r, c.spare = c.spare[last], c.spare[:last]
+	} else {
+		r = new(record)
+	}
+	c.log = append(c.log, r)
+	c.live++
+	return r
+}
+
+// retire takes a record that is undone or committed out of the live ones.
+func (c *Core) retire(r *record) {
+	r.status, r.outputs = undone, r.outputs[:0]
+	c.counts.SavedBytes -= r.size
+	c.live--
+}
+
+// collect commits the records before a stamp that no rollback can reach, and
+// recycles them along with those that were undone: fossil collection.
+func (c *Core) collect(final kernel.Stamp) {
+	kept := c.log[:0]
+	c.furthest = kernel.Stamp{}
+	for _, r := range c.log {
+		if r.status != undone && !r.at.Before(final) {
+			kept, c.furthest = append(kept, r), kernel.Later(c.furthest, r.at)
+			continue
+		}
+		if r.status != undone {
+			c.commit(r)
+		}
+		c.spare = append(c.spare, r)
+	}
+	c.log = kept
+	if len(c.notes) > 0 {
+		slices.SortStableFunc(c.notes, func(a, b kernel.Note) int { return a.At.Compare(b.At) })
+		c.node.Record(c.notes)
+		clear(c.notes)
+		c.notes = c.notes[:0]
+	}
+}
+
+func (c *Core) commit(r *record) {
+	switch {
+	case !r.due:
+		c.Work.External++
+	case len(r.inputs) == 0:
+		c.Work.Internal++
+	default:
+		c.Work.Confluent++
+	}
+	c.Work.Messages += int64(len(r.inputs))
+	c.Release(r.inputs)
+	c.notes = append(c.notes, r.notes...)
+	r.forgetTransition()
+	if r.newer != nil {
+		r.newer.older = nil
+	} else {
+		c.histories[r.atomic.Slot].newest = nil
+	}
+	c.retire(r)
+}
+
+func (r *record) forgetTransition() {
+	clear(r.notes)
+	r.inputs, r.notes = r.inputs[:0], r.notes[:0]
+}

@@ -1,0 +1,76 @@
+package core
+
+import "github.com/dxex-sim/dxex/internal/kernel"
+
+// In is an atomic's input port for messages of type T.
+//
+// A port is a field of the atomic, or is in a struct, array or slice that is one.
+// It is named after the field, or by a tag such as `dxex:"name=job"`.
+type In[T any] struct{ port kernel.In[T] }
+
+// Bag returns the messages that arrived in this step, in the same order under
+// every protocol. The slice is reused after the transition: copy what you keep.
+func (in *In[T]) Bag() []T { return in.port.Bag() }
+
+func (in *In[T]) target(T) *kernel.Port {
+	if in == nil {
+		return nil
+	}
+	return in.port.Declared()
+}
+
+// Out is an atomic's output port for messages of type T. It is placed and named
+// as an [In] is.
+type Out[T any] struct{ port kernel.Outlet }
+
+// Send sends a message to all of the port's destinations. Only Output may send.
+func (out *Out[T]) Send(c *Context, message T) { kernel.Send(c.open(), &out.port, message) }
+
+// SendTo sends a message to one destination. A destination is an input of an
+// atomic or an output of the top model. They count from 0, depth first in the
+// order in which the couplings were declared.
+func (out *Out[T]) SendTo(c *Context, destination int, message T) {
+	kernel.SendTo(c.open(), &out.port, destination, message)
+}
+
+// Destinations returns how many destinations the port has in this run.
+func (out *Out[T]) Destinations() int { return out.port.Destinations() }
+
+func (out *Out[T]) source(T) *kernel.Port {
+	if out == nil {
+		return nil
+	}
+	return out.port.Declared()
+}
+
+// Port is an input or output of a coupled model. Messages pass through it, so it
+// is both a Source and a Target.
+type Port[T any] struct{ port kernel.Port }
+
+func (p *Port[T]) source(T) *kernel.Port {
+	if p == nil {
+		return nil
+	}
+	return &p.port
+}
+
+func (p *Port[T]) target(zero T) *kernel.Port { return p.source(zero) }
+
+// Input adds an input port to a coupled model.
+func Input[T any](model *Coupled, name string) *Port[T] { return addPort[T](model, name, true) }
+
+// Output adds an output port to a coupled model.
+func Output[T any](model *Coupled, name string) *Port[T] { return addPort[T](model, name, false) }
+
+func addPort[T any](model *Coupled, name string, input bool) *Port[T] {
+	m := model.open()
+	p := &Port[T]{kernel.Port{Owner: &m.Component, Name: name, Input: input}}
+	m.Ports = append(m.Ports, &p.port)
+	return p
+}
+
+// Source is where a coupling starts: an *Out[T] or a *Port[T].
+type Source[T any] interface{ source(T) *kernel.Port }
+
+// Target is where a coupling ends: an *In[T] or a *Port[T].
+type Target[T any] interface{ target(T) *kernel.Port }

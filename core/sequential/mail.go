@@ -1,0 +1,138 @@
+package sequential
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// Accept holds a message for one of this node's atomics until it arrives.
+func (c *Core) Accept(e *kernel.Envelope) {
+	if e.AtTime != kernel.Infinity {
+		c.inbox.push(e)
+	}
+}
+
+// dispatch sends on the envelopes that the outputs left in the Outbox.
+func (c *Core) dispatch() {
+	for i := range c.Outbox {
+		switch e := &c.Outbox[i]; {
+		case c.Graph.InletNode[e.To] != c.Node:
+			c.Remote = append(c.Remote, *e)
+		case e.At() == c.Now:
+			c.Arrivals = append(c.Arrivals, *e)
+		default:
+			c.Accept(e)
+		}
+	}
+	c.Outbox = c.Outbox[:0]
+}
+
+// Deliver puts the messages that arrive in this step in their bags. Every one of
+// them must have been accepted. When collecting, it leaves them in Arrivals for
+// the caller to take, since a rollback may need them again.
+func (c *Core) Deliver() {
+	if c.Now.Step == 0 {
+		for i := range c.Lanes {
+			c.Arrivals = c.Lanes[i].Pop(c.Now.Time, c.Arrivals)
+		}
+	}
+	for len(c.inbox) > 0 && c.inbox[0].At() == c.Now {
+		c.Arrivals = append(c.Arrivals, c.inbox[0])
+		c.inbox.pop()
+	}
+	if len(c.Arrivals) > 0 {
+		c.fillBags()
+	}
+	c.Cursor, c.phase = 0, transitions
+}
+
+func (c *Core) fillBags() {
+	if c.Sift != nil {
+		c.Arrivals = c.Sift(c.Arrivals)
+	}
+	shared, boxed := false, false
+	for i := range c.Arrivals {
+		e := &c.Arrivals[i]
+		shared = c.Graph.Inlets[e.To].Accept(&c.Context, e) || shared
+		boxed = boxed || e.Boxed()
+	}
+	if shared {
+		c.orderBags()
+	}
+	if !c.Collect {
+		if boxed {
+			c.Release(c.Arrivals)
+		}
+		c.Arrivals = c.Arrivals[:0]
+	}
+}
+
+// orderBags rewrites the bags that hold several messages, in the order of the
+// semantics. Most hold one, so this is cheaper than sorting all that arrives.
+func (c *Core) orderBags() {
+	c.crowded = c.crowded[:0]
+	for i := range c.Arrivals {
+		if e := &c.Arrivals[i]; c.Graph.Inlets[e.To].Base().Len > 1 {
+			c.crowded = append(c.crowded, e)
+		}
+	}
+	if slices.IsSortedFunc(c.crowded, kernel.Order) {
+		return
+	}
+	slices.SortFunc(c.crowded, func(a, b *kernel.Envelope) int {
+		if a.To != b.To {
+			return cmp.Compare(a.To, b.To)
+		}
+		return kernel.Order(a, b)
+	})
+	first := 0
+	for i, e := range c.crowded {
+		if e.To != c.crowded[first].To {
+			first = i
+		}
+		c.Graph.Inlets[e.To].Replace(i-first, e)
+	}
+}
+
+// Release recycles the memory of messages that will not be needed again.
+func (c *Core) Release(mail []kernel.Envelope) {
+	for i := range mail {
+		if e := &mail[i]; e.Boxed() {
+			c.Kinds[e.To].Release(e)
+		}
+	}
+}
+
+// An inbox is a 4-ary heap, by arrival, of the messages that no lane can take.
+type inbox []kernel.Envelope
+
+func (h *inbox) push(e *kernel.Envelope) {
+	*h = append(*h, kernel.Envelope{})
+	s, at := *h, e.At()
+	i := len(s) - 1
+	for ; i > 0 && at.Before(s[(i-1)/4].At()); i = (i - 1) / 4 {
+		s[i] = s[(i-1)/4]
+	}
+	s[i] = *e
+}
+
+func (h *inbox) pop() {
+	s := *h
+	n := len(s) - 1
+	at, i := s[n].At(), 0
+	for first := 1; first < n; first = 4*i + 1 {
+		least := first
+		for child := first + 1; child < min(first+4, n); child++ {
+			if s[child].At().Before(s[least].At()) {
+				least = child
+			}
+		}
+		if !s[least].At().Before(at) {
+			break
+		}
+		s[i], i = s[least], least
+	}
+	s[i], *h = s[n], s[:n]
+}

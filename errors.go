@@ -1,0 +1,39 @@
+package dxex
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/journal"
+)
+
+// ErrInvalid matches, with errors.Is, the errors in a model or in the options that
+// are found before the run starts.
+var ErrInvalid = errors.New("invalid model or options")
+
+type invalid struct{ error }
+
+func (e invalid) Is(target error) bool { return target == ErrInvalid }
+func (e invalid) Unwrap() error        { return e.error }
+
+// A Fault is the failure of an atomic during a run: a panic, a bad time advance, a
+// false lookahead or an endless loop at one time. The trace and the deferred
+// actions cover exactly the steps before it.
+type Fault struct {
+	Path string // of the atomic, below the top model
+	Time core.Time
+	Err  error
+}
+
+func (f *Fault) Error() string { return fmt.Sprintf("%s at time %v: %v", f.Path, f.Time, f.Err) }
+
+// Unwrap returns the cause, which leads to the value of a panic if that is an error.
+func (f *Fault) Unwrap() error { return f.Err }
+
+func public(err error) error {
+	if f, ok := errors.AsType[*journal.Fault](err); ok {
+		return &Fault{Path: f.Path, Time: f.At.Time, Err: f.Err}
+	}
+	return err
+}

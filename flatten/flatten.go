@@ -1,0 +1,202 @@
+// Package flatten turns a hierarchy of coupled models into a flat graph in which
+// each atomic's outputs lead straight to other atomics' inputs.
+//
+// It serves the cores. Programs run a model with dxex.Run.
+package flatten
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"reflect"
+	"strings"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// maxMistakes keeps a mistake made in a loop from filling the screen.
+const maxMistakes = 10
+
+type builder struct {
+	g        *graph.Graph
+	coupleds []*kernel.Coupled
+	mistakes []error
+
+	current  *kernel.Component // the atomic whose ports are being visited
+	types    map[reflect.Type]kernel.Layout
+	portless map[any]*kernel.Component
+}
+
+// Model checks a model, numbers its atomics and finds their routes. The model's
+// atomics belong to the graph from then on.
+func Model(model *core.Coupled, settings graph.Settings) (*graph.Graph, error) {
+	if model == nil {
+		return nil, errors.New("the model is nil")
+	}
+	top := (*kernel.Sealed[kernel.Coupled])(model).Open()
+	switch {
+	case top.Coupled == nil:
+		return nil, errors.New("the model was not made by core.NewCoupled")
+	case top.Used:
+		return nil, fmt.Errorf("model %s has been run already: build it anew for each run", top.Name)
+	case top.Parent != nil:
+		return nil, fmt.Errorf("model %s is a component of %s: run the top model", top.Name, top.Parent.Name)
+	}
+	top.Used = true
+
+	n := countAtomics(top)
+	b := builder{
+		g: &graph.Graph{
+			Settings:   settings,
+			Until:      top.Until,
+			Atomics:    make([]graph.Atomic, 0, n), // never regrown: inlets point into it
+			Streams:    make([]rand.PCG, 0, n),
+			Components: make([]*kernel.Component, 0, n),
+			Inlets:     make([]kernel.Receiver, 0, n),
+			Kinds:      make([]*kernel.Kind, 0, n),
+			Receivers:  make([]int32, 0, n),
+			Outlets:    make([]*kernel.Outlet, 0, n),
+			Senders:    make([]int32, 0, n),
+		},
+		types:    map[reflect.Type]kernel.Layout{},
+		portless: map[any]*kernel.Component{},
+	}
+	b.addCoupled(top, seedPath(settings.Seed))
+	b.checkResults()
+	if b.mistakes == nil {
+		b.checkCouplings()
+	}
+	if b.mistakes != nil {
+		return nil, errors.Join(b.mistakes...)
+	}
+	connect(b.g)
+	return b.g, nil
+}
+
+func (b *builder) mistake(format string, args ...any) {
+	if len(b.mistakes) < maxMistakes {
+		b.mistakes = append(b.mistakes, fmt.Errorf(format, args...))
+	}
+}
+
+func countAtomics(m *kernel.Coupled) int {
+	n := 0
+	for _, c := range m.Children {
+		if c.Coupled != nil {
+			n += countAtomics(c.Coupled)
+		} else {
+			n++
+		}
+	}
+	return n
+}
+
+func (b *builder) addCoupled(m *kernel.Coupled, path pathHash) {
+	b.coupleds = append(b.coupleds, m)
+	for _, err := range m.Mistakes {
+		b.mistake("in %s: %w", m.Path(), err)
+	}
+	b.checkPortNames(&m.Component, m.Ports)
+	for _, result := range m.Results {
+		if m.Parent != nil {
+			result.Name = m.Path() + "." + result.Name
+		}
+		b.g.Results = append(b.g.Results, result)
+	}
+
+	names := make(map[string]struct{}, len(m.Children))
+	for i, c := range m.Children {
+		if c.Name == "" || strings.Contains(c.Name, ".") {
+			b.mistake("in %s: %q cannot name a component: a name is not empty and has no dot", m.Path(), c.Name)
+		}
+		known := len(names)
+		if names[c.Name] = struct{}{}; len(names) == known {
+			b.mistake("%s has two components named %s (the second is number %d)", m.Path(), c.Name, i)
+		}
+		if c.Coupled != nil {
+			b.addCoupled(c.Coupled, path.with(c.Name).with("."))
+		} else {
+			b.addAtomic(c, path.with(c.Name))
+		}
+	}
+}
+
+func (b *builder) addAtomic(c *kernel.Component, path pathHash) {
+	value := reflect.ValueOf(c.Atomic)
+	if value.Kind() != reflect.Pointer || value.IsNil() || value.Elem().Kind() != reflect.Struct {
+		b.mistake("%s is a %T: an atomic is a pointer to a struct, and not nil", c.Path(), c.Atomic)
+		return
+	}
+	g := b.g
+	a := graph.Atomic{Model: c.Atomic.(core.Atomic)}
+	a.Number, a.Next = int32(len(g.Atomics)), kernel.Infinity
+	if _, ok := a.Model.(core.Confluenter); ok {
+		a.Flags |= graph.Confluent
+	}
+	if _, ok := a.Model.(core.Lookaheader); ok {
+		a.Flags |= graph.Promising
+	}
+	g.Atomics, g.Components = append(g.Atomics, a), append(g.Components, c)
+	g.Streams = append(g.Streams, path.stream())
+
+	t := value.Type().Elem()
+	layout, known := b.types[t]
+	if !known {
+		layout = kernel.LayoutOf(t)
+		b.types[t] = layout
+	}
+	inlets, outlets := len(g.Inlets), len(g.Outlets)
+	b.current = c
+	layout.Visit(value.UnsafePointer(), b)
+	if !known {
+		b.checkPortNames(c, b.portsFrom(inlets, outlets))
+	}
+	// An atomic with ports that is added twice shows in claim.
+	if len(layout) == 0 && t.Size() > 0 {
+		if first := b.portless[c.Atomic]; first != nil {
+			b.mistake("%s and %s are the same atomic", first.Path(), c.Path())
+		}
+		b.portless[c.Atomic] = c
+	}
+}
+
+// portsFrom returns the atomics' ports from the given inlet and outlet on.
+func (b *builder) portsFrom(inlet, outlet int) []*kernel.Port {
+	var ports []*kernel.Port
+	for _, in := range b.g.Inlets[inlet:] {
+		ports = append(ports, in.Base().Port)
+	}
+	for _, out := range b.g.Outlets[outlet:] {
+		ports = append(ports, out.Port)
+	}
+	return ports
+}
+
+// Input implements kernel.PortVisitor.
+func (b *builder) Input(name string, in kernel.Receiver, kind *kernel.Kind) {
+	g := b.g
+	if owner := &g.Atomics[len(g.Atomics)-1]; b.claim(in.Base().Declared(), name, len(g.Inlets)) {
+		in.Base().Owner = &owner.Header
+		g.Inlets, g.Kinds, g.Receivers = append(g.Inlets, in), append(g.Kinds, kind), append(g.Receivers, owner.Number)
+	}
+}
+
+// Output implements kernel.PortVisitor.
+func (b *builder) Output(name string, out *kernel.Outlet) {
+	g := b.g
+	if owner := int32(len(g.Atomics) - 1); b.claim(out.Declared(), name, len(g.Outlets)) {
+		out.Bind(owner, int32(len(g.Outlets)))
+		g.Outlets, g.Senders = append(g.Outlets, out), append(g.Senders, owner)
+	}
+}
+
+func (b *builder) claim(p *kernel.Port, name string, number int) bool {
+	if p.Owner != nil {
+		b.mistake("port %s.%s is also %s: an atomic, or a copy of it, is added to one model once", b.current.Path(), name, p.Path())
+		return false
+	}
+	p.Owner, p.Name, p.Number = b.current, name, int32(number)
+	return true
+}

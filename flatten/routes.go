@@ -1,0 +1,221 @@
+package flatten
+
+import (
+	"slices"
+
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// A chain is what the couplings walked so far do to a message.
+type chain struct {
+	delay        float64
+	translations []kernel.Translation
+}
+
+func (c chain) then(spec *kernel.Spec) chain {
+	if spec != nil {
+		c.delay += spec.Delay
+		if spec.Translate != nil {
+			c.translations = append(slices.Clip(c.translations), spec.Translate)
+		}
+	}
+	return c
+}
+
+func (c chain) relay() *kernel.Relay {
+	var rest *kernel.Relay
+	for _, translate := range slices.Backward(c.translations) {
+		rest = translate(rest)
+	}
+	return rest
+}
+
+// A router follows couplings from each outlet to the inlets that it reaches.
+type router struct {
+	g      *graph.Graph
+	shared map[*kernel.Fan]*sharedTable
+
+	outlet  *kernel.Outlet // nil while a table for sharing is being made
+	lastLeg *kernel.Leg
+	routes  []kernel.Route // found since the last leg
+
+	routeSlab []kernel.Route
+	tableSlab []kernel.Table
+}
+
+// A sharedTable holds the routes of a fan for all of its sources.
+type sharedTable struct {
+	table *kernel.Table
+	own   []span // by source: the routes that lead to its own component
+}
+
+type span struct {
+	from, to  int32
+	scattered bool
+}
+
+// connect gives every outlet its routes.
+func connect(g *graph.Graph) {
+	r := router{g: g, shared: map[*kernel.Fan]*sharedTable{}}
+	for _, o := range g.Outlets {
+		r.outlet, r.lastLeg = o, nil
+		r.walk(o.Port, chain{})
+		r.endLeg()
+	}
+	classify(g)
+}
+
+func (r *router) walk(from *kernel.Port, so chain) {
+	for _, c := range from.Couplings {
+		if c.To != nil {
+			r.reach(c.To, so.then(c.Spec))
+		} else if !r.share(c, so) {
+			for _, to := range c.Spec.Fan.To {
+				first := len(r.routes)
+				r.reachAlone(to, so.then(c.Spec))
+				for i := first; i < len(r.routes) && to.Owner == from.Owner; i++ {
+					r.routes[i] = kernel.Route{To: kernel.ToSelf}
+				}
+			}
+		}
+	}
+}
+
+func (r *router) reach(to *kernel.Port, so chain) {
+	switch {
+	case to.Owner.Coupled == nil:
+		r.routes = append(r.routes, kernel.Route{Inlet: r.g.Inlets[to.Number].Base(), To: to.Number, Delay: so.delay, Via: so.relay()})
+	case to.Owner.Parent == nil:
+		r.routes = append(r.routes, kernel.Route{To: kernel.ToOutside})
+	default:
+		r.walk(to, so)
+	}
+}
+
+// reachAlone is reach with all routes added to r.routes, and no table shared.
+func (r *router) reachAlone(to *kernel.Port, so chain) {
+	outlet := r.outlet
+	r.outlet = nil
+	r.reach(to, so)
+	r.outlet = outlet
+}
+
+// share gives the outlet the fan's common table, unless its routes would differ
+// from those of the fan's other sources.
+func (r *router) share(c kernel.Coupling, so chain) bool {
+	if r.outlet == nil || so.delay != 0 || so.translations != nil {
+		return false
+	}
+	r.endLeg()
+	shared := r.shared[c.Spec.Fan]
+	if shared == nil {
+		shared = r.newShared(c.Spec)
+		r.shared[c.Spec.Fan] = shared
+	}
+	own := shared.own[c.Source]
+	if !own.scattered && shared.table != nil {
+		r.addLeg(kernel.Leg{Table: shared.table, SkipFrom: own.from, SkipTo: own.to})
+	}
+	return !own.scattered
+}
+
+func (r *router) newShared(spec *kernel.Spec) *sharedTable {
+	spans := make(map[*kernel.Component]span, len(spec.Fan.To))
+	for _, to := range spec.Fan.To {
+		first := int32(len(r.routes))
+		r.reachAlone(to, chain{}.then(spec))
+		s, again := spans[to.Owner]
+		if !again {
+			s.from = first
+		}
+		spans[to.Owner] = span{s.from, int32(len(r.routes)), s.scattered || again && s.to != first}
+	}
+	shared := &sharedTable{table: r.takeTable(), own: make([]span, len(spec.Fan.From))}
+	for i, from := range spec.Fan.From {
+		shared.own[i] = spans[from.Owner]
+	}
+	return shared
+}
+
+func (r *router) endLeg() {
+	if table := r.takeTable(); table != nil {
+		r.addLeg(kernel.Leg{Table: table})
+	}
+}
+
+func (r *router) addLeg(leg kernel.Leg) {
+	if r.lastLeg == nil {
+		r.lastLeg = &r.outlet.Leg
+	} else {
+		r.lastLeg.Next = new(kernel.Leg)
+		r.lastLeg = r.lastLeg.Next
+	}
+	*r.lastLeg = leg
+}
+
+// takeTable moves the routes found so far into a table, or returns nil if there are none.
+func (r *router) takeTable() *kernel.Table {
+	if len(r.routes) == 0 {
+		return nil
+	}
+	slab := min(len(r.g.Outlets), 1024)
+	table := &carve(&r.tableSlab, 1, slab)[0]
+	table.Routes, table.Number = carve(&r.routeSlab, len(r.routes), slab), int32(len(r.g.Tables))
+	copy(table.Routes, r.routes)
+	r.g.Tables, r.routes = append(r.g.Tables, table), r.routes[:0]
+	return table
+}
+
+// carve takes n elements from a slab, which it renews when it runs out.
+func carve[T any](slab *[]T, n, size int) []T {
+	if len(*slab) < n {
+		*slab = make([]T, max(n, size))
+	}
+	piece := (*slab)[:n:n]
+	*slab = (*slab)[n:]
+	return piece
+}
+
+// classify sets g.Keyed and g.Merges. To stay linear it takes any inlet that a
+// shared table reaches along with another table to be keyed, which is always safe.
+func classify(g *graph.Graph) {
+	const none, several = -1, -2
+	user := slices.Repeat([]int32{none}, len(g.Tables))
+	latest := slices.Clone(user)
+	repeated := make([]bool, len(g.Tables)) // one atomic uses it twice
+	for i, o := range g.Outlets {
+		for table := range o.Tables() {
+			t, atomic := table.Number, g.Senders[i]
+			repeated[t] = repeated[t] || latest[t] == atomic
+			latest[t] = atomic
+			if user[t] == none {
+				user[t] = atomic
+			} else {
+				user[t] = several
+			}
+		}
+	}
+
+	// Tables are made in the order of their first users, so one atomic's are adjacent.
+	g.Keyed = make([]bool, len(g.Inlets))
+	sender := slices.Repeat([]int32{none}, len(g.Inlets))
+	merged := make([]bool, len(g.Inlets))
+	for t, table := range g.Tables {
+		for i := 0; i < len(table.Routes) && user[t] != none; i++ {
+			r := &table.Routes[i]
+			if r.Inlet == nil {
+				continue
+			}
+			before := sender[r.To]
+			if r.Delay > 0 || repeated[t] || before != none && (before == user[t] || before == several || user[t] == several) {
+				g.Keyed[r.To] = true
+			}
+			merged[r.To] = before != none || user[t] == several
+			sender[r.To] = user[t]
+		}
+	}
+	for i := range merged {
+		g.Merges = g.Merges || merged[i] && !g.Keyed[i]
+	}
+}

@@ -1,0 +1,57 @@
+package cluster
+
+import (
+	"time"
+	"unsafe"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// samplePeriod is about how far back the throttle looks at the GVT's speed.
+const samplePeriod = 40 * time.Millisecond
+
+const envelopeBytes = int64(unsafe.Sizeof(kernel.Envelope{}))
+
+func noteBytes(notes []kernel.Note) int64 {
+	bytes := int64(len(notes)) * int64(unsafe.Sizeof(kernel.Note{}))
+	for i := range notes {
+		bytes += int64(cap(notes[i].Line))
+	}
+	return bytes
+}
+
+// A throttle keeps a node that could run far ahead of the others close to the GVT.
+//
+// In time, it leads by no more than the GVT covers in a moment. An interrupt cuts
+// at the furthest node's time, so that is then quick to reach. In memory, it holds
+// at most its budget in messages and notes that the GVT has not passed.
+type throttle struct {
+	older, newer float64 // GVTs of one to two periods ago, and of less than one
+	sampledAt    time.Duration
+	lead         float64
+
+	produced       int64        // bytes since mark
+	mark, previous kernel.Stamp // where each of the last two half budgets was used up
+	full           bool
+}
+
+func (t *throttle) advance(gvt kernel.Stamp, clock time.Duration) {
+	t.lead = 2 * (gvt.Time - t.older)
+	if clock-t.sampledAt > samplePeriod && gvt.Time > t.newer {
+		t.older, t.newer, t.sampledAt = t.newer, gvt.Time, clock
+	}
+}
+
+func (t *throttle) account(now, gvt kernel.Stamp, budget int64) {
+	if t.produced > budget/2 && !t.full {
+		t.previous, t.mark, t.produced = t.mark, now, 0
+	}
+	t.full = gvt.Before(t.previous)
+}
+
+func (t *throttle) horizon(gvt kernel.Stamp) kernel.Stamp {
+	if t.full {
+		return gvt.Succ()
+	}
+	return kernel.After(gvt.Time + t.lead)
+}

@@ -1,0 +1,91 @@
+// Package graph holds a flattened model and its state between cuts. Cores come
+// and go; the graph is what one hands to the next.
+package graph
+
+import (
+	"math/rand/v2"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/fel"
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// Flags say what is out of the ordinary about an atomic.
+type Flags uint8
+
+// The flags of an atomic.
+const (
+	Confluent Flags = 1 << iota // it is a core.Confluenter
+	Promising                   // it is a core.Lookaheader
+	Failed                      // it has had a fault, and is passive and deaf from then on
+)
+
+// Atomic is what a step touches of an atomic: one cache line, which only the
+// atomic's node reads or writes while cores run.
+type Atomic struct {
+	kernel.Header
+	Model core.Atomic
+	Last  float64 // the time of its last transition
+	Quiet float64 // its lookahead has promised that it sends nothing before this time
+	Flags Flags
+}
+
+// Settings are the choices of a run that every core needs.
+type Settings struct {
+	Seed         uint64
+	MaxSteps     uint32 // at one time
+	Traced       bool
+	NewScheduler func(atomics int) fel.List
+}
+
+// Graph is a direct-connected model. Atomics, inlets and outlets are each
+// numbered depth first, in declaration order.
+type Graph struct {
+	Settings
+	Atomics    []Atomic
+	Streams    []rand.PCG          // by atomic
+	Components []*kernel.Component // by atomic
+	Results    []kernel.Result
+	Until      float64 // the model's own
+
+	Inlets    []kernel.Receiver
+	Kinds     []*kernel.Kind // by inlet
+	Receivers []int32        // by inlet: its atomic
+	Outlets   []*kernel.Outlet
+	Senders   []int32 // by outlet: its atomic
+	Tables    []*kernel.Table
+
+	// Keyed marks the inlets whose messages must be sorted under any placement:
+	// those with a delayed route, or with two routes from one atomic.
+	Keyed []bool
+	// Merges says that some other inlet has several senders, so that outputs must
+	// be computed in the order of the atomics.
+	Merges bool
+
+	Placement
+
+	// Pending holds the messages that were in flight at the last cut.
+	Pending []kernel.Envelope
+}
+
+// Path returns an atomic's path below the top model.
+func (g *Graph) Path(atomic int32) string { return g.Components[atomic].Path() }
+
+// Exhausted reports whether, at a cut, nothing is left to happen.
+func (g *Graph) Exhausted() bool {
+	for i := range g.Atomics {
+		if g.Atomics[i].Next != kernel.Infinity {
+			return false
+		}
+	}
+	return len(g.Pending) == 0
+}
+
+// LastTransition returns the time of the latest transition so far.
+func (g *Graph) LastTransition() float64 {
+	var t float64
+	for i := range g.Atomics {
+		t = max(t, g.Atomics[i].Last)
+	}
+	return t
+}

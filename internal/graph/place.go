@@ -1,0 +1,107 @@
+package graph
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// maxLanes bounds the lanes of a node, all of which each step looks at.
+const maxLanes = 3
+
+// Placement says where the atomics are. It is read-only while cores run.
+type Placement struct {
+	NodeOf    []uint16  // by atomic
+	InletNode []uint16  // by inlet
+	Members   [][]int32 // by node: its atomics in order, indexed by Header.Slot
+	Lanes     int
+}
+
+// Place puts each atomic on a node, at a cut, and picks the fastest way of
+// delivery that each route then allows.
+func (g *Graph) Place(nodeOf []uint16, nodes int) {
+	g.NodeOf, g.Members = nodeOf, make([][]int32, nodes)
+	for i, node := range nodeOf {
+		g.Atomics[i].Slot = int32(len(g.Members[node]))
+		g.Members[node] = append(g.Members[node], int32(i))
+	}
+	g.InletNode = make([]uint16, len(g.Inlets))
+	for i, atomic := range g.Receivers {
+		g.InletNode[i] = nodeOf[atomic]
+	}
+
+	keyed := g.Keyed
+	if nodes > 1 {
+		keyed = g.withRemoteInlets()
+	}
+	delays := g.commonDelays()
+	g.Lanes = len(delays)
+	var direct []*kernel.Inlet
+	for _, table := range g.Tables {
+		plain := true
+		for i := range table.Routes {
+			r := &table.Routes[i]
+			if r.Inlet != nil {
+				r.Node, r.Plain, r.Lane = g.InletNode[r.To], !keyed[r.To], uint8(slices.Index(delays, r.Delay))
+			}
+			plain = plain && r.Plain && r.Via == nil
+		}
+		table.Direct = nil
+		if plain {
+			// One array for many tables keeps neighbours in the model close in memory.
+			if cap(direct)-len(direct) < len(table.Routes) {
+				direct = make([]*kernel.Inlet, 0, max(len(table.Routes), min(len(g.Tables), 4096)))
+			}
+			for i := range table.Routes {
+				direct = append(direct, table.Routes[i].Inlet)
+			}
+			table.Direct = direct[len(direct)-len(table.Routes):]
+		}
+	}
+	for _, o := range g.Outlets {
+		o.Streamline()
+	}
+}
+
+// withRemoteInlets returns Keyed, plus the inlets that another node sends to.
+func (g *Graph) withRemoteInlets() []bool {
+	const unused, several = -1, -2
+	home := slices.Repeat([]int32{unused}, len(g.Tables))
+	for i, o := range g.Outlets {
+		node := int32(g.NodeOf[g.Senders[i]])
+		for table := range o.Tables() {
+			if h := &home[table.Number]; *h == unused {
+				*h = node
+			} else if *h != node {
+				*h = several
+			}
+		}
+	}
+	keyed := slices.Clone(g.Keyed)
+	for _, table := range g.Tables {
+		for i := range table.Routes {
+			if r := &table.Routes[i]; r.Inlet != nil && int32(g.InletNode[r.To]) != home[table.Number] {
+				keyed[r.To] = true
+			}
+		}
+	}
+	return keyed
+}
+
+// commonDelays returns the delays that the most routes have.
+func (g *Graph) commonDelays() []float64 {
+	routes := map[float64]int{}
+	for _, table := range g.Tables {
+		for i := range table.Routes {
+			if d := table.Routes[i].Delay; d > 0 {
+				routes[d]++
+			}
+		}
+	}
+	delays := slices.SortedFunc(maps.Keys(routes), func(a, b float64) int {
+		return cmp.Or(cmp.Compare(routes[b], routes[a]), cmp.Compare(a, b))
+	})
+	return delays[:min(len(delays), maxLanes)]
+}

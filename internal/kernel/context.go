@@ -1,0 +1,110 @@
+package kernel
+
+import "math/rand/v2"
+
+// noKey matches the key of no outlet, bound or not.
+const noKey = -1
+
+// Context is what a model's methods reach of the node that runs them. Only that
+// node's goroutine touches it.
+type Context struct {
+	fastKey int32 // the key of the outlets that may send unchecked
+	sender  int32 // the key of the outlets that may send at all
+	Keep    bool  // KeepSchedule has been called
+	Collect bool  // every message goes to the Outbox, so that it can be taken back
+	Node    uint16
+	serial  uint32
+	Now     Stamp
+
+	// Active lists the atomics of this step: those that are due, then those that
+	// only receive. Active[Cursor] is the one that is running.
+	Active []int32
+	Cursor int
+
+	Lanes  []Lane
+	Outbox []Envelope
+	Kinds  []*Kind // by inlet
+
+	Notes   []Note
+	OnSend  func(o *Outlet, message any) // nil unless the run is traced
+	refusal Misuse
+
+	Seed    uint64
+	Streams []rand.PCG // by atomic
+	random  *rand.Rand
+}
+
+// Current returns the number of the atomic that is running.
+func (c *Context) Current() int32 { return c.Active[c.Cursor] }
+
+// Permit lets an atomic send with no further checks. The context must be neither
+// traced nor collecting.
+func (c *Context) Permit(atomic int32) { c.fastKey = atomic + 1 }
+
+// Watch lets an atomic send, but checks and traces each message. With a refusal,
+// sending panics with it.
+func (c *Context) Watch(atomic int32, refusal Misuse) {
+	c.fastKey, c.sender, c.refusal = noKey, atomic+1, refusal
+}
+
+// Forbid lets no atomic send.
+func (c *Context) Forbid() { c.fastKey, c.sender = noKey, noKey }
+
+// admit panics unless o may send now, and reports whether the message is traced.
+func (c *Context) admit(o *Outlet) bool {
+	switch {
+	case o.key == 0:
+		panic(Misuse("sent on a port that is not a field of an atomic in the model"))
+	case o.Owner() != c.Current():
+		panic(Misuse("sent on port " + o.Port.Path() + ", which belongs to another atomic"))
+	case o.key != c.sender:
+		panic(Misuse("sent on port " + o.Port.Name + " outside Output"))
+	case c.refusal != "":
+		panic(c.refusal)
+	}
+	return c.OnSend != nil
+}
+
+// wake enters an inlet that gets its first message, and its atomic, in the step.
+func (c *Context) wake(in *Inlet) {
+	a := in.Owner
+	if a.Filled == nil && a.Next != c.Now.Time {
+		c.Active = append(c.Active, a.Number)
+	}
+	in.link, a.Filled = a.Filled, in
+}
+
+// post returns an addressed envelope for the caller to fill.
+func (c *Context) post(o *Outlet, r *Route, rank int32) *Envelope {
+	at := c.Now.Arrival(r.Delay)
+	var e *Envelope
+	if r.Node == c.Node && int(r.Lane) < len(c.Lanes) && !c.Collect && at.Step == 0 && c.Lanes[r.Lane].Admits(at) {
+		e = c.Lanes[r.Lane].Add()
+	} else {
+		c.Outbox = append(c.Outbox, Envelope{})
+		e = &c.Outbox[len(c.Outbox)-1]
+	}
+	c.serial++
+	e.AtTime, e.AtStep, e.SentTime, e.SentStep = at.Time, at.Step, c.Now.Time, c.Now.Step
+	e.From, e.Rank, e.To, e.Serial = o.Number, rank, r.To, c.serial
+	e.words, e.box = [2]uint64{}, nil
+	return e
+}
+
+// Rand returns a generator that draws from the stream of whichever atomic is running.
+func (c *Context) Rand() *rand.Rand {
+	if c.random == nil {
+		c.random = rand.New(currentStream{c})
+	}
+	return c.random
+}
+
+type currentStream struct{ c *Context }
+
+func (s currentStream) Uint64() uint64 { return s.c.Streams[s.c.Current()].Uint64() }
+
+// Note adds an entry of the running atomic to the journal.
+func (c *Context) Note(n Note) {
+	n.At, n.Atomic = c.Now, c.Current()
+	c.Notes = append(c.Notes, n)
+}

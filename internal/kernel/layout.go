@@ -1,0 +1,121 @@
+package kernel
+
+import (
+	"reflect"
+	"strconv"
+	"strings"
+	"sync"
+	"unsafe"
+)
+
+// IsPort reports whether t is core.Out or a core.In: a struct around one of this
+// package's ports.
+func IsPort(t reflect.Type) bool {
+	if t.Kind() != reflect.Struct || t.NumField() != 1 {
+		return false
+	}
+	inner := t.Field(0).Type
+	return inner.PkgPath() == outletType.PkgPath() &&
+		(inner == outletType || reflect.PointerTo(inner).Implements(reflect.TypeFor[Receiver]()))
+}
+
+var outletType = reflect.TypeFor[Outlet]()
+
+// A Layout lists where the values of one type keep their ports, in declaration order.
+type Layout []portField
+
+type portField struct {
+	name   string
+	offset uintptr
+	port   reflect.Type // Outlet or an In[T]; nil for a slice
+	kind   *Kind        // of an input
+	each   Layout       // of a slice's elements
+	stride uintptr
+}
+
+// layouts caches facts about types. It holds nothing of any run.
+var layouts sync.Map
+
+// LayoutOf finds the ports in t's fields, nested structs, arrays and slices.
+func LayoutOf(t reflect.Type) Layout {
+	if l, ok := layouts.Load(t); ok {
+		return l.(Layout)
+	}
+	l := Layout(nil).add(t, "", 0, map[reflect.Type]bool{})
+	layouts.Store(t, l)
+	return l
+}
+
+func (l Layout) add(t reflect.Type, name string, offset uintptr, open map[reflect.Type]bool) Layout {
+	switch {
+	case IsPort(t):
+		f := portField{name: name, offset: offset, port: t.Field(0).Type}
+		if in, ok := reflect.New(f.port).Interface().(Receiver); ok {
+			f.kind = in.Kind()
+		}
+		return append(l, f)
+	case t.Kind() == reflect.Struct:
+		for field := range t.Fields() {
+			l = l.add(field.Type, fieldName(name, field), offset+field.Offset, open)
+		}
+	case t.Kind() == reflect.Array && Layout(nil).add(t.Elem(), "", 0, open) != nil:
+		for i := range t.Len() {
+			l = l.add(t.Elem(), indexed(name, i), offset+uintptr(i)*t.Elem().Size(), open)
+		}
+	case t.Kind() == reflect.Slice && !open[t]:
+		open[t] = true
+		if each := Layout(nil).add(t.Elem(), "[]", 0, open); each != nil {
+			l = append(l, portField{name: name, offset: offset, each: each, stride: t.Elem().Size()})
+		}
+		delete(open, t)
+	}
+	return l
+}
+
+func fieldName(prefix string, field reflect.StructField) string {
+	name := field.Name
+	for option := range strings.SplitSeq(field.Tag.Get("dxex"), ",") {
+		if given, ok := strings.CutPrefix(option, "name="); ok {
+			name = given
+		}
+	}
+	switch {
+	case field.Anonymous && !IsPort(field.Type):
+		return prefix
+	case prefix == "":
+		return name
+	}
+	return prefix + "." + name
+}
+
+func indexed(name string, i int) string { return name + "[" + strconv.Itoa(i) + "]" }
+
+// A PortVisitor is shown the ports of an atomic.
+type PortVisitor interface {
+	Input(name string, in Receiver, kind *Kind)
+	Output(name string, out *Outlet)
+}
+
+// Visit shows v each port of the value at base.
+func (l Layout) Visit(base unsafe.Pointer, v PortVisitor) { l.visit(base, "", v) }
+
+func (l Layout) visit(base unsafe.Pointer, element string, v PortVisitor) {
+	for i := range l {
+		f := &l[i]
+		at, name := unsafe.Add(base, f.offset), f.name
+		if element != "" {
+			name = element + strings.TrimPrefix(name, "[]")
+		}
+		switch f.port {
+		case nil:
+			slice := *(*[]byte)(at)
+			for j := range slice {
+				f.each.visit(unsafe.Add(unsafe.Pointer(&slice[0]), uintptr(j)*f.stride), indexed(name, j), v)
+			}
+		case outletType:
+			v.Output(name, (*Outlet)(at))
+		default:
+			v.Input(name, f.kind.receiver(at), f.kind)
+		}
+	}
+}

@@ -1,0 +1,28 @@
+package kernel
+
+// A Note is something that an atomic shows the world. It counts only once its
+// stamp is committed, because speculation can show a model inputs that never happen.
+type Note struct {
+	At     Stamp
+	Atomic int32
+	Kind   NoteKind
+	Line   []byte
+	Action func()
+	Err    error
+}
+
+// NoteKind says which field of a Note is set.
+type NoteKind uint8
+
+// The kinds of note. Faults come last, in the order in which they happen in a step.
+const (
+	Traced   NoteKind = iota // Line
+	Deferred                 // Action
+	Restless                 // the atomic made a transition close to the step limit
+	Endless                  // the atomic was due at the step limit
+	OutputFault
+	TransitionFault
+)
+
+// IsFault reports whether the note ends the run.
+func (n *Note) IsFault() bool { return n.Kind >= Endless }

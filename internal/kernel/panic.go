@@ -1,0 +1,38 @@
+package kernel
+
+import (
+	"errors"
+	"fmt"
+	"path"
+	"runtime"
+	"strings"
+)
+
+// Misuse is the panic with which the kernel stops a model that breaks a rule.
+type Misuse string
+
+// Recovered turns a recovered value into an error that says where the panic
+// began. Call it from the deferred function, while the stack still shows that.
+func Recovered(value any) error {
+	switch value := value.(type) {
+	case Misuse:
+		return errors.New(string(value))
+	case error:
+		return fmt.Errorf("panic: %w%s", value, panicSite())
+	}
+	return fmt.Errorf("panic: %v%s", value, panicSite())
+}
+
+func panicSite() string {
+	var callers [32]uintptr
+	frames := runtime.CallersFrames(callers[:runtime.Callers(0, callers[:])])
+	for panicking, more := false, true; more; {
+		var frame runtime.Frame
+		frame, more = frames.Next()
+		if panicking && !strings.HasPrefix(frame.Function, "runtime.") && !strings.HasPrefix(frame.Function, "internal/runtime") {
+			return fmt.Sprintf(" (%s:%d)", path.Base(frame.File), frame.Line)
+		}
+		panicking = panicking || frame.Function == "runtime.gopanic"
+	}
+	return ""
+}

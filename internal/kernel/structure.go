@@ -1,0 +1,76 @@
+package kernel
+
+// Sealed lets a public type be defined on top of an internal one without
+// exposing its fields or methods.
+type Sealed[T any] struct{ inner T }
+
+// Open returns the sealed value.
+func (s *Sealed[T]) Open() *T { return &s.inner }
+
+// NoGroup is the group of a component that has no placement hint.
+const NoGroup = -1
+
+// A Component is an atomic or a coupled model, as declared.
+type Component struct {
+	Name    string
+	Parent  *Component
+	Atomic  any      // nil for a coupled model
+	Coupled *Coupled // nil for an atomic
+	Group   int
+}
+
+// Path names the component below the top model, such as "shop.server".
+func (c *Component) Path() string {
+	if c.Parent == nil || c.Parent.Parent == nil {
+		return c.Name
+	}
+	return c.Parent.Path() + "." + c.Name
+}
+
+// Coupled is a coupled model, as declared.
+type Coupled struct {
+	Component
+	Children []*Component
+	Ports    []*Port
+	Results  []Result
+	Until    float64
+	Mistakes []error // made while declaring, reported when the model is run
+	Used     bool    // a run has taken the atomics and changed their state
+}
+
+// A Result is a named value that is read when a run ends.
+type Result struct {
+	Name string
+	Read func() any
+}
+
+// A Port is the declared side of a port: its name and its couplings. What a run
+// touches for every message is in Inlet and Outlet.
+type Port struct {
+	Owner     *Component // nil until flattening finds the port in an atomic
+	Name      string
+	Couplings []Coupling // those that start here, in declaration order
+	Fed       int32      // couplings that end here and that flattening has not yet met
+	Number    int32      // among the atomics' inputs, or among their outputs
+	Input     bool
+}
+
+// Path names the port below the top model, such as "shop.server.Done".
+func (p *Port) Path() string { return p.Owner.Path() + "." + p.Name }
+
+// A Coupling leads from a port to one other port or, through Spec.Fan, to many.
+type Coupling struct {
+	To     *Port
+	Spec   *Spec // nil for an instant coupling with no translation
+	Source int32 // the port's index in Spec.Fan.From
+}
+
+// Spec holds what a coupling carries.
+type Spec struct {
+	Delay     float64
+	Translate Translation
+	Fan       *Fan
+}
+
+// A Fan couples each of many sources to each of many targets, in linear space.
+type Fan struct{ From, To []*Port }

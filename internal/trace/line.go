@@ -1,0 +1,97 @@
+// Package trace writes transitions as lines of JSON.
+package trace
+
+import (
+	"cmp"
+	"reflect"
+	"slices"
+	"strconv"
+
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// A Recorder makes the trace lines of one node.
+type Recorder struct {
+	g      *graph.Graph
+	sent   map[int32][]message // by atomic, from its Output until its transition
+	values encoder
+	ports  []*kernel.Port
+	line   []byte
+}
+
+type message struct {
+	port *kernel.Port
+	json []byte
+}
+
+// NewRecorder returns a Recorder for the atomics of g.
+func NewRecorder(g *graph.Graph) *Recorder {
+	return &Recorder{g: g, sent: map[int32][]message{}}
+}
+
+// Sent records a message for the line of the transition that follows.
+func (r *Recorder) Sent(o *kernel.Outlet, value any) {
+	r.sent[o.Owner()] = append(r.sent[o.Owner()], message{o.Port, r.values.message(nil, reflect.ValueOf(value))})
+}
+
+// Forget drops what an atomic has sent, when no transition will follow.
+func (r *Recorder) Forget(atomic int32) { delete(r.sent, atomic) }
+
+// Line describes the transition that a has just made, while its bags are still full.
+func (r *Recorder) Line(a *graph.Atomic, now kernel.Stamp, due bool) []byte {
+	kind := "confluent"
+	if !due {
+		kind = "external"
+	} else if a.Filled == nil {
+		kind = "internal"
+	}
+	b := appendFloat(append(r.line[:0], `{"time":`...), now.Time, 64)
+	b = strconv.AppendUint(append(b, `,"step":`...), uint64(now.Step), 10)
+	b = appendString(append(b, `,"model":`...), r.g.Path(a.Number))
+	b = appendString(append(b, `,"kind":`...), kind)
+	b = r.appendInputs(b, a)
+	b = r.appendOutputs(b, a)
+	b = r.values.state(append(b, `,"state":`...), reflect.ValueOf(a.Model))
+	if b = append(b, `,"next":`...); a.Next == kernel.Infinity {
+		b = append(b, "null"...)
+	} else {
+		b = appendFloat(b, a.Next, 64)
+	}
+	r.line = append(b, "}\n"...)
+	return slices.Clone(r.line)
+}
+
+func (r *Recorder) appendInputs(b []byte, a *graph.Atomic) []byte {
+	if a.Filled == nil {
+		return b
+	}
+	r.ports = a.Inputs(r.ports[:0])
+	slices.SortFunc(r.ports, func(p, q *kernel.Port) int { return cmp.Compare(p.Number, q.Number) })
+	b = append(b, `,"in":{`...)
+	for _, p := range r.ports {
+		b = append(appendString(b, p.Name), ':')
+		b = append(r.values.message(b, reflect.ValueOf(r.g.Inlets[p.Number].Messages())), ',')
+	}
+	return closeWith(b, '}')
+}
+
+func (r *Recorder) appendOutputs(b []byte, a *graph.Atomic) []byte {
+	sent := r.sent[a.Number]
+	if len(sent) == 0 {
+		return b
+	}
+	r.Forget(a.Number)
+	slices.SortStableFunc(sent, func(m, n message) int { return cmp.Compare(m.port.Number, n.port.Number) })
+	b = append(b, `,"out":{`...)
+	for i, m := range sent {
+		if i == 0 || m.port != sent[i-1].port {
+			b = append(appendString(b, m.port.Name), ":["...)
+		}
+		b = append(append(b, m.json...), ',')
+		if i == len(sent)-1 || m.port != sent[i+1].port {
+			b = append(closeWith(b, ']'), ',')
+		}
+	}
+	return closeWith(b, '}')
+}

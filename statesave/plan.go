@@ -1,0 +1,145 @@
+package statesave
+
+import (
+	"reflect"
+	"strings"
+	"unsafe"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+const wordSize = unsafe.Sizeof(uintptr(0))
+
+// A plan says where the values of one type keep their state. Ports and shared
+// fields are in none of its lists.
+type plan struct {
+	size  uintptr
+	runs  []run     // bytes that hold no pointer
+	words []uintptr // pointers, which the garbage collector must see
+	refs  []ref     // the pointers that lead to more state
+	flat  bool      // one run covers it all
+	ports bool
+
+	gap bool // while planning: the last run cannot be extended
+}
+
+type run struct{ offset, length uintptr }
+
+type ref struct {
+	offset    uintptr
+	kind      reflect.Kind // Pointer, Slice, Map, Interface, or Invalid for what cannot be saved
+	typ       reflect.Type
+	key, elem *plan
+	name      string
+}
+
+type plans map[reflect.Type]*plan
+
+func (all plans) of(t reflect.Type) *plan {
+	p := all[t]
+	if p == nil {
+		p = &plan{size: t.Size()}
+		all[t] = p // first, since t may refer to itself
+		all.add(p, t, 0, "")
+		p.flat = len(p.runs) == 1 && p.runs[0].offset == 0 && !p.gap && len(p.words) == 0 && len(p.refs) == 0 && !p.ports
+	}
+	return p
+}
+
+func (all plans) add(p *plan, t reflect.Type, offset uintptr, name string) {
+	r := ref{offset: offset, kind: t.Kind(), typ: t, name: name}
+	switch {
+	case kernel.IsPort(t):
+		p.gap, p.ports = true, true
+	case unsavable(t):
+		r.kind, p.gap = reflect.Invalid, true
+		p.refs = append(p.refs, r)
+	case r.kind == reflect.Struct:
+		for field := range t.Fields() {
+			if kernel.Shared(field) {
+				p.gap = true
+			} else {
+				all.add(p, field.Type, offset+field.Offset, name+"."+field.Name)
+			}
+		}
+	case r.kind == reflect.Array && !all.of(t.Elem()).flat:
+		for i := range uintptr(t.Len()) {
+			all.add(p, t.Elem(), offset+i*t.Elem().Size(), name+"[]")
+		}
+	case r.kind == reflect.String:
+		p.addWord(offset)
+		p.addRun(offset+wordSize, wordSize)
+	case r.kind == reflect.Interface:
+		p.addWord(offset)
+		p.addWord(offset + wordSize)
+		p.refs = append(p.refs, r)
+	case r.kind == reflect.Pointer || r.kind == reflect.Slice || r.kind == reflect.Map:
+		p.addWord(offset)
+		p.addRun(offset+wordSize, t.Size()-wordSize)
+		p.refs = append(p.refs, r)
+		i := len(p.refs) - 1
+		p.refs[i].elem = all.of(t.Elem())
+		if r.kind == reflect.Map {
+			p.refs[i].key = all.of(t.Key())
+		}
+	default:
+		p.addRun(offset, t.Size())
+	}
+}
+
+func (p *plan) addWord(offset uintptr) { p.words, p.gap = append(p.words, offset), true }
+
+func (p *plan) addRun(offset, length uintptr) {
+	switch last := len(p.runs) - 1; {
+	case length == 0:
+	case last >= 0 && !p.gap:
+		p.runs[last].length = offset + length - p.runs[last].offset // padding included
+	default:
+		p.runs, p.gap = append(p.runs, run{offset, length}), false
+	}
+}
+
+// unsavable reports whether t's state lies partly outside the memory that it
+// refers to: in a closure, the operating system or another goroutine.
+func unsavable(t reflect.Type) bool {
+	switch t.Kind() {
+	case reflect.Chan, reflect.Func, reflect.UnsafePointer:
+		return true
+	case reflect.Pointer:
+		return t.Elem().Kind() == reflect.Struct && unsavable(t.Elem())
+	case reflect.Struct:
+		path := t.PkgPath()
+		return path == "os" || path == "sync" || path == "internal/poll" || strings.HasPrefix(path, "internal/sync") ||
+			t.Name() == "Context" && strings.HasSuffix(path, "dxex/core") || t == reflect.TypeFor[kernel.Context]()
+	default:
+		return false
+	}
+}
+
+// refusal returns the first field, by type alone, that cannot be saved, and its path.
+func (p *plan) refusal(seen map[*plan]bool) (*ref, string) {
+	if p == nil || seen[p] {
+		return nil, ""
+	}
+	seen[p] = true
+	for i := range p.refs {
+		r := &p.refs[i]
+		if r.kind == reflect.Invalid {
+			return r, r.name
+		}
+		for _, inner := range []*plan{r.key, r.elem} {
+			if bad, path := inner.refusal(seen); bad != nil {
+				return bad, r.step() + path
+			}
+		}
+	}
+	return nil, ""
+}
+
+// step names the way through r, as part of a field's path.
+func (r *ref) step() string {
+	if r.kind == reflect.Slice || r.kind == reflect.Map {
+		return r.name + "[]"
+	}
+	return r.name
+}

@@ -1,0 +1,218 @@
+// Package statesave saves and restores the state of any atomic, with no help from
+// its author.
+//
+// A snapshot lists every piece of memory that the atomic can reach, with its
+// contents. Restoring writes those contents back to the same addresses. So
+// pointers keep their identity, and aliases, cycles and pointers into the middle
+// of a value need no care. A piece that has not changed is not written, so data
+// that is only read, such as a message, may be shared between nodes.
+//
+// It serves the cores. Programs run a model with dxex.Run.
+package statesave
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+	"unsafe"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// A Saver takes snapshots. The zero value is ready for use by one goroutine.
+type Saver struct {
+	plans   plans
+	checked map[*plan]bool
+	visited map[region]struct{}
+	entries reflect.MapIter
+	scratch Snapshot
+
+	// Of the snapshot being taken:
+	to      *Snapshot
+	origins []origin // by region, but only while looking for the cause of a failure
+	foreign func(address uintptr) bool
+	explain bool
+	failure error
+	failed  bool
+}
+
+// An origin says how a region was reached.
+type origin struct {
+	parent int
+	via    *ref
+}
+
+// A Subject is an atomic with its plan.
+type Subject struct {
+	at     unsafe.Pointer
+	plan   *plan
+	cloner core.Cloner
+}
+
+// Subject prepares to save an atomic, which is a pointer to a struct.
+func (s *Saver) Subject(atomic any) Subject {
+	if s.plans == nil {
+		s.plans, s.checked, s.visited = plans{}, map[*plan]bool{}, map[region]struct{}{}
+	}
+	v := reflect.ValueOf(atomic)
+	cloner, _ := atomic.(core.Cloner)
+	return Subject{v.UnsafePointer(), s.plans.of(v.Type().Elem()), cloner}
+}
+
+// Check returns an error that names the first field which cannot be saved. Foreign
+// reports whether an address lies in some atomic.
+func (s *Saver) Check(subject Subject, foreign func(address uintptr) bool) error {
+	if subject.cloner != nil || len(subject.plan.refs) == 0 {
+		return nil
+	}
+	if bad, path := subject.plan.refusal(s.checked); bad != nil {
+		clear(s.checked)
+		return cannotSave(path, "is a "+bad.typ.String())
+	}
+	s.foreign = foreign
+	defer func() { s.foreign = nil }()
+	return s.Save(subject, &s.scratch)
+}
+
+func cannotSave(path, reason string) error {
+	return fmt.Errorf("field %s %s, which cannot be saved for rollback: if it never changes, tag it `dxex:\"shared\"`",
+		strings.TrimPrefix(path, "."), reason)
+}
+
+// Save takes a snapshot into to, whose buffers it reuses.
+func (s *Saver) Save(subject Subject, to *Snapshot) error {
+	if subject.cloner != nil {
+		return to.clone(subject)
+	}
+	s.to = to
+	if s.walk(subject); !s.failed {
+		return nil
+	}
+	// Keeping the paths costs time, so it is left until one is needed.
+	s.explain, s.origins = true, append(s.origins[:0], origin{})
+	s.walk(subject)
+	s.explain = false
+	return s.failure
+}
+
+func (s *Saver) walk(subject Subject) {
+	to := s.to
+	to.reset()
+	s.failed = false
+	to.regions = append(to.regions, region{subject.at, subject.plan, 1})
+	for i := 0; i < len(to.regions); i++ {
+		r := to.regions[i]
+		p := r.plan
+		if p.flat {
+			to.bytes = append(to.bytes, bytesAt(r.at, p.size*r.count)...)
+			continue
+		}
+		for k := range r.count {
+			at := unsafe.Add(r.at, k*p.size)
+			for _, run := range p.runs {
+				to.bytes = append(to.bytes, bytesAt(unsafe.Add(at, run.offset), run.length)...)
+			}
+			for _, offset := range p.words {
+				to.words = append(to.words, *wordAt(at, offset))
+			}
+			s.follow(at, p, i)
+		}
+	}
+	if len(s.visited) > 0 {
+		clear(s.visited)
+	}
+}
+
+// follow adds what the value at an address refers to. It is part of region parent.
+func (s *Saver) follow(at unsafe.Pointer, p *plan, parent int) {
+	for i := range p.refs {
+		r := &p.refs[i]
+		field, from := unsafe.Add(at, r.offset), origin{parent, r}
+		switch r.kind {
+		case reflect.Slice:
+			if n := (*[3]uintptr)(field)[1]; n > 0 {
+				s.add(region{*wordAt(field, 0), r.elem, n}, from)
+			}
+		case reflect.Pointer:
+			s.addPointer(*wordAt(field, 0), r.elem, from)
+		case reflect.Interface:
+			s.addDynamic(reflect.NewAt(r.typ, field).Elem().Elem(), from)
+		case reflect.Map:
+			if *wordAt(field, 0) != nil && s.isNew(region{at: *wordAt(field, 0)}) {
+				s.addMap(reflect.NewAt(r.typ, field).Elem(), from)
+			}
+		default:
+			s.fail(from, "is a "+r.typ.String())
+		}
+	}
+}
+
+func (s *Saver) addPointer(at unsafe.Pointer, p *plan, from origin) {
+	switch {
+	case at == nil:
+	case p.ports && !s.to.regions[0].contains(at):
+		s.fail(from, "points to another atomic")
+	default:
+		s.add(region{at, p, 1}, from)
+	}
+}
+
+func (s *Saver) add(r region, from origin) {
+	if s.foreign != nil && r.plan.size > 0 && !s.to.regions[0].contains(r.at) && s.foreign(uintptr(r.at)) {
+		s.fail(from, "points to another atomic")
+		return
+	}
+	// Only what leads on can be part of a cycle. Saving the rest twice does no harm.
+	if len(r.plan.refs) == 0 || s.isNew(r) {
+		s.to.regions = append(s.to.regions, r)
+		if s.explain {
+			s.origins = append(s.origins, from)
+		}
+	}
+}
+
+func (s *Saver) isNew(r region) bool {
+	known := len(s.visited)
+	s.visited[r] = struct{}{}
+	return len(s.visited) > known
+}
+
+// addDynamic adds what an interface's value refers to. The value itself never changes.
+func (s *Saver) addDynamic(v reflect.Value, from origin) {
+	switch {
+	case !v.IsValid():
+	case unsavable(v.Type()):
+		s.fail(from, "holds a "+v.Type().String())
+	case v.Kind() == reflect.Pointer:
+		s.addPointer(v.UnsafePointer(), s.plans.of(v.Type().Elem()), from)
+	default:
+		if p := s.plans.of(v.Type()); len(p.refs) > 0 {
+			s.add(region{kernel.Addressable(v).Addr().UnsafePointer(), p, 1}, from)
+		}
+	}
+}
+
+func (s *Saver) addMap(m reflect.Value, from origin) {
+	saved := s.to.nextMap(m.Type(), from.via.elem)
+	saved.fill(m, &s.entries)
+	if n := uintptr(m.Len()); n > 0 {
+		if len(from.via.key.refs) > 0 {
+			s.add(region{saved.keys.UnsafePointer(), from.via.key, n}, from)
+		}
+		if len(from.via.elem.refs) > 0 {
+			s.add(region{saved.values.UnsafePointer(), from.via.elem, n}, from)
+		}
+	}
+}
+
+func (s *Saver) fail(at origin, reason string) {
+	if s.explain && !s.failed {
+		path := at.via.name
+		for o := s.origins[at.parent]; o.via != nil; o = s.origins[o.parent] {
+			path = o.via.step() + path
+		}
+		s.failure = cannotSave(path, reason)
+	}
+	s.failed = true
+}
