@@ -10,7 +10,7 @@ type In[T any] struct{ port kernel.In[T] }
 
 // Bag returns the messages that arrived in this step, in the same order under
 // every protocol. The slice is reused after the transition: copy what you keep.
-func (in *In[T]) Bag() []T { return in.port.Bag() }
+func (in *In[T]) Bag() []T { return kernel.Bag[T](&in.port.Inlet) }
 
 func (in *In[T]) target(T) *kernel.Port {
 	if in == nil {
@@ -74,3 +74,8 @@ type Source[T any] interface{ source(T) *kernel.Port }
 
 // Target is where a coupling ends: an *In[T] or a *Port[T].
 type Target[T any] interface{ target(T) *kernel.Port }
+
+// The compiler passes on to importers only the function bodies that it has inlined
+// here. These instances make it do so for the helpers of the ports' hot paths,
+// which would otherwise be calls in every model.
+var _ = []any{(*In[int]).Bag, (*Out[int]).Send, (*Out[int]).SendTo}

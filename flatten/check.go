@@ -50,7 +50,7 @@ func (b *builder) ports() iter.Seq[*kernel.Port] {
 			}
 		}
 		for _, in := range b.g.Inlets {
-			if !yield(in.Base().Port) {
+			if !yield(in.Port) {
 				return
 			}
 		}

@@ -7,6 +7,7 @@ package flatten
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"reflect"
 	"strings"
@@ -25,8 +26,13 @@ type builder struct {
 	mistakes []error
 
 	current  *kernel.Component // the atomic whose ports are being visited
-	types    map[reflect.Type]kernel.Layout
+	types    map[reflect.Type]atomicType
 	portless map[any]*kernel.Component
+}
+
+type atomicType struct {
+	layout kernel.Layout
+	shape  uint16
 }
 
 // Model checks a model, numbers its atomics and finds their routes. The model's
@@ -54,13 +60,13 @@ func Model(model *core.Coupled, settings graph.Settings) (*graph.Graph, error) {
 			Atomics:    make([]graph.Atomic, 0, n), // never regrown: inlets point into it
 			Streams:    make([]rand.PCG, 0, n),
 			Components: make([]*kernel.Component, 0, n),
-			Inlets:     make([]kernel.Receiver, 0, n),
+			Inlets:     make([]*kernel.Inlet, 0, n),
 			Kinds:      make([]*kernel.Kind, 0, n),
 			Receivers:  make([]int32, 0, n),
 			Outlets:    make([]*kernel.Outlet, 0, n),
 			Senders:    make([]int32, 0, n),
 		},
-		types:    map[reflect.Type]kernel.Layout{},
+		types:    map[reflect.Type]atomicType{},
 		portless: map[any]*kernel.Component{},
 	}
 	b.addCoupled(top, seedPath(settings.Seed))
@@ -130,7 +136,7 @@ func (b *builder) addAtomic(c *kernel.Component, path pathHash) {
 		return
 	}
 	g := b.g
-	a := graph.Atomic{Model: c.Atomic.(core.Atomic)}
+	a := graph.Atomic{Model: c.Atomic.(core.Atomic), Flags: graph.Every}
 	a.Number, a.Next = int32(len(g.Atomics)), kernel.Infinity
 	if _, ok := a.Model.(core.Confluenter); ok {
 		a.Flags |= graph.Confluent
@@ -142,19 +148,23 @@ func (b *builder) addAtomic(c *kernel.Component, path pathHash) {
 	g.Streams = append(g.Streams, path.stream())
 
 	t := value.Type().Elem()
-	layout, known := b.types[t]
+	info, known := b.types[t]
 	if !known {
-		layout = kernel.LayoutOf(t)
-		b.types[t] = layout
+		info = atomicType{kernel.LayoutOf(t), uint16(len(g.Shapes))}
+		b.types[t], g.Shapes = info, append(g.Shapes, graph.ShapeOf(t))
+		if len(g.Shapes) > math.MaxUint16 {
+			b.mistake("the model has more than %d types of atomic", math.MaxUint16)
+		}
 	}
+	g.Atomics[a.Number].Shape = info.shape
 	inlets, outlets := len(g.Inlets), len(g.Outlets)
 	b.current = c
-	layout.Visit(value.UnsafePointer(), b)
+	info.layout.Visit(value.UnsafePointer(), b)
 	if !known {
 		b.checkPortNames(c, b.portsFrom(inlets, outlets))
 	}
 	// An atomic with ports that is added twice shows in claim.
-	if len(layout) == 0 && t.Size() > 0 {
+	if len(info.layout) == 0 && t.Size() > 0 {
 		if first := b.portless[c.Atomic]; first != nil {
 			b.mistake("%s and %s are the same atomic", first.Path(), c.Path())
 		}
@@ -166,7 +176,7 @@ func (b *builder) addAtomic(c *kernel.Component, path pathHash) {
 func (b *builder) portsFrom(inlet, outlet int) []*kernel.Port {
 	var ports []*kernel.Port
 	for _, in := range b.g.Inlets[inlet:] {
-		ports = append(ports, in.Base().Port)
+		ports = append(ports, in.Port)
 	}
 	for _, out := range b.g.Outlets[outlet:] {
 		ports = append(ports, out.Port)
@@ -175,10 +185,10 @@ func (b *builder) portsFrom(inlet, outlet int) []*kernel.Port {
 }
 
 // Input implements kernel.PortVisitor.
-func (b *builder) Input(name string, in kernel.Receiver, kind *kernel.Kind) {
+func (b *builder) Input(name string, in *kernel.Inlet, kind *kernel.Kind) {
 	g := b.g
-	if owner := &g.Atomics[len(g.Atomics)-1]; b.claim(in.Base().Declared(), name, len(g.Inlets)) {
-		in.Base().Owner = &owner.Header
+	if owner := &g.Atomics[len(g.Atomics)-1]; b.claim(in.Declared(), name, len(g.Inlets)) {
+		in.Bind(&owner.Header, kind)
 		g.Inlets, g.Kinds, g.Receivers = append(g.Inlets, in), append(g.Kinds, kind), append(g.Receivers, owner.Number)
 	}
 }

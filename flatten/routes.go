@@ -85,7 +85,7 @@ func (r *router) walk(from *kernel.Port, so chain) {
 func (r *router) reach(to *kernel.Port, so chain) {
 	switch {
 	case to.Owner.Coupled == nil:
-		r.routes = append(r.routes, kernel.Route{Inlet: r.g.Inlets[to.Number].Base(), To: to.Number, Delay: so.delay, Via: so.relay()})
+		r.routes = append(r.routes, kernel.Route{Inlet: r.g.Inlets[to.Number], To: to.Number, Delay: so.delay, Via: so.relay()})
 	case to.Owner.Parent == nil:
 		r.routes = append(r.routes, kernel.Route{To: kernel.ToOutside})
 	default:

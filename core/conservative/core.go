@@ -60,7 +60,7 @@ func (c *Core) Turn() cluster.Status {
 func (c *Core) receive() {
 	mail := c.node.Receive()
 	for i := range mail {
-		c.Accept(&mail[i])
+		c.Hold(&mail[i])
 	}
 }
 
@@ -104,6 +104,7 @@ func (c *Core) beginStep(now kernel.Stamp) {
 	sent := len(c.Remote)
 	c.Begin(now)
 	c.Outputs()
+	c.Dispatch()
 	c.verify(sent)
 	c.halfway = true
 }

@@ -20,7 +20,7 @@ func identify(e *kernel.Envelope) identity { return identity{e.SentTime, e.From,
 // admit accepts a message. The caller then calls rollBack.
 func (c *Core) admit(e *kernel.Envelope) {
 	c.suspect(e)
-	c.Accept(e)
+	c.Hold(e)
 }
 
 // cancel accepts an anti-message, which never comes before its message. Rolling the
@@ -106,7 +106,7 @@ func (c *Core) rewind(slot int32, to kernel.Stamp) {
 
 func (c *Core) undoTransition(r *record) {
 	for i := range r.inputs {
-		c.Accept(&r.inputs[i])
+		c.Hold(&r.inputs[i])
 	}
 	r.forgetTransition()
 	c.counts.RolledBack++

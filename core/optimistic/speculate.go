@@ -72,7 +72,7 @@ func (c *Core) route() {
 		case final || !c.Kinds[e.To].Mutable:
 			c.Remote = append(c.Remote, *e)
 		default:
-			c.hold(r, e)
+			c.withhold(r, e)
 			continue
 		}
 		if !final {
@@ -83,9 +83,9 @@ func (c *Core) route() {
 	c.Outbox = c.Outbox[:0]
 }
 
-// hold keeps a message from another node until its sending is certain. The message
+// withhold keeps a message from another node until its sending is certain. The message
 // may point into memory that a rollback here would rewrite while it is read there.
-func (c *Core) hold(r *record, e *kernel.Envelope) {
+func (c *Core) withhold(r *record, e *kernel.Envelope) {
 	if len(r.held) == 0 {
 		c.holding = append(c.holding, r)
 	}

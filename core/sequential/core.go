@@ -6,19 +6,19 @@
 package sequential
 
 import (
+	"math"
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/fel"
 	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/stats"
 	"github.com/dxex-sim/dxex/internal/trace"
 )
 
 // Core simulates the atomics that a graph places on one node.
 //
-// A step is Begin, Outputs, Deliver and Transitions. Run makes whole steps.
+// A step is Begin, Outputs, Dispatch, Deliver and Transitions. Run makes whole steps.
 type Core struct {
 	kernel.Context
 	Graph   *graph.Graph
@@ -35,14 +35,16 @@ type Core struct {
 	// Sift, if set, removes cancelled messages from those that arrive.
 	Sift func([]kernel.Envelope) []kernel.Envelope
 
-	Work stats.Work
-
-	phase    phase
-	budget   int
-	watchAll bool // every atomic needs the checks of watch.go in this step
-	recorder *trace.Recorder
-	sorter   sorter
-	crowded  []*kernel.Envelope
+	phase      phase
+	budget     int
+	watch      graph.Flags // the atomics that need the checks of watch.go
+	plainBelow int         // a step 0 with fewer due needs no preparing
+	cold       bool        // the atomics do not fit in the cache
+	warmth     byte
+	popped     [][]kernel.Envelope
+	recorder   *trace.Recorder
+	sorter     sorter
+	crowded    []*kernel.Envelope
 }
 
 type phase uint8
@@ -58,8 +60,19 @@ func (c *Core) Init(g *graph.Graph, node int) {
 	c.Graph, c.Atomics, c.Members = g, g.Atomics, g.Members[node]
 	c.Node, c.Seed, c.Streams, c.Kinds = uint16(node), g.Seed, g.Streams, g.Kinds
 	c.Lanes = make([]kernel.Lane, g.Lanes)
+	c.Active, c.Soon = make([]int32, 0, len(c.Members)), make([]int32, 0, len(c.Members))
+	c.Mail, c.watch, c.cold = kernel.Never, watched, len(c.Members) > coldAbove
+	switch {
+	case len(c.Members) != len(c.Atomics) || g.MaxSteps <= restlessSteps:
+		c.plainBelow = 0
+	case g.Merges || c.cold:
+		c.plainBelow = 2
+	default:
+		c.plainBelow = manyDue
+	}
 	c.Forbid()
 	if g.Traced {
+		c.watch = graph.Every
 		c.recorder = trace.NewRecorder(g)
 		c.OnSend = c.recorder.Sent
 	}
@@ -71,7 +84,7 @@ func (c *Core) Init(g *graph.Graph, node int) {
 	}
 	for i := range g.Pending {
 		if e := &g.Pending[i]; g.InletNode[e.To] == c.Node {
-			c.Accept(e)
+			c.Hold(e)
 		}
 	}
 }
@@ -81,7 +94,7 @@ func (c *Core) Init(g *graph.Graph, node int) {
 func (c *Core) Cut(pending []kernel.Envelope) []kernel.Envelope {
 	for i := range c.Lanes {
 		for lane := &c.Lanes[i]; lane.Next() != kernel.Infinity; {
-			c.Arrivals = lane.Pop(lane.Next(), c.Arrivals)
+			c.Arrivals = append(c.Arrivals, lane.Pop(kernel.Infinity)...)
 		}
 	}
 	if c.Arrivals = append(c.Arrivals, c.inbox...); c.Sift != nil {
@@ -100,16 +113,7 @@ func (c *Core) Next() kernel.Stamp {
 	if len(c.Soon) > 0 {
 		return c.Now.Succ()
 	}
-	next := kernel.Stamp{Time: c.Schedule.Next()}
-	for i := range c.Lanes {
-		if t := c.Lanes[i].Next(); t < next.Time {
-			next.Time = t
-		}
-	}
-	if len(c.inbox) > 0 {
-		return kernel.Earlier(next, c.inbox[0].At())
-	}
-	return next
+	return kernel.Earlier(kernel.Stamp{Time: c.Schedule.Next()}, c.Mail)
 }
 
 // Run makes the steps before limit, or as many as take about budget transitions.
@@ -118,24 +122,49 @@ func (c *Core) Run(limit kernel.Stamp, budget int) int {
 	c.budget = budget
 	c.guard(func() {
 		// After a fault, the other atomics finish the step.
-		if c.phase == outputs {
+		switch c.phase {
+		case outputs:
 			c.outputs()
+			c.Dispatch()
 			c.Deliver()
-		}
-		if c.phase == transitions {
+			c.Cursor = 0
+			fallthrough
+		case transitions:
 			c.transitions()
-		}
-		for c.budget > 0 {
-			next := c.Next()
-			if !next.Before(limit) {
-				return
-			}
-			c.Begin(next)
-			c.outputs()
-			c.Deliver()
-			c.budget -= 1 + len(c.Active)
-			c.transitions()
+		default:
+			c.steps(limit)
 		}
 	})
 	return budget - c.budget
+}
+
+func (c *Core) steps(limit kernel.Stamp) {
+	last := limit.Time // of a step 0 that is before the limit
+	if limit.Step == 0 {
+		last = math.Nextafter(last, -1)
+	}
+	for c.budget > 0 {
+		// Finding the next time and taking who is due at it are one call, where they can be.
+		var at float64
+		var due int
+		if until := last; len(c.Soon) == 0 {
+			if c.Mail.Time < until {
+				until = c.Mail.Time
+			}
+			at, due = c.Schedule.Take(until, c.Active[:cap(c.Active)])
+		}
+		if due > 0 {
+			c.Active = c.Active[:due]
+			c.begin(kernel.Stamp{Time: at})
+		} else if next := c.Next(); next.Before(limit) {
+			c.Begin(next)
+		} else {
+			return
+		}
+		c.outputs()
+		c.Dispatch()
+		c.Deliver()
+		c.Cursor, c.budget = 0, c.budget-1-len(c.Active)
+		c.transitions()
+	}
 }

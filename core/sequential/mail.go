@@ -7,66 +7,96 @@ import (
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
-// Accept holds a message for one of this node's atomics until it arrives.
-func (c *Core) Accept(e *kernel.Envelope) {
+// Hold keeps a message for one of this node's atomics until it arrives.
+func (c *Core) Hold(e *kernel.Envelope) {
 	if e.AtTime != kernel.Infinity {
 		c.inbox.push(e)
+		c.Mail = kernel.Earlier(c.Mail, e.At())
 	}
 }
 
-// dispatch sends on the envelopes that the outputs left in the Outbox.
+// Dispatch sends on the envelopes that the outputs left in the Outbox.
+func (c *Core) Dispatch() {
+	if len(c.Outbox) > 0 {
+		c.dispatch()
+	}
+}
+
 func (c *Core) dispatch() {
 	for i := range c.Outbox {
 		switch e := &c.Outbox[i]; {
 		case c.Graph.InletNode[e.To] != c.Node:
 			c.Remote = append(c.Remote, *e)
 		case e.At() == c.Now:
-			c.Arrivals = append(c.Arrivals, *e)
+			c.Arrivals, c.Mail = append(c.Arrivals, *e), c.Now
 		default:
-			c.Accept(e)
+			c.Hold(e)
 		}
 	}
 	c.Outbox = c.Outbox[:0]
 }
 
-// Deliver puts the messages that arrive in this step in their bags. Every one of
-// them must have been accepted. When collecting, it leaves them in Arrivals for
-// the caller to take, since a rollback may need them again.
+// Deliver puts the messages that arrive in this step in their bags. The node must
+// hold every one of them. When collecting, it leaves them in Arrivals for the
+// caller to take, since a rollback may need them again.
 func (c *Core) Deliver() {
-	if c.Now.Step == 0 {
-		for i := range c.Lanes {
-			c.Arrivals = c.Lanes[i].Pop(c.Now.Time, c.Arrivals)
+	if c.Mail.Time <= c.Now.Time {
+		c.deliver()
+	}
+}
+
+func (c *Core) deliver() {
+	irregular := c.Collect
+	c.Mail = kernel.Never
+	if len(c.inbox) > 0 || len(c.Arrivals) > 0 {
+		irregular = c.deliverLoose() || irregular
+	}
+	// Messages in lanes are read where they lie, and copied only if they must be.
+	c.popped = c.popped[:0]
+	for i := range c.Lanes {
+		lane := &c.Lanes[i]
+		next := lane.Next()
+		for ; next <= c.Now.Time; next = lane.Next() {
+			run := lane.Pop(next)
+			irregular = c.Accept(run, c.Graph.Inlets) || irregular
+			c.popped = append(c.popped, run)
+		}
+		if next <= c.Mail.Time {
+			c.Mail = kernel.Stamp{Time: next}
 		}
 	}
-	for len(c.inbox) > 0 && c.inbox[0].At() == c.Now {
+	if irregular {
+		for _, run := range c.popped {
+			c.Arrivals = append(c.Arrivals, run...)
+		}
+		c.orderBags()
+		if c.Collect {
+			return
+		}
+		c.Release(c.Arrivals)
+	}
+	if c.Arrivals = c.Arrivals[:0]; c.cold {
+		c.warm(c.Active[c.Due:])
+	}
+}
+
+// deliverLoose delivers the messages that are in no lane.
+func (c *Core) deliverLoose() (irregular bool) {
+	for len(c.inbox) > 0 {
+		if at := c.inbox[0].At(); at != c.Now {
+			c.Mail = at
+			break
+		}
 		c.Arrivals = append(c.Arrivals, c.inbox[0])
 		c.inbox.pop()
 	}
-	if len(c.Arrivals) > 0 {
-		c.fillBags()
+	if len(c.Arrivals) == 0 {
+		return false
 	}
-	c.Cursor, c.phase = 0, transitions
-}
-
-func (c *Core) fillBags() {
 	if c.Sift != nil {
 		c.Arrivals = c.Sift(c.Arrivals)
 	}
-	shared, boxed := false, false
-	for i := range c.Arrivals {
-		e := &c.Arrivals[i]
-		shared = c.Graph.Inlets[e.To].Accept(&c.Context, e) || shared
-		boxed = boxed || e.Boxed()
-	}
-	if shared {
-		c.orderBags()
-	}
-	if !c.Collect {
-		if boxed {
-			c.Release(c.Arrivals)
-		}
-		c.Arrivals = c.Arrivals[:0]
-	}
+	return c.Accept(c.Arrivals, c.Graph.Inlets)
 }
 
 // orderBags rewrites the bags that hold several messages, in the order of the
@@ -74,7 +104,7 @@ func (c *Core) fillBags() {
 func (c *Core) orderBags() {
 	c.crowded = c.crowded[:0]
 	for i := range c.Arrivals {
-		if e := &c.Arrivals[i]; c.Graph.Inlets[e.To].Base().Len > 1 {
+		if e := &c.Arrivals[i]; c.Graph.Inlets[e.To].Len > 1 {
 			c.crowded = append(c.crowded, e)
 		}
 	}
@@ -92,7 +122,7 @@ func (c *Core) orderBags() {
 		if e.To != c.crowded[first].To {
 			first = i
 		}
-		c.Graph.Inlets[e.To].Replace(i-first, e)
+		c.Graph.Inlets[e.To].Replace(uintptr(i-first), e)
 	}
 }
 

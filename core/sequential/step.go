@@ -8,6 +8,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/fel"
 	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/unchecked"
 )
 
 // Start initialises the atomics of a new graph, which makes it a cut before time
@@ -35,21 +36,44 @@ func Start(g *graph.Graph) []kernel.Note {
 
 // Begin starts the step at a stamp, no later than Next, by finding who is due.
 func (c *Core) Begin(now kernel.Stamp) {
-	c.Now, c.Cursor = now, 0
-	c.watchAll = c.recorder != nil || c.nearStepLimit()
 	if now.Step == 0 {
-		c.Active = c.Schedule.Pop(now.Time, c.Active[:0])
-		if len(c.Members) != len(c.Atomics) {
-			for i, slot := range c.Active {
-				c.Active[i] = c.Members[slot]
-			}
-		}
+		_, n := c.Schedule.Take(now.Time, c.Active[:cap(c.Active)])
+		c.Active = c.Active[:n]
 	} else {
 		c.Active, c.Soon = c.Soon, c.Active[:0]
 	}
-	if c.Due = len(c.Active); c.Due > 1 && (c.Graph.Merges || c.Due > manyDue) {
+	c.begin(now)
+}
+
+// begin starts a step whose Active holds those that are due: by slot at a step 0.
+func (c *Core) begin(now kernel.Stamp) {
+	c.Now, c.Cursor, c.Due = now, 0, len(c.Active)
+	if now.Step != 0 || c.Due >= c.plainBelow {
+		c.prepare()
+	}
+}
+
+// prepare does what the commonest steps can do without.
+func (c *Core) prepare() {
+	if c.Now.Step == 0 && len(c.Members) != len(c.Atomics) {
+		for i, slot := range c.Active {
+			c.Active[i] = c.Members[slot]
+		}
+	}
+	if c.nearStepLimit() {
+		c.watch = graph.Every // for good: few runs come this close and live
+	}
+	if c.Due > 1 && (c.Graph.Merges || c.Due > manyDue) {
 		c.sorter.sort(c.Active)
 	}
+	if c.cold {
+		c.warm(c.Active)
+	}
+}
+
+// atomic returns the record of Active[i].
+func (c *Core) atomic(i int) *graph.Atomic {
+	return unchecked.At(c.Atomics, int(*unchecked.At(c.Active, i)))
 }
 
 // Outputs computes the outputs of Active[Cursor:Due].
@@ -57,91 +81,122 @@ func (c *Core) Outputs() { c.guard(c.outputs) }
 
 func (c *Core) outputs() {
 	c.phase = outputs
-	ctx, watchAll := c.Model(), c.watchAll || c.Collect
 	for ; c.Cursor < c.Due; c.Cursor++ {
-		a := &c.Atomics[c.Active[c.Cursor]]
-		if watchAll || a.Flags&watched != 0 {
+		a := c.atomic(c.Cursor)
+		if c.Permit(a.Number); a.Flags&c.watch != 0 || c.Collect {
 			c.watchOutput(a)
-		} else {
-			c.Permit(a.Number)
 		}
-		a.Model.Output(ctx)
+		a.Model.Output(c.Model())
 	}
 	c.Forbid()
 	c.phase = idle
-	if len(c.Outbox) > 0 && !c.Collect {
-		c.dispatch()
-	}
 }
 
 // Transitions makes the transition of every active atomic.
-func (c *Core) Transitions() { c.guard(c.transitions) }
+func (c *Core) Transitions() {
+	c.Cursor = 0
+	c.guard(c.transitions)
+}
 
+// transitions spells out the plain internal and external transition, which are
+// nearly all. What it does for them is what transition would.
 func (c *Core) transitions() {
-	ctx, now := c.Model(), c.Now.Time
-	for i := c.Cursor; i < len(c.Active); i++ {
-		c.Cursor = i
-		a := &c.Atomics[c.Active[i]]
-		due := i < c.Due
-		watch := c.watchAll || a.Flags&watched != 0
-		if watch && !c.watchTransition(a, due) {
+	c.phase = transitions
+	for ; c.Cursor < c.Due; c.Cursor++ {
+		a := c.atomic(c.Cursor)
+		if a.Flags&c.watch != 0 || a.Fed() {
+			c.transition(a, true)
 			continue
 		}
-		switch {
-		case !due:
-			c.Work.External++
-			c.Keep = false
-			if a.Model.External(ctx, now-a.Last); !c.Keep {
-				c.reschedule(a, a.Next, a.Model.TimeAdvance())
-			}
-		case a.Filled == nil:
-			c.Work.Internal++
-			a.Model.Internal(ctx)
-			c.reschedule(a, kernel.Infinity, a.Model.TimeAdvance())
-		default:
-			c.Work.Confluent++
-			c.reschedule(a, kernel.Infinity, c.confluent(a))
+		c.Work.Internal++
+		a.Model.Internal(c.Model())
+		advance := a.Model.TimeAdvance()
+		a.Last, a.Next = c.Now.Time, c.Now.Time+advance
+		if !(a.Next > a.Last) {
+			c.dueAtOnce(a, advance)
+		} else if a.Next <= math.MaxFloat64 {
+			c.Schedule.Schedule(a.Slot, a.Next)
 		}
-		a.Last = now
-		if watch {
-			c.report(a, due)
+	}
+	for ; c.Cursor < len(c.Active); c.Cursor++ {
+		a := c.atomic(c.Cursor)
+		if a.Flags&c.watch != 0 {
+			c.transition(a, false)
+			continue
 		}
-		c.Work.Messages += int64(a.EmptyBags())
+		c.Work.External++
+		elapsed := c.Now.Time - a.Last
+		c.Keep, a.Last = false, c.Now.Time
+		a.Model.External(c.Model(), elapsed)
+		if a.Epoch++; !c.Keep {
+			c.reschedule(a, a.Next, a.Model.TimeAdvance())
+		}
 	}
 	c.phase = idle
 }
 
-// confluent makes a confluent transition and returns the time advance after it.
-func (c *Core) confluent(a *graph.Atomic) float64 {
-	ctx := c.Model()
-	if a.Flags&graph.Confluent != 0 {
+// transition makes any transition of any atomic.
+func (c *Core) transition(a *graph.Atomic, due bool) {
+	watched := a.Flags&c.watch != 0
+	if watched && !c.watchTransition(a, due) {
+		return
+	}
+	switch ctx := c.Model(); {
+	case !due:
+		c.Work.External++
+		c.Keep = false
+		if a.Model.External(ctx, c.Now.Time-a.Last); !c.Keep {
+			c.reschedule(a, a.Next, a.Model.TimeAdvance())
+		}
+	case !a.Fed():
+		c.Work.Internal++
+		a.Model.Internal(ctx)
+		c.reschedule(a, kernel.Infinity, a.Model.TimeAdvance())
+	case a.Flags&graph.Confluent != 0:
+		c.Work.Confluent++
 		a.Model.(core.Confluenter).Confluent(ctx)
-		return a.Model.TimeAdvance()
+		c.reschedule(a, kernel.Infinity, a.Model.TimeAdvance())
+	default:
+		c.Work.Confluent++
+		a.Model.Internal(ctx)
+		advance := a.Model.TimeAdvance()
+		c.Keep = false
+		if a.Model.External(ctx, 0); !c.Keep {
+			advance = a.Model.TimeAdvance()
+		}
+		c.reschedule(a, kernel.Infinity, advance)
 	}
-	a.Model.Internal(ctx)
-	advance := a.Model.TimeAdvance()
-	c.Keep = false
-	if a.Model.External(ctx, 0); c.Keep {
-		return advance
+	if a.Last = c.Now.Time; watched {
+		c.report(a, due)
 	}
-	return a.Model.TimeAdvance()
+	a.EmptyBags()
 }
 
 // reschedule sets when a is due. Listed is its time in the Schedule.
 func (c *Core) reschedule(a *graph.Atomic, listed, advance float64) {
 	next := c.Now.Time + advance
-	a.Next = next
-	if !(next > c.Now.Time) {
-		if !(advance >= 0) {
-			panic(badAdvance(advance))
-		}
-		c.Soon, next = append(c.Soon, a.Number), kernel.Infinity
+	if a.Next = next; !(next > c.Now.Time) {
+		c.dueAtOnce(a, advance)
+		next = kernel.Infinity
 	}
 	if next != listed {
 		c.Schedule.Schedule(a.Slot, next)
 	}
 }
 
-func badAdvance(advance float64) kernel.Misuse {
-	return kernel.Misuse(fmt.Sprintf("time advance is %v: it must be 0 or more", advance))
+// dueAtOnce lists an atomic for the next step.
+func (c *Core) dueAtOnce(a *graph.Atomic, advance float64) {
+	if !(advance >= 0) {
+		panic(badAdvance(advance))
+	}
+	n := len(c.Soon)
+	c.Soon = c.Soon[:n+1]
+	c.Soon[n] = a.Number
+}
+
+// A badAdvance is the panic for a time advance that is negative or NaN.
+type badAdvance float64
+
+func (b badAdvance) Error() string {
+	return fmt.Sprintf("time advance is %v: it must be 0 or more", float64(b))
 }

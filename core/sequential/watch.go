@@ -56,6 +56,9 @@ func (c *Core) fail(a *graph.Atomic, value any) {
 	case c.phase == outputs:
 		c.Note(kernel.Note{Kind: kernel.OutputFault, Err: kernel.Recovered(value)})
 	default:
+		if bad, ok := value.(badAdvance); ok {
+			value = kernel.Misuse(bad.Error())
+		}
 		c.Note(kernel.Note{Kind: kernel.TransitionFault, Err: kernel.Recovered(value)})
 		if n := len(c.Soon); n > 0 && c.Soon[n-1] == a.Number {
 			c.Soon = slices.Delete(c.Soon, n-1, n)
@@ -83,8 +86,6 @@ func (c *Core) watchOutput(a *graph.Atomic) {
 		c.Watch(a.Number, "false lookahead: an input made it send sooner than it was due, and sooner than its Lookahead allows")
 	case c.recorder != nil || c.Collect:
 		c.Watch(a.Number, "")
-	default:
-		c.Permit(a.Number)
 	}
 }
 

@@ -1,6 +1,10 @@
 package fel
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/dxex-sim/dxex/internal/unchecked"
+)
 
 // maxWalk is how far into a bucket an id is sorted before the heap takes it.
 const maxWalk = 6
@@ -14,7 +18,7 @@ const (
 // Calendar is a List that takes constant time for most distributions of times,
 // and is never much slower than a Heap.
 //
-// A ring of buckets covers one "year" from the last time popped. Each is a short
+// A ring of buckets covers one "year" from the last time taken. Each is a short
 // sorted list, and a bitmap skips the empty ones. A heap takes whatever falls
 // outside the year or deep in a bucket. When that happens too often, the
 // calendar picks a new width and number of buckets.
@@ -24,12 +28,15 @@ type Calendar struct {
 	occupied []uint64
 	listed   int // items in buckets
 
-	// A time t belongs to bucket int(t*scale) mod len(heads), and is in the year
-	// if first <= t*scale < end. The scale is a power of two, so that is exact.
-	scale      float64
-	first, end float64
+	// A time t has tick int(t*scale) and bucket tick&mask. The year is the ticks
+	// from first to first+mask. The scale is a power of two, so no rounding can put
+	// two times out of order.
+	scale       float64
+	first, mask int
 
-	heap Heap
+	// Times from detour on must go by takeSlowly: the heap's least, or all while sampling.
+	detour float64
+	heap   Heap
 	tuner
 }
 
@@ -40,54 +47,63 @@ type item struct {
 
 // NewCalendar returns an empty Calendar for n ids.
 func NewCalendar(n int) *Calendar {
-	c := &Calendar{items: make([]item, n+1), heap: *NewHeap(n), heads: make([]int32, 64), occupied: make([]uint64, 1)}
+	c := &Calendar{items: make([]item, n+1), heap: *NewHeap(n), detour: infinity}
 	c.items[0].at = infinity
-	c.reviewAfter = len(c.gaps)
+	c.shape(1, 64, 0)
 	return c
 }
 
+func (c *Calendar) item(i int32) *item { return unchecked.At(c.items, int(i)) }
+
+// tick is far outside the year for a time that is too large for an int, infinity included.
+func (c *Calendar) tick(at float64) int { return int(at * c.scale) }
+
 // Schedule implements List.
 func (c *Calendar) Schedule(id int32, at float64) {
-	items, self := c.items, id+1
-	it := &items[self]
+	it, tick := c.item(id+1), c.tick(at)
+	if it.prev == unlisted && uint(tick-c.first) <= uint(c.mask) {
+		b := tick & c.mask
+		head := unchecked.At(c.heads, b)
+		if next := c.item(*head); at <= next.at {
+			*it = item{at, *head, ^int32(b)}
+			*head, next.prev = id+1, id+1
+			*unchecked.At(c.occupied, b>>6) |= 1 << (b & 63)
+			c.listed++
+			c.hits++
+			return
+		}
+	}
+	c.scheduleSlowly(id, at)
+}
+
+func (c *Calendar) scheduleSlowly(id int32, at float64) {
+	it, tick := c.item(id+1), c.tick(at)
 	if it.prev != unlisted {
 		c.unlist(id, it)
+		c.Schedule(id, at)
+		return
 	}
 	if at == infinity {
 		return
 	}
-	c.scheduled++
-	if x := at * c.scale; x >= c.first && x < c.end {
-		b := int(x) & (len(c.heads) - 1)
-		prev, next := ^int32(b), c.heads[b]
-		if at <= items[next].at {
-			c.heads[b] = self
-			c.occupied[b>>6] |= 1 << (b & 63)
-		} else if prev, next = c.walk(next, at); prev != inHeap {
-			items[prev].next = self
-		}
-		if prev != inHeap {
-			*it = item{at, next, prev}
-			items[next].prev = self
-			c.listed++
-			return
+	if uint(tick-c.first) <= uint(c.mask) {
+		prev := c.heads[tick&c.mask]
+		for range maxWalk {
+			next := c.item(prev).next
+			if at <= c.item(next).at {
+				*it = item{at, next, prev}
+				c.item(prev).next, c.item(next).prev = id+1, id+1
+				c.listed++
+				c.hits++
+				return
+			}
+			prev = next
 		}
 	}
-	c.misses++
 	it.prev = inHeap
 	c.heap.Schedule(id, at)
-}
-
-// walk finds the neighbours of a time that is later than the head of its bucket.
-func (c *Calendar) walk(head int32, at float64) (prev, next int32) {
-	prev = head
-	for range maxWalk {
-		if next = c.items[prev].next; at <= c.items[next].at {
-			return prev, next
-		}
-		prev = next
-	}
-	return inHeap, 0
+	c.miss()
+	c.setDetour()
 }
 
 func (c *Calendar) unlist(id int32, it *item) {
@@ -96,79 +112,102 @@ func (c *Calendar) unlist(id int32, it *item) {
 	switch {
 	case prev == inHeap:
 		c.heap.Schedule(id, infinity)
+		c.setDetour()
 		return
 	case prev > 0:
-		c.items[prev].next = it.next
+		c.item(prev).next = it.next
 	default:
 		c.setHead(int(^prev), it.next)
 	}
-	c.items[it.next].prev = prev
+	c.item(it.next).prev = prev
 	c.listed--
 }
 
 func (c *Calendar) setHead(b int, head int32) {
-	c.heads[b] = head
+	*unchecked.At(c.heads, b) = head
 	var empty uint64
 	if head == 0 {
 		empty = 1
 	}
-	c.occupied[b>>6] &^= empty << (b & 63)
+	*unchecked.At(c.occupied, b>>6) &^= empty << (b & 63)
+}
+
+func (c *Calendar) setDetour() {
+	if c.detour = c.heap.Next(); c.sampling {
+		c.detour = 0
+	}
+}
+
+// firstTick returns the tick of the first bucket that is not empty. There must be one.
+func (c *Calendar) firstTick() int {
+	tick := c.first
+	word := *unchecked.At(c.occupied, tick&c.mask>>6) >> (tick & 63)
+	for word == 0 {
+		tick = tick | 63 + 1
+		word = *unchecked.At(c.occupied, tick&c.mask>>6)
+	}
+	return tick + bits.TrailingZeros64(word)
 }
 
 // Next implements List.
 func (c *Calendar) Next() float64 {
-	at := infinity
-	if c.listed > 0 {
-		b := int(c.first) & (len(c.heads) - 1)
-		word := c.occupied[b>>6] >> (b & 63)
-		for word == 0 {
-			b = (b | 63 + 1) & (len(c.heads) - 1)
-			word = c.occupied[b>>6]
-			c.scanned++
-		}
-		at = c.items[c.heads[b+bits.TrailingZeros64(word)]].at
+	if c.listed == 0 {
+		return c.heap.Next()
 	}
-	if len(c.heap.entries) > 0 && c.heap.entries[0].at < at {
-		return c.heap.entries[0].at
-	}
-	return at
+	return min(c.heap.Next(), c.item(c.heads[c.firstTick()&c.mask]).at)
 }
 
-// Pop implements List.
-func (c *Calendar) Pop(at float64, due []int32) []int32 {
-	before := len(due)
-	x := at * c.scale
-	if x >= c.first && x < c.end {
-		b := int(x) & (len(c.heads) - 1)
-		items, head := c.items, c.heads[b]
-		for it := &items[head]; it.at == at; it = &items[head] {
-			due = append(due, head-1)
-			it.prev, head = unlisted, it.next
-		}
-		items[head].prev = ^int32(b)
-		c.setHead(b, head)
-		c.listed -= len(due) - before
+// Take implements List.
+func (c *Calendar) Take(until float64, due []int32) (at float64, n int) {
+	if c.listed == 0 {
+		return c.takeSlowly(until, due)
 	}
-	if x >= c.first {
-		c.startYear(x)
+	tick := c.firstTick()
+	b := tick & c.mask
+	head := *unchecked.At(c.heads, b)
+	it := c.item(head)
+	if at = it.at; at >= c.detour || tick-c.first > farScan {
+		return c.takeSlowly(until, due)
 	}
-	if len(c.heap.entries) > 0 && c.heap.entries[0].at == at {
-		fromHeap := len(due)
-		due = c.heap.Pop(at, due)
-		for _, id := range due[fromHeap:] {
-			c.items[id+1].prev = unlisted
-		}
+	if at > until {
+		return at, 0
 	}
-	if len(due) > before && c.observe(at) {
-		c.review(at)
+	c.first = tick
+	for ; it.at <= at; it = c.item(head) {
+		due[n] = head - 1
+		n++
+		it.prev, head = unlisted, it.next
 	}
-	return due
+	it.prev = ^int32(b)
+	c.setHead(b, head)
+	c.listed -= n
+	return at, n
 }
 
-// startYear moves the year on to a scaled time that no listed item precedes.
-func (c *Calendar) startYear(x float64) {
-	if x < 1<<52 {
-		c.first = float64(int(x))
-		c.end = c.first + float64(len(c.heads))
+func (c *Calendar) takeSlowly(until float64, due []int32) (at float64, n int) {
+	if at = c.Next(); at > until || at == infinity {
+		return at, 0
 	}
+	if c.heap.Next() == at {
+		_, n = c.heap.Take(at, due)
+		for _, id := range due[:n] {
+			c.item(id + 1).prev = unlisted
+		}
+	}
+	// After a rollback, a time in the heap may be before the year.
+	if tick := c.tick(at); at*c.scale < maxTick && tick >= c.first {
+		if c.listed > 0 && tick-c.first > farScan {
+			c.miss()
+		}
+		c.first = tick
+	}
+	for b := c.tick(at) & c.mask; c.item(c.heads[b]).at == at; n++ {
+		due[n] = c.heads[b] - 1
+		c.unlist(due[n], c.item(c.heads[b]))
+	}
+	if c.sampling {
+		c.sample(at)
+	}
+	c.setDetour()
+	return at, n
 }

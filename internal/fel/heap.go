@@ -36,13 +36,13 @@ func (h *Heap) Schedule(id int32, at float64) {
 	}
 }
 
-// Pop implements List.
-func (h *Heap) Pop(at float64, due []int32) []int32 {
-	for len(h.entries) > 0 && h.entries[0].at == at {
-		due = append(due, h.entries[0].id)
+// Take implements List.
+func (h *Heap) Take(until float64, due []int32) (at float64, n int) {
+	for at = h.Next(); at <= until && len(h.entries) > 0 && h.entries[0].at == at; n++ {
+		due[n] = h.entries[0].id
 		h.remove(0)
 	}
-	return due
+	return at, n
 }
 
 func (h *Heap) remove(i int) {

@@ -13,7 +13,7 @@ type List interface {
 	Schedule(id int32, at float64)
 	// Next returns the least time, or infinity.
 	Next() float64
-	// Pop takes the ids that are due at a time, no later than Next, off the list,
-	// and appends them to due in any order.
-	Pop(at float64, due []int32) []int32
+	// Take removes the ids of the least time, if that is no later than until. It
+	// puts them in any order in due, which has room for all, and counts them.
+	Take(until float64, due []int32) (at float64, n int)
 }

@@ -6,77 +6,87 @@ import (
 	"slices"
 )
 
+const (
+	// farScan is how many empty buckets count as badly as a use of the heap.
+	farScan = 2048
+	// maxTick keeps the year clear of what an overflowing conversion to int gives.
+	maxTick = math.MaxInt / 4
+	// gapSamples is how many gaps between times a new shape is based on.
+	gapSamples = 33
+)
+
 // A tuner keeps what a Calendar needs to judge and choose its shape.
 type tuner struct {
-	gaps   [64]float64 // between the last times popped
-	popped float64
-	pops   int
+	hits, misses int // since the last judgement
+	failures     int // new shapes in a row that did not help
 
-	// Since the last review:
-	scheduled, misses, scanned int
-
-	reviewAfter int // pops
-	failures    int // reshapings in a row that did not help
+	sampling bool
+	times    []float64 // taken while sampling
 }
 
-// observe records a pop, and reports whether it is time for a review.
-func (t *tuner) observe(at float64) bool {
-	t.gaps[t.pops&(len(t.gaps)-1)], t.popped = at-t.popped, at
-	t.pops++
-	return t.pops >= t.reviewAfter
-}
-
-// review reshapes the calendar if it has been doing badly for long enough to pay
-// for that. It waits twice as long after each try that does not help.
-func (c *Calendar) review(now float64) {
-	c.reviewAfter = c.pops + len(c.gaps)
-	size := c.listed + len(c.heap.entries) + len(c.heads)/16
-	cost := c.misses + c.scanned/16
-	switch {
-	case cost <= c.scheduled/32:
-		c.failures = 0
-	case cost < size<<c.failures/4:
+// miss counts a slow operation. Once there have been enough to pay for a new
+// shape, and they are not rare, it starts sampling for one. It waits twice as long
+// after each that does not help.
+func (c *Calendar) miss() {
+	c.misses++
+	if c.sampling || c.misses < (c.size()/4+16)<<c.failures {
 		return
-	default:
-		c.failures = min(c.failures+1, 8)
-		c.reshape(now)
 	}
-	c.scheduled, c.misses, c.scanned = 0, 0, 0
+	if c.sampling = c.misses > c.hits/32; !c.sampling {
+		c.hits, c.misses, c.failures = 0, 0, 0
+	}
+}
+
+func (c *Calendar) size() int { return c.listed + len(c.heap.entries) + len(c.heads)/16 }
+
+func (c *Calendar) sample(at float64) {
+	c.times = append(c.times, at)
+	// With very many events at each time, a few gaps are all that can be waited for.
+	if n := len(c.times); n > gapSamples || n > 3 && c.misses > 4*c.size()<<c.failures {
+		c.reshape(at)
+		c.tuner = tuner{failures: min(c.failures+1, 8), times: c.times[:0]}
+	}
 }
 
 // reshape makes a bucket about as wide as the usual gap between distinct times,
 // and the year long enough for nearly all that is scheduled.
 func (c *Calendar) reshape(now float64) {
+	gaps := c.times[:len(c.times)-1]
+	for i := range gaps {
+		gaps[i] = math.Abs(c.times[i+1] - c.times[i])
+	}
+	slices.Sort(gaps)
+	_, exponent := math.Frexp(gaps[len(gaps)/3])
+	scale := math.Ldexp(1, min(max(1-exponent, -1000), 1000))
+
 	all := slices.Clone(c.heap.entries)
 	for id := range int32(len(c.items) - 1) {
-		it := &c.items[id+1]
+		it := c.item(id + 1)
 		if it.prev != unlisted && it.prev != inHeap {
 			all = append(all, entry{it.at, id})
 		}
 		it.prev = unlisted
 	}
-
-	gaps := c.gaps
-	slices.Sort(gaps[:])
-	_, exponent := math.Frexp(gaps[len(gaps)/2])
-	c.scale = math.Ldexp(1, min(max(1-exponent, -1000), 1000))
-
-	var sample []float64
+	latest := now
 	for i := 0; i < len(all); i += len(all)/256 + 1 {
-		sample = append(sample, all[i].at)
+		latest = max(latest, all[i].at)
 	}
-	buckets := 64
-	if len(sample) > 0 {
-		wanted := min(2*(slices.Max(sample)-now)*c.scale, float64(max(16*len(all), 4096)))
-		buckets = 1 << bits.Len(uint(max(wanted, 63)))
-	}
-	c.heads, c.occupied = cleared(c.heads, buckets), cleared(c.occupied, buckets/64)
-	c.heap.entries, c.listed, c.first, c.end = c.heap.entries[:0], 0, 0, 0
-	clear(c.heap.place)
-	c.startYear(now * c.scale)
+	wanted := min(2*(latest-now)*scale, float64(max(16*len(all), 4096)))
+	c.shape(scale, 1<<bits.Len(uint(max(wanted, 63))), now)
 	for _, e := range all {
 		c.Schedule(e.id, e.at)
 	}
+}
+
+// shape empties the calendar, whose items must all be marked unlisted.
+func (c *Calendar) shape(scale float64, buckets int, now float64) {
+	c.heads, c.occupied = cleared(c.heads, buckets), cleared(c.occupied, buckets/64)
+	c.scale, c.mask, c.listed, c.first = scale, buckets-1, 0, 0
+	if now*scale < maxTick {
+		c.first = c.tick(now)
+	}
+	c.heap.entries = c.heap.entries[:0]
+	clear(c.heap.place)
 }
 
 func cleared[T any](s []T, n int) []T {

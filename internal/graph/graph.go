@@ -15,7 +15,8 @@ type Flags uint8
 
 // The flags of an atomic.
 const (
-	Confluent Flags = 1 << iota // it is a core.Confluenter
+	Every     Flags = 1 << iota // set on all, so that one mask can pick all or some
+	Confluent                   // it is a core.Confluenter
 	Promising                   // it is a core.Lookaheader
 	Failed                      // it has had a fault, and is passive and deaf from then on
 )
@@ -28,6 +29,7 @@ type Atomic struct {
 	Last  float64 // the time of its last transition
 	Quiet float64 // its lookahead has promised that it sends nothing before this time
 	Flags Flags
+	Shape uint16
 }
 
 // Settings are the choices of a run that every core needs.
@@ -45,10 +47,11 @@ type Graph struct {
 	Atomics    []Atomic
 	Streams    []rand.PCG          // by atomic
 	Components []*kernel.Component // by atomic
+	Shapes     []Shape
 	Results    []kernel.Result
 	Until      float64 // the model's own
 
-	Inlets    []kernel.Receiver
+	Inlets    []*kernel.Inlet
 	Kinds     []*kernel.Kind // by inlet
 	Receivers []int32        // by inlet: its atomic
 	Outlets   []*kernel.Outlet

@@ -48,6 +48,7 @@ func (g *Graph) Place(nodeOf []uint16, nodes int) {
 			}
 			plain = plain && r.Plain && r.Via == nil
 		}
+		g.listHops(table)
 		table.Direct = nil
 		if plain {
 			// One array for many tables keeps neighbours in the model close in memory.
@@ -62,6 +63,21 @@ func (g *Graph) Place(nodeOf []uint16, nodes int) {
 	}
 	for _, o := range g.Outlets {
 		o.Streamline()
+	}
+}
+
+// listHops sets table.Hops, if its routes allow it and are many enough to gain by it.
+func (g *Graph) listHops(table *kernel.Table) {
+	first := &table.Routes[0]
+	table.Hops, table.Delay, table.Lane = table.Hops[:0], first.Delay, first.Lane
+	if len(table.Routes) < 2 || int(first.Lane) >= g.Lanes || slices.ContainsFunc(table.Routes, func(r kernel.Route) bool {
+		return r.Inlet == nil || r.Via != nil || r.Delay != first.Delay || !g.Kinds[r.To].Inline
+	}) {
+		return
+	}
+	table.Hops = slices.Grow(table.Hops, len(table.Routes))
+	for _, r := range table.Routes {
+		table.Hops = append(table.Hops, kernel.Hop{To: r.To, Node: r.Node})
 	}
 }
 

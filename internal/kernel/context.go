@@ -17,13 +17,16 @@ type Context struct {
 	Now     Stamp
 
 	// Active lists the atomics of this step: those that are due, then those that
-	// only receive. Active[Cursor] is the one that is running.
+	// only receive. It has room for all of the node's. Active[Cursor] is running.
 	Active []int32
 	Cursor int
 
+	Work Work
+
+	Mail   Stamp // the earliest arrival of any envelope that the node holds
 	Lanes  []Lane
 	Outbox []Envelope
-	Kinds  []*Kind // by inlet
+	Kinds  []*Kind // by inlet, since another node's inlet is not to be touched
 
 	Notes   []Note
 	OnSend  func(o *Outlet, message any) // nil unless the run is traced
@@ -65,30 +68,24 @@ func (c *Context) admit(o *Outlet) bool {
 	return c.OnSend != nil
 }
 
-// wake enters an inlet that gets its first message, and its atomic, in the step.
-func (c *Context) wake(in *Inlet) {
-	a := in.Owner
-	if a.Filled == nil && a.Next != c.Now.Time {
-		c.Active = append(c.Active, a.Number)
-	}
-	in.link, a.Filled = a.Filled, in
-}
-
-// post returns an addressed envelope for the caller to fill.
+// post returns an addressed envelope, with no message yet, for a route.
 func (c *Context) post(o *Outlet, r *Route, rank int32) *Envelope {
 	at := c.Now.Arrival(r.Delay)
 	var e *Envelope
-	if r.Node == c.Node && int(r.Lane) < len(c.Lanes) && !c.Collect && at.Step == 0 && c.Lanes[r.Lane].Admits(at) {
-		e = c.Lanes[r.Lane].Add()
+	if r.Node == c.Node && int(r.Lane) < len(c.Lanes) && !c.Collect && at.Step == 0 && at != Never {
+		e, c.Mail = c.Lanes[r.Lane].add(), Earlier(c.Mail, at)
 	} else {
 		c.Outbox = append(c.Outbox, Envelope{})
 		e = &c.Outbox[len(c.Outbox)-1]
 	}
+	c.address(e, o, at, r.To, rank)
+	return e
+}
+
+func (c *Context) address(e *Envelope, o *Outlet, at Stamp, to, rank int32) {
 	c.serial++
 	e.AtTime, e.AtStep, e.SentTime, e.SentStep = at.Time, at.Step, c.Now.Time, c.Now.Step
-	e.From, e.Rank, e.To, e.Serial = o.Number, rank, r.To, c.serial
-	e.words, e.box = [2]uint64{}, nil
-	return e
+	e.From, e.Rank, e.To, e.Serial = o.Number, rank, to, c.serial
 }
 
 // Rand returns a generator that draws from the stream of whichever atomic is running.

@@ -6,14 +6,45 @@ import (
 	"unsafe"
 )
 
-// Kind describes a message type.
+// Kind describes a message type, for the code that does not know it.
 type Kind struct {
-	Type     reflect.Type
-	Inline   bool // fits in an envelope and holds no pointers
-	Mutable  bool // refers to memory that can be written; a string does not
-	boxes    sync.Pool
-	release  func(box unsafe.Pointer)
-	receiver func(port unsafe.Pointer) Receiver
+	word    bool // Inline, and the size of a word
+	Inline  bool // fits in an envelope and holds no pointers
+	Mutable bool // refers to memory that can be written; a string does not
+	Type    reflect.Type
+	size    uintptr
+	typed
+	boxes sync.Pool
+}
+
+type typed interface {
+	first(in *Inlet) unsafe.Pointer
+	grow(in *Inlet)
+	bag(in *Inlet) any
+	assign(to, from unsafe.Pointer)
+	empty(box unsafe.Pointer) any
+}
+
+type typedAs[T any] struct{}
+
+func (typedAs[T]) first(in *Inlet) unsafe.Pointer {
+	return unsafe.Pointer(&(*In[T])(unsafe.Pointer(in)).one)
+}
+
+func (typedAs[T]) grow(in *Inlet) {
+	bigger := make([]T, 2*in.capacity)
+	copy(bigger, unsafe.Slice((*T)(in.data), in.Len))
+	in.data, in.capacity = unsafe.Pointer(&bigger[0]), 2*in.capacity
+}
+
+func (typedAs[T]) bag(in *Inlet) any { return Bag[T](in) }
+
+func (typedAs[T]) assign(to, from unsafe.Pointer) { *(*T)(to) = *(*T)(from) }
+
+func (typedAs[T]) empty(box unsafe.Pointer) any {
+	var zero T
+	*(*T)(box) = zero
+	return (*T)(box)
 }
 
 // kinds caches facts about types. It holds nothing of any run.
@@ -25,21 +56,16 @@ func KindOf[T any]() *Kind {
 	if k, ok := kinds.Load(t); ok {
 		return k.(*Kind)
 	}
-	k := &Kind{Type: t, Mutable: holds(t, isReference)}
+	k := &Kind{Type: t, size: t.Size(), Mutable: holds(t, isReference), typed: typedAs[T]{}}
 	k.Inline = !k.Mutable && !holds(t, isString) && t.Size() <= unsafe.Sizeof(Envelope{}.words)
+	k.word = k.Inline && t.Size() == 8 && t.Align() == 8
 	k.boxes.New = func() any { return new(T) }
-	k.release = func(box unsafe.Pointer) {
-		var zero T
-		*(*T)(box) = zero
-		k.boxes.Put((*T)(box))
-	}
-	k.receiver = func(port unsafe.Pointer) Receiver { return (*In[T])(port) }
 	first, _ := kinds.LoadOrStore(t, k)
 	return first.(*Kind)
 }
 
 // Release recycles the box of a Boxed envelope.
-func (k *Kind) Release(e *Envelope) { k.release(e.box) }
+func (k *Kind) Release(e *Envelope) { k.boxes.Put(k.empty(e.box)) }
 
 // Keep returns a copy of e that stays valid after e is released.
 func (k *Kind) Keep(e *Envelope) Envelope {

@@ -16,8 +16,10 @@ func IsPort(t reflect.Type) bool {
 	}
 	inner := t.Field(0).Type
 	return inner.PkgPath() == outletType.PkgPath() &&
-		(inner == outletType || reflect.PointerTo(inner).Implements(reflect.TypeFor[Receiver]()))
+		(inner == outletType || reflect.PointerTo(inner).Implements(reflect.TypeFor[kinded]()))
 }
+
+type kinded interface{ kind() *Kind }
 
 var outletType = reflect.TypeFor[Outlet]()
 
@@ -50,8 +52,8 @@ func (l Layout) add(t reflect.Type, name string, offset uintptr, open map[reflec
 	switch {
 	case IsPort(t):
 		f := portField{name: name, offset: offset, port: t.Field(0).Type}
-		if in, ok := reflect.New(f.port).Interface().(Receiver); ok {
-			f.kind = in.Kind()
+		if in, ok := reflect.New(f.port).Interface().(kinded); ok {
+			f.kind = in.kind()
 		}
 		return append(l, f)
 	case t.Kind() == reflect.Struct:
@@ -92,7 +94,7 @@ func indexed(name string, i int) string { return name + "[" + strconv.Itoa(i) + 
 
 // A PortVisitor is shown the ports of an atomic.
 type PortVisitor interface {
-	Input(name string, in Receiver, kind *Kind)
+	Input(name string, in *Inlet, kind *Kind)
 	Output(name string, out *Outlet)
 }
 
@@ -115,7 +117,7 @@ func (l Layout) visit(base unsafe.Pointer, element string, v PortVisitor) {
 		case outletType:
 			v.Output(name, (*Outlet)(at))
 		default:
-			v.Input(name, f.kind.receiver(at), f.kind)
+			v.Input(name, (*Inlet)(at), f.kind)
 		}
 	}
 }

@@ -2,15 +2,23 @@ package kernel
 
 import (
 	"fmt"
+	"math"
 	"unsafe"
 )
 
 // Send sends v along every route of the outlet.
 func Send[T any](c *Context, o *Outlet, v T) {
-	if o.fastKey == c.fastKey {
-		deliver(c, unsafe.Slice(o.direct, o.fanOut), v)
+	// The commonest case is spelt out, since a call would double its cost.
+	if in := o.only; o.fastKey == c.fastKey && in.epoch != in.owner.Epoch {
+		c.Work.Messages++
+		in.open(c)
+		*(*T)(in.data) = v
 		return
 	}
+	broadcast(c, o, v)
+}
+
+func broadcast[T any](c *Context, o *Outlet, v T) {
 	if o.key != c.fastKey && c.admit(o) {
 		c.OnSend(o, v)
 	}
@@ -18,11 +26,13 @@ func Send[T any](c *Context, o *Outlet, v T) {
 	for leg := &o.Leg; leg != nil && leg.Table != nil; leg = leg.Next {
 		table := leg.Table
 		if table.Direct != nil && !c.Collect {
-			deliver(c, table.Direct[:leg.SkipFrom], v)
+			if leg.SkipFrom > 0 {
+				deliver(c, table.Direct[:leg.SkipFrom], v)
+			}
 			deliver(c, table.Direct[leg.SkipTo:], v)
 		} else {
 			for i := range int32(len(table.Routes)) {
-				if r := &table.Routes[i]; r.Inlet != nil && (i < leg.SkipFrom || i >= leg.SkipTo) {
+				if r := &table.Routes[i]; r.Inlet != nil && !leg.skips(int(i)) {
 					follow(c, o, r, first+i, v)
 				}
 			}
@@ -33,6 +43,22 @@ func Send[T any](c *Context, o *Outlet, v T) {
 
 // SendTo sends v along one route of the outlet.
 func SendTo[T any](c *Context, o *Outlet, destination int, v T) {
+	// The commonest case: a small message joins others in a lane of this node.
+	if t := o.Leg.Table; o.key == c.fastKey && t != nil && uint(destination) < uint(len(t.Hops)) && !o.Leg.skips(destination) {
+		hop, lane, at := t.Hops[destination], &c.Lanes[t.Lane], c.Now.Time+t.Delay
+		if hop.Node == c.Node && at > c.Now.Time && at <= math.MaxFloat64 && lane.inUse() {
+			e := lane.push()
+			c.address(e, o, Stamp{Time: at}, hop.To, int32(destination))
+			*(*T)(unsafe.Pointer(&e.words)) = v
+			return
+		}
+	}
+	sendTo(c, o, destination, v)
+}
+
+func (l *Leg) skips(i int) bool { return uint32(int32(i)-l.SkipFrom) < uint32(l.SkipTo-l.SkipFrom) }
+
+func sendTo[T any](c *Context, o *Outlet, destination int, v T) {
 	if o.key != c.fastKey && c.admit(o) {
 		c.OnSend(o, v)
 	}
@@ -44,7 +70,7 @@ func SendTo[T any](c *Context, o *Outlet, destination int, v T) {
 			continue
 		}
 		r := &routes[i]
-		if uint32(int32(i)-leg.SkipFrom) < uint32(leg.SkipTo-leg.SkipFrom) || r.To == ToSelf {
+		if leg.skips(i) || r.To == ToSelf {
 			panic(Misuse(fmt.Sprintf("destination %d of port %s is the sender itself", destination, o.Port.Name)))
 		}
 		if r.Inlet != nil {

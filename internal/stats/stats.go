@@ -6,27 +6,13 @@ import (
 	"time"
 
 	"go.uber.org/atomic"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
-
-// Work counts transitions and the messages that they consumed.
-type Work struct {
-	Internal, External, Confluent, Messages int64
-}
-
-// Transitions counts the transitions of all three kinds.
-func (w Work) Transitions() int64 { return w.Internal + w.External + w.Confluent }
-
-// Add adds sign times o to w.
-func (w *Work) Add(o Work, sign int64) {
-	w.Internal += sign * o.Internal
-	w.External += sign * o.External
-	w.Confluent += sign * o.Confluent
-	w.Messages += sign * o.Messages
-}
 
 // Counts is what one node has done.
 type Counts struct {
-	Work // committed
+	kernel.Work // committed
 
 	Rollbacks, RolledBack, AntiMessages int64
 	Busy, Blocked                       time.Duration
@@ -35,7 +21,7 @@ type Counts struct {
 
 // Add adds o to c.
 func (c *Counts) Add(o Counts) {
-	c.Work.Add(o.Work, 1)
+	c.Work.Add(o.Work)
 	c.Rollbacks += o.Rollbacks
 	c.RolledBack += o.RolledBack
 	c.AntiMessages += o.AntiMessages

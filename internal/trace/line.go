@@ -16,7 +16,6 @@ type Recorder struct {
 	g      *graph.Graph
 	sent   map[int32][]message // by atomic, from its Output until its transition
 	values encoder
-	ports  []*kernel.Port
 	line   []byte
 }
 
@@ -43,7 +42,7 @@ func (r *Recorder) Line(a *graph.Atomic, now kernel.Stamp, due bool) []byte {
 	kind := "confluent"
 	if !due {
 		kind = "external"
-	} else if a.Filled == nil {
+	} else if !a.Fed() {
 		kind = "internal"
 	}
 	b := appendFloat(append(r.line[:0], `{"time":`...), now.Time, 64)
@@ -63,15 +62,15 @@ func (r *Recorder) Line(a *graph.Atomic, now kernel.Stamp, due bool) []byte {
 }
 
 func (r *Recorder) appendInputs(b []byte, a *graph.Atomic) []byte {
-	if a.Filled == nil {
+	if !a.Fed() {
 		return b
 	}
-	r.ports = a.Inputs(r.ports[:0])
-	slices.SortFunc(r.ports, func(p, q *kernel.Port) int { return cmp.Compare(p.Number, q.Number) })
 	b = append(b, `,"in":{`...)
-	for _, p := range r.ports {
-		b = append(appendString(b, p.Name), ':')
-		b = append(r.values.message(b, reflect.ValueOf(r.g.Inlets[p.Number].Messages())), ',')
+	for i, _ := slices.BinarySearch(r.g.Receivers, a.Number); i < len(r.g.Inlets) && r.g.Receivers[i] == a.Number; i++ {
+		if in := r.g.Inlets[i]; in.Filled() {
+			b = append(appendString(b, in.Port.Name), ':')
+			b = append(r.values.message(b, reflect.ValueOf(in.Messages())), ',')
+		}
 	}
 	return closeWith(b, '}')
 }

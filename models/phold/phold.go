@@ -64,7 +64,7 @@ func New(p Params) (*core.Coupled, error) {
 	normal, urgent := make([]*core.Out[uint64], p.Atomics), make([]*core.Out[uint64], p.Atomics)
 	for i := range stations {
 		s := &stations[i]
-		s.rules, s.number, s.base = r, i, i-i%r.size
+		s.rules, s.number, s.base = r, int32(i), int32(i-i%r.size)
 		var atomic core.Atomic = s
 		if r.direct {
 			atomic = (*promisingStation)(s)

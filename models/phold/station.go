@@ -23,79 +23,83 @@ func (r *rules) delay(value uint64) (whole, least int) {
 }
 
 type token struct {
-	leaves      core.Time
-	value, next uint64 // what it arrived with, and what it leaves with
+	leaves core.Time
+	value  uint64
 }
 
 // A station holds each token that arrives for the part of its delay that the
 // coupling has not carried.
 type station struct {
-	In          core.In[uint64]
-	Out, Urgent core.Out[uint64]
+	In core.In[uint64]
 
 	rules        *rules `dxex:"shared"`
-	number, base int    `dxex:"shared"` // its own, and the first of its group
+	number, base int32  `dxex:"shared"` // its own, and the first of its group
 
 	now            core.Time
 	hops, checksum uint64
-	held           []token // the first to leave is last
+	held           []token // in order of leaving; it slides along room
+	room           []token // empty
+
+	Out, Urgent core.Out[uint64]
 }
 
 func (s *station) Init(c *core.Context) {
-	s.held = make([]token, 0, s.rules.Tokens+s.rules.Tokens/2)
 	for j := range s.rules.Tokens {
-		value := workload.Start(c.Seed(), s.number*s.rules.Tokens+j)
+		value := workload.Start(c.Seed(), int(s.number)*s.rules.Tokens+j)
 		delay, _ := s.rules.delay(value)
-		s.hold(value, core.Time(delay))
+		s.hold(token{core.Time(delay), value})
 	}
 }
 
-func (s *station) hold(value uint64, leaves core.Time) {
-	t := token{leaves, value, workload.Next(value, s.rules.Work)}
-	held := append(s.held, t) //nolint:gocritic // assigned to s.held below
-	i := len(held) - 1
-	for ; i > 0 && held[i-1].leaves <= leaves; i-- {
+func (s *station) hold(t token) {
+	if len(s.held) == cap(s.held) {
+		if 8*len(s.held) >= 7*cap(s.room) {
+			s.room = make([]token, 0, max(len(s.held), s.rules.Tokens)*3/2+1)
+		}
+		s.held = append(s.room, s.held...) //nolint:gocritic // slides held back to the start of room
+	}
+	i := len(s.held)
+	s.held = s.held[:i+1]
+	held := s.held
+	for ; i > 0 && held[i-1].leaves > t.leaves; i-- {
 		held[i] = held[i-1]
 	}
-	held[i], s.held = t, held
+	held[i] = t
 }
 
 func (s *station) TimeAdvance() core.Time {
 	if len(s.held) == 0 {
 		return core.Infinity
 	}
-	return s.held[len(s.held)-1].leaves - s.now
+	return s.held[0].leaves - s.now
 }
 
 func (s *station) Output(c *core.Context) {
-	r, value := s.rules, s.held[len(s.held)-1].next
+	r := s.rules
+	value := workload.Next(s.held[0].value, r.Work)
 	port := &s.Out
-	if !r.direct && r.urgent(value) {
+	if r.urgent(value) && !r.direct {
 		port = &s.Urgent
 	}
 	port.SendTo(c, s.destination(workload.Mix(^value)), value)
 }
 
 func (s *station) destination(draw uint64) int {
-	r := s.rules
+	r, base := s.rules, int(s.base)
 	if r.Groups > 1 && workload.High(draw, 100) < r.Remote {
-		return wrap(s.base+r.size+workload.Low(draw, r.Atomics-r.size), r.Atomics)
+		return wrap(base+r.size+workload.Low(draw, r.Atomics-r.size), r.Atomics)
 	}
-	return s.base + wrap(s.number-s.base+1+workload.Low(draw, r.size-1), r.size)
+	return base + wrap(int(s.number)-base+1+workload.Low(draw, r.size-1), r.size)
 }
 
 // wrap is i % n for i below 2n.
 func wrap(i, n int) int {
-	if i >= n {
-		i -= n
-	}
-	return i
+	return int(min(uint(i), uint(i-n)))
 }
 
 func (s *station) Internal(*core.Context) {
-	last := len(s.held) - 1
-	t := s.held[last]
-	s.held, s.now = s.held[:last], t.leaves
+	t := s.held[0]
+	s.held, s.now = s.held[1:], t.leaves
 	s.hops++
 	s.checksum += workload.Mix(t.value ^ (workload.Whole(t.leaves)*uint64(s.rules.Atomics) + uint64(s.number)))
 }
@@ -107,7 +111,7 @@ func (s *station) External(c *core.Context, _ core.Time) {
 		if !s.rules.direct {
 			delay -= carried
 		}
-		s.hold(value, s.now+core.Time(delay))
+		s.hold(token{s.now + core.Time(delay), value})
 	}
 }
 

@@ -1,0 +1,135 @@
+package kernel
+
+import "unsafe"
+
+// Header is the part of an atomic's record that delivering a message touches.
+type Header struct {
+	Next float64 // when the atomic is due; equal to the current time only if due in this step
+	// Epoch is odd from the atomic's first input of a step until its transition. A
+	// bag counts only in the epoch that filled it, so one increment empties them all.
+	Epoch  uint64
+	Number int32
+	Slot   int32 // the atomic's index on its node
+}
+
+// Fed reports whether the atomic has input in this step.
+func (h *Header) Fed() bool { return h.Epoch&1 != 0 }
+
+// EmptyBags ends the step for the atomic's inputs.
+func (h *Header) EmptyBags() { h.Epoch += h.Epoch & 1 }
+
+// Inlet is the untyped part of an atomic's input port.
+type Inlet struct {
+	Port          *Port
+	kind          *Kind
+	owner         *Header
+	epoch         uint64
+	data          unsafe.Pointer // to the bag
+	Len, capacity int32
+}
+
+// In is an input port. Inlet comes first, so that one can stand for the other.
+type In[T any] struct {
+	Inlet
+	one [1]T // the bag until it has to hold two, which saves a cache miss
+}
+
+func (*In[T]) kind() *Kind { return KindOf[T]() }
+
+// Declared returns the port's declaration, which it makes on first use.
+func (in *Inlet) Declared() *Port {
+	if in.Port == nil {
+		in.Port = &Port{Input: true}
+	}
+	return in.Port
+}
+
+// Bind ties the inlet to an atomic.
+func (in *Inlet) Bind(owner *Header, kind *Kind) {
+	in.owner, in.kind, in.epoch = owner, kind, ^uint64(0)
+	in.data, in.capacity = kind.first(in), 1
+}
+
+// Filled reports whether the bag holds messages.
+func (in *Inlet) Filled() bool { return in.owner != nil && in.epoch == in.owner.Epoch }
+
+// Bag returns the messages of an In[T].
+func Bag[T any](in *Inlet) []T {
+	if !in.Filled() {
+		return nil
+	}
+	return unsafe.Slice((*T)(in.data), uint32(in.Len))
+}
+
+// Messages returns the bag, whatever its type.
+func (in *Inlet) Messages() any { return in.kind.bag(in) }
+
+// open starts the bag for a first message, and enters its atomic in the step.
+func (in *Inlet) open(c *Context) {
+	a := in.owner
+	if !a.Fed() && a.Next > c.Now.Time {
+		n := len(c.Active)
+		c.Active = c.Active[:n+1]
+		c.Active[n] = a.Number
+	}
+	a.Epoch |= 1
+	in.epoch, in.Len = a.Epoch, 1
+}
+
+// extend makes room for a further message, and returns its index.
+func (in *Inlet) extend() uintptr {
+	if in.Len == in.capacity {
+		in.kind.grow(in)
+	}
+	in.Len++
+	return uintptr(in.Len - 1)
+}
+
+// deliver adds v to the bag of each inlet, all of which belong to an In[T].
+func deliver[T any](c *Context, inlets []*Inlet, v T) {
+	c.Work.Messages += int64(len(inlets))
+	for _, in := range inlets {
+		if in.epoch != in.owner.Epoch {
+			in.open(c)
+			*(*T)(in.data) = v
+			continue
+		}
+		if in.Len == in.capacity {
+			in.kind.grow(in)
+		}
+		*(*T)(unsafe.Add(in.data, uintptr(in.Len)*unsafe.Sizeof(v))) = v
+		in.Len++
+	}
+}
+
+// Accept adds each envelope's message to the bag of its inlet. It reports whether
+// any bag came to hold several, or any envelope is Boxed.
+func (c *Context) Accept(mail []Envelope, inlets []*Inlet) (irregular bool) {
+	c.Work.Messages += int64(len(mail))
+	for i := range mail {
+		e := &mail[i]
+		in := inlets[e.To]
+		if in.epoch != in.owner.Epoch && in.kind.word {
+			in.open(c)
+			*(*uint64)(in.data) = e.words[0]
+		} else {
+			irregular = in.accept(c, e) || irregular
+		}
+	}
+	return irregular
+}
+
+func (in *Inlet) accept(c *Context, e *Envelope) (irregular bool) {
+	if in.Filled() {
+		in.Replace(in.extend(), e)
+		return true
+	}
+	in.open(c)
+	in.Replace(0, e)
+	return e.Boxed()
+}
+
+// Replace overwrites the bag's i-th message with the envelope's.
+func (in *Inlet) Replace(i uintptr, e *Envelope) {
+	in.kind.assign(unsafe.Add(in.data, i*in.kind.size), e.payload())
+}

@@ -1,0 +1,51 @@
+package kernel
+
+import "slices"
+
+// A Lane is a queue of the local messages of one delay. They are sent in order of
+// time, so they arrive in that order and need no priority queue. All arrive at a step 0.
+type Lane struct {
+	ring       []Envelope // its length is a power of two
+	head, tail int
+}
+
+// Next returns the first message's arrival time, or Infinity.
+func (l *Lane) Next() float64 {
+	if l.head == l.tail {
+		return Infinity
+	}
+	return l.ring[l.head&(len(l.ring)-1)].AtTime
+}
+
+// Pop removes messages that arrive at time t, and returns them in place: they are
+// valid until the next is added. Where the ring wraps, it takes a second call to get them all.
+func (l *Lane) Pop(t float64) []Envelope {
+	first := l.head & (len(l.ring) - 1)
+	run := l.ring[first:min(first+l.tail-l.head, len(l.ring))]
+	n := 0
+	for n < len(run) && run[n].AtTime <= t {
+		n++
+	}
+	l.head += n
+	return run[:n]
+}
+
+// inUse reports whether the lane is neither empty nor full.
+func (l *Lane) inUse() bool { return uint(l.tail-l.head-1) < uint(max(len(l.ring)-1, 0)) }
+
+func (l *Lane) add() *Envelope {
+	if l.tail-l.head == len(l.ring) {
+		first := l.head & max(len(l.ring)-1, 0)
+		l.ring, l.head, l.tail = slices.Concat(l.ring[first:], l.ring[:first], make([]Envelope, max(len(l.ring), 16))), 0, len(l.ring)
+	}
+	return l.push()
+}
+
+func (l *Lane) push() *Envelope {
+	e := &l.ring[l.tail&(len(l.ring)-1)]
+	l.tail++
+	if e.box != nil {
+		e.box = nil
+	}
+	return e
+}

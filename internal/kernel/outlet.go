@@ -1,0 +1,34 @@
+package kernel
+
+// Outlet is an atomic's output port. Its message type matters only to Send.
+type Outlet struct {
+	only    *Inlet // the end of the port's route, if it has just one and that is plain
+	fastKey int32  // key if only is set, otherwise 0
+	key     int32  // the owner's number plus one; 0 until the port is bound
+	Leg     Leg    // the first of the port's routes
+	Number  int32
+	Port    *Port
+}
+
+// Declared returns the port's declaration, which it makes on first use.
+func (o *Outlet) Declared() *Port {
+	if o.Port == nil {
+		o.Port = &Port{}
+	}
+	return o.Port
+}
+
+// Bind ties the outlet to an atomic.
+func (o *Outlet) Bind(owner, number int32) { o.key, o.Number = owner+1, number }
+
+// Owner returns the number of the outlet's atomic.
+func (o *Outlet) Owner() int32 { return o.key - 1 }
+
+// Streamline enables the shortest path through Send if the routes allow it. Call
+// it whenever Table.Direct has changed.
+func (o *Outlet) Streamline() {
+	o.only, o.fastKey = nil, 0
+	if leg := &o.Leg; leg.Table != nil && len(leg.Table.Direct) == 1 && !leg.skips(0) && leg.Next == nil {
+		o.only, o.fastKey = leg.Table.Direct[0], o.key
+	}
+}
