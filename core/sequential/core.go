@@ -7,6 +7,7 @@ package sequential
 
 import (
 	"math"
+	"slices"
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/core"
@@ -39,8 +40,7 @@ type Core struct {
 	budget     int
 	watch      graph.Flags // the atomics that need the checks of watch.go
 	plainBelow int         // a step 0 with fewer due needs no preparing
-	cold       bool        // the atomics do not fit in the cache
-	warmth     byte
+	warmer     *warmer     // nil while the atomics fit in the cache
 	popped     [][]kernel.Envelope
 	recorder   *trace.Recorder
 	sorter     sorter
@@ -61,11 +61,21 @@ func (c *Core) Init(g *graph.Graph, node int) {
 	c.Node, c.Seed, c.Streams, c.Kinds = uint16(node), g.Seed, g.Streams, g.Kinds
 	c.Lanes = make([]kernel.Lane, g.Lanes)
 	c.Active, c.Soon = make([]int32, 0, len(c.Members)), make([]int32, 0, len(c.Members))
-	c.Mail, c.watch, c.cold = kernel.Never, watched, len(c.Members) > coldAbove
+	c.Mail, c.watch, c.InletNode = kernel.Never, watched, g.InletNode
+	if first := slices.Index(g.InletNode, c.Node); first >= 0 {
+		for c.Local = int32(first); first < len(g.InletNode) && g.InletNode[first] == c.Node; first++ {
+			c.LocalCount++
+		}
+	}
+	c.Schedule = g.NewScheduler(len(c.Members))
+	if len(c.Members) > coldAbove {
+		c.warmer = new(warmer)
+		c.warmer.calendar, _ = c.Schedule.(*fel.Calendar)
+	}
 	switch {
-	case len(c.Members) != len(c.Atomics) || g.MaxSteps <= restlessSteps:
+	case len(c.Members) != len(c.Atomics) || c.warmer != nil || g.MaxSteps <= restlessSteps:
 		c.plainBelow = 0
-	case g.Merges || c.cold:
+	case g.Merges:
 		c.plainBelow = 2
 	default:
 		c.plainBelow = manyDue
@@ -76,7 +86,6 @@ func (c *Core) Init(g *graph.Graph, node int) {
 		c.recorder = trace.NewRecorder(g)
 		c.OnSend = c.recorder.Sent
 	}
-	c.Schedule = g.NewScheduler(len(c.Members))
 	for slot, atomic := range c.Members {
 		if next := c.Atomics[atomic].Next; next != kernel.Infinity {
 			c.Schedule.Schedule(int32(slot), next)

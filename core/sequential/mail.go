@@ -58,6 +58,9 @@ func (c *Core) deliver() {
 		next := lane.Next()
 		for ; next <= c.Now.Time; next = lane.Next() {
 			run := lane.Pop(next)
+			if c.warmer != nil {
+				c.warmMail(lane)
+			}
 			irregular = c.Accept(run, c.Graph.Inlets) || irregular
 			c.popped = append(c.popped, run)
 		}
@@ -75,9 +78,7 @@ func (c *Core) deliver() {
 		}
 		c.Release(c.Arrivals)
 	}
-	if c.Arrivals = c.Arrivals[:0]; c.cold {
-		c.warm(c.Active[c.Due:])
-	}
+	c.Arrivals = c.Arrivals[:0]
 }
 
 // deliverLoose delivers the messages that are in no lane.

@@ -66,8 +66,8 @@ func (c *Core) prepare() {
 	if c.Due > 1 && (c.Graph.Merges || c.Due > manyDue) {
 		c.sorter.sort(c.Active)
 	}
-	if c.cold {
-		c.warm(c.Active)
+	if c.warmer != nil && c.Due <= manyDue {
+		c.warmDue()
 	}
 }
 

@@ -2,37 +2,46 @@ package fel
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/dxex-sim/dxex/internal/unchecked"
 )
 
-// maxWalk is how far into a bucket an id is sorted before the heap takes it.
-const maxWalk = 6
+const (
+	// maxWalk is how far into a bucket a time is sorted before the heap takes it.
+	maxWalk = 6
+	// pageSize is how many ids fill a page's cache line.
+	pageSize = 11
+)
 
-// Where an item is when it has no predecessor. The head of bucket b has ^b.
+// Places of an id other than the number of a page.
 const (
 	unlisted = 0
-	inHeap   = 1<<31 - 1
+	inHeap   = -1
 )
 
 // Calendar is a List that takes constant time for most distributions of times,
 // and is never much slower than a Heap.
 //
-// A ring of buckets covers one "year" from the last time taken. Each is a short
-// sorted list, and a bitmap skips the empty ones. A heap takes whatever falls
-// outside the year or deep in a bucket. When that happens too often, the
-// calendar picks a new width and number of buckets.
+// A ring of buckets covers one "year" from the last time taken, and a bitmap skips
+// the empty ones. A bucket is a short sorted list of pages, each with some of the
+// ids of one time. A heap takes whatever falls outside the year or deep in a
+// bucket. When that happens too often, the calendar picks a new width and number
+// of buckets.
 type Calendar struct {
-	items    []item // by id plus one; items[0] ends every bucket, at infinity
+	place    []int32 // by id
+	pages    []page  // pages[0] ends every bucket, at infinity
+	free     int32   // the first of the unused pages, or 0
+	used     int     // pages in buckets; none is empty
 	heads    []int32
 	occupied []uint64
-	listed   int // items in buckets
 
 	// A time t has tick int(t*scale) and bucket tick&mask. The year is the ticks
 	// from first to first+mask. The scale is a power of two, so no rounding can put
 	// two times out of order.
 	scale       float64
 	first, mask int
+	peeked      int // Peek has given the ticks before it
 
 	// Times from detour on must go by takeSlowly: the heap's least, or all while sampling.
 	detour float64
@@ -40,35 +49,45 @@ type Calendar struct {
 	tuner
 }
 
-type item struct {
+type page struct {
 	at         float64
-	next, prev int32
+	next, prev int32 // the first of bucket b has prev ^b
+	count      int32
+	ids        [pageSize]int32
 }
 
 // NewCalendar returns an empty Calendar for n ids.
 func NewCalendar(n int) *Calendar {
-	c := &Calendar{items: make([]item, n+1), heap: *NewHeap(n), detour: infinity}
-	c.items[0].at = infinity
+	c := &Calendar{place: make([]int32, n), pages: []page{{at: infinity}}, heap: *NewHeap(n), detour: infinity}
 	c.shape(1, 64, 0)
 	return c
 }
 
-func (c *Calendar) item(i int32) *item { return unchecked.At(c.items, int(i)) }
+func (c *Calendar) page(i int32) *page { return unchecked.At(c.pages, int(i)) }
 
 // tick is far outside the year for a time that is too large for an int, infinity included.
 func (c *Calendar) tick(at float64) int { return int(at * c.scale) }
 
 // Schedule implements List.
 func (c *Calendar) Schedule(id int32, at float64) {
-	it, tick := c.item(id+1), c.tick(at)
-	if it.prev == unlisted && uint(tick-c.first) <= uint(c.mask) {
+	place, tick := unchecked.At(c.place, int(id)), c.tick(at)
+	if *place == unlisted && uint(tick-c.first) <= uint(c.mask) {
 		b := tick & c.mask
 		head := unchecked.At(c.heads, b)
-		if next := c.item(*head); at <= next.at {
-			*it = item{at, *head, ^int32(b)}
-			*head, next.prev = id+1, id+1
+		next := c.page(*head)
+		if at >= next.at && at <= next.at && uint32(next.count) < pageSize {
+			*place, next.ids[next.count] = *head, id
+			next.count++
+			c.hits++
+			return
+		}
+		if fresh := c.free; at <= next.at && fresh != 0 {
+			p := c.page(fresh)
+			c.free = p.next
+			p.at, p.next, p.prev, p.count, p.ids[0] = at, *head, ^int32(b), 1, id
+			*place, *head, next.prev = fresh, fresh, fresh
 			*unchecked.At(c.occupied, b>>6) |= 1 << (b & 63)
-			c.listed++
+			c.used++
 			c.hits++
 			return
 		}
@@ -77,50 +96,67 @@ func (c *Calendar) Schedule(id int32, at float64) {
 }
 
 func (c *Calendar) scheduleSlowly(id int32, at float64) {
-	it, tick := c.item(id+1), c.tick(at)
-	if it.prev != unlisted {
-		c.unlist(id, it)
+	switch tick := c.tick(at); {
+	case c.place[id] != unlisted:
+		c.unlist(id)
 		c.Schedule(id, at)
-		return
+	case at == infinity:
+	case c.free == 0:
+		c.free, c.pages = int32(len(c.pages)), append(c.pages, page{})
+		c.Schedule(id, at)
+	case uint(tick-c.first) > uint(c.mask) || !c.sortIn(id, at, c.heads[tick&c.mask]):
+		c.place[id] = inHeap
+		c.heap.Schedule(id, at)
+		c.miss()
+		c.setDetour()
 	}
-	if at == infinity {
-		return
-	}
-	if uint(tick-c.first) <= uint(c.mask) {
-		prev := c.heads[tick&c.mask]
-		for range maxWalk {
-			next := c.item(prev).next
-			if at <= c.item(next).at {
-				*it = item{at, next, prev}
-				c.item(prev).next, c.item(next).prev = id+1, id+1
-				c.listed++
-				c.hits++
-				return
-			}
-			prev = next
-		}
-	}
-	it.prev = inHeap
-	c.heap.Schedule(id, at)
-	c.miss()
-	c.setDetour()
 }
 
-func (c *Calendar) unlist(id int32, it *item) {
-	prev := it.prev
-	it.prev = unlisted
-	switch {
-	case prev == inHeap:
+// sortIn adds a time that is later than the first page of its bucket, unless it
+// belongs too far in.
+func (c *Calendar) sortIn(id int32, at float64, prev int32) bool {
+	for range maxWalk {
+		i := c.page(prev).next
+		p := c.page(i)
+		if at > p.at {
+			prev = i
+			continue
+		}
+		if at < p.at || p.count == pageSize {
+			fresh := c.free
+			c.free = c.page(fresh).next
+			*c.page(fresh) = page{at: at, next: i, prev: prev}
+			c.page(prev).next, p.prev = fresh, fresh
+			i, p = fresh, c.page(fresh)
+			c.used++
+		}
+		c.place[id], p.ids[p.count] = i, id
+		p.count++
+		c.hits++
+		return true
+	}
+	return false
+}
+
+func (c *Calendar) unlist(id int32) {
+	i := c.place[id]
+	if c.place[id] = unlisted; i == inHeap {
 		c.heap.Schedule(id, infinity)
 		c.setDetour()
 		return
-	case prev > 0:
-		c.item(prev).next = it.next
-	default:
-		c.setHead(int(^prev), it.next)
 	}
-	c.item(it.next).prev = prev
-	c.listed--
+	p := c.page(i)
+	if p.count--; p.count > 0 {
+		p.ids[slices.Index(p.ids[:], id)] = p.ids[p.count]
+		return
+	}
+	if c.page(p.next).prev = p.prev; p.prev > 0 {
+		c.page(p.prev).next = p.next
+	} else {
+		c.setHead(int(^p.prev), p.next)
+	}
+	p.next, c.free = c.free, i
+	c.used--
 }
 
 func (c *Calendar) setHead(b int, head int32) {
@@ -151,36 +187,39 @@ func (c *Calendar) firstTick() int {
 
 // Next implements List.
 func (c *Calendar) Next() float64 {
-	if c.listed == 0 {
+	if c.used == 0 {
 		return c.heap.Next()
 	}
-	return min(c.heap.Next(), c.item(c.heads[c.firstTick()&c.mask]).at)
+	return min(c.heap.Next(), c.page(c.heads[c.firstTick()&c.mask]).at)
 }
 
 // Take implements List.
 func (c *Calendar) Take(until float64, due []int32) (at float64, n int) {
-	if c.listed == 0 {
+	if c.used == 0 {
 		return c.takeSlowly(until, due)
 	}
 	tick := c.firstTick()
 	b := tick & c.mask
 	head := *unchecked.At(c.heads, b)
-	it := c.item(head)
-	if at = it.at; at >= c.detour || tick-c.first > farScan {
+	p := c.page(head)
+	if at = p.at; at >= c.detour || tick-c.first > farScan {
 		return c.takeSlowly(until, due)
 	}
 	if at > until {
 		return at, 0
 	}
 	c.first = tick
-	for ; it.at <= at; it = c.item(head) {
-		due[n] = head - 1
-		n++
-		it.prev, head = unlisted, it.next
+	for ; p.at <= at; p = c.page(head) {
+		for k := range int(p.count) {
+			id := *unchecked.At(p.ids[:], k)
+			*unchecked.At(due, n), *unchecked.At(c.place, int(id)) = id, unlisted
+			n++
+		}
+		head, p.next, c.free = p.next, c.free, head
+		c.used--
 	}
-	it.prev = ^int32(b)
+	p.prev = ^int32(b)
 	c.setHead(b, head)
-	c.listed -= n
 	return at, n
 }
 
@@ -191,19 +230,19 @@ func (c *Calendar) takeSlowly(until float64, due []int32) (at float64, n int) {
 	if c.heap.Next() == at {
 		_, n = c.heap.Take(at, due)
 		for _, id := range due[:n] {
-			c.item(id + 1).prev = unlisted
+			c.place[id] = unlisted
 		}
 	}
 	// After a rollback, a time in the heap may be before the year.
 	if tick := c.tick(at); at*c.scale < maxTick && tick >= c.first {
-		if c.listed > 0 && tick-c.first > farScan {
+		if c.used > 0 && tick-c.first > farScan {
 			c.miss()
 		}
 		c.first = tick
 	}
-	for b := c.tick(at) & c.mask; c.item(c.heads[b]).at == at; n++ {
-		due[n] = c.heads[b] - 1
-		c.unlist(due[n], c.item(c.heads[b]))
+	for b := c.tick(at) & c.mask; c.page(c.heads[b]).at == at; n++ {
+		due[n] = c.page(c.heads[b]).ids[0]
+		c.unlist(due[n])
 	}
 	if c.sampling {
 		c.sample(at)

@@ -37,7 +37,7 @@ func (c *Calendar) miss() {
 	}
 }
 
-func (c *Calendar) size() int { return c.listed + len(c.heap.entries) + len(c.heads)/16 }
+func (c *Calendar) size() int { return c.used + len(c.heap.entries) + len(c.heads)/16 }
 
 func (c *Calendar) sample(at float64) {
 	c.times = append(c.times, at)
@@ -60,12 +60,12 @@ func (c *Calendar) reshape(now float64) {
 	scale := math.Ldexp(1, min(max(1-exponent, -1000), 1000))
 
 	all := slices.Clone(c.heap.entries)
-	for id := range int32(len(c.items) - 1) {
-		it := c.item(id + 1)
-		if it.prev != unlisted && it.prev != inHeap {
-			all = append(all, entry{it.at, id})
+	for _, head := range c.heads {
+		for p := c.page(head); p.at != infinity; p = c.page(p.next) {
+			for _, id := range p.ids[:p.count] {
+				all = append(all, entry{p.at, id})
+			}
 		}
-		it.prev = unlisted
 	}
 	latest := now
 	for i := 0; i < len(all); i += len(all)/256 + 1 {
@@ -78,10 +78,12 @@ func (c *Calendar) reshape(now float64) {
 	}
 }
 
-// shape empties the calendar, whose items must all be marked unlisted.
+// shape empties the calendar.
 func (c *Calendar) shape(scale float64, buckets int, now float64) {
 	c.heads, c.occupied = cleared(c.heads, buckets), cleared(c.occupied, buckets/64)
-	c.scale, c.mask, c.listed, c.first = scale, buckets-1, 0, 0
+	c.scale, c.mask, c.first, c.peeked = scale, buckets-1, 0, 0
+	c.pages, c.free, c.used = c.pages[:1], 0, 0
+	clear(c.place)
 	if now*scale < maxTick {
 		c.first = c.tick(now)
 	}

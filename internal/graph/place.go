@@ -48,7 +48,7 @@ func (g *Graph) Place(nodeOf []uint16, nodes int) {
 			}
 			plain = plain && r.Plain && r.Via == nil
 		}
-		g.listHops(table)
+		g.markRegular(table)
 		table.Direct = nil
 		if plain {
 			// One array for many tables keeps neighbours in the model close in memory.
@@ -66,19 +66,18 @@ func (g *Graph) Place(nodeOf []uint16, nodes int) {
 	}
 }
 
-// listHops sets table.Hops, if its routes allow it and are many enough to gain by it.
-func (g *Graph) listHops(table *kernel.Table) {
+func (g *Graph) markRegular(table *kernel.Table) {
 	first := &table.Routes[0]
-	table.Hops, table.Delay, table.Lane = table.Hops[:0], first.Delay, first.Lane
-	if len(table.Routes) < 2 || int(first.Lane) >= g.Lanes || slices.ContainsFunc(table.Routes, func(r kernel.Route) bool {
-		return r.Inlet == nil || r.Via != nil || r.Delay != first.Delay || !g.Kinds[r.To].Inline
-	}) {
-		return
+	table.Regular, table.Delay, table.Lane, table.To = 0, first.Delay, first.Lane, first.To
+	table.Stride = table.Routes[min(1, len(table.Routes)-1)].To - first.To
+	for i := range table.Routes {
+		r := &table.Routes[i]
+		if r.Inlet == nil || r.Via != nil || int(r.Lane) >= g.Lanes || r.Delay != first.Delay || !g.Kinds[r.To].Inline ||
+			int(r.To) != int(first.To)+i*int(table.Stride) {
+			return
+		}
 	}
-	table.Hops = slices.Grow(table.Hops, len(table.Routes))
-	for _, r := range table.Routes {
-		table.Hops = append(table.Hops, kernel.Hop{To: r.To, Node: r.Node})
-	}
+	table.Regular = len(table.Routes)
 }
 
 // withRemoteInlets returns Keyed, plus the inlets that another node sends to.

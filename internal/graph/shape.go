@@ -12,30 +12,48 @@ const (
 	maxShapeSlices = 2
 )
 
-// A Shape says which memory the atomics of one type are likely to use in a transition.
+// A Shape says which memory the atomics of one type are likely to use.
 type Shape struct {
-	Size   uintptr
-	Slices []SliceField
+	Due, Fed Span // of the struct, when it is due and when it has input
+	Slices   []SliceField
 }
+
+// A Span is a range of offsets.
+type Span struct{ From, To uintptr }
 
 // A SliceField is a slice in an atomic's state.
 type SliceField struct{ Offset, Stride uintptr }
 
 // ShapeOf returns the shape of a struct type.
 func ShapeOf(t reflect.Type) Shape {
-	s := Shape{Size: min(t.Size(), maxShapeSize)}
-	s.addSlices(t, 0)
+	var s Shape
+	s.add(t, 0)
 	return s
 }
 
-func (s *Shape) addSlices(t reflect.Type, offset uintptr) {
+func (s *Shape) add(t reflect.Type, base uintptr) {
 	for f := range t.Fields() {
-		switch kind := f.Type.Kind(); {
-		case kernel.Shared(f) || kernel.IsPort(f.Type):
-		case kind == reflect.Struct:
-			s.addSlices(f.Type, offset+f.Offset)
-		case kind == reflect.Slice && f.Type.Elem().Size() > 0 && len(s.Slices) < maxShapeSlices:
-			s.Slices = append(s.Slices, SliceField{offset + f.Offset, f.Type.Elem().Size()})
+		t, offset := f.Type, base+f.Offset
+		switch {
+		case kernel.IsPort(t) && t.Field(0).Type == reflect.TypeFor[kernel.Outlet]():
+			s.Due.cover(offset, t.Size())
+		case kernel.IsPort(t):
+			s.Fed.cover(offset, t.Size())
+		case t.Kind() == reflect.Struct:
+			s.add(t, offset)
+		default:
+			s.Due.cover(offset, t.Size())
+			s.Fed.cover(offset, t.Size())
+			if t.Kind() == reflect.Slice && !kernel.Shared(f) && len(s.Slices) < maxShapeSlices {
+				s.Slices = append(s.Slices, SliceField{offset, t.Elem().Size()})
+			}
 		}
 	}
+}
+
+func (s *Span) cover(offset, size uintptr) {
+	if s.To == 0 {
+		s.From = offset
+	}
+	s.To = min(offset+size, s.From+maxShapeSize)
 }

@@ -23,10 +23,13 @@ type Context struct {
 
 	Work Work
 
-	Mail   Stamp // the earliest arrival of any envelope that the node holds
-	Lanes  []Lane
-	Outbox []Envelope
-	Kinds  []*Kind // by inlet, since another node's inlet is not to be touched
+	Mail      Stamp // the earliest arrival of any envelope that the node holds
+	Lanes     []Lane
+	Outbox    []Envelope
+	InletNode []uint16
+	// The node has all inlets from Local to Local+LocalCount-1, and maybe others.
+	Local, LocalCount int32
+	Kinds             []*Kind // by inlet, since another node's inlet is not to be touched
 
 	Notes   []Note
 	OnSend  func(o *Outlet, message any) // nil unless the run is traced

@@ -20,12 +20,13 @@ func (h *Header) EmptyBags() { h.Epoch += h.Epoch & 1 }
 
 // Inlet is the untyped part of an atomic's input port.
 type Inlet struct {
-	Port          *Port
-	kind          *Kind
-	owner         *Header
-	epoch         uint64
-	data          unsafe.Pointer // to the bag
-	Len, capacity int32
+	Port  *Port
+	owner *Header
+	epoch uint64
+	data  unsafe.Pointer // to the bag
+	Len   int32
+	room  uint8 // the bag has room for 1<<room messages
+	word  bool  // of the kind, which is further away
 }
 
 // In is an input port. Inlet comes first, so that one can stand for the other.
@@ -46,9 +47,15 @@ func (in *Inlet) Declared() *Port {
 
 // Bind ties the inlet to an atomic.
 func (in *Inlet) Bind(owner *Header, kind *Kind) {
-	in.owner, in.kind, in.epoch = owner, kind, ^uint64(0)
-	in.data, in.capacity = kind.first(in), 1
+	in.owner, in.Port.Kind, in.word = owner, kind, kind.word
+	in.data, in.epoch = kind.first(in), ^uint64(0)
 }
+
+// OwnerOffset is where an Inlet keeps its owner.
+const OwnerOffset = unsafe.Offsetof(Inlet{}.owner)
+
+// Owner returns the inlet's atomic.
+func (in *Inlet) Owner() *Header { return in.owner }
 
 // Filled reports whether the bag holds messages.
 func (in *Inlet) Filled() bool { return in.owner != nil && in.epoch == in.owner.Epoch }
@@ -62,7 +69,7 @@ func Bag[T any](in *Inlet) []T {
 }
 
 // Messages returns the bag, whatever its type.
-func (in *Inlet) Messages() any { return in.kind.bag(in) }
+func (in *Inlet) Messages() any { return in.Port.Kind.bag(in) }
 
 // open starts the bag for a first message, and enters its atomic in the step.
 func (in *Inlet) open(c *Context) {
@@ -76,10 +83,12 @@ func (in *Inlet) open(c *Context) {
 	in.epoch, in.Len = a.Epoch, 1
 }
 
+func (in *Inlet) full() bool { return in.Len>>(in.room&31) != 0 }
+
 // extend makes room for a further message, and returns its index.
 func (in *Inlet) extend() uintptr {
-	if in.Len == in.capacity {
-		in.kind.grow(in)
+	if in.full() {
+		in.Port.Kind.grow(in)
 	}
 	in.Len++
 	return uintptr(in.Len - 1)
@@ -94,8 +103,8 @@ func deliver[T any](c *Context, inlets []*Inlet, v T) {
 			*(*T)(in.data) = v
 			continue
 		}
-		if in.Len == in.capacity {
-			in.kind.grow(in)
+		if in.full() {
+			in.Port.Kind.grow(in)
 		}
 		*(*T)(unsafe.Add(in.data, uintptr(in.Len)*unsafe.Sizeof(v))) = v
 		in.Len++
@@ -109,7 +118,7 @@ func (c *Context) Accept(mail []Envelope, inlets []*Inlet) (irregular bool) {
 	for i := range mail {
 		e := &mail[i]
 		in := inlets[e.To]
-		if in.epoch != in.owner.Epoch && in.kind.word {
+		if in.epoch != in.owner.Epoch && in.word {
 			in.open(c)
 			*(*uint64)(in.data) = e.words[0]
 		} else {
@@ -131,5 +140,5 @@ func (in *Inlet) accept(c *Context, e *Envelope) (irregular bool) {
 
 // Replace overwrites the bag's i-th message with the envelope's.
 func (in *Inlet) Replace(i uintptr, e *Envelope) {
-	in.kind.assign(unsafe.Add(in.data, i*in.kind.size), e.payload())
+	in.Port.Kind.assign(unsafe.Add(in.data, i*in.Port.Kind.size), e.payload())
 }

@@ -32,9 +32,9 @@ func (typedAs[T]) first(in *Inlet) unsafe.Pointer {
 }
 
 func (typedAs[T]) grow(in *Inlet) {
-	bigger := make([]T, 2*in.capacity)
+	bigger := make([]T, 2<<in.room)
 	copy(bigger, unsafe.Slice((*T)(in.data), in.Len))
-	in.data, in.capacity = unsafe.Pointer(&bigger[0]), 2*in.capacity
+	in.data, in.room = unsafe.Pointer(&bigger[0]), in.room+1
 }
 
 func (typedAs[T]) bag(in *Inlet) any { return Bag[T](in) }

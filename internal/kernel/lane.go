@@ -7,6 +7,7 @@ import "slices"
 type Lane struct {
 	ring       []Envelope // its length is a power of two
 	head, tail int
+	warmed     int // Unwarmed has given the messages before it
 }
 
 // Next returns the first message's arrival time, or Infinity.
@@ -30,12 +31,25 @@ func (l *Lane) Pop(t float64) []Envelope {
 	return run[:n]
 }
 
+// Unwarmed returns up to n messages that it has not returned before, as long as they
+// have just been popped or are close to the head: a hint for prefetching.
+func (l *Lane) Unwarmed(n int) []Envelope {
+	if l.warmed >= l.head+n/4 {
+		return nil
+	}
+	first := l.warmed & (len(l.ring) - 1)
+	mail := l.ring[first:min(first+n, first+l.tail-l.warmed, len(l.ring))]
+	l.warmed += len(mail)
+	return mail
+}
+
 // inUse reports whether the lane is neither empty nor full.
 func (l *Lane) inUse() bool { return uint(l.tail-l.head-1) < uint(max(len(l.ring)-1, 0)) }
 
 func (l *Lane) add() *Envelope {
 	if l.tail-l.head == len(l.ring) {
 		first := l.head & max(len(l.ring)-1, 0)
+		l.warmed = 0
 		l.ring, l.head, l.tail = slices.Concat(l.ring[first:], l.ring[:first], make([]Envelope, max(len(l.ring), 16))), 0, len(l.ring)
 	}
 	return l.push()

@@ -26,18 +26,14 @@ type Route struct {
 type Table struct {
 	Routes []Route
 	Direct []*Inlet // the routes' inlets if all are plain and none translates, otherwise nil
-	// If the routes differ only in where they lead, and have a lane and an inline
-	// kind, Hops lists them in a quarter of the space. Delay and Lane are then theirs.
-	Hops   []Hop
-	Delay  float64
-	Lane   uint8
-	Number int32
-}
-
-// A Hop is the end of a route.
-type Hop struct {
-	To   int32
-	Node uint16
+	// Regular counts the routes if they differ only in that each leads Stride inlets
+	// further than the last, and they have a lane and an Inline kind. Otherwise it is
+	// 0. A send then works out its route from the first's, and saves a cache miss.
+	Regular    int
+	Delay      float64
+	To, Stride int32
+	Lane       uint8
+	Number     int32
 }
 
 // A Leg is an outlet's use of a table.

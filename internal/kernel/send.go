@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"unsafe"
+
+	"github.com/dxex-sim/dxex/internal/unchecked"
 )
 
 // Send sends v along every route of the outlet.
@@ -44,16 +46,21 @@ func broadcast[T any](c *Context, o *Outlet, v T) {
 // SendTo sends v along one route of the outlet.
 func SendTo[T any](c *Context, o *Outlet, destination int, v T) {
 	// The commonest case: a small message joins others in a lane of this node.
-	if t := o.Leg.Table; o.key == c.fastKey && t != nil && uint(destination) < uint(len(t.Hops)) && !o.Leg.skips(destination) {
-		hop, lane, at := t.Hops[destination], &c.Lanes[t.Lane], c.Now.Time+t.Delay
-		if hop.Node == c.Node && at > c.Now.Time && at <= math.MaxFloat64 && lane.inUse() {
+	if t := o.Leg.Table; o.key == c.fastKey && t != nil && uint(destination) < uint(t.Regular) && !o.Leg.skips(destination) {
+		to, lane, at := t.To+int32(destination)*t.Stride, unchecked.At(c.Lanes, int(t.Lane)), c.Now.Time+t.Delay
+		if c.has(to) && at > c.Now.Time && at <= math.MaxFloat64 && lane.inUse() {
 			e := lane.push()
-			c.address(e, o, Stamp{Time: at}, hop.To, int32(destination))
+			c.address(e, o, Stamp{Time: at}, to, int32(destination))
 			*(*T)(unsafe.Pointer(&e.words)) = v
 			return
 		}
 	}
 	sendTo(c, o, destination, v)
+}
+
+// has reports whether an inlet is on this node, mostly without a cache miss.
+func (c *Context) has(inlet int32) bool {
+	return uint32(inlet-c.Local) < uint32(c.LocalCount) || c.InletNode[inlet] == c.Node
 }
 
 func (l *Leg) skips(i int) bool { return uint32(int32(i)-l.SkipFrom) < uint32(l.SkipTo-l.SkipFrom) }

@@ -49,6 +49,7 @@ type Result struct {
 type Port struct {
 	Owner     *Component // nil until flattening finds the port in an atomic
 	Name      string
+	Kind      *Kind      // of an atomic's input
 	Couplings []Coupling // those that start here, in declaration order
 	Fed       int32      // couplings that end here and that flattening has not yet met
 	Number    int32      // among the atomics' inputs, or among their outputs

@@ -59,30 +59,32 @@ func New(p Params) (*core.Coupled, error) {
 	r := &rules{Params: p, size: p.Atomics / p.Groups, direct: p.Links == "direct"}
 	model := core.NewCoupled("phold")
 	model.SetUntil(100000)
-	stations := make([]station, p.Atomics)
-	inputs := make([]*core.In[uint64], p.Atomics)
-	normal, urgent := make([]*core.Out[uint64], p.Atomics), make([]*core.Out[uint64], p.Atomics)
+	stations := make([]*station, p.Atomics)
+	inputs, normal := make([]*core.In[uint64], p.Atomics), make([]*core.Out[uint64], p.Atomics)
+	var urgent []*core.Out[uint64]
 	for i := range stations {
-		s := &stations[i]
-		s.rules, s.number, s.base = r, int32(i), int32(i-i%r.size)
-		var atomic core.Atomic = s
-		if r.direct {
-			atomic = (*promisingStation)(s)
+		var s *station
+		switch name, group := "p"+strconv.Itoa(i), core.Group(i/r.size); {
+		case r.direct:
+			s = &core.Add(model, name, new(promisingStation), group).station
+		case p.Priority > 0:
+			hurried := core.Add(model, name, new(hurriedStation), group)
+			s, urgent = &hurried.station, append(urgent, &hurried.Urgent)
+		default:
+			s = core.Add(model, name, new(station), group)
 		}
-		core.Add(model, "p"+strconv.Itoa(i), atomic, core.Group(i/r.size))
-		inputs[i], normal[i], urgent[i] = &s.In, &s.Out, &s.Urgent
+		s.rules, s.number, s.base = r, int32(i), int32(i-i%r.size)
+		stations[i], inputs[i], normal[i] = s, &s.In, &s.Out
 	}
 	if r.direct {
 		core.ConnectAll(normal, inputs)
 	} else {
 		core.ConnectAll(normal, inputs, core.Delay(core.Time(p.Lookahead)))
-		if p.Priority > 0 {
-			core.ConnectAll(urgent, inputs, core.Delay(1))
-		}
+		core.ConnectAll(urgent, inputs, core.Delay(1))
 	}
-	model.Result("hops", func() any { return workload.Sum(stations, func(s *station) uint64 { return s.hops }) })
+	model.Result("hops", func() any { return workload.Sum(stations, func(s **station) uint64 { return (*s).hops }) })
 	model.Result("checksum", func() any {
-		return workload.Hex(workload.Sum(stations, func(s *station) uint64 { return s.checksum }))
+		return workload.Hex(workload.Sum(stations, func(s **station) uint64 { return (*s).checksum }))
 	})
 	return model, nil
 }

@@ -40,7 +40,7 @@ type station struct {
 	held           []token // in order of leaving; it slides along room
 	room           []token // empty
 
-	Out, Urgent core.Out[uint64]
+	Out core.Out[uint64]
 }
 
 func (s *station) Init(c *core.Context) {
@@ -75,13 +75,8 @@ func (s *station) TimeAdvance() core.Time {
 }
 
 func (s *station) Output(c *core.Context) {
-	r := s.rules
-	value := workload.Next(s.held[0].value, r.Work)
-	port := &s.Out
-	if r.urgent(value) && !r.direct {
-		port = &s.Urgent
-	}
-	port.SendTo(c, s.destination(workload.Mix(^value)), value)
+	value := workload.Next(s.held[0].value, s.rules.Work)
+	s.Out.SendTo(c, s.destination(workload.Mix(^value)), value)
 }
 
 func (s *station) destination(draw uint64) int {
@@ -115,20 +110,26 @@ func (s *station) External(c *core.Context, _ core.Time) {
 	}
 }
 
-// A promisingStation is a station on instant couplings, which declares its lookahead.
-type promisingStation station
+// A hurriedStation has a second port, with quicker couplings, for the hops that have priority.
+type hurriedStation struct {
+	station
+	Urgent core.Out[uint64]
+}
+
+func (s *hurriedStation) Output(c *core.Context) {
+	value, port := workload.Next(s.held[0].value, s.rules.Work), &s.Out
+	if s.rules.urgent(value) {
+		port = &s.Urgent
+	}
+	port.SendTo(c, s.destination(workload.Mix(^value)), value)
+}
+
+// A promisingStation is on instant couplings, and declares its lookahead.
+type promisingStation struct{ station }
 
 func (s *promisingStation) Lookahead() core.Time {
 	if s.rules.Priority > 0 {
 		return 1
 	}
 	return core.Time(s.rules.Lookahead)
-}
-
-func (s *promisingStation) Init(c *core.Context)     { (*station)(s).Init(c) }
-func (s *promisingStation) TimeAdvance() core.Time   { return (*station)(s).TimeAdvance() }
-func (s *promisingStation) Output(c *core.Context)   { (*station)(s).Output(c) }
-func (s *promisingStation) Internal(c *core.Context) { (*station)(s).Internal(c) }
-func (s *promisingStation) External(c *core.Context, elapsed core.Time) {
-	(*station)(s).External(c, elapsed)
 }
