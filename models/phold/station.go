@@ -51,7 +51,8 @@ func (s *station) Init(c *core.Context) {
 	}
 }
 
-func (s *station) hold(t token) {
+// hold adds a token, and reports whether it is now the first to leave.
+func (s *station) hold(t token) (first bool) {
 	if len(s.held) == cap(s.held) {
 		if 8*len(s.held) >= 7*cap(s.room) {
 			s.room = make([]token, 0, max(len(s.held), s.rules.Tokens)*3/2+1)
@@ -65,6 +66,7 @@ func (s *station) hold(t token) {
 		held[i] = held[i-1]
 	}
 	held[i] = t
+	return i == 0
 }
 
 func (s *station) TimeAdvance() core.Time {
@@ -101,12 +103,16 @@ func (s *station) Internal(*core.Context) {
 
 func (s *station) External(c *core.Context, _ core.Time) {
 	s.now = c.Now()
+	sooner := false
 	for _, value := range s.In.Bag() {
 		delay, carried := s.rules.delay(value)
 		if !s.rules.direct {
 			delay -= carried
 		}
-		s.hold(token{s.now + core.Time(delay), value})
+		sooner = s.hold(token{s.now + core.Time(delay), value}) || sooner
+	}
+	if !sooner {
+		c.KeepSchedule()
 	}
 }
 
