@@ -45,7 +45,7 @@ func Run(ctx context.Context, model *core.Coupled, options Options) (*Result, er
 		return nil, public(err)
 	}
 
-	result := &Result{Protocol: options.Protocol, StopReason: ReachedUntil, EndTime: e.Time}
+	result := &Result{Protocol: options.Protocol, StopReason: ReachedUntil, EndTime: e.Graph.Time}
 	if e.Graph.Exhausted() {
 		result.StopReason, result.EndTime = Exhausted, e.Graph.LastTransition()
 	} else if early {

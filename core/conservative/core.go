@@ -84,7 +84,7 @@ func (c *Core) advance() (used int) {
 	}
 	limit := kernel.Earlier(safe, horizon)
 	if len(c.exits.all) == 0 {
-		used += c.Run(limit, quantum)
+		used += c.Run(limit, quantum, c.node.Stride())
 	} else {
 		for next := c.next(); next.Before(limit) && used < quantum && len(c.Remote) < quantum; next = c.next() {
 			c.beginStep(next)
@@ -92,7 +92,7 @@ func (c *Core) advance() (used int) {
 		}
 	}
 	// Only in a turn of its own, so that the EOT after the last whole step is out first.
-	if used == 0 && c.next() == safe && safe.Before(horizon) {
+	if used == 0 && c.next() == safe && safe.Before(horizon) && c.node.Awaited() {
 		c.beginStep(safe)
 		used = 1
 	}

@@ -99,6 +99,15 @@ func (c *Core) advance() (used int) {
 	if next.Before(safe) && (c.live == 0 || c.furthest.Before(next)) {
 		return c.runSafely(next, kernel.Earlier(safe, horizon), quantum)
 	}
+	if c.Sweeping {
+		// Giving up sweeps costs about as much as a few idle turns for each atomic and
+		// message. Waiting that long first, the worse choice costs at most double.
+		if !next.Before(horizon) || c.node.IdleTurns() < 4*(len(c.Members)+len(c.Outbox)) && c.node.GVT != next {
+			return 0
+		}
+		c.StopSweeps()
+		next = c.next()
+	}
 	for ; used < quantum && next.Before(horizon) && !c.broken; next = c.next() {
 		// The node that holds the GVT back has next <= safe, and must always run.
 		if safe.Before(next) && !c.window.admits(c.live, c.counts.SavedBytes >= c.node.Budget()) {
@@ -124,7 +133,7 @@ func (c *Core) runSafely(next, limit kernel.Stamp, quantum int) int {
 		c.Now.Time, c.Now.Step = next.Time, next.Step-1
 		c.Soon = c.wakeups.take(next, c.histories, c.Members, c.Soon)
 	}
-	used := c.Run(limit, quantum)
+	used := c.Run(limit, quantum, c.node.Stride())
 	c.node.Record(c.Notes)
 	c.Notes, c.reached = c.Notes[:0], max(c.reached, c.Now.Time)
 	return used

@@ -32,7 +32,6 @@ type Core struct {
 
 	inbox    inbox
 	Arrivals []kernel.Envelope // of the current step
-	Remote   []kernel.Envelope // sent to other nodes, for the protocol to take
 	// Sift, if set, removes cancelled messages from those that arrive.
 	Sift func([]kernel.Envelope) []kernel.Envelope
 
@@ -42,6 +41,7 @@ type Core struct {
 	plainBelow int         // a step 0 with fewer due needs no preparing
 	warmer     *warmer     // nil while the atomics fit in the cache
 	popped     [][]kernel.Envelope
+	sweeper    sweeper
 	recorder   *trace.Recorder
 	sorter     sorter
 	crowded    []*kernel.Envelope
@@ -60,8 +60,8 @@ func (c *Core) Init(g *graph.Graph, node int) {
 	c.Graph, c.Atomics, c.Members = g, g.Atomics, g.Members[node]
 	c.Node, c.Seed, c.Streams, c.Kinds = uint16(node), g.Seed, g.Streams, g.Kinds
 	c.Lanes = make([]kernel.Lane, g.Lanes)
-	c.Active, c.Soon = make([]int32, 0, len(c.Members)), make([]int32, 0, len(c.Members))
-	c.Mail, c.watch, c.InletNode = kernel.Never, watched, g.InletNode
+	c.Active, c.Soon = make([]int32, 0, len(c.Members)+1), make([]int32, 0, len(c.Members)+1)
+	c.Mail, c.watch, c.Inlets, c.InletNode = kernel.Never, watched, g.Inlets, g.InletNode
 	if first := slices.Index(g.InletNode, c.Node); first >= 0 {
 		for c.Local = int32(first); first < len(g.InletNode) && g.InletNode[first] == c.Node; first++ {
 			c.LocalCount++
@@ -73,7 +73,7 @@ func (c *Core) Init(g *graph.Graph, node int) {
 		c.warmer.calendar, _ = c.Schedule.(*fel.Calendar)
 	}
 	switch {
-	case len(c.Members) != len(c.Atomics) || c.warmer != nil || g.MaxSteps <= restlessSteps:
+	case len(c.Members) != len(c.Atomics) || c.warmer != nil:
 		c.plainBelow = 0
 	case g.Merges:
 		c.plainBelow = 2
@@ -81,16 +81,15 @@ func (c *Core) Init(g *graph.Graph, node int) {
 		c.plainBelow = manyDue
 	}
 	c.Forbid()
-	if g.Traced {
+	if g.Traced || g.MaxSteps <= restlessSteps {
 		c.watch = graph.Every
+	}
+	if g.Traced {
 		c.recorder = trace.NewRecorder(g)
 		c.OnSend = c.recorder.Sent
 	}
-	for slot, atomic := range c.Members {
-		if next := c.Atomics[atomic].Next; next != kernel.Infinity {
-			c.Schedule.Schedule(int32(slot), next)
-		}
-	}
+	c.scheduleAll()
+	c.sweeper.policy, c.Now.Time = newPolicy(g, node), g.Time
 	for i := range g.Pending {
 		if e := &g.Pending[i]; g.InletNode[e.To] == c.Node {
 			c.Hold(e)
@@ -98,18 +97,20 @@ func (c *Core) Init(g *graph.Graph, node int) {
 	}
 }
 
+func (c *Core) scheduleAll() {
+	for slot, atomic := range c.Members {
+		c.Schedule.Schedule(int32(slot), c.Atomics[atomic].Next)
+	}
+}
+
 // Cut appends the messages in flight to pending, for the next core to take over.
 // All steps up to some time must have been made, and none after it.
 func (c *Core) Cut(pending []kernel.Envelope) []kernel.Envelope {
-	for i := range c.Lanes {
-		for lane := &c.Lanes[i]; lane.Next() != kernel.Infinity; {
-			c.Arrivals = append(c.Arrivals, lane.Pop(kernel.Infinity)...)
-		}
+	mail := slices.DeleteFunc(c.takeMail(c.Outbox), func(e kernel.Envelope) bool { return e.AtTime == kernel.Infinity })
+	if c.Sift != nil {
+		mail = c.Sift(mail)
 	}
-	if c.Arrivals = append(c.Arrivals, c.inbox...); c.Sift != nil {
-		c.Arrivals = c.Sift(c.Arrivals)
-	}
-	return append(pending, c.Arrivals...)
+	return append(pending, mail...)
 }
 
 // Model returns the context as the models' methods take it.
@@ -117,18 +118,29 @@ func (c *Core) Model() *core.Context {
 	return (*core.Context)(unsafe.Pointer(&c.Context)) // a core.Context is a sealed kernel.Context
 }
 
-// Next returns the stamp of the next step, or kernel.Never.
+// Next returns the stamp of the next step, or kernel.Never. While sweeping, it
+// returns one that no step precedes.
 func (c *Core) Next() kernel.Stamp {
 	if len(c.Soon) > 0 {
 		return c.Now.Succ()
+	}
+	if c.Sweeping {
+		return kernel.Stamp{Time: c.sweeper.through}
 	}
 	return kernel.Earlier(kernel.Stamp{Time: c.Schedule.Next()}, c.Mail)
 }
 
 // Run makes the steps before limit, or as many as take about budget transitions.
-// It returns how much of the budget it used. A fault uses it all up.
-func (c *Core) Run(limit kernel.Stamp, budget int) int {
+// It returns how much of the budget it used. A fault uses it all up. A sweep may
+// overdraw it, but aims to make no more than stride transitions.
+func (c *Core) Run(limit kernel.Stamp, budget, stride int) int {
 	c.budget = budget
+	if c.sweeper.delay > 0 && len(c.Soon) == 0 {
+		c.sweeps(limit, stride)
+	}
+	if c.Sweeping {
+		return budget - c.budget
+	}
 	c.guard(func() {
 		// After a fault, the other atomics finish the step.
 		switch c.phase {
@@ -145,6 +157,24 @@ func (c *Core) Run(limit kernel.Stamp, budget int) int {
 		}
 	})
 	return budget - c.budget
+}
+
+// sweeps runs windows up to the limit, if that pays.
+func (c *Core) sweeps(limit kernel.Stamp, stride int) {
+	s, next := &c.sweeper, c.Next()
+	if !c.Sweeping && next.Step == 0 && next.Time < limit.Time &&
+		s.worthStarting(next.Time, limit.Time-next.Time, c.Work.Transitions(), stride) {
+		c.startSweeps(next.Time)
+	}
+	// A window that is much longer than it takes to pay would gain nothing more.
+	stride = min(stride, 16*len(c.Members)+256)
+	for c.Sweeping && c.budget > 0 && c.Next().Before(limit) {
+		if end := min(s.through+s.width(kernel.Infinity, stride), limit.Time); end > s.through {
+			c.sweep(end)
+		} else {
+			c.StopSweeps()
+		}
+	}
 }
 
 func (c *Core) steps(limit kernel.Stamp) {

@@ -9,10 +9,25 @@ import (
 
 // Hold keeps a message for one of this node's atomics until it arrives.
 func (c *Core) Hold(e *kernel.Envelope) {
-	if e.AtTime != kernel.Infinity {
+	if c.Sweeping {
+		c.Outbox = append(c.Outbox, *e)
+	} else if e.AtTime != kernel.Infinity {
 		c.inbox.push(e)
 		c.Mail = kernel.Earlier(c.Mail, e.At())
 	}
+}
+
+// takeMail moves what the lanes and the inbox hold to the end of mail.
+func (c *Core) takeMail(mail []kernel.Envelope) []kernel.Envelope {
+	for i := range c.Lanes {
+		for lane := &c.Lanes[i]; lane.Next() != kernel.Infinity; {
+			mail = append(mail, lane.Pop(kernel.Infinity)...)
+		}
+		c.Lanes[i] = kernel.Lane{}
+	}
+	mail = append(mail, c.inbox...)
+	c.inbox, c.Mail = nil, kernel.Never
+	return mail
 }
 
 // Dispatch sends on the envelopes that the outputs left in the Outbox.
@@ -24,12 +39,9 @@ func (c *Core) Dispatch() {
 
 func (c *Core) dispatch() {
 	for i := range c.Outbox {
-		switch e := &c.Outbox[i]; {
-		case c.Graph.InletNode[e.To] != c.Node:
-			c.Remote = append(c.Remote, *e)
-		case e.At() == c.Now:
+		if e := &c.Outbox[i]; e.At() == c.Now {
 			c.Arrivals, c.Mail = append(c.Arrivals, *e), c.Now
-		default:
+		} else {
 			c.Hold(e)
 		}
 	}
@@ -61,7 +73,7 @@ func (c *Core) deliver() {
 			if c.warmer != nil {
 				c.warmMail(lane)
 			}
-			irregular = c.Accept(run, c.Graph.Inlets) || irregular
+			irregular = c.Accept(run) || irregular
 			c.popped = append(c.popped, run)
 		}
 		if next <= c.Mail.Time {
@@ -97,7 +109,7 @@ func (c *Core) deliverLoose() (irregular bool) {
 	if c.Sift != nil {
 		c.Arrivals = c.Sift(c.Arrivals)
 	}
-	return c.Accept(c.Arrivals, c.Graph.Inlets)
+	return c.Accept(c.Arrivals)
 }
 
 // orderBags rewrites the bags that hold several messages, in the order of the

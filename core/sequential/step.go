@@ -36,6 +36,7 @@ func Start(g *graph.Graph) []kernel.Note {
 
 // Begin starts the step at a stamp, no later than Next, by finding who is due.
 func (c *Core) Begin(now kernel.Stamp) {
+	c.StopSweeps()
 	if now.Step == 0 {
 		_, n := c.Schedule.Take(now.Time, c.Active[:cap(c.Active)])
 		c.Active = c.Active[:n]
@@ -179,7 +180,7 @@ func (c *Core) reschedule(a *graph.Atomic, listed, advance float64) {
 		c.dueAtOnce(a, advance)
 		next = kernel.Infinity
 	}
-	if next != listed {
+	if next != listed && !c.Sweeping {
 		c.Schedule.Schedule(a.Slot, next)
 	}
 }
@@ -189,9 +190,10 @@ func (c *Core) dueAtOnce(a *graph.Atomic, advance float64) {
 	if !(advance >= 0) {
 		panic(badAdvance(advance))
 	}
-	n := len(c.Soon)
-	c.Soon = c.Soon[:n+1]
-	c.Soon[n] = a.Number
+	if n := len(c.Soon); !c.Sweeping {
+		c.Soon = c.Soon[:n+1]
+		c.Soon[n] = a.Number
+	}
 }
 
 // A badAdvance is the panic for a time advance that is negative or NaN.

@@ -39,7 +39,6 @@ type Config struct {
 	Graph   *graph.Graph // placed, and at a cut
 	Journal *journal.Journal
 	Board   *stats.Board
-	From    float64 // the time of that cut
 	Until   float64
 	Budget  int64 // bytes, for all that is not yet committed
 }
@@ -79,7 +78,7 @@ func New(config Config) *Cluster {
 	for i, member := range gvt.New(count) {
 		n := &Node{cluster: c, number: i, member: member, linkTo: make([]uint16, count), alarm: make(chan struct{}, 1), credit: idlePromises}
 		n.quantum.Target = turnTime
-		n.throttle.older, n.throttle.newer = config.From, config.From
+		n.throttle.older, n.throttle.newer = g.Time, g.Time
 		c.Nodes = append(c.Nodes, n)
 	}
 	found := findDelays(g)
@@ -88,6 +87,7 @@ func New(config Config) *Cluster {
 			l, to := new(link), c.Nodes[j]
 			from.linkTo[j] = uint16(len(from.out))
 			from.out, to.in = append(from.out, outLink{link: l, to: to, delays: found[i][j]}), append(to.in, inLink{link: l})
+			from.awaited = from.awaited || min(found[i][j].ordinary, found[i][j].promising) == 0
 			to.instant = to.instant || found[i][j].ordinary == 0 && len(found[j]) > 0
 		}
 	}

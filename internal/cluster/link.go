@@ -91,26 +91,12 @@ type delays struct{ ordinary, promising float64 }
 
 // findDelays returns, for each node, the delays to each other node that it sends to.
 func findDelays(g *graph.Graph) []map[uint16]delays {
-	type use struct {
-		table     int32
-		node      uint16
-		promising bool
-	}
 	found := make([]map[uint16]delays, len(g.Members))
 	for i := range found {
 		found[i] = map[uint16]delays{}
 	}
-	seen := map[use]bool{}
-	for i, o := range g.Outlets {
-		from, promising := g.NodeOf[g.Senders[i]], g.Atomics[g.Senders[i]].Flags&graph.Promising != 0
-		for table := range o.Tables() {
-			if u := (use{table.Number, from, promising}); !seen[u] {
-				if len(table.Routes) > 8 { // long enough to be worth remembering, if it is shared
-					seen[u] = true
-				}
-				addDelays(found[from], table, from, promising)
-			}
-		}
+	for user, table := range g.Uses() {
+		addDelays(found[user.Node], table, user.Node, user.Promising)
 	}
 	return found
 }

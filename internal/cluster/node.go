@@ -50,7 +50,8 @@ type Node struct {
 	in      []inLink
 	out     []outLink
 	linkTo  []uint16 // by node: its place in out
-	instant bool     // a cycle with no delay may pass through this node
+	awaited bool
+	instant bool // a cycle with no delay may pass through this node
 
 	mail    []kernel.Envelope
 	colours []gvt.Colour
@@ -86,8 +87,18 @@ func (n *Node) Number() int { return n.number }
 // Influenced reports whether any other node sends to this one.
 func (n *Node) Influenced() bool { return len(n.in) > 0 }
 
+// Awaited reports whether another node may need this one's outputs at a stamp to
+// finish its own step at that stamp.
+func (n *Node) Awaited() bool { return n.awaited }
+
 // Quantum returns about how many transitions a turn should make.
 func (n *Node) Quantum() int { return n.quantum.Size() }
+
+// Stride returns how many transitions a turn may make if there is a gain in it.
+func (n *Node) Stride() int { return n.quantum.Stride(n.cluster.budget, n.cluster.graph.Traced) }
+
+// IdleTurns counts the turns since the node last worked.
+func (n *Node) IdleTurns() int { return n.idleTurns }
 
 // Limit returns the stamp at which the run is cut.
 func (n *Node) Limit() kernel.Stamp { return n.cluster.limit }

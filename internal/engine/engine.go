@@ -33,17 +33,16 @@ type Engine struct {
 	Board   *stats.Board
 	NodeOf  []uint16 // by atomic, for the parallel protocols
 	Budget  int64    // bytes, for all that is not yet committed
-	Time    float64  // of the last cut
 }
 
 // Advance simulates up to and including until, or to a cut soon after ctx is done.
 // It reports whether it stopped early.
 func (e *Engine) Advance(ctx context.Context, protocol Protocol, until float64) (early bool, err error) {
 	if protocol == Sequential {
-		e.Time, early, err = e.sequential(ctx, until)
+		e.Graph.Time, early, err = e.sequential(ctx, until)
 	} else {
 		nodes, cores := e.Cluster(protocol, until)
-		e.Time, early, err = nodes.Run(ctx, cores, until)
+		e.Graph.Time, early, err = nodes.Run(ctx, cores, until)
 	}
 	return early, err
 }
@@ -51,7 +50,7 @@ func (e *Engine) Advance(ctx context.Context, protocol Protocol, until float64) 
 // Cluster sets up the nodes of a parallel protocol.
 func (e *Engine) Cluster(protocol Protocol, until float64) (*cluster.Cluster, []cluster.Core) {
 	e.Graph.Place(e.NodeOf, len(e.Board.Nodes))
-	nodes := cluster.New(cluster.Config{Graph: e.Graph, Journal: e.Journal, Board: e.Board, From: e.Time, Until: until, Budget: e.Budget})
+	nodes := cluster.New(cluster.Config{Graph: e.Graph, Journal: e.Journal, Board: e.Board, Until: until, Budget: e.Budget})
 	var cores []cluster.Core
 	for _, node := range nodes.Nodes {
 		if protocol == Conservative {
@@ -68,7 +67,6 @@ func (e *Engine) sequential(ctx context.Context, until float64) (cut float64, ea
 	g.Place(make([]uint16, len(g.Atomics)), 1)
 	c := new(sequential.Core)
 	c.Init(g, 0)
-	c.Now.Time = e.Time
 	g.Pending = nil
 
 	gauge, began := &e.Board.Nodes[0], time.Now()
@@ -78,7 +76,7 @@ func (e *Engine) sequential(ctx context.Context, until float64) (cut float64, ea
 		if ctx.Err() != nil && c.Now.Time < until {
 			until, early = c.Now.Time, true
 		}
-		used := c.Run(kernel.After(until), quantum.Size())
+		used := c.Run(kernel.After(until), quantum.Size(), quantum.Stride(e.Budget, g.Traced))
 		if err := e.Journal.Commit(c.Notes); err != nil {
 			return 0, false, err
 		}

@@ -38,6 +38,7 @@ type Settings struct {
 	MaxSteps     uint32 // at one time
 	Traced       bool
 	NewScheduler func(atomics int) fel.List
+	EagerSweeps  bool // sweep wherever it is correct, so that tests of small models do
 }
 
 // Graph is a direct-connected model. Atomics, inlets and outlets are each
@@ -67,7 +68,8 @@ type Graph struct {
 
 	Placement
 
-	// Pending holds the messages that were in flight at the last cut.
+	// Time is that of the last cut, and Pending holds the messages then in flight.
+	Time    float64
 	Pending []kernel.Envelope
 }
 

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"slices"
 
@@ -13,10 +14,11 @@ const maxLanes = 3
 
 // Placement says where the atomics are. It is read-only while cores run.
 type Placement struct {
-	NodeOf    []uint16  // by atomic
-	InletNode []uint16  // by inlet
-	Members   [][]int32 // by node: its atomics in order, indexed by Header.Slot
-	Lanes     int
+	NodeOf      []uint16  // by atomic
+	InletNode   []uint16  // by inlet
+	Members     [][]int32 // by node: its atomics in order, indexed by Header.Slot
+	Lanes       int
+	LocalDelays []float64 // by node: no route between two of its atomics has less
 }
 
 // Place puts each atomic on a node, at a cut, and picks the fastest way of
@@ -64,6 +66,7 @@ func (g *Graph) Place(nodeOf []uint16, nodes int) {
 	for _, o := range g.Outlets {
 		o.Streamline()
 	}
+	g.findLocalDelays()
 }
 
 func (g *Graph) markRegular(table *kernel.Table) {
@@ -78,6 +81,49 @@ func (g *Graph) markRegular(table *kernel.Table) {
 		}
 	}
 	table.Regular = len(table.Routes)
+}
+
+func (g *Graph) findLocalDelays() {
+	g.LocalDelays = slices.Repeat([]float64{kernel.Infinity}, len(g.Members))
+	for user, table := range g.Uses() {
+		for i := 0; i < len(table.Routes) && g.LocalDelays[user.Node] > 0; i++ {
+			if r := &table.Routes[i]; r.Inlet != nil && r.Node == user.Node {
+				g.LocalDelays[r.Node] = min(g.LocalDelays[r.Node], r.Delay)
+			}
+		}
+	}
+}
+
+// A User is those of a node's atomics that do, or do not, promise a lookahead.
+type User struct {
+	Node      uint16
+	Promising bool
+}
+
+// Uses yields each table with those that send by it. A long table, which many
+// atomics may share, comes once for each User.
+func (g *Graph) Uses() iter.Seq2[User, *kernel.Table] {
+	type use struct {
+		User
+		table int32
+	}
+	return func(yield func(User, *kernel.Table) bool) {
+		seen, last := map[use]bool{}, use{table: -1}
+		for i, o := range g.Outlets {
+			user := User{g.NodeOf[g.Senders[i]], g.Atomics[g.Senders[i]].Flags&Promising != 0}
+			for table := range o.Tables() {
+				if u := (use{user, table.Number}); len(table.Routes) > 32 {
+					if u == last || seen[u] {
+						continue
+					}
+					seen[u], last = true, u
+				}
+				if !yield(user, table) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // withRemoteInlets returns Keyed, plus the inlets that another node sends to.

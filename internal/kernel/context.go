@@ -8,13 +8,14 @@ const noKey = -1
 // Context is what a model's methods reach of the node that runs them. Only that
 // node's goroutine touches it.
 type Context struct {
-	fastKey int32 // the key of the outlets that may send unchecked
-	sender  int32 // the key of the outlets that may send at all
-	Keep    bool  // KeepSchedule has been called
-	Collect bool  // every message goes to the Outbox, so that it can be taken back
-	Node    uint16
-	serial  uint32
-	Now     Stamp
+	fastKey  int32 // the key of the outlets that may send unchecked
+	sender   int32 // the key of the outlets that may send at all
+	Keep     bool  // KeepSchedule has been called
+	Collect  bool  // every message goes to the Outbox, so that it can be taken back
+	Sweeping bool  // time does not move in order, so the lanes cannot be used
+	Node     uint16
+	serial   uint32
+	Now      Stamp
 
 	// Active lists the atomics of this step: those that are due, then those that
 	// only receive. It has room for all of the node's. Active[Cursor] is running.
@@ -26,6 +27,8 @@ type Context struct {
 	Mail      Stamp // the earliest arrival of any envelope that the node holds
 	Lanes     []Lane
 	Outbox    []Envelope
+	Remote    []Envelope // sent to other nodes, for the protocol to take
+	Inlets    []*Inlet
 	InletNode []uint16
 	// The node has all inlets from Local to Local+LocalCount-1, and maybe others.
 	Local, LocalCount int32
@@ -75,20 +78,30 @@ func (c *Context) admit(o *Outlet) bool {
 func (c *Context) post(o *Outlet, r *Route, rank int32) *Envelope {
 	at := c.Now.Arrival(r.Delay)
 	var e *Envelope
-	if r.Node == c.Node && int(r.Lane) < len(c.Lanes) && !c.Collect && at.Step == 0 && at != Never {
+	switch {
+	case r.Node != c.Node && !c.Collect:
+		e = extend(&c.Remote)
+	case int(r.Lane) < len(c.Lanes) && !c.Collect && !c.Sweeping && at.Step == 0 && at != Never:
 		e, c.Mail = c.Lanes[r.Lane].add(), Earlier(c.Mail, at)
-	} else {
-		c.Outbox = append(c.Outbox, Envelope{})
-		e = &c.Outbox[len(c.Outbox)-1]
+	default:
+		e = extend(&c.Outbox)
 	}
 	c.address(e, o, at, r.To, rank)
 	return e
+}
+
+func extend(mail *[]Envelope) *Envelope {
+	*mail = append(*mail, Envelope{})
+	return &(*mail)[len(*mail)-1]
 }
 
 func (c *Context) address(e *Envelope, o *Outlet, at Stamp, to, rank int32) {
 	c.serial++
 	e.AtTime, e.AtStep, e.SentTime, e.SentStep = at.Time, at.Step, c.Now.Time, c.Now.Step
 	e.From, e.Rank, e.To, e.Serial = o.Number, rank, to, c.serial
+	if e.box != nil { // seldom, and a test is cheaper than a write barrier
+		e.box = nil
+	}
 }
 
 // Rand returns a generator that draws from the stream of whichever atomic is running.

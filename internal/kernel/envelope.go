@@ -37,6 +37,15 @@ func (e *Envelope) Anti() Envelope {
 // Boxed reports whether the message must be given to Kind.Release after its last use.
 func (e *Envelope) Boxed() bool { return e.box != nil }
 
+// Plain returns the message's first word and its inlet, or -1 for the inlet if the
+// message arrives at a step other than 0.
+func (e *Envelope) Plain() (word uint64, to int32) {
+	if e.AtStep != 0 {
+		return 0, -1
+	}
+	return e.words[0], e.To
+}
+
 func (e *Envelope) payload() unsafe.Pointer {
 	if e.box != nil {
 		return e.box

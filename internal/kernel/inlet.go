@@ -113,11 +113,11 @@ func deliver[T any](c *Context, inlets []*Inlet, v T) {
 
 // Accept adds each envelope's message to the bag of its inlet. It reports whether
 // any bag came to hold several, or any envelope is Boxed.
-func (c *Context) Accept(mail []Envelope, inlets []*Inlet) (irregular bool) {
+func (c *Context) Accept(mail []Envelope) (irregular bool) {
 	c.Work.Messages += int64(len(mail))
 	for i := range mail {
 		e := &mail[i]
-		in := inlets[e.To]
+		in := c.Inlets[e.To]
 		if in.epoch != in.owner.Epoch && in.word {
 			in.open(c)
 			*(*uint64)(in.data) = e.words[0]
@@ -126,6 +126,25 @@ func (c *Context) Accept(mail []Envelope, inlets []*Inlet) (irregular bool) {
 		}
 	}
 	return irregular
+}
+
+// AcceptAlone adds a message for the one atomic that is Active, and does not count it.
+func (c *Context) AcceptAlone(e *Envelope) {
+	in := c.Inlets[e.To]
+	in.owner.Epoch |= 1
+	in.accept(c, e)
+}
+
+// AcceptFirstWord is AcceptAlone for the word of a Plain message. It does nothing
+// and returns false unless the word is the whole message, and the first in the bag.
+func (in *Inlet) AcceptFirstWord(word uint64) bool {
+	epoch := in.owner.Epoch | 1
+	if in.epoch == epoch || !in.word {
+		return false
+	}
+	in.owner.Epoch, in.epoch, in.Len = epoch, epoch, 1
+	*(*uint64)(in.data) = word
+	return true
 }
 
 func (in *Inlet) accept(c *Context, e *Envelope) (irregular bool) {

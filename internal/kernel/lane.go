@@ -58,8 +58,5 @@ func (l *Lane) add() *Envelope {
 func (l *Lane) push() *Envelope {
 	e := &l.ring[l.tail&(len(l.ring)-1)]
 	l.tail++
-	if e.box != nil {
-		e.box = nil
-	}
 	return e
 }

@@ -45,14 +45,21 @@ func broadcast[T any](c *Context, o *Outlet, v T) {
 
 // SendTo sends v along one route of the outlet.
 func SendTo[T any](c *Context, o *Outlet, destination int, v T) {
-	// The commonest case: a small message joins others in a lane of this node.
+	// The commonest case: a small message joins others for this node, where there is room.
 	if t := o.Leg.Table; o.key == c.fastKey && t != nil && uint(destination) < uint(t.Regular) && !o.Leg.skips(destination) {
-		to, lane, at := t.To+int32(destination)*t.Stride, unchecked.At(c.Lanes, int(t.Lane)), c.Now.Time+t.Delay
-		if c.has(to) && at > c.Now.Time && at <= math.MaxFloat64 && lane.inUse() {
-			e := lane.push()
-			c.address(e, o, Stamp{Time: at}, to, int32(destination))
-			*(*T)(unsafe.Pointer(&e.words)) = v
-			return
+		if to, at := t.To+int32(destination)*t.Stride, c.Now.Time+t.Delay; c.has(to) && at > c.Now.Time && at <= math.MaxFloat64 {
+			var e *Envelope
+			if n := len(c.Outbox); c.Sweeping && n < cap(c.Outbox) {
+				c.Outbox = c.Outbox[:n+1]
+				e = unchecked.At(c.Outbox, n)
+			} else if lane := unchecked.At(c.Lanes, int(t.Lane)); lane.inUse() {
+				e = lane.push()
+			}
+			if e != nil {
+				c.address(e, o, Stamp{Time: at}, to, int32(destination))
+				*(*T)(unsafe.Pointer(&e.words)) = v
+				return
+			}
 		}
 	}
 	sendTo(c, o, destination, v)

@@ -1,0 +1,222 @@
+package sequential
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/unchecked"
+)
+
+// If every route between a node's atomics has a delay, none of them can affect
+// another within a window as long as the least. A sweep runs them one after another,
+// each through the whole window. It needs no event list, and reads memory in
+// order, which on a large model is several times faster. The journal puts what
+// the atomics show back in the order of time.
+
+type sweeper struct {
+	policy
+	through float64 // everything before this time has happened
+
+	mail   []kernel.Envelope // that the window began with; what stays and what is sent is in the Outbox
+	slots  []int32           // by message: its receiver, or -1 if it is not due
+	queue  []arrival         // what is due, by receiver
+	ends   []int32           // by slot: where its part of queue ends
+	slotOf []int32           // by inlet, from the node's first
+	inlets int32             // the node's first
+	slot   int               // the next to run
+	latest float64
+	boxed  bool // some of queue is
+}
+
+// An arrival stands for a message in a sweep. For a Plain one it has all that is
+// needed, which saves a cache miss on the envelope.
+type arrival struct {
+	time    float64
+	word    uint64
+	to      int32 // the inlet, or -1 unless the message is Plain
+	message int32 // its index in mail
+}
+
+// startSweeps moves all messages to the Outbox. The Schedule is left to go stale.
+func (c *Core) startSweeps(from float64) {
+	s, g := &c.sweeper, c.Graph
+	if s.ends == nil {
+		s.ends, s.inlets = make([]int32, len(c.Members)), c.Local
+		for inlet := int(c.Local); inlet < len(g.Inlets); inlet++ {
+			if g.InletNode[inlet] == c.Node {
+				s.slotOf = append(s.slotOf, make([]int32, inlet-int(s.inlets)+1-len(s.slotOf))...)
+				s.slotOf[len(s.slotOf)-1] = c.Atomics[g.Receivers[inlet]].Slot
+			}
+		}
+	}
+	c.Outbox = c.takeMail(c.Outbox)
+	c.Sweeping, s.through = true, from
+}
+
+// StopSweeps goes back to making one step at a time, if the core has been sweeping.
+func (c *Core) StopSweeps() {
+	if !c.Sweeping {
+		return
+	}
+	c.Sweeping = false
+	c.scheduleAll()
+	for i := range c.Outbox {
+		c.Hold(&c.Outbox[i])
+	}
+	c.Outbox = c.Outbox[:0]
+	c.sweeper.restart(c.sweeper.through, c.Work.Transitions())
+}
+
+// sweep makes every step before a time that is within the least delay.
+func (c *Core) sweep(end float64) {
+	s, before := &c.sweeper, c.Work.Transitions()
+	from := s.through
+	s.through, s.slot, s.latest = end, 0, c.Now.Time
+	c.sortMail()
+	c.guard(c.sweepAtomics)
+	if s.boxed {
+		for _, a := range s.queue {
+			c.Release(s.mail[a.message : a.message+1])
+		}
+	}
+	c.Now = kernel.Stamp{Time: s.latest}
+	made := int(c.Work.Transitions() - before)
+	c.budget -= 1 + made
+	if !s.paid(end-from, made, len(s.mail)-len(s.queue)) {
+		c.StopSweeps()
+	}
+}
+
+// sortMail groups the messages that arrive in the window by receiver: a counting sort.
+func (c *Core) sortMail() {
+	s := &c.sweeper
+	if s.mail, c.Outbox = c.Outbox, s.mail[:0]; c.Sift != nil {
+		s.mail = c.Sift(s.mail)
+	}
+	mail, ends := s.mail, s.ends
+	slots := slices.Grow(s.slots[:0], len(mail))[:len(mail)]
+	clear(ends)
+	s.boxed = false
+	for i := range mail {
+		e := &mail[i]
+		if e.AtTime >= s.through {
+			c.Outbox, slots[i] = append(c.Outbox, *e), -1
+			continue
+		}
+		slots[i] = *unchecked.At(s.slotOf, int(e.To-s.inlets))
+		*unchecked.At(ends, int(slots[i]))++
+		if e.Boxed() {
+			s.boxed = true
+		}
+	}
+	var total int32
+	for slot, count := range ends {
+		ends[slot], total = total, total+count
+	}
+	queue := slices.Grow(s.queue[:0], int(total))[:total]
+	for i, slot := range slots {
+		if slot >= 0 {
+			e, end := &mail[i], unchecked.At(ends, int(slot))
+			word, to := e.Plain()
+			*unchecked.At(queue, int(*end)) = arrival{e.AtTime, word, to, int32(i)}
+			*end++
+		}
+	}
+	s.slots, s.queue = slots, queue
+}
+
+// sweepAtomics runs each atomic through the window. After a fault it goes on with the next.
+func (c *Core) sweepAtomics() {
+	s := &c.sweeper
+	if c.phase != idle {
+		c.Forbid()
+		c.silence(&c.Atomics[c.Active[0]])
+	}
+	c.Cursor, c.Active = 0, c.Active[:1]
+	for s.slot < len(s.ends) {
+		var first int32
+		if s.slot > 0 {
+			first = s.ends[s.slot-1]
+		}
+		a, mail := &c.Atomics[c.Members[s.slot]], s.queue[first:s.ends[s.slot]]
+		if s.slot++; len(mail) > 0 || a.Next < s.through {
+			if len(mail) > 1 {
+				s.sort(mail)
+			}
+			c.sweepAtomic(a, mail)
+			s.latest = max(s.latest, a.Last)
+		}
+	}
+	c.phase = idle
+}
+
+// sweepAtomic merges an atomic's own events with its mail.
+func (c *Core) sweepAtomic(a *graph.Atomic, mail []arrival) {
+	s := &c.sweeper
+	c.Active[0] = a.Number
+	for due := (kernel.Stamp{Time: a.Next}); ; {
+		isDue := true
+		if c.Now = due; len(mail) > 0 && mail[0].time <= due.Time {
+			at := kernel.Stamp{Time: mail[0].time, Step: s.step(&mail[0])}
+			if at.Before(due) {
+				c.Now, isDue = at, false
+			}
+		} else if due.Time >= s.through {
+			return
+		}
+		if c.Now.Step != 0 && c.nearStepLimit() {
+			c.watch = graph.Every
+		}
+		if isDue {
+			c.phase = outputs
+			if c.Permit(a.Number); a.Flags&c.watch != 0 {
+				c.watchOutput(a)
+			}
+			a.Model.Output(c.Model())
+			c.Forbid()
+		}
+		for ; len(mail) > 0 && mail[0].time <= c.Now.Time && s.step(&mail[0]) == c.Now.Step; mail = mail[1:] {
+			c.Work.Messages++
+			if m := &mail[0]; m.to < 0 || !(*unchecked.At(c.Inlets, int(m.to))).AcceptFirstWord(m.word) {
+				c.AcceptAlone(&s.mail[m.message])
+			}
+		}
+		c.phase = transitions
+		c.transition(a, isDue)
+		if due = (kernel.Stamp{Time: a.Next}); a.Next <= c.Now.Time {
+			due.Step = c.Now.Step + 1
+		}
+	}
+}
+
+func (s *sweeper) step(a *arrival) uint32 {
+	if a.to >= 0 {
+		return 0
+	}
+	return s.mail[a.message].AtStep
+}
+
+// sort orders one atomic's messages by arrival, and then as in a bag.
+func (s *sweeper) sort(mail []arrival) {
+	const few = 12
+	tied := len(mail) > few
+	for i := 1; i < len(mail) && !tied; i++ {
+		a, j := mail[i], i
+		for ; j > 0 && mail[j-1].time >= a.time; j-- {
+			tied = tied || mail[j-1].time == a.time
+			mail[j] = mail[j-1]
+		}
+		mail[j] = a
+	}
+	if tied {
+		slices.SortFunc(mail, func(a, b arrival) int {
+			if a.time != b.time {
+				return cmp.Compare(a.time, b.time)
+			}
+			x, y := &s.mail[a.message], &s.mail[b.message]
+			return cmp.Or(cmp.Compare(x.AtStep, y.AtStep), kernel.Order(x, y))
+		})
+	}
+}
