@@ -190,9 +190,8 @@ func (c *Core) dueAtOnce(a *graph.Atomic, advance float64) {
 	if !(advance >= 0) {
 		panic(badAdvance(advance))
 	}
-	if n := len(c.Soon); !c.Sweeping {
-		c.Soon = c.Soon[:n+1]
-		c.Soon[n] = a.Number
+	if !c.Sweeping {
+		unchecked.Push(&c.Soon, a.Number)
 	}
 }
 

@@ -1,6 +1,10 @@
 package kernel
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/dxex-sim/dxex/internal/unchecked"
+)
 
 // Header is the part of an atomic's record that delivering a message touches.
 type Header struct {
@@ -51,12 +55,6 @@ func (in *Inlet) Bind(owner *Header, kind *Kind) {
 	in.data, in.epoch = kind.first(in), ^uint64(0)
 }
 
-// OwnerOffset is where an Inlet keeps its owner.
-const OwnerOffset = unsafe.Offsetof(Inlet{}.owner)
-
-// Owner returns the inlet's atomic.
-func (in *Inlet) Owner() *Header { return in.owner }
-
 // Filled reports whether the bag holds messages.
 func (in *Inlet) Filled() bool { return in.owner != nil && in.epoch == in.owner.Epoch }
 
@@ -65,7 +63,7 @@ func Bag[T any](in *Inlet) []T {
 	if !in.Filled() {
 		return nil
 	}
-	return unsafe.Slice((*T)(in.data), uint32(in.Len))
+	return unchecked.Slice[T](in.data, int(in.Len))
 }
 
 // Messages returns the bag, whatever its type.
@@ -74,16 +72,14 @@ func (in *Inlet) Messages() any { return in.Port.Kind.bag(in) }
 // open starts the bag for a first message, and enters its atomic in the step.
 func (in *Inlet) open(c *Context) {
 	a := in.owner
-	if !a.Fed() && a.Next > c.Now.Time {
-		n := len(c.Active)
-		c.Active = c.Active[:n+1]
-		c.Active[n] = a.Number
+	epoch := a.Epoch
+	if epoch&1 == 0 && a.Next > c.Now.Time {
+		unchecked.Push(&c.Active, a.Number)
 	}
-	a.Epoch |= 1
-	in.epoch, in.Len = a.Epoch, 1
+	a.Epoch, in.epoch, in.Len = epoch|1, epoch|1, 1
 }
 
-func (in *Inlet) full() bool { return in.Len>>(in.room&31) != 0 }
+func (in *Inlet) full() bool { return in.Len&(1<<(in.room&31)) != 0 }
 
 // extend makes room for a further message, and returns its index.
 func (in *Inlet) extend() uintptr {

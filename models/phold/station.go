@@ -62,8 +62,12 @@ func (s *station) hold(t token) (first bool) {
 	i := len(s.held)
 	s.held = s.held[:i+1]
 	held := s.held
-	for ; i > 0 && held[i-1].leaves > t.leaves; i-- {
-		held[i] = held[i-1]
+	for ; i > 0; i-- {
+		before := held[i-1]
+		if before.leaves <= t.leaves {
+			break
+		}
+		held[i] = before
 	}
 	held[i] = t
 	return i == 0
