@@ -63,7 +63,7 @@ func connect(g *graph.Graph) {
 		r.walk(o.Port, chain{})
 		r.endLeg()
 	}
-	classify(g)
+	classify(g, r.shared)
 }
 
 func (r *router) walk(from *kernel.Port, so chain) {
@@ -179,30 +179,29 @@ func carve[T any](slab *[]T, n, size int) []T {
 
 // classify sets g.Keyed and g.Merges. To stay linear it takes any inlet that a
 // shared table reaches along with another table to be keyed, which is always safe.
-func classify(g *graph.Graph) {
+func classify(g *graph.Graph, shared map[*kernel.Fan]*sharedTable) {
 	const none, several = -1, -2
 	user := slices.Repeat([]int32{none}, len(g.Tables))
-	latest := slices.Clone(user)
 	repeated := make([]bool, len(g.Tables)) // one atomic uses it twice
 	for i, o := range g.Outlets {
 		for table := range o.Tables() {
 			t, atomic := table.Number, g.Senders[i]
-			repeated[t] = repeated[t] || latest[t] == atomic
-			latest[t] = atomic
-			if user[t] == none {
-				user[t] = atomic
-			} else {
-				user[t] = several
-			}
+			repeated[t] = repeated[t] || user[t] == atomic
+			user[t] = atomic
+		}
+	}
+	for _, s := range shared {
+		if s.table != nil {
+			user[s.table.Number] = several
 		}
 	}
 
-	// Tables are made in the order of their first users, so one atomic's are adjacent.
+	// Tables that are not shared are made in the order of their atomics.
 	g.Keyed = make([]bool, len(g.Inlets))
 	sender := slices.Repeat([]int32{none}, len(g.Inlets))
 	merged := make([]bool, len(g.Inlets))
 	for t, table := range g.Tables {
-		for i := 0; i < len(table.Routes) && user[t] != none; i++ {
+		for i := range table.Routes {
 			r := &table.Routes[i]
 			if r.Inlet == nil {
 				continue

@@ -2,7 +2,6 @@ package optimistic
 
 import (
 	"math/rand/v2"
-	"slices"
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/internal/graph"
@@ -125,7 +124,7 @@ func (c *Core) collect(final kernel.Stamp) {
 	}
 	c.log = kept
 	if len(c.notes) > 0 {
-		slices.SortStableFunc(c.notes, func(a, b kernel.Note) int { return a.At.Compare(b.At) })
+		kernel.SortNotes(c.notes)
 		c.node.Record(c.notes)
 		clear(c.notes)
 		c.notes = c.notes[:0]

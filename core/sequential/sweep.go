@@ -12,8 +12,8 @@ import (
 // If every route between a node's atomics has a delay, none of them can affect
 // another within a window as long as the least. A sweep runs them one after another,
 // each through the whole window. It needs no event list, and reads memory in
-// order, which on a large model is several times faster. The journal puts what
-// the atomics show back in the order of time.
+// order, which on a large model is several times faster. What the atomics show is
+// then put back in the order of time.
 
 type sweeper struct {
 	policy
@@ -75,7 +75,9 @@ func (c *Core) sweep(end float64) {
 	from := s.through
 	s.through, s.slot, s.latest = end, 0, c.Now.Time
 	c.sortMail()
+	noted := len(c.Notes)
 	c.guard(c.sweepAtomics)
+	kernel.SortNotes(c.Notes[noted:])
 	if s.boxed {
 		for _, a := range s.queue {
 			c.Release(s.mail[a.message : a.message+1])

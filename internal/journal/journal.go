@@ -5,10 +5,8 @@ package journal
 
 import (
 	"bufio"
-	"cmp"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/dxex-sim/dxex/internal/graph"
@@ -48,9 +46,7 @@ func (j *Journal) Commit(notes []kernel.Note) error {
 	if len(notes) == 0 {
 		return nil
 	}
-	slices.SortStableFunc(notes, func(a, b kernel.Note) int {
-		return cmp.Or(a.At.Compare(b.At), cmp.Compare(a.Atomic, b.Atomic))
-	})
+	kernel.SortNotes(notes)
 	var err error
 	for len(notes) > 0 && err == nil {
 		n := 1

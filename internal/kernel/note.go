@@ -1,5 +1,10 @@
 package kernel
 
+import (
+	"cmp"
+	"slices"
+)
+
 // A Note is something that an atomic shows the world. It counts only once its
 // stamp is committed, because speculation can show a model inputs that never happen.
 type Note struct {
@@ -26,3 +31,8 @@ const (
 
 // IsFault reports whether the note ends the run.
 func (n *Note) IsFault() bool { return n.Kind >= Endless }
+
+// SortNotes orders notes by stamp and then by atomic. Those of one transition keep their order.
+func SortNotes(notes []Note) {
+	slices.SortStableFunc(notes, func(a, b Note) int { return cmp.Or(a.At.Compare(b.At), cmp.Compare(a.Atomic, b.Atomic)) })
+}

@@ -1,0 +1,140 @@
+package property
+
+import (
+	"fmt"
+	"math/rand/v2"
+)
+
+// A part describes a component. The kernel's model and the oracle's are both made from it.
+type part struct {
+	name      string
+	children  []*part // nil for an atomic
+	couplings []coupling
+
+	seed, poison  uint64
+	lookahead     float64 // of a conveyor; 0 for a churner
+	externalFirst bool
+}
+
+// An end is a port of a child, or of the coupled model itself.
+type end struct{ child, port int }
+
+const itself = -1
+
+// A coupling with several sources or targets is made with ConnectAll.
+type coupling struct {
+	from, to  []end
+	fan       bool
+	delay     float64
+	translate bool
+}
+
+type generator struct {
+	*rand.Rand
+	delays  []float64
+	poison  uint64
+	atomics int
+}
+
+func generate(seed uint64) (top *part, until float64) {
+	g := generator{Rand: rand.New(rand.NewPCG(seed, 1))}
+	g.delays = [][]float64{
+		{0, 0, 0, 0.25, 0.5, 1, 1e-20},
+		{0, 0, 0, 0.25, 0.5, 1, 1e-20},
+		{0},
+		{0.5, 0.5, 1, 3},
+		{1},
+	}[g.IntN(5)]
+	if g.IntN(8) == 0 {
+		g.poison = 400
+	}
+	return g.coupled("top", 2), float64(6 + g.IntN(10))
+}
+
+func (g *generator) coupled(name string, depth int) *part {
+	p := &part{name: name, children: []*part{}}
+	for i := range 1 + depth + g.IntN(4) {
+		name := fmt.Sprint("c", i)
+		if depth > 0 && g.atomics < 10 && g.IntN(3) == 0 {
+			p.children = append(p.children, g.coupled(name, depth-1))
+			continue
+		}
+		child := &part{name: name, seed: g.Uint64(), poison: g.poison, externalFirst: g.IntN(4) == 0}
+		if g.IntN(4) == 0 {
+			child.lookahead = float64(1+g.IntN(4)) / 2
+		}
+		p.children = append(p.children, child)
+		g.atomics++
+	}
+
+	taken := map[[2]end]bool{}
+	for range len(p.children) * (2 + g.IntN(8)) {
+		c := g.coupling(len(p.children))
+		if c.claim(taken) {
+			p.couplings = append(p.couplings, c)
+		}
+	}
+	return p
+}
+
+func (g *generator) coupling(children int) coupling {
+	c := coupling{delay: g.delays[g.IntN(len(g.delays))], fan: g.IntN(8) == 0}
+	port := g.IntN(portTypes)
+	pick := func(port int) []end {
+		var ends []end
+		count := 1
+		if c.fan {
+			count += g.IntN(children)
+		}
+		for _, child := range g.Perm(children + 1)[:count] {
+			ends = append(ends, end{child - 1, port})
+		}
+		return ends
+	}
+	c.from = pick(port)
+	if c.translate = !c.fan && g.IntN(4) == 0; c.translate {
+		port = g.IntN(portTypes)
+	}
+	c.to = pick(port)
+	if c.fan && g.IntN(2) == 0 { // every child in order, which the kernel routes by arithmetic
+		c.to = nil
+		for child := range children {
+			c.to = append(c.to, end{child, port})
+		}
+	}
+	return c
+}
+
+// claim reports whether the coupling is legal, and if so records its pairs.
+func (c *coupling) claim(taken map[[2]end]bool) bool {
+	for _, from := range c.from {
+		for _, to := range c.to {
+			if taken[[2]end{from, to}] || from.child == to.child && (from.child == itself || c.delay == 0 && !c.fan) {
+				return false
+			}
+		}
+	}
+	for _, from := range c.from {
+		for _, to := range c.to {
+			taken[[2]end{from, to}] = true
+		}
+	}
+	return true
+}
+
+func (p *part) behaviour() behaviour {
+	if p.lookahead > 0 {
+		return &conveyor{lookahead: p.lookahead, hash: p.seed, held: []token{{float64(p.seed%4) / 4, -1}}}
+	}
+	return newChurner(p.seed, p.poison)
+}
+
+// translate changes a parcel in place, which no other receiver may notice.
+func translate(message any, toPort int) any {
+	if p, ok := message.(*parcel); ok && len(p.Items) > 0 {
+		if p.Items[0]++; toPort == parcelPort {
+			return p
+		}
+	}
+	return fromInt(toPort, (toInt(message)*3+1)%100)
+}
