@@ -1,5 +1,10 @@
 package kernel
 
+import (
+	"slices"
+	"strings"
+)
+
 // Sealed lets a public type be defined on top of an internal one without
 // exposing its fields or methods.
 type Sealed[T any] struct{ inner T }
@@ -21,10 +26,12 @@ type Component struct {
 
 // Path names the component below the top model, such as "shop.server".
 func (c *Component) Path() string {
-	if c.Parent == nil || c.Parent.Parent == nil {
-		return c.Name
+	names := []string{c.Name}
+	for ; c.Parent != nil && c.Parent.Parent != nil; c = c.Parent {
+		names = append(names, c.Parent.Name)
 	}
-	return c.Parent.Path() + "." + c.Name
+	slices.Reverse(names)
+	return strings.Join(names, ".")
 }
 
 // Coupled is a coupled model, as declared.

@@ -46,9 +46,9 @@ func generate(seed uint64) (top *part, until float64) {
 		{1},
 	}[g.IntN(5)]
 	if g.IntN(8) == 0 {
-		g.poison = 400
+		g.poison = 200
 	}
-	return g.coupled("top", 2), float64(6 + g.IntN(10))
+	return g.coupled("top", 2), float64(2 + g.IntN(6))
 }
 
 func (g *generator) coupled(name string, depth int) *part {

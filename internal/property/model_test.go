@@ -76,7 +76,7 @@ func (v view) send(port, destination int, message any) {
 func sendOn[T any](v view, out *core.Out[T], port, destination int, message T) {
 	if destination < 0 {
 		out.Send(v.c, message)
-	} else if n := out.Destinations(); n > 0 && !v.twin.routes(port)[destination%n].self {
+	} else if n := out.Destinations(); n > 0 && !v.twin.routes[port][destination%n].self {
 		out.SendTo(v.c, destination%n, message)
 	}
 }

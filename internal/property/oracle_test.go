@@ -32,6 +32,7 @@ type component struct {
 	children []*component
 
 	number int
+	routes [portTypes][]route
 	state  behaviour
 	stream rand.PCG
 	last   float64
@@ -116,8 +117,6 @@ func routes(scope *component, from end, so route) (found []route) {
 	return found
 }
 
-func (c *component) routes(port int) []route { return routes(c.parent, end{c.index, port}, route{}) }
-
 func (c *component) now() float64       { return c.oracle.now.time }
 func (c *component) rand() *rand.Rand   { return rand.New(&c.stream) }
 func (c *component) bag(port int) []any { return c.bags[port] }
@@ -127,7 +126,7 @@ func (c *component) log(line string) {
 }
 
 func (c *component) send(port, destination int, message any) {
-	o, all := c.oracle, c.routes(port)
+	o, all := c.oracle, c.routes[port]
 	for rank, r := range all {
 		if r.to == nil || r.self || destination >= 0 && rank != destination%len(all) {
 			continue
@@ -147,6 +146,11 @@ func (c *component) send(port, destination int, message any) {
 }
 
 func (o *oracle) run(until float64) outcome {
+	for _, a := range o.atomics {
+		for port := range a.routes {
+			a.routes[port] = routes(a.parent, end{a.index, port}, route{})
+		}
+	}
 	for o.fault == "" {
 		o.now = stamp{time: math.Inf(1)}
 		for _, a := range o.atomics {

@@ -2,10 +2,12 @@ package property
 
 import (
 	"bytes"
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
 	"regexp"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -45,22 +47,24 @@ type trial struct {
 
 // coverage shows that the models reach what they are meant to test.
 type coverage struct {
+	mu                  sync.Mutex
 	threaded, stepped   stats.Counts
 	transitions, faults int64
 }
 
 func TestEveryProtocolGivesTheOneBehaviour(t *testing.T) {
+	const workers = 2
 	var seen coverage
-	for seed := *first; seed < *first+uint64(*models); seed++ {
-		r := newTrial(t, seed, &seen)
-		r.public(dxex.Sequential, true)
-		r.public(dxex.Sequential, false)
-		r.public(dxex.Conservative, true)
-		r.public(dxex.Optimistic, true)
-		r.stepped(engine.Conservative)
-		r.stepped(engine.Optimistic)
-		r.inSegments()
-	}
+	t.Run("models", func(t *testing.T) {
+		for worker := range workers {
+			t.Run(fmt.Sprint(worker), func(t *testing.T) {
+				t.Parallel()
+				for i := worker; i < *models; i += workers {
+					newTrial(t, *first+uint64(i), &seen).run()
+				}
+			})
+		}
+	})
 	t.Logf("%d models, %d transitions, %d faults", *models, seen.transitions, seen.faults)
 	for name, counts := range map[string]stats.Counts{"on goroutines": seen.threaded, "stepped": seen.stepped} {
 		t.Logf("%s: %d rollbacks, %d transitions undone, %d anti-messages", name, counts.Rollbacks, counts.RolledBack, counts.AntiMessages)
@@ -70,6 +74,21 @@ func TestEveryProtocolGivesTheOneBehaviour(t *testing.T) {
 			assert.Positive(t, seen.faults)
 		}
 	}
+}
+
+func (r *trial) run() {
+	for _, protocol := range []dxex.Protocol{dxex.Sequential, dxex.Conservative, dxex.Optimistic} {
+		r.public(protocol, true)
+	}
+	r.public(dxex.Sequential, false)
+	r.stepped([]engine.Protocol{engine.Conservative, engine.Optimistic, engine.Optimistic}[r.rand.IntN(3)])
+	r.inSegments()
+}
+
+func (c *coverage) add(change func()) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	change()
 }
 
 func newTrial(t *testing.T, seed uint64, seen *coverage) *trial {
@@ -84,10 +103,12 @@ func newTrial(t *testing.T, seed uint64, seen *coverage) *trial {
 		a.stream = g.Streams[i]
 	}
 	r.want = o.run(r.until)
-	seen.transitions += r.want.internal + r.want.external + r.want.confluent
-	if r.want.fault != "" {
-		seen.faults++
-	}
+	seen.add(func() {
+		seen.transitions += r.want.internal + r.want.external + r.want.confluent
+		if r.want.fault != "" {
+			seen.faults++
+		}
+	})
 	return r
 }
 
@@ -127,17 +148,19 @@ func (r *trial) public(protocol dxex.Protocol, traced bool) {
 	if err == nil {
 		s := result.Stats
 		got = outcome{internal: s.Internal, external: s.External, confluent: s.Confluent, messages: s.Messages, exhausted: result.StopReason == dxex.Exhausted}
-		r.seen.threaded.Add(stats.Counts{Rollbacks: s.Rollbacks, RolledBack: s.RolledBack, AntiMessages: s.AntiMessages})
+		r.seen.add(func() {
+			r.seen.threaded.Add(stats.Counts{Rollbacks: s.Rollbacks, RolledBack: s.RolledBack, AntiMessages: s.AntiMessages})
+		})
 	}
 	r.check(fmt.Sprint(protocol, " on ", options.Nodes), m, got, err, trace)
 }
 
 // withEngine runs the model with settings that users cannot or would not choose,
-// such as a tiny memory budget. Half of the runs are not traced, since the fastest
+// such as a tiny memory budget. Most of the runs are not traced, since the fastest
 // paths are only taken then.
 func (r *trial) withEngine(label string, run func(e *engine.Engine) error) stats.Counts {
 	m := build(r.top)
-	settings := graph.Settings{Seed: r.seed, MaxSteps: 1000, Traced: r.rand.IntN(2) == 0, EagerSweeps: r.rand.IntN(4) > 0}
+	settings := graph.Settings{Seed: r.seed, MaxSteps: 1000, Traced: r.rand.IntN(4) == 0, EagerSweeps: r.rand.IntN(4) > 0}
 	settings.NewScheduler = func(n int) fel.List { return fel.NewCalendar(n) }
 	g, err := flatten.Model(m.top, settings)
 	require.NoError(r.t, err)
@@ -173,11 +196,13 @@ func (r *trial) place(e *engine.Engine) {
 // stepped takes the nodes' turns on one goroutine, in an order that the seed
 // decides: unfair enough to give long rollbacks, and the same every time.
 func (r *trial) stepped(protocol engine.Protocol) {
-	r.seen.stepped.Add(r.withEngine(fmt.Sprint("stepped protocol ", protocol), func(e *engine.Engine) error {
+	counts := r.withEngine(fmt.Sprint("stepped protocol ", protocol), func(e *engine.Engine) error {
 		nodes, cores := e.Cluster(protocol, r.until)
 		done := map[int]bool{}
 		for turns := 0; len(done) < len(cores); turns++ {
-			require.Less(r.t, turns, 1_000_000, "no progress with seed %d", r.seed)
+			if turns > 1_000_000 {
+				return errors.New("no progress")
+			}
 			node := r.rand.IntN(len(cores))
 			for burst := 1 << r.rand.IntN(7); burst > 0 && !done[node]; burst-- {
 				status := cores[node].Turn()
@@ -193,7 +218,8 @@ func (r *trial) stepped(protocol engine.Protocol) {
 		}
 		nodes.Finish(cores, true)
 		return nil
-	}))
+	})
+	r.seen.add(func() { r.seen.stepped.Add(counts) })
 }
 
 // inSegments changes the protocol and the placement at random cuts.

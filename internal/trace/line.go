@@ -3,7 +3,6 @@ package trace
 
 import (
 	"cmp"
-	"reflect"
 	"slices"
 	"strconv"
 
@@ -17,6 +16,10 @@ type Recorder struct {
 	sent   map[int32][]message // by atomic, from its Output until its transition
 	values encoder
 	line   []byte
+	paths  [1024]struct {
+		atomic int32
+		path   string
+	}
 }
 
 type message struct {
@@ -31,7 +34,7 @@ func NewRecorder(g *graph.Graph) *Recorder {
 
 // Sent records a message for the line of the transition that follows.
 func (r *Recorder) Sent(o *kernel.Outlet, value any) {
-	r.sent[o.Owner()] = append(r.sent[o.Owner()], message{o.Port, r.values.message(nil, reflect.ValueOf(value))})
+	r.sent[o.Owner()] = append(r.sent[o.Owner()], message{o.Port, r.values.message(nil, value)})
 }
 
 // Forget drops what an atomic has sent, when no transition will follow.
@@ -47,11 +50,11 @@ func (r *Recorder) Line(a *graph.Atomic, now kernel.Stamp, due bool) []byte {
 	}
 	b := appendFloat(append(r.line[:0], `{"time":`...), now.Time, 64)
 	b = strconv.AppendUint(append(b, `,"step":`...), uint64(now.Step), 10)
-	b = appendString(append(b, `,"model":`...), r.g.Path(a.Number))
+	b = appendString(append(b, `,"model":`...), r.path(a.Number))
 	b = appendString(append(b, `,"kind":`...), kind)
 	b = r.appendInputs(b, a)
 	b = r.appendOutputs(b, a)
-	b = r.values.state(append(b, `,"state":`...), reflect.ValueOf(a.Model))
+	b = r.values.state(append(b, `,"state":`...), a.Model)
 	if b = append(b, `,"next":`...); a.Next == kernel.Infinity {
 		b = append(b, "null"...)
 	} else {
@@ -59,6 +62,15 @@ func (r *Recorder) Line(a *graph.Atomic, now kernel.Stamp, due bool) []byte {
 	}
 	r.line = append(b, "}\n"...)
 	return slices.Clone(r.line)
+}
+
+// path remembers the last few, since a deep one takes long to put together.
+func (r *Recorder) path(atomic int32) string {
+	known := &r.paths[int(atomic)%len(r.paths)]
+	if known.path == "" || known.atomic != atomic {
+		known.atomic, known.path = atomic, r.g.Path(atomic)
+	}
+	return known.path
 }
 
 func (r *Recorder) appendInputs(b []byte, a *graph.Atomic) []byte {
@@ -69,7 +81,7 @@ func (r *Recorder) appendInputs(b []byte, a *graph.Atomic) []byte {
 	for i, _ := slices.BinarySearch(r.g.Receivers, a.Number); i < len(r.g.Inlets) && r.g.Receivers[i] == a.Number; i++ {
 		if in := r.g.Inlets[i]; in.Filled() {
 			b = append(appendString(b, in.Port.Name), ':')
-			b = append(r.values.message(b, reflect.ValueOf(in.Messages())), ',')
+			b = append(r.values.message(b, in.Messages()), ',')
 		}
 	}
 	return closeWith(b, '}')

@@ -2,13 +2,14 @@ package trace
 
 import (
 	"bytes"
+	"cmp"
 	"encoding"
 	"encoding/json"
-	"math"
 	"reflect"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/core"
@@ -19,151 +20,142 @@ import (
 // a model's state is mostly unexported, and may hold cycles, infinities and maps
 // with any key.
 type encoder struct {
-	open  map[reference]bool // on the path from the root to the current value
-	types map[reflect.Type]*typeInfo
+	open []reference        // on the path from the root to the current value
+	deep map[reference]bool // the same, once the path is too long to search
 }
+
+const shallow = 32
 
 type reference struct {
 	at     unsafe.Pointer
 	length int
-	typ    reflect.Type
+	elem   *format
 }
 
-type typeInfo struct {
-	marshals bool    // it or its pointer is a json.Marshaler or an encoding.TextMarshaler
-	atomic   bool    // it is a pointer to an atomic
-	fields   []field // of a struct
+// A format writes the value of one type that lies at an address.
+type format struct {
+	write func(e *encoder, b []byte, at unsafe.Pointer) []byte
 }
 
-type field struct {
-	index  int
-	key    []byte // with its colon
-	inline bool   // an embedded struct
+// formats caches facts about types. It holds nothing of any run.
+var formats sync.Map
+
+// JSON returns any value as a trace would show it.
+func JSON(value any) (text []byte) {
+	defer func() {
+		if failure := recover(); failure != nil {
+			text = appendString(nil, kernel.Recovered(failure).Error())
+		}
+	}()
+	return new(encoder).message(nil, value)
 }
 
-func (e *encoder) message(b []byte, v reflect.Value) []byte {
+func (e *encoder) message(b []byte, message any) []byte {
+	e.open, e.deep = e.open[:0], nil // a marshaler may have panicked
+	return e.dynamic(b, reflect.ValueOf(message))
+}
+
+func (e *encoder) state(b []byte, atomic core.Atomic) []byte {
+	e.open, e.deep = e.open[:0], nil
+	v := reflect.ValueOf(atomic)
+	return formatOf(v.Type().Elem()).write(e, b, v.UnsafePointer())
+}
+
+func (e *encoder) dynamic(b []byte, v reflect.Value) []byte {
 	if !v.IsValid() {
 		return append(b, "null"...)
 	}
-	clear(e.open) // a marshaler may have panicked
-	return e.value(b, kernel.Addressable(v))
+	return formatOf(v.Type()).write(e, b, kernel.Addressable(v).Addr().UnsafePointer())
 }
 
-func (e *encoder) state(b []byte, atomic reflect.Value) []byte {
-	clear(e.open)
-	return e.value(b, atomic.Elem())
-}
-
-// value appends v, which is addressable.
-func (e *encoder) value(b []byte, v reflect.Value) []byte {
-	info := e.info(v.Type())
-	if info.marshals {
-		return marshal(b, v.Addr().Interface())
+// enter reports false if what ref refers to is already being written.
+func (e *encoder) enter(ref reference) bool {
+	if slices.Contains(e.open[:min(len(e.open), shallow)], ref) || e.deep[ref] {
+		return false
 	}
-	switch kind := v.Kind(); {
-	case kind == reflect.Bool:
-		return strconv.AppendBool(b, v.Bool())
-	case v.CanInt():
-		return strconv.AppendInt(b, v.Int(), 10)
-	case v.CanUint():
-		return strconv.AppendUint(b, v.Uint(), 10)
-	case v.CanFloat():
-		return appendFloat(b, v.Float(), v.Type().Bits())
-	case v.CanComplex():
-		return appendString(b, strconv.FormatComplex(v.Complex(), 'g', -1, v.Type().Bits()))
-	case kind == reflect.String:
-		return appendString(b, v.String())
-	case kind == reflect.Struct:
-		return closeWith(e.fields(append(b, '{'), v), '}')
-	case kind == reflect.Array || kind == reflect.Slice && v.Len() == 0:
-		return e.list(b, v)
-	case kind == reflect.Interface && !v.IsNil():
-		return e.value(b, kernel.Addressable(v.Elem()))
-	case kind == reflect.Slice || kind == reflect.Map || kind == reflect.Pointer && !v.IsNil() && !info.atomic:
-		return e.referent(b, v)
-	}
-	return append(b, "null"...)
-}
-
-// referent appends what a pointer, slice or map refers to.
-func (e *encoder) referent(b []byte, v reflect.Value) []byte {
-	ref := reference{at: v.UnsafePointer(), typ: v.Type()}
-	if v.Kind() == reflect.Slice {
-		ref.length = v.Len()
-	}
-	if e.open[ref] {
-		return append(b, `"cycle"`...)
-	}
-	e.open[ref] = true
-	defer delete(e.open, ref)
-	switch v.Kind() {
-	case reflect.Pointer:
-		return e.value(b, v.Elem())
-	case reflect.Slice:
-		return e.list(b, v)
-	default:
-		return e.object(b, v)
-	}
-}
-
-func (e *encoder) list(b []byte, v reflect.Value) []byte {
-	b = append(b, '[')
-	for i := range v.Len() {
-		b = append(e.value(b, v.Index(i)), ',')
-	}
-	return closeWith(b, ']')
-}
-
-func (e *encoder) object(b []byte, v reflect.Value) []byte {
-	entries := make([][]byte, 0, v.Len())
-	for key, value := range v.Seq2() {
-		entry := e.value(nil, kernel.Addressable(key))
-		if entry[0] != '"' {
-			entry = appendString(nil, string(entry))
+	if e.open = append(e.open, ref); len(e.open) > shallow {
+		if e.deep == nil {
+			e.deep = map[reference]bool{}
 		}
-		entries = append(entries, e.value(append(entry, ':'), kernel.Addressable(value)))
+		e.deep[ref] = true
 	}
-	slices.SortFunc(entries, bytes.Compare)
-	return append(append(append(b, '{'), bytes.Join(entries, []byte{','})...), '}')
+	return true
 }
 
-func (e *encoder) fields(b []byte, v reflect.Value) []byte {
-	for _, f := range e.info(v.Type()).fields {
-		if value := kernel.Unlocked(v.Field(f.index)); f.inline {
-			b = e.fields(b, value)
-		} else {
-			b = append(e.value(append(b, f.key...), value), ',')
-		}
+func (e *encoder) leave(b []byte) []byte {
+	last := len(e.open) - 1
+	if last >= shallow {
+		delete(e.deep, e.open[last])
 	}
+	e.open = e.open[:last]
 	return b
 }
 
-func (e *encoder) info(t reflect.Type) *typeInfo {
-	if info := e.types[t]; info != nil {
-		return info
+func formatOf(t reflect.Type) *format {
+	if f, ok := formats.Load(t); ok {
+		return f.(*format)
 	}
-	if e.types == nil {
-		e.types, e.open = map[reflect.Type]*typeInfo{}, map[reference]bool{}
+	f, _ := formats.LoadOrStore(t, compiler{}.format(t))
+	return f.(*format)
+}
+
+// A compiler holds the formats under way, since a type may refer to itself.
+type compiler map[reflect.Type]*format
+
+func (c compiler) format(t reflect.Type) *format {
+	if c[t] != nil {
+		return c[t]
 	}
-	pointer := reflect.PointerTo(t)
-	info := &typeInfo{
-		marshals: pointer.Implements(reflect.TypeFor[json.Marshaler]()) || pointer.Implements(reflect.TypeFor[encoding.TextMarshaler]()),
-		atomic:   t.Implements(reflect.TypeFor[core.Atomic]()),
+	f, pointer := new(format), reflect.PointerTo(t)
+	c[t] = f
+	switch kind := t.Kind(); {
+	case pointer.Implements(reflect.TypeFor[json.Marshaler]()) || pointer.Implements(reflect.TypeFor[encoding.TextMarshaler]()):
+		f.write = func(_ *encoder, b []byte, at unsafe.Pointer) []byte {
+			return marshal(b, reflect.NewAt(t, at).Interface())
+		}
+	case kind == reflect.Struct:
+		f.write = structWriter(c.fields(nil, t, 0))
+	case kind == reflect.Array:
+		elem, size := c.format(t.Elem()), t.Elem().Size()
+		f.write = func(e *encoder, b []byte, at unsafe.Pointer) []byte {
+			return e.list(b, reference{at, t.Len(), elem}, size)
+		}
+	case kind == reflect.Slice:
+		f.write = sliceWriter(c.format(t.Elem()), t.Elem().Size())
+	case kind == reflect.Pointer && !t.Implements(reflect.TypeFor[core.Atomic]()):
+		f.write = pointerWriter(c.format(t.Elem()))
+	case kind == reflect.Map:
+		f.write = mapWriter(t, c.format(t.Key()), c.format(t.Elem()))
+	case kind == reflect.Interface:
+		f.write = func(e *encoder, b []byte, at unsafe.Pointer) []byte {
+			return e.dynamic(b, reflect.NewAt(t, at).Elem().Elem())
+		}
+	default:
+		f.write = scalarWriter(t)
 	}
-	for i := 0; t.Kind() == reflect.Struct && i < t.NumField(); i++ {
-		f := t.Field(i)
+	return f
+}
+
+type writer = func(e *encoder, b []byte, at unsafe.Pointer) []byte
+
+type field struct {
+	key    []byte // with its colon
+	offset uintptr
+	*format
+}
+
+func (c compiler) fields(list []field, t reflect.Type, offset uintptr) []field {
+	for f := range t.Fields() {
 		name, _, _ := strings.Cut(f.Tag.Get("json"), ",")
-		if name == "-" || f.Name == "_" || kernel.Shared(f) || onlyPorts(f.Type) {
-			continue
+		switch {
+		case name == "-" || f.Name == "_" || kernel.Shared(f) || onlyPorts(f.Type):
+		case name == "" && f.Anonymous && f.Type.Kind() == reflect.Struct:
+			list = c.fields(list, f.Type, offset+f.Offset)
+		default:
+			list = append(list, field{append(appendString(nil, cmp.Or(name, f.Name)), ':'), offset + f.Offset, c.format(f.Type)})
 		}
-		inline := name == "" && f.Anonymous && f.Type.Kind() == reflect.Struct
-		if name == "" {
-			name = f.Name
-		}
-		info.fields = append(info.fields, field{i, append(appendString(nil, name), ':'), inline})
 	}
-	e.types[t] = info
-	return info
+	return list
 }
 
 func onlyPorts(t reflect.Type) bool {
@@ -173,44 +165,107 @@ func onlyPorts(t reflect.Type) bool {
 	return kernel.IsPort(t)
 }
 
-func marshal(b []byte, value any) []byte {
-	text, err := json.Marshal(value)
-	if err != nil {
-		panic(kernel.Misuse("cannot be traced: " + err.Error()))
-	}
-	return append(b, text...)
-}
-
-// closeWith ends a list whose elements are each followed by a comma.
-func closeWith(b []byte, bracket byte) []byte {
-	return append(bytes.TrimSuffix(b, []byte{','}), bracket)
-}
-
-// appendFloat writes the shortest form that reads back the same. JSON has no
-// infinities or NaN, so those become strings.
-func appendFloat(b []byte, f float64, bits int) []byte {
-	if math.IsInf(f, 0) || math.IsNaN(f) {
-		return appendString(b, strconv.FormatFloat(f, 'g', -1, bits))
-	}
-	if size := math.Abs(f); size != 0 && (size < 1e-6 || size >= 1e21) {
-		return strconv.AppendFloat(b, f, 'e', -1, bits)
-	}
-	return strconv.AppendFloat(b, f, 'f', -1, bits)
-}
-
-func appendString(b []byte, s string) []byte {
-	if strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' || r == '"' || r == '\\' }) {
-		return marshal(b, s)
-	}
-	return append(append(append(b, '"'), s...), '"')
-}
-
-// JSON returns any value as a trace would show it.
-func JSON(value any) (text []byte) {
-	defer func() {
-		if failure := recover(); failure != nil {
-			text = appendString(nil, kernel.Recovered(failure).Error())
+func structWriter(fields []field) writer {
+	return func(e *encoder, b []byte, at unsafe.Pointer) []byte {
+		b = append(b, '{')
+		for _, f := range fields {
+			b = append(f.write(e, append(b, f.key...), unsafe.Add(at, f.offset)), ',')
 		}
-	}()
-	return new(encoder).message(nil, reflect.ValueOf(value))
+		return closeWith(b, '}')
+	}
+}
+
+func (e *encoder) list(b []byte, ref reference, size uintptr) []byte {
+	b = append(b, '[')
+	for i := range uintptr(ref.length) {
+		b = append(ref.elem.write(e, b, unsafe.Add(ref.at, i*size)), ',')
+	}
+	return closeWith(b, ']')
+}
+
+const cycle = `"cycle"`
+
+func sliceWriter(elem *format, size uintptr) writer {
+	return func(e *encoder, b []byte, at unsafe.Pointer) []byte {
+		ref := reference{*(*unsafe.Pointer)(at), (*[2]int)(at)[1], elem}
+		if !e.enter(ref) {
+			return append(b, cycle...)
+		}
+		return e.leave(e.list(b, ref, size))
+	}
+}
+
+func pointerWriter(elem *format) writer {
+	return func(e *encoder, b []byte, at unsafe.Pointer) []byte {
+		switch target := *(*unsafe.Pointer)(at); {
+		case target == nil:
+			return append(b, "null"...)
+		case !e.enter(reference{target, -1, elem}):
+			return append(b, cycle...)
+		default:
+			return e.leave(elem.write(e, b, target))
+		}
+	}
+}
+
+func mapWriter(t reflect.Type, keys, values *format) writer {
+	return func(e *encoder, b []byte, at unsafe.Pointer) []byte {
+		m := reflect.NewAt(t, at).Elem()
+		if m.Len() == 0 {
+			return append(b, "{}"...)
+		}
+		if !e.enter(reference{at: m.UnsafePointer()}) {
+			return append(b, cycle...)
+		}
+		key, value := reflect.New(t.Key()), reflect.New(t.Elem())
+		entries := make([][]byte, 0, m.Len())
+		for i := m.MapRange(); i.Next(); {
+			key.Elem().SetIterKey(i)
+			value.Elem().SetIterValue(i)
+			entry := keys.write(e, make([]byte, 0, 32), key.UnsafePointer())
+			if entry[0] != '"' {
+				entry = appendString(entry[:0], string(entry))
+			}
+			entries = append(entries, values.write(e, append(entry, ':'), value.UnsafePointer()))
+		}
+		slices.SortFunc(entries, bytes.Compare)
+		return e.leave(append(append(append(b, '{'), bytes.Join(entries, []byte{','})...), '}'))
+	}
+}
+
+func scalarWriter(t reflect.Type) writer {
+	switch t.Kind() {
+	case reflect.Int:
+		return func(_ *encoder, b []byte, at unsafe.Pointer) []byte {
+			return strconv.AppendInt(b, int64(*(*int)(at)), 10)
+		}
+	case reflect.Int64:
+		return func(_ *encoder, b []byte, at unsafe.Pointer) []byte { return strconv.AppendInt(b, *(*int64)(at), 10) }
+	case reflect.Uint64:
+		return func(_ *encoder, b []byte, at unsafe.Pointer) []byte { return strconv.AppendUint(b, *(*uint64)(at), 10) }
+	case reflect.Float64:
+		return func(_ *encoder, b []byte, at unsafe.Pointer) []byte { return appendFloat(b, *(*float64)(at), 64) }
+	default:
+		return func(_ *encoder, b []byte, at unsafe.Pointer) []byte {
+			return appendScalar(b, reflect.NewAt(t, at).Elem())
+		}
+	}
+}
+
+func appendScalar(b []byte, v reflect.Value) []byte {
+	switch {
+	case v.Kind() == reflect.Bool:
+		return strconv.AppendBool(b, v.Bool())
+	case v.Kind() == reflect.String:
+		return appendString(b, v.String())
+	case v.CanInt():
+		return strconv.AppendInt(b, v.Int(), 10)
+	case v.CanUint():
+		return strconv.AppendUint(b, v.Uint(), 10)
+	case v.CanFloat():
+		return appendFloat(b, v.Float(), v.Type().Bits())
+	case v.CanComplex():
+		return appendString(b, strconv.FormatComplex(v.Complex(), 'g', -1, v.Type().Bits()))
+	}
+	return append(b, "null"...) // a function, a channel or another atomic
 }
