@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -53,7 +54,8 @@ func drawProgress(w io.Writer, label string, until core.Time, progress func() dx
 				progressbar.OptionSetSpinnerChangeInterval(0))
 		}
 		p := progress()
-		bar.Describe(fmt.Sprintf("%s: time %.6g, %stransitions", label, p.Time, humanize.SIWithDigits(float64(p.Stats.Transitions()), 1, " ")))
+		count := strings.ReplaceAll(humanize.SIWithDigits(float64(p.Stats.Transitions()), 1, ""), " ", "")
+		bar.Describe(fmt.Sprintf("%s: time %.6g, %s transitions", label, p.Time, count))
 		if bounded {
 			_ = bar.Set(min(int(steps*p.Time/until), steps-1))
 		} else {

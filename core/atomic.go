@@ -9,8 +9,9 @@
 //   - It draws random numbers from [Context.Rand] and acts on the world only
 //     through [Context.Defer].
 //
-// A field tagged `dxex:"shared"` is read-only for the whole run. It is neither
-// saved for rollback nor traced, and many atomics may refer to it.
+// A field tagged `dxex:"shared"` refers to something that never changes, such as a
+// table that many atomics read. That is not saved for rollback, and the field is
+// not traced.
 package core
 
 import "math"

@@ -28,7 +28,7 @@ func Translate[S, T any](from Source[S], to Target[T], translate func(S) T, opti
 	var s S
 	var t T
 	spec := newSpec(options)
-	spec.Translate = kernel.Translating(translate)
+	spec.Translate, spec.Untranslated = kernel.Translating(translate), translate == nil
 	couple(from.source(s), to.target(t), spec)
 }
 

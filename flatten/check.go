@@ -99,6 +99,8 @@ func (b *builder) checkEnds(from, to *kernel.Port, spec *kernel.Spec) bool {
 		problem = "does not lie within one coupled model: it must lead from a component's output or the model's input, to a component's input or the model's output"
 	case from.Input && !to.Input:
 		problem = "leads from a coupled model's input straight to its output"
+	case spec != nil && spec.Untranslated:
+		problem = "has a nil translation"
 	case spec != nil && (!(spec.Delay >= 0) || spec.Delay == kernel.Infinity):
 		b.mistake("coupling %s -> %s has delay %v: a delay is finite and not negative", from.Path(), to.Path(), spec.Delay)
 		return false

@@ -3,7 +3,6 @@ package statesave
 import (
 	"bytes"
 	"reflect"
-	"unsafe"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
@@ -12,11 +11,10 @@ import (
 // it is restored entry by entry.
 type savedMap struct {
 	live, keys, values reflect.Value
-	plan               *plan // of a value
 }
 
 // nextMap adds a savedMap, reusing that of an earlier snapshot if its type fits.
-func (s *Snapshot) nextMap(t reflect.Type, value *plan) *savedMap {
+func (s *Snapshot) nextMap(t reflect.Type) *savedMap {
 	if n := len(s.maps); n < cap(s.maps) {
 		if old := s.maps[:n+1][n]; old != nil && old.live.Type() == t {
 			s.maps = s.maps[:n+1]
@@ -27,7 +25,6 @@ func (s *Snapshot) nextMap(t reflect.Type, value *plan) *savedMap {
 		live:   reflect.New(t).Elem(),
 		keys:   reflect.New(reflect.SliceOf(t.Key())).Elem(),
 		values: reflect.New(reflect.SliceOf(t.Elem())).Elem(),
-		plan:   value,
 	}
 	s.maps = append(s.maps, m)
 	return m
@@ -63,14 +60,11 @@ func (m *savedMap) unchanged() bool {
 	}
 	for i := range m.keys.Len() {
 		now := m.live.MapIndex(m.keys.Index(i))
-		if !now.IsValid() || !m.plan.same(kernel.Addressable(now).Addr().UnsafePointer(), m.values.Index(i).Addr().UnsafePointer()) {
+		if !now.IsValid() || !bytes.Equal(bytesOf(kernel.Addressable(now)), bytesOf(m.values.Index(i))) {
 			return false
 		}
 	}
 	return true
 }
 
-// same compares two values without following their pointers.
-func (p *plan) same(a, b unsafe.Pointer) bool {
-	return bytes.Equal(bytesAt(a, p.size), bytesAt(b, p.size))
-}
+func bytesOf(v reflect.Value) []byte { return bytesAt(v.Addr().UnsafePointer(), v.Type().Size()) }

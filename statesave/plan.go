@@ -10,8 +10,8 @@ import (
 
 const wordSize = unsafe.Sizeof(uintptr(0))
 
-// A plan says where the values of one type keep their state. Ports and shared
-// fields are in none of its lists.
+// A plan says where the values of one type keep their state. Ports are in none
+// of its lists.
 type plan struct {
 	size  uintptr
 	runs  []run     // bytes that hold no pointer
@@ -57,7 +57,7 @@ func (all plans) add(p *plan, t reflect.Type, offset uintptr, name string) {
 	case r.kind == reflect.Struct:
 		for field := range t.Fields() {
 			if kernel.Shared(field) {
-				p.gap = true
+				p.addShallow(field.Type, offset+field.Offset)
 			} else {
 				all.add(p, field.Type, offset+field.Offset, name+"."+field.Name)
 			}
@@ -66,22 +66,45 @@ func (all plans) add(p *plan, t reflect.Type, offset uintptr, name string) {
 		for i := range uintptr(t.Len()) {
 			all.add(p, t.Elem(), offset+i*t.Elem().Size(), name+"[]")
 		}
-	case r.kind == reflect.String:
-		p.addWord(offset)
-		p.addRun(offset+wordSize, wordSize)
 	case r.kind == reflect.Interface:
-		p.addWord(offset)
-		p.addWord(offset + wordSize)
+		p.addShallow(t, offset)
 		p.refs = append(p.refs, r)
 	case r.kind == reflect.Pointer || r.kind == reflect.Slice || r.kind == reflect.Map:
-		p.addWord(offset)
-		p.addRun(offset+wordSize, t.Size()-wordSize)
+		p.addShallow(t, offset)
 		p.refs = append(p.refs, r)
 		i := len(p.refs) - 1
 		p.refs[i].elem = all.of(t.Elem())
 		if r.kind == reflect.Map {
 			p.refs[i].key = all.of(t.Key())
 		}
+	case r.kind == reflect.Array:
+		p.addRun(offset, t.Size())
+	default:
+		p.addShallow(t, offset)
+	}
+}
+
+// addShallow plans to save a value, but not what it refers to.
+func (p *plan) addShallow(t reflect.Type, offset uintptr) {
+	switch t.Kind() {
+	case reflect.Struct:
+		if kernel.IsPort(t) {
+			p.gap = true
+			return
+		}
+		for field := range t.Fields() {
+			p.addShallow(field.Type, offset+field.Offset)
+		}
+	case reflect.Array:
+		for i := range uintptr(t.Len()) {
+			p.addShallow(t.Elem(), offset+i*t.Elem().Size())
+		}
+	case reflect.Interface:
+		p.addWord(offset)
+		p.addWord(offset + wordSize)
+	case reflect.String, reflect.Slice, reflect.Pointer, reflect.Map, reflect.Chan, reflect.Func, reflect.UnsafePointer:
+		p.addWord(offset)
+		p.addRun(offset+wordSize, t.Size()-wordSize)
 	default:
 		p.addRun(offset, t.Size())
 	}

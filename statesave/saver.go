@@ -76,7 +76,7 @@ func (s *Saver) Check(subject Subject, foreign func(address uintptr) bool) error
 }
 
 func cannotSave(path, reason string) error {
-	return fmt.Errorf("field %s %s, which cannot be saved for rollback: if it never changes, tag it `dxex:\"shared\"`",
+	return fmt.Errorf("field %s %s, which cannot be saved for rollback: if what it refers to never changes, tag it `dxex:\"shared\"`",
 		strings.TrimPrefix(path, "."), reason)
 }
 
@@ -194,7 +194,7 @@ func (s *Saver) addDynamic(v reflect.Value, from origin) {
 }
 
 func (s *Saver) addMap(m reflect.Value, from origin) {
-	saved := s.to.nextMap(m.Type(), from.via.elem)
+	saved := s.to.nextMap(m.Type())
 	saved.fill(m, &s.entries)
 	if n := uintptr(m.Len()); n > 0 {
 		if len(from.via.key.refs) > 0 {

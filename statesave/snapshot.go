@@ -47,7 +47,7 @@ func (s *Snapshot) reset() {
 func (s *Snapshot) Size() int64 {
 	size := uintptr(cap(s.bytes)) + uintptr(cap(s.words))*wordSize + uintptr(cap(s.regions))*unsafe.Sizeof(region{})
 	for _, m := range s.maps {
-		size += uintptr(m.keys.Cap())*m.keys.Type().Elem().Size() + uintptr(m.values.Cap())*m.plan.size
+		size += uintptr(m.keys.Cap())*m.keys.Type().Elem().Size() + uintptr(m.values.Cap())*m.values.Type().Elem().Size()
 	}
 	if s.live.IsValid() {
 		size += s.live.Type().Size()
@@ -109,15 +109,13 @@ func (s *Snapshot) clone(subject Subject) (err error) {
 	return nil
 }
 
-// assign sets to to from, but for ports and shared fields.
+// assign sets to to from, but for ports.
 func assign(to, from reflect.Value) {
 	switch t := to.Type(); {
 	case kernel.IsPort(t):
 	case t.Kind() == reflect.Struct:
 		for i := range t.NumField() {
-			if !kernel.Shared(t.Field(i)) {
-				assign(kernel.Unlocked(to.Field(i)), kernel.Unlocked(from.Field(i)))
-			}
+			assign(kernel.Unlocked(to.Field(i)), kernel.Unlocked(from.Field(i)))
 		}
 	case kernel.LayoutOf(t) != nil:
 		for i := range min(to.Len(), from.Len()) {

@@ -40,7 +40,8 @@ type Config struct {
 	Journal *journal.Journal
 	Board   *stats.Board
 	Until   float64
-	Budget  int64 // bytes, for all that is not yet committed
+	Lead    float64 // how far a node may run ahead until the GVT's speed is known
+	Budget  int64   // bytes, for all that is not yet committed
 }
 
 // A Cluster takes a graph from one cut to the next.
@@ -78,7 +79,7 @@ func New(config Config) *Cluster {
 	for i, member := range gvt.New(count) {
 		n := &Node{cluster: c, number: i, member: member, linkTo: make([]uint16, count), alarm: make(chan struct{}, 1), credit: idlePromises}
 		n.quantum.Target = turnTime
-		n.throttle.older, n.throttle.newer = g.Time, g.Time
+		n.throttle = throttle{older: g.Time - config.Lead/2, newer: g.Time, lead: config.Lead}
 		c.Nodes = append(c.Nodes, n)
 	}
 	found := findDelays(g)

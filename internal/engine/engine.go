@@ -32,6 +32,7 @@ type Engine struct {
 	Journal *journal.Journal
 	Board   *stats.Board
 	NodeOf  []uint16 // by atomic, for the parallel protocols
+	Lead    float64  // how far a node may at first run ahead, in simulated time
 	Budget  int64    // bytes, for all that is not yet committed
 }
 
@@ -50,7 +51,7 @@ func (e *Engine) Advance(ctx context.Context, protocol Protocol, until float64) 
 // Cluster sets up the nodes of a parallel protocol.
 func (e *Engine) Cluster(protocol Protocol, until float64) (*cluster.Cluster, []cluster.Core) {
 	e.Graph.Place(e.NodeOf, len(e.Board.Nodes))
-	nodes := cluster.New(cluster.Config{Graph: e.Graph, Journal: e.Journal, Board: e.Board, Until: until, Budget: e.Budget})
+	nodes := cluster.New(cluster.Config{Graph: e.Graph, Journal: e.Journal, Board: e.Board, Until: until, Lead: e.Lead, Budget: e.Budget})
 	var cores []cluster.Core
 	for _, node := range nodes.Nodes {
 		if protocol == Conservative {

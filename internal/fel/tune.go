@@ -71,7 +71,7 @@ func (c *Calendar) reshape(now float64) {
 	for i := 0; i < len(all); i += len(all)/256 + 1 {
 		latest = max(latest, all[i].at)
 	}
-	wanted := min(2*(latest-now)*scale, float64(max(16*len(all), 4096)))
+	wanted := min(2*(latest-now)*scale, float64(max(32*len(all), 4096)))
 	c.shape(scale, 1<<bits.Len(uint(max(wanted, 63))), now)
 	for _, e := range all {
 		c.Schedule(e.id, e.at)

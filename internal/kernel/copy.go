@@ -8,8 +8,8 @@ import (
 	"unsafe"
 )
 
-// Shared reports whether a field is read-only, so that it is neither saved,
-// copied nor traced.
+// Shared reports whether what a field refers to is read-only, so that it is neither
+// saved, copied nor traced.
 func Shared(field reflect.StructField) bool {
 	return field.Type == reflect.TypeFor[*time.Location]() || // filled in lazily, under its own lock
 		slices.Contains(strings.Split(field.Tag.Get("dxex"), ","), "shared")

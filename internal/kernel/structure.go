@@ -75,9 +75,10 @@ type Coupling struct {
 
 // Spec holds what a coupling carries.
 type Spec struct {
-	Delay     float64
-	Translate Translation
-	Fan       *Fan
+	Delay        float64
+	Translate    Translation
+	Fan          *Fan
+	Untranslated bool // the translation's function is nil
 }
 
 // A Fan couples each of many sources to each of many targets, in linear space.

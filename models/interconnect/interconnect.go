@@ -53,7 +53,7 @@ type peer struct {
 	Out core.Out[uint64]
 
 	params *Params `dxex:"shared"`
-	number int     `dxex:"shared"`
+	number int
 
 	r, sum, sent, received uint64
 }

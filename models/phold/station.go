@@ -33,12 +33,12 @@ type station struct {
 	In core.In[uint64]
 
 	rules        *rules `dxex:"shared"`
-	number, base int32  `dxex:"shared"` // its own, and the first of its group
+	number, base int32  `json:"-"` // its own, and the first of its group
 
 	now            core.Time
 	hops, checksum uint64
 	held           []token // in order of leaving; it slides along room
-	room           []token // empty
+	room           []token `json:"-"` // empty
 
 	Out core.Out[uint64]
 }

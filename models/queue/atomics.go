@@ -26,7 +26,7 @@ type processor struct {
 	Out core.Out[job]
 
 	params *Params `dxex:"shared"`
-	number int     `dxex:"shared"`
+	number int
 
 	r, arrived, served, checksum uint64
 }

@@ -1,0 +1,134 @@
+package engine
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/core/sequential"
+	"github.com/dxex-sim/dxex/flatten"
+	"github.com/dxex-sim/dxex/internal/cluster"
+	"github.com/dxex-sim/dxex/internal/fel"
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/journal"
+	"github.com/dxex-sim/dxex/internal/script"
+	"github.com/dxex-sim/dxex/internal/stats"
+)
+
+// A scenario takes the turns of two nodes by hand, to place events exactly.
+type scenario struct {
+	t     *testing.T
+	nodes *cluster.Cluster
+	cores []cluster.Core
+}
+
+func newScenario(t *testing.T, protocol Protocol, m *core.Coupled, until float64, nodeOf ...uint16) scenario {
+	g, err := flatten.Model(m, graph.Settings{MaxSteps: 100, NewScheduler: func(n int) fel.List { return fel.NewHeap(n) }})
+	require.NoError(t, err)
+	require.Empty(t, sequential.Start(g))
+	e := &Engine{Graph: g, Journal: journal.New(g, nil), Board: &stats.Board{Nodes: make([]stats.Gauge, 2)}, NodeOf: nodeOf, Budget: 1 << 30, Lead: until}
+	s := scenario{t: t}
+	s.nodes, s.cores = e.Cluster(protocol, until)
+	return s
+}
+
+// alone runs one node until it can do no more.
+func (s scenario) alone(node int) {
+	for range 100_000 {
+		if status := s.cores[node].Turn(); status == cluster.Idle || status == cluster.Done {
+			return
+		}
+	}
+	s.t.Fatal("the node never rests")
+}
+
+func (s scenario) finish() error {
+	for range 100_000 {
+		if a, b := s.cores[0].Turn(), s.cores[1].Turn(); a == cluster.Done && b == cluster.Done {
+			return s.nodes.Commit()
+		}
+	}
+	return assert.AnError
+}
+
+func TestStragglerRollsBackOnlyTheAtomicThatItTouches(t *testing.T) {
+	m := core.NewCoupled("m")
+	late := core.Add(m, "late", &script.Atomic{Sigma: 2.5})
+	hit, bystander := core.Add(m, "hit", script.Every(1)), core.Add(m, "bystander", script.Every(1))
+	core.Connect(&late.Out, &hit.In)
+	s := newScenario(t, Optimistic, m, 5, 0, 1, 1)
+	s.alone(1)
+	require.Equal(t, []int{5, 5}, []int{hit.Count, bystander.Count})
+
+	s.alone(0)
+	s.cores[1].Turn()
+	assert.Equal(t, []int{2, 5}, []int{hit.Count, bystander.Count})
+	require.NoError(t, s.finish())
+	counts := s.cores[1].Counts()
+	assert.Equal(t, []int64{1, 3, 11, 0}, []int64{counts.Rollbacks, counts.RolledBack, counts.Transitions(), counts.SavedBytes})
+}
+
+func TestStragglerLeavesTheOutputAtItsStampStanding(t *testing.T) {
+	m := core.NewCoupled("m")
+	late, early := core.Add(m, "late", &script.Atomic{Sigma: 2}), core.Add(m, "early", script.Every(1))
+	core.Connect(&late.Out, &early.In)
+	core.Connect(&early.Out, &late.In)
+	s := newScenario(t, Optimistic, m, 3, 0, 1)
+	s.alone(1)
+	require.NoError(t, s.finish())
+	assert.EqualValues(t, 1, s.cores[1].Counts().AntiMessages, "for the output at 3, and not that at 2")
+	assert.Equal(t, []int{0, 1, 2}, late.Got)
+}
+
+func TestSpeculationShowsNothing(t *testing.T) {
+	m := core.NewCoupled("m")
+	var panics int
+	var shown []uint64
+	draws := map[uint64]bool{}
+	late := core.Add(m, "late", &script.Atomic{Sigma: 1})
+	hasty := core.Add(m, "hasty", &script.Atomic{Sigma: 2, OnInternal: func(a *script.Atomic, c *core.Context) {
+		draw := c.Rand().Uint64()
+		draws[draw] = true
+		c.Defer(func() { shown = append(shown, draw) })
+		if len(a.Got) == 0 {
+			panics++
+			panic("the input has not come")
+		}
+	}})
+	core.Connect(&late.Out, &hasty.In)
+	s := newScenario(t, Optimistic, m, 5, 0, 1)
+	s.alone(1)
+	require.Equal(t, 1, panics)
+	require.NoError(t, s.finish())
+	assert.Len(t, shown, 1, "only the committed transition's action runs")
+	assert.Len(t, draws, 1, "the random stream is rolled back")
+}
+
+func TestOptimismIsBounded(t *testing.T) {
+	m := core.NewCoupled("m")
+	slow, fast := core.Add(m, "slow", script.Every(1)), core.Add(m, "fast", script.Every(1))
+	core.Connect(&slow.Out, &fast.In)
+	s := newScenario(t, Optimistic, m, 1e6, 0, 1)
+	s.alone(1)
+	assert.Positive(t, fast.Count)
+	assert.Less(t, fast.Count, 5000)
+}
+
+func TestConservativeNodeRunsAsFarAsItsLookahead(t *testing.T) {
+	for name, c := range map[string]struct {
+		delay, promise core.Time
+		want           int
+	}{"epsilon": {0, 0, 0}, "coupling delay": {3.5, 0, 3}, "model": {0, 4.5, 4}, "both": {3, 4.5, 7}} {
+		m := core.NewCoupled("m")
+		neighbour := core.Add(m, "neighbour", &script.Promising{Atomic: *script.Passive(), Promise: c.promise})
+		ticker := core.Add(m, "ticker", script.Every(1))
+		core.Connect(&neighbour.Out, &ticker.In, core.Delay(c.delay))
+		core.Connect(&ticker.Out, &neighbour.In)
+		s := newScenario(t, Conservative, m, 100, 0, 1)
+		s.alone(0)
+		s.alone(1)
+		assert.Equal(t, c.want, ticker.Count, name)
+	}
+}
