@@ -6,15 +6,10 @@ linters:
     - errorlint
     - gocritic
     - intrange
-    - misspell
     - nolintlint
     - revive
     - unconvert
     - unparam
-  settings:
-    misspell:
-      locale: UK
-      ignore-rules: [initializer, color]
   exclusions:
     presets: [std-error-handling]
 formatters:

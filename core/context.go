@@ -23,7 +23,7 @@ func (c *Context) Seed() uint64 { return c.open().Seed }
 // context, the generator must not be kept.
 func (c *Context) Rand() *rand.Rand { return c.open().Rand() }
 
-// KeepSchedule, called in External, leaves the atomic due exactly when it was,
+// KeepSchedule in External leaves the atomic due exactly when it was,
 // and TimeAdvance is not asked. In the default confluent transition it keeps what
 // Internal has just scheduled. It has no effect in Init, in Internal or in a
 // Confluent method, where there is no schedule to keep.

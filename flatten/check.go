@@ -167,16 +167,17 @@ func (s fanSet) repeatedTarget(from *kernel.Port) *kernel.Port {
 	var fans []*kernel.Fan
 	singles := make(map[*kernel.Port]bool)
 	for _, c := range from.Couplings {
-		if c.To == nil {
+		switch {
+		case c.To == nil:
 			for _, other := range fans {
 				if p := s.overlap(other, c.Spec.Fan); p != nil {
 					return p
 				}
 			}
 			fans = append(fans, c.Spec.Fan)
-		} else if singles[c.To] {
+		case singles[c.To]:
 			return c.To
-		} else {
+		default:
 			singles[c.To] = true
 		}
 	}

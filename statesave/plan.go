@@ -2,6 +2,7 @@ package statesave
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"unsafe"
 
@@ -19,6 +20,10 @@ type plan struct {
 	refs  []ref     // the pointers that lead to more state
 	flat  bool      // one run covers it all
 	ports bool
+	// Its runs lie between from and to. Saving copies all that in one go.
+	from, to uintptr
+	// Its refs are all slices of flat elements, as in most models.
+	shallow bool
 
 	gap bool // while planning: the last run cannot be extended
 }
@@ -42,6 +47,12 @@ func (all plans) of(t reflect.Type) *plan {
 		all[t] = p // first, since t may refer to itself
 		all.add(p, t, 0, "")
 		p.flat = len(p.runs) == 1 && p.runs[0].offset == 0 && !p.gap && len(p.words) == 0 && len(p.refs) == 0 && !p.ports
+		p.from = p.size
+		for _, r := range p.runs {
+			p.from, p.to = min(p.from, r.offset), max(p.to, r.offset+r.length)
+		}
+		p.from = min(p.from, p.to)
+		p.shallow = !slices.ContainsFunc(p.refs, func(r ref) bool { return r.kind != reflect.Slice || !r.elem.flat })
 	}
 	return p
 }

@@ -85,6 +85,10 @@ func (s *Saver) Save(subject Subject, to *Snapshot) error {
 	if subject.cloner != nil {
 		return to.clone(subject)
 	}
+	if subject.plan.shallow && s.foreign == nil {
+		to.saveShallow(subject)
+		return nil
+	}
 	s.to = to
 	if s.walk(subject); !s.failed {
 		return nil
@@ -101,7 +105,7 @@ func (s *Saver) walk(subject Subject) {
 	to.reset()
 	s.failed = false
 	to.regions = append(to.regions, region{subject.at, subject.plan, 1})
-	for i := 0; i < len(to.regions); i++ {
+	for i := 0; i < len(to.regions); i++ { //nolint:intrange // the list grows meanwhile
 		r := to.regions[i]
 		p := r.plan
 		if p.flat {
@@ -110,12 +114,7 @@ func (s *Saver) walk(subject Subject) {
 		}
 		for k := range r.count {
 			at := unsafe.Add(r.at, k*p.size)
-			for _, run := range p.runs {
-				to.bytes = append(to.bytes, bytesAt(unsafe.Add(at, run.offset), run.length)...)
-			}
-			for _, offset := range p.words {
-				to.words = append(to.words, *wordAt(at, offset))
-			}
+			to.saveValue(at, p)
 			s.follow(at, p, i)
 		}
 	}
@@ -131,8 +130,8 @@ func (s *Saver) follow(at unsafe.Pointer, p *plan, parent int) {
 		field, from := unsafe.Add(at, r.offset), origin{parent, r}
 		switch r.kind {
 		case reflect.Slice:
-			if n := (*[3]uintptr)(field)[1]; n > 0 {
-				s.add(region{*wordAt(field, 0), r.elem, n}, from)
+			if elements := r.elements(at); elements.count > 0 {
+				s.add(elements, from)
 			}
 		case reflect.Pointer:
 			s.addPointer(*wordAt(field, 0), r.elem, from)

@@ -21,7 +21,7 @@ type node struct {
 }
 
 type rich struct {
-	port     core.In[int]
+	Port     core.In[int]
 	small    int8
 	name     string
 	grid     [][]int
@@ -144,13 +144,13 @@ func TestSavingReusesItsBuffers(t *testing.T) {
 
 func TestRefusalNamesTheField(t *testing.T) {
 	type deep struct {
-		inner map[string]*struct{ done chan bool }
+		Inner map[string]*struct{ done chan bool }
 	}
 	for message, state := range map[string]any{
 		"field log is a *os.File":                  &struct{ log *os.File }{},
 		"field rule is a func()":                   &struct{ rule func() }{},
 		"field lock is a sync.Mutex":               &struct{ lock sync.Mutex }{},
-		"field list[].inner[].done is a chan bool": &struct{ list []deep }{},
+		"field list[].Inner[].done is a chan bool": &struct{ list []deep }{},
 		"field boxes[] holds a chan int":           &struct{ boxes [1]any }{[1]any{make(chan int)}},
 		"field c is a *core.Context":               &struct{ c *core.Context }{},
 		"field peer points to another atomic":      &struct{ peer core.Atomic }{script.Passive()},

@@ -92,7 +92,8 @@ func (c *Core) advance() (used int) {
 		}
 	}
 	// Only in a turn of its own, so that the EOT after the last whole step is out first.
-	if used == 0 && c.next() == safe && safe.Before(horizon) && c.node.Awaited() {
+	// It ends sweeps, so it is then left for where progress depends on it.
+	if used == 0 && c.next() == safe && safe.Before(horizon) && (!c.Sweeping || c.node.Awaited()) {
 		c.beginStep(safe)
 		used = 1
 	}

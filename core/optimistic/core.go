@@ -30,6 +30,7 @@ type Core struct {
 
 	histories []history // by slot
 	log       []*record // in the order made; undone records stay until they are collected
+	step      []*record // of the current step
 	spare     []*record
 	live      int          // records in the log that are not undone
 	furthest  kernel.Stamp // no live record is later
@@ -51,6 +52,9 @@ func New(g *graph.Graph, node *cluster.Node) *Core {
 	c := &Core{node: node, window: newWindow(), cancelled: map[identity]struct{}{}}
 	c.Init(g, node.Number())
 	c.histories = make([]history, len(c.Members))
+	for slot, atomic := range c.Members {
+		c.histories[slot].subject = c.saver.Subject(c.Atomics[atomic].Model)
+	}
 	c.sift = c.annihilate
 	return c
 }
@@ -100,9 +104,9 @@ func (c *Core) advance() (used int) {
 		return c.runSafely(next, kernel.Earlier(safe, horizon), quantum)
 	}
 	if c.Sweeping {
-		// Giving up sweeps costs about as much as a few idle turns for each atomic and
+		// Giving up sweeps costs about as much as an idle turn for each atomic and
 		// message. Waiting that long first, the worse choice costs at most double.
-		if !next.Before(horizon) || c.node.IdleTurns() < 4*(len(c.Members)+len(c.Outbox)) && c.node.GVT != next {
+		if !next.Before(horizon) || c.node.IdleTurns() < len(c.Members)+len(c.Outbox) && c.node.GVT != next {
 			return 0
 		}
 		c.StopSweeps()

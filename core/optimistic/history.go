@@ -13,10 +13,9 @@ import (
 // A history is what one atomic has done that is not yet committed.
 type history struct {
 	newest  *record
-	restore *record // during a rollback: the oldest record undone
-	subject statesave.Subject
-	planned bool
+	restore *record      // during a rollback: the oldest record undone
 	wakeAt  kernel.Stamp // when it is due, if that is not at a step 0; otherwise zero
+	subject statesave.Subject
 }
 
 type status uint8
@@ -36,6 +35,7 @@ type record struct {
 	status       status
 	due          bool
 	repeat       bool // its output has been sent before
+	boxed        bool // some input is
 	size         int64
 
 	// The state before the step:
@@ -45,18 +45,16 @@ type record struct {
 	snapshot          statesave.Snapshot
 
 	inputs  []kernel.Envelope
-	outputs []kernel.Envelope // the anti-messages for what it sent
+	outputs []kernel.Envelope // what it sent, for their anti-messages
 	held    []kernel.Envelope // for other nodes, and not sent yet
 	notes   []kernel.Note
+	room    [2]kernel.Envelope // for the first input and the first output
 }
 
 // begin saves an atomic's state before it takes part in the current step.
 func (c *Core) begin(atomic int32, due bool) {
 	a := &c.Atomics[atomic]
 	h := &c.histories[a.Slot]
-	if !h.planned {
-		h.subject, h.planned = c.saver.Subject(a.Model), true
-	}
 	r := h.newest
 	if r != nil && r.status == standing {
 		r.repeat = true
@@ -69,7 +67,8 @@ func (c *Core) begin(atomic int32, due bool) {
 		}
 		h.newest = r
 	}
-	r.status, r.due = begun, due
+	r.status, r.due, r.boxed = begun, due, false
+	c.step = append(c.step, r)
 	r.flags, r.next, r.last, r.quiet, r.stream = a.Flags, a.Next, a.Last, a.Quiet, c.Streams[atomic]
 	if err := c.saver.Save(h.subject, &r.snapshot); err != nil {
 		c.broken = true
@@ -94,6 +93,7 @@ func (c *Core) newRecord() *record {
 		r, c.spare = c.spare[last], c.spare[:last]
 	} else {
 		r = new(record)
+		r.inputs, r.outputs = r.room[:0:1], r.room[1:1]
 	}
 	c.log = append(c.log, r)
 	c.live++
@@ -141,8 +141,12 @@ func (c *Core) commit(r *record) {
 		c.Work.Confluent++
 	}
 	c.Work.Messages += int64(len(r.inputs))
-	c.Release(r.inputs)
-	c.notes = append(c.notes, r.notes...)
+	if r.boxed {
+		c.Release(r.inputs)
+	}
+	if len(r.notes) > 0 {
+		c.notes = append(c.notes, r.notes...)
+	}
 	r.forgetTransition()
 	if r.newer != nil {
 		r.newer.older = nil
@@ -153,6 +157,8 @@ func (c *Core) commit(r *record) {
 }
 
 func (r *record) forgetTransition() {
-	clear(r.notes)
-	r.inputs, r.notes = r.inputs[:0], r.notes[:0]
+	if r.inputs = r.inputs[:0]; len(r.notes) > 0 {
+		clear(r.notes)
+		r.notes = r.notes[:0]
+	}
 }

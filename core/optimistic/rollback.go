@@ -115,10 +115,10 @@ func (c *Core) undoTransition(r *record) {
 
 func (c *Core) undoOutput(r *record) {
 	for i := range r.outputs {
-		if anti := &r.outputs[i]; c.Graph.InletNode[anti.To] == c.Node {
-			c.cancel(anti)
+		if anti := r.outputs[i].Anti(); c.Graph.InletNode[anti.To] == c.Node {
+			c.cancel(&anti)
 		} else {
-			c.Remote = append(c.Remote, *anti)
+			c.Remote = append(c.Remote, anti)
 			c.counts.AntiMessages++
 		}
 	}

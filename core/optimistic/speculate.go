@@ -15,7 +15,9 @@ const (
 func (c *Core) speculate(now kernel.Stamp) int {
 	committed := c.Work // a transition counts when its record commits
 	c.Collect = true
-	c.Soon = c.wakeups.take(now, c.histories, c.Members, c.Soon)
+	if now.Step > 0 {
+		c.Soon = c.wakeups.take(now, c.histories, c.Members, c.Soon)
+	}
 	c.Begin(now)
 	// An output can roll back an atomic that is ahead, which may then be due now too.
 	for c.Cursor < c.Due {
@@ -24,7 +26,9 @@ func (c *Core) speculate(now kernel.Stamp) int {
 		}
 		c.Outputs()
 		c.route()
-		c.rollBack()
+		if len(c.stragglers) > 0 {
+			c.rollBack()
+		}
 	}
 
 	c.Deliver()
@@ -34,12 +38,13 @@ func (c *Core) speculate(now kernel.Stamp) int {
 	for i := range c.Arrivals {
 		r := c.current(c.Graph.Receivers[c.Arrivals[i].To])
 		r.inputs = append(r.inputs, c.Arrivals[i])
+		r.boxed = r.boxed || c.Arrivals[i].Boxed()
 		c.charge(r, envelopeBytes)
 	}
 	c.Transitions()
 
-	for _, atomic := range c.Active {
-		c.current(atomic).status = made
+	for _, r := range c.step {
+		r.status = made
 	}
 	for _, note := range c.Notes {
 		r := c.current(note.Atomic)
@@ -50,10 +55,10 @@ func (c *Core) speculate(now kernel.Stamp) int {
 	for _, atomic := range c.Soon {
 		c.wakeups.add(now.Succ(), c.Atomics[atomic].Slot, c.histories)
 	}
-	c.Soon, c.Notes, c.Arrivals = c.Soon[:0], c.Notes[:0], c.Arrivals[:0]
+	c.Soon, c.Notes, c.Arrivals, c.step = c.Soon[:0], c.Notes[:0], c.Arrivals[:0], c.step[:0]
 	c.Work, c.Collect = committed, false
 	c.furthest, c.reached = kernel.Later(c.furthest, now), max(c.reached, now.Time)
-	c.window.made(len(c.Active))
+	c.window.made(len(c.Active), c.node.Quantum())
 	return 1 + len(c.Active)
 }
 
@@ -76,7 +81,7 @@ func (c *Core) route() {
 			continue
 		}
 		if !final {
-			r.outputs = append(r.outputs, e.Anti())
+			r.outputs = append(r.outputs, *e)
 			c.charge(r, envelopeBytes)
 		}
 	}

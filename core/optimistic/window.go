@@ -1,11 +1,11 @@
 package optimistic
 
-// Bounds on a window, in transitions. Beyond the largest, the records no longer
-// fit in a core's cache and speculating gets dearer.
 const (
 	smallestWindow = 16
-	firstWindow    = 256
-	largestWindow  = 4096
+	firstWindow    = 64
+	// A round of the GVT takes about half this many turns. A longer window would
+	// only push the records out of the cache.
+	windowTurns = 8
 )
 
 // A window bounds optimism: how many transitions a node makes beyond what is
@@ -24,14 +24,14 @@ func (w *window) admits(live int, outOfMemory bool) bool {
 	return !full && !outOfMemory
 }
 
-func (w *window) made(transitions int) {
+func (w *window) made(transitions, quantum int) {
 	if w.done += transitions; w.done < 4*w.size {
 		return
 	}
 	if w.undone > w.done/4 {
 		w.size = max(w.size/2, smallestWindow)
 	} else if w.undone < w.done/10 && w.bound {
-		w.size = min(w.size*2, largestWindow)
+		w.size = min(w.size*2, max(windowTurns*quantum, 2*firstWindow))
 	}
 	w.done, w.undone, w.bound = 0, 0, false
 }

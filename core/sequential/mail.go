@@ -12,9 +12,34 @@ func (c *Core) Hold(e *kernel.Envelope) {
 	if c.Sweeping {
 		c.Outbox = append(c.Outbox, *e)
 	} else if e.AtTime != kernel.Infinity {
-		c.inbox.push(e)
-		c.Mail = kernel.Earlier(c.Mail, e.At())
+		if c.Mail = kernel.Earlier(c.Mail, e.At()); e.AtStep != 0 || !c.queue(e) {
+			c.inbox.push(e)
+		}
 	}
+}
+
+// spareLanes is how many lanes are kept for messages that come by no route's own
+// lane. They mostly arrive in a few ordered streams, such as one from each neighbour.
+const spareLanes = 3
+
+// queue adds a message to the spare lane that it fits most closely, if any.
+func (c *Core) queue(e *kernel.Envelope) bool {
+	var best *kernel.Lane
+	last := -1.0
+	for i := c.Graph.Lanes; i < len(c.Lanes); i++ {
+		if lane := &c.Lanes[i]; lane.Last <= e.AtTime && lane.Last > last {
+			best, last = lane, lane.Last
+		}
+	}
+	if best == nil {
+		if len(c.Lanes) == c.Graph.Lanes+spareLanes {
+			return false
+		}
+		c.Lanes = append(c.Lanes, kernel.Lane{})
+		best = &c.Lanes[len(c.Lanes)-1]
+	}
+	*best.Add(), best.Last = *e, e.AtTime
+	return true
 }
 
 // takeMail moves what the lanes and the inbox hold to the end of mail.
@@ -58,43 +83,7 @@ func (c *Core) Deliver() {
 }
 
 func (c *Core) deliver() {
-	irregular := c.Collect
 	c.Mail = kernel.Never
-	if len(c.inbox) > 0 || len(c.Arrivals) > 0 {
-		irregular = c.deliverLoose() || irregular
-	}
-	// Messages in lanes are read where they lie, and copied only if they must be.
-	c.popped = c.popped[:0]
-	for i := range c.Lanes {
-		lane := &c.Lanes[i]
-		next := lane.Next()
-		for ; next <= c.Now.Time; next = lane.Next() {
-			run := lane.Pop(next)
-			if c.warmer != nil {
-				c.warmMail(lane)
-			}
-			irregular = c.Accept(run) || irregular
-			c.popped = append(c.popped, run)
-		}
-		if next <= c.Mail.Time {
-			c.Mail = kernel.Stamp{Time: next}
-		}
-	}
-	if irregular {
-		for _, run := range c.popped {
-			c.Arrivals = append(c.Arrivals, run...)
-		}
-		c.orderBags()
-		if c.Collect {
-			return
-		}
-		c.Release(c.Arrivals)
-	}
-	c.Arrivals = c.Arrivals[:0]
-}
-
-// deliverLoose delivers the messages that are in no lane.
-func (c *Core) deliverLoose() (irregular bool) {
 	for len(c.inbox) > 0 {
 		if at := c.inbox[0].At(); at != c.Now {
 			c.Mail = at
@@ -103,13 +92,41 @@ func (c *Core) deliverLoose() (irregular bool) {
 		c.Arrivals = append(c.Arrivals, c.inbox[0])
 		c.inbox.pop()
 	}
-	if len(c.Arrivals) == 0 {
-		return false
+	// Messages in lanes are read where they lie, and copied only if they must be.
+	inPlace, irregular := !c.Collect && c.Sift == nil && len(c.Arrivals) == 0, false
+	c.popped = c.popped[:0]
+	for i := range c.Lanes {
+		lane := &c.Lanes[i]
+		next := lane.Next()
+		for ; next <= c.Now.Time; next = lane.Next() {
+			run := lane.Pop(next)
+			if c.popped = append(c.popped, run); c.warmer != nil {
+				c.warmMail(lane)
+			}
+			irregular = inPlace && c.Accept(run) || irregular
+		}
+		if next <= c.Mail.Time {
+			c.Mail = kernel.Stamp{Time: next}
+		}
+	}
+	if inPlace && !irregular {
+		return
+	}
+
+	for _, run := range c.popped {
+		c.Arrivals = append(c.Arrivals, run...)
 	}
 	if c.Sift != nil {
 		c.Arrivals = c.Sift(c.Arrivals)
 	}
-	return c.Accept(c.Arrivals)
+	if inPlace || c.Accept(c.Arrivals) {
+		if c.orderBags(); !c.Collect {
+			c.Release(c.Arrivals)
+		}
+	}
+	if !c.Collect {
+		c.Arrivals = c.Arrivals[:0]
+	}
 }
 
 // orderBags rewrites the bags that hold several messages, in the order of the

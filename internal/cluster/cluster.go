@@ -79,7 +79,7 @@ func New(config Config) *Cluster {
 	for i, member := range gvt.New(count) {
 		n := &Node{cluster: c, number: i, member: member, linkTo: make([]uint16, count), alarm: make(chan struct{}, 1), credit: idlePromises}
 		n.quantum.Target = turnTime
-		n.throttle = throttle{older: g.Time - config.Lead/2, newer: g.Time, lead: config.Lead}
+		n.throttle = throttle{older: g.Time - config.Lead/2, newer: g.Time, limit: kernel.After(g.Time + config.Lead)}
 		c.Nodes = append(c.Nodes, n)
 	}
 	found := findDelays(g)

@@ -37,6 +37,10 @@ func (n *Node) loop(core Core) {
 			n.quantum.Took(n.used, n.clock-began)
 			yieldedAt = n.clock
 		default:
+			if !n.fresh && !c.crowded {
+				n.awaitNews()
+				n.clock = c.clock()
+			}
 			n.blocked += n.clock - began
 		}
 		if n.clock-shownAt > showEvery {

@@ -29,7 +29,7 @@ const (
 	idlePromises = 4
 	// patience is how many idle turns a node gives its neighbours' EOTs before it
 	// asks for the GVT.
-	patience = 256
+	patience = 64
 	// roundEvery is how often a busy node asks for the GVT, to commit what is done.
 	roundEvery = time.Millisecond
 )
@@ -139,6 +139,18 @@ func (n *Node) Receive() []kernel.Envelope {
 		n.Safe, n.stirred = eit, true
 	}
 	return n.mail
+}
+
+// awaitNews spins for a moment, or until a link has news. It notices that far
+// sooner than whole turns would.
+func (n *Node) awaitNews() {
+	for polls := 0; polls < 128 && len(n.in) > 0; polls += len(n.in) {
+		for i := range n.in {
+			if l := &n.in[i]; l.batches.Load() != l.taken || l.limit.Before(l.eot.load()) {
+				return
+			}
+		}
+	}
 }
 
 // Send posts messages to other nodes, in one batch for each.

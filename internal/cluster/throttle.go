@@ -28,7 +28,7 @@ func noteBytes(notes []kernel.Note) int64 {
 type throttle struct {
 	older, newer float64 // GVTs of one to two periods ago, and of less than one
 	sampledAt    time.Duration
-	lead         float64
+	limit        kernel.Stamp
 
 	produced       int64        // bytes since mark
 	mark, previous kernel.Stamp // where each of the last two half budgets was used up
@@ -36,7 +36,7 @@ type throttle struct {
 }
 
 func (t *throttle) advance(gvt kernel.Stamp, clock time.Duration) {
-	t.lead = 2 * (gvt.Time - t.older)
+	t.limit = kernel.After(gvt.Time + 2*(gvt.Time-t.older))
 	if clock-t.sampledAt > samplePeriod && gvt.Time > t.newer {
 		t.older, t.newer, t.sampledAt = t.newer, gvt.Time, clock
 	}
@@ -53,5 +53,5 @@ func (t *throttle) horizon(gvt kernel.Stamp) kernel.Stamp {
 	if t.full {
 		return gvt.Succ()
 	}
-	return kernel.After(gvt.Time + t.lead)
+	return t.limit
 }

@@ -190,7 +190,10 @@ func (c *Calendar) Next() float64 {
 	if c.used == 0 {
 		return c.heap.Next()
 	}
-	return min(c.heap.Next(), c.page(c.heads[c.firstTick()&c.mask]).at)
+	if at := c.page(c.heads[c.firstTick()&c.mask]).at; at < c.heap.Next() {
+		return at
+	}
+	return c.heap.Next()
 }
 
 // Take implements List.

@@ -82,7 +82,7 @@ func (c *Context) post(o *Outlet, r *Route, rank int32) *Envelope {
 	case r.Node != c.Node && !c.Collect:
 		e = extend(&c.Remote)
 	case int(r.Lane) < len(c.Lanes) && !c.Collect && !c.Sweeping && at.Step == 0 && at != Never:
-		e, c.Mail = c.Lanes[r.Lane].add(), Earlier(c.Mail, at)
+		e, c.Mail = c.Lanes[r.Lane].Add(), Earlier(c.Mail, at)
 	default:
 		e = extend(&c.Outbox)
 	}

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"math"
 	"reflect"
 	"sync"
 	"unsafe"
@@ -85,7 +86,7 @@ func (k *Kind) Same(a, b *Envelope) bool {
 
 func (k *Kind) value(e *Envelope) reflect.Value { return reflect.NewAt(k.Type, e.payload()).Elem() }
 
-// same is == except that NaN equals NaN.
+// same is == except that floats are compared by their bits.
 func same(a, b reflect.Value) bool {
 	switch a.Kind() {
 	case reflect.Struct:
@@ -102,8 +103,10 @@ func same(a, b reflect.Value) bool {
 			}
 		}
 		return true
+	case reflect.Float32, reflect.Float64:
+		return math.Float64bits(a.Float()) == math.Float64bits(b.Float())
 	default:
-		return a.Equal(b) || !a.Equal(a) && !b.Equal(b)
+		return a.Equal(b)
 	}
 }
 

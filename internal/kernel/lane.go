@@ -7,7 +7,8 @@ import "slices"
 type Lane struct {
 	ring       []Envelope // its length is a power of two
 	head, tail int
-	warmed     int // Unwarmed has given the messages before it
+	Last       float64 // for its user: no message in it arrives later
+	warmed     int     // Unwarmed has given the messages before it
 }
 
 // Next returns the first message's arrival time, or Infinity.
@@ -46,7 +47,8 @@ func (l *Lane) Unwarmed(n int) []Envelope {
 // inUse reports whether the lane is neither empty nor full.
 func (l *Lane) inUse() bool { return uint(l.tail-l.head-1) < uint(max(len(l.ring)-1, 0)) }
 
-func (l *Lane) add() *Envelope {
+// Add returns the place for a message that arrives no sooner than the last.
+func (l *Lane) Add() *Envelope {
 	if l.tail-l.head == len(l.ring) {
 		first := l.head & max(len(l.ring)-1, 0)
 		l.warmed = 0

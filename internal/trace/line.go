@@ -60,8 +60,9 @@ func (r *Recorder) Line(a *graph.Atomic, now kernel.Stamp, due bool) []byte {
 	} else {
 		b = appendFloat(b, a.Next, 64)
 	}
-	r.line = append(b, "}\n"...)
-	return slices.Clone(r.line)
+	b = append(b, "}\n"...)
+	r.line = b
+	return slices.Clone(b)
 }
 
 // path remembers the last few, since a deep one takes long to put together.

@@ -56,35 +56,35 @@ func New(p Params) (*core.Coupled, error) {
 	if err := p.check(); err != nil {
 		return nil, err
 	}
-	r := &rules{Params: p, size: p.Atomics / p.Groups, direct: p.Links == "direct"}
+	r := &rules{Params: p, size: p.Atomics / p.Groups}
 	model := core.NewCoupled("phold")
 	model.SetUntil(100000)
-	stations := make([]*station, p.Atomics)
+	posts := make([]*post, p.Atomics)
 	inputs, normal := make([]*core.In[uint64], p.Atomics), make([]*core.Out[uint64], p.Atomics)
 	var urgent []*core.Out[uint64]
-	for i := range stations {
-		var s *station
+	for i := range posts {
 		switch name, group := "p"+strconv.Itoa(i), core.Group(i/r.size); {
-		case r.direct:
-			s = &core.Add(model, name, new(promisingStation), group).station
+		case p.Links == "direct":
+			s := core.Add(model, name, new(directStation), group)
+			posts[i], inputs[i], normal[i] = &s.post, &s.In, &s.Out
 		case p.Priority > 0:
-			hurried := core.Add(model, name, new(hurriedStation), group)
-			s, urgent = &hurried.station, append(urgent, &hurried.Urgent)
+			s := core.Add(model, name, new(hurriedStation), group)
+			posts[i], inputs[i], normal[i], urgent = &s.post, &s.In, &s.Out, append(urgent, &s.Urgent)
 		default:
-			s = core.Add(model, name, new(station), group)
+			s := core.Add(model, name, new(station), group)
+			posts[i], inputs[i], normal[i] = &s.post, &s.In, &s.Out
 		}
-		s.rules, s.number, s.base = r, int32(i), int32(i-i%r.size)
-		stations[i], inputs[i], normal[i] = s, &s.In, &s.Out
+		*posts[i] = post{rules: r, number: int32(i), base: int32(i - i%r.size)}
 	}
-	if r.direct {
+	if p.Links == "direct" {
 		core.ConnectAll(normal, inputs)
 	} else {
 		core.ConnectAll(normal, inputs, core.Delay(core.Time(p.Lookahead)))
 		core.ConnectAll(urgent, inputs, core.Delay(1))
 	}
-	model.Result("hops", func() any { return workload.Sum(stations, func(s **station) uint64 { return (*s).hops }) })
+	model.Result("hops", func() any { return workload.Sum(posts, func(p **post) uint64 { return (*p).hops }) })
 	model.Result("checksum", func() any {
-		return workload.Hex(workload.Sum(stations, func(s **station) uint64 { return (*s).checksum }))
+		return workload.Hex(workload.Sum(posts, func(p **post) uint64 { return (*p).checksum }))
 	})
 	return model, nil
 }
