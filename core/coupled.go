@@ -2,6 +2,7 @@ package core
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
@@ -35,7 +36,9 @@ func (m *Coupled) Result(name string, read func() any) {
 
 // Add makes an atomic a component of parent, and returns it.
 func Add[A Atomic](parent *Coupled, name string, atomic A, hints ...Hint) A {
-	parent.adopt(&kernel.Component{Name: name, Atomic: atomic}, hints)
+	c := parent.open().NewComponent()
+	c.Name, c.Atomic = name, atomic
+	parent.adopt(c, hints)
 	return atomic
 }
 
@@ -60,11 +63,11 @@ func (m *Coupled) adopt(c *kernel.Component, hints []Hint) {
 	p := m.open()
 	c.Parent, c.Group = &p.Component, kernel.NoGroup
 	for _, hint := range hints {
-		if c.Group = hint.group; c.Group < 0 {
-			p.Mistakes = append(p.Mistakes, fmt.Errorf("%s is in group %d, but groups count from 0", c.Name, c.Group))
+		if c.Group = int32(hint.group); hint.group < 0 || hint.group > math.MaxInt32 {
+			p.Mistakes = append(p.Mistakes, fmt.Errorf("%s is in group %d, but groups are from 0 to %d", c.Name, hint.group, math.MaxInt32))
 		}
 	}
-	p.Children = append(p.Children, c)
+	p.Children = kernel.Append(p.Children, c)
 }
 
 // A Hint says how to place a component on the nodes of a parallel run. It affects

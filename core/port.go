@@ -64,7 +64,8 @@ func Output[T any](model *Coupled, name string) *Port[T] { return addPort[T](mod
 
 func addPort[T any](model *Coupled, name string, input bool) *Port[T] {
 	m := model.open()
-	p := &Port[T]{kernel.Port{Owner: &m.Component, Name: name, Input: input}}
+	p := &Port[T]{kernel.Port{Input: input}}
+	p.port.Own(&m.Component, &name)
 	m.Ports = append(m.Ports, &p.port)
 	return p
 }

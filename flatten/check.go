@@ -15,12 +15,22 @@ func (b *builder) checkPortNames(owner *kernel.Component, ports []*kernel.Port) 
 	}
 	seen := map[key]bool{}
 	for _, p := range ports {
-		if p.Name == "" {
+		if p.Name() == "" {
 			b.mistake("%s has a port with no name", owner.Path())
-		} else if seen[key{p.Name, p.Input}] {
-			b.mistake("%s has two ports named %s", owner.Path(), p.Name)
+		} else if seen[key{p.Name(), p.Input}] {
+			b.mistake("%s has two ports named %s", owner.Path(), p.Name())
 		}
-		seen[key{p.Name, p.Input}] = true
+		seen[key{p.Name(), p.Input}] = true
+	}
+}
+
+func (b *builder) checkComponentNames(m *kernel.Coupled) {
+	seen := map[string]bool{}
+	for _, c := range m.Children {
+		if seen[c.Name] {
+			b.mistake("%s has two components named %s", m.Path(), c.Name)
+		}
+		seen[c.Name] = true
 	}
 }
 
@@ -71,7 +81,8 @@ func (b *builder) checkCouplings() {
 			}
 		}
 		if len(from.Couplings) > 1 {
-			if twice := fans.repeatedTarget(from); twice != nil && twice.Owner != nil {
+			b.mark++
+			if twice := fans.repeatedTarget(from, b.mark); twice != nil && twice.Owner != nil {
 				b.mistake("coupling %s -> %s is declared twice", from.Path(), twice.Path())
 			}
 		}
@@ -114,17 +125,17 @@ func (b *builder) checkEnds(from, to *kernel.Port, spec *kernel.Spec) bool {
 // checkFan does for all pairs what checkEnds does for one, in linear time.
 func (b *builder) checkFan(known *kernel.Port, spec *kernel.Spec) {
 	target := spec.Fan.To[0]
-	seen := make(map[*kernel.Port]struct{}, len(spec.Fan.To))
-	for i, to := range spec.Fan.To {
+	b.mark++
+	for _, to := range spec.Fan.To {
 		to.Fed--
 		if !b.checkEnds(known, to, spec) {
 			return
 		}
-		if seen[to] = struct{}{}; len(seen) <= i {
+		if to.Mark == b.mark {
 			b.mistake("coupling %s -> %s is declared twice", known.Path(), to.Path())
 			return
 		}
-		if !to.Input {
+		if to.Mark = b.mark; !to.Input {
 			target = to // the kind of target that not every source may have
 		}
 	}
@@ -163,9 +174,8 @@ type fanSet struct {
 }
 
 // repeatedTarget returns a port that from is coupled to twice, or nil.
-func (s fanSet) repeatedTarget(from *kernel.Port) *kernel.Port {
+func (s fanSet) repeatedTarget(from *kernel.Port, mark int32) *kernel.Port {
 	var fans []*kernel.Fan
-	singles := make(map[*kernel.Port]bool)
 	for _, c := range from.Couplings {
 		switch {
 		case c.To == nil:
@@ -175,10 +185,10 @@ func (s fanSet) repeatedTarget(from *kernel.Port) *kernel.Port {
 				}
 			}
 			fans = append(fans, c.Spec.Fan)
-		case singles[c.To]:
+		case c.To.Mark == mark:
 			return c.To
 		default:
-			singles[c.To] = true
+			c.To.Mark = mark
 		}
 	}
 	for _, c := range from.Couplings {

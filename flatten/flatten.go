@@ -10,6 +10,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/dxex-sim/dxex/core"
@@ -24,6 +25,7 @@ type builder struct {
 	g        *graph.Graph
 	coupleds []*kernel.Coupled
 	mistakes []error
+	mark     int32 // the latest given to ports
 
 	current  *kernel.Component // the atomic whose ports are being visited
 	types    map[reflect.Type]atomicType
@@ -112,20 +114,19 @@ func (b *builder) addCoupled(m *kernel.Coupled, path pathHash) {
 		b.g.Results = append(b.g.Results, result)
 	}
 
-	names := make(map[string]struct{}, len(m.Children))
+	hashes := make([]pathHash, len(m.Children))
 	for i, c := range m.Children {
 		if c.Name == "" || strings.Contains(c.Name, ".") {
 			b.mistake("in %s: %q cannot name a component: a name is not empty and has no dot", m.Path(), c.Name)
 		}
-		known := len(names)
-		if names[c.Name] = struct{}{}; len(names) == known {
-			b.mistake("%s has two components named %s (the second is number %d)", m.Path(), c.Name, i)
-		}
-		if c.Coupled != nil {
-			b.addCoupled(c.Coupled, path.with(c.Name).with("."))
+		if hashes[i] = path.with(c.Name); c.Coupled != nil {
+			b.addCoupled(c.Coupled, hashes[i].with("."))
 		} else {
-			b.addAtomic(c, path.with(c.Name))
+			b.addAtomic(c, hashes[i])
 		}
+	}
+	if slices.Sort(hashes); len(slices.Compact(hashes)) < len(m.Children) {
+		b.checkComponentNames(m)
 	}
 }
 
@@ -185,7 +186,7 @@ func (b *builder) portsFrom(inlet, outlet int) []*kernel.Port {
 }
 
 // Input implements kernel.PortVisitor.
-func (b *builder) Input(name string, in *kernel.Inlet, kind *kernel.Kind) {
+func (b *builder) Input(name *string, in *kernel.Inlet, kind *kernel.Kind) {
 	g := b.g
 	if owner := &g.Atomics[len(g.Atomics)-1]; b.claim(in.Declared(), name, len(g.Inlets)) {
 		in.Bind(&owner.Header, kind)
@@ -194,7 +195,7 @@ func (b *builder) Input(name string, in *kernel.Inlet, kind *kernel.Kind) {
 }
 
 // Output implements kernel.PortVisitor.
-func (b *builder) Output(name string, out *kernel.Outlet) {
+func (b *builder) Output(name *string, out *kernel.Outlet) {
 	g := b.g
 	if owner := int32(len(g.Atomics) - 1); b.claim(out.Declared(), name, len(g.Outlets)) {
 		out.Bind(owner, int32(len(g.Outlets)))
@@ -202,11 +203,12 @@ func (b *builder) Output(name string, out *kernel.Outlet) {
 	}
 }
 
-func (b *builder) claim(p *kernel.Port, name string, number int) bool {
+func (b *builder) claim(p *kernel.Port, name *string, number int) bool {
 	if p.Owner != nil {
-		b.mistake("port %s.%s is also %s: an atomic, or a copy of it, is added to one model once", b.current.Path(), name, p.Path())
+		b.mistake("port %s.%s is also %s: an atomic, or a copy of it, is added to one model once", b.current.Path(), *name, p.Path())
 		return false
 	}
-	p.Owner, p.Name, p.Number = b.current, name, int32(number)
+	p.Own(b.current, name)
+	p.Number = int32(number)
 	return true
 }

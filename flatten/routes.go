@@ -85,7 +85,7 @@ func (r *router) walk(from *kernel.Port, so chain) {
 func (r *router) reach(to *kernel.Port, so chain) {
 	switch {
 	case to.Owner.Coupled == nil:
-		r.routes = append(r.routes, kernel.Route{Inlet: r.g.Inlets[to.Number], To: to.Number, Delay: so.delay, Via: so.relay()})
+		r.routes = kernel.Append(r.routes, kernel.Route{Inlet: r.g.Inlets[to.Number], To: to.Number, Delay: so.delay, Via: so.relay()})
 	case to.Owner.Parent == nil:
 		r.routes = append(r.routes, kernel.Route{To: kernel.ToOutside})
 	default:
@@ -121,19 +121,25 @@ func (r *router) share(c kernel.Coupling, so chain) bool {
 }
 
 func (r *router) newShared(spec *kernel.Spec) *sharedTable {
-	spans := make(map[*kernel.Component]span, len(spec.Fan.To))
-	for _, to := range spec.Fan.To {
+	fan := spec.Fan
+	// A component's mark is its place in spans, from 1.
+	spans := make([]span, 1, len(fan.To)+1)
+	r.routes = slices.Grow(r.routes, len(fan.To))
+	for _, to := range fan.To {
 		first := int32(len(r.routes))
 		r.reachAlone(to, chain{}.then(spec))
-		s, again := spans[to.Owner]
-		if !again {
-			s.from = first
+		if to.Owner.Mark == 0 {
+			to.Owner.Mark, spans = int32(len(spans)), append(spans, span{from: first, to: first})
 		}
-		spans[to.Owner] = span{s.from, int32(len(r.routes)), s.scattered || again && s.to != first}
+		s := &spans[to.Owner.Mark]
+		s.to, s.scattered = int32(len(r.routes)), s.scattered || s.to != first
 	}
-	shared := &sharedTable{table: r.takeTable(), own: make([]span, len(spec.Fan.From))}
-	for i, from := range spec.Fan.From {
-		shared.own[i] = spans[from.Owner]
+	shared := &sharedTable{table: r.takeTable(), own: make([]span, len(fan.From))}
+	for i, from := range fan.From {
+		shared.own[i] = spans[from.Owner.Mark]
+	}
+	for _, to := range fan.To {
+		to.Owner.Mark = 0
 	}
 	return shared
 }
@@ -160,21 +166,16 @@ func (r *router) takeTable() *kernel.Table {
 		return nil
 	}
 	slab := min(len(r.g.Outlets), 1024)
-	table := &carve(&r.tableSlab, 1, slab)[0]
-	table.Routes, table.Number = carve(&r.routeSlab, len(r.routes), slab), int32(len(r.g.Tables))
-	copy(table.Routes, r.routes)
-	r.g.Tables, r.routes = append(r.g.Tables, table), r.routes[:0]
-	return table
-}
-
-// carve takes n elements from a slab, which it renews when it runs out.
-func carve[T any](slab *[]T, n, size int) []T {
-	if len(*slab) < n {
-		*slab = make([]T, max(n, size))
+	table := &kernel.Carve(&r.tableSlab, 1, slab)[0]
+	if len(r.routes) > 1024 {
+		table.Routes, r.routes = r.routes, nil
+	} else {
+		table.Routes = kernel.Carve(&r.routeSlab, len(r.routes), slab)
+		copy(table.Routes, r.routes)
+		r.routes = r.routes[:0]
 	}
-	piece := (*slab)[:n:n]
-	*slab = (*slab)[n:]
-	return piece
+	table.Number, r.g.Tables = int32(len(r.g.Tables)), kernel.Append(r.g.Tables, table)
+	return table
 }
 
 // classify sets g.Keyed and g.Merges. To stay linear it takes any inlet that a

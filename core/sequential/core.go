@@ -98,6 +98,16 @@ func (c *Core) Init(g *graph.Graph, node int) {
 }
 
 func (c *Core) scheduleAll() {
+	if calendar, ok := c.Schedule.(*fel.Calendar); ok {
+		var sample []float64
+		stride := len(c.Members)/512 + 1
+		for slot := 0; slot < len(c.Members); slot += stride {
+			if next := c.Atomics[c.Members[slot]].Next; next != kernel.Infinity {
+				sample = append(sample, next)
+			}
+		}
+		calendar.Expect(sample, len(sample)*stride)
+	}
 	for slot, atomic := range c.Members {
 		c.Schedule.Schedule(int32(slot), c.Atomics[atomic].Next)
 	}

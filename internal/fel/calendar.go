@@ -102,6 +102,9 @@ func (c *Calendar) scheduleSlowly(id int32, at float64) {
 		c.Schedule(id, at)
 	case at == infinity:
 	case c.free == 0:
+		if len(c.pages) == cap(c.pages) { // doubling leaves less garbage than append does
+			c.pages = append(make([]page, 0, 2*len(c.pages)), c.pages...)
+		}
 		c.free, c.pages = int32(len(c.pages)), append(c.pages, page{})
 		c.Schedule(id, at)
 	case uint(tick-c.first) > uint(c.mask) || !c.sortIn(id, at, c.heads[tick&c.mask]):

@@ -56,10 +56,8 @@ func (c *Calendar) reshape(now float64) {
 		gaps[i] = math.Abs(c.times[i+1] - c.times[i])
 	}
 	slices.Sort(gaps)
-	_, exponent := math.Frexp(gaps[len(gaps)/3])
-	scale := math.Ldexp(1, min(max(1-exponent, -1000), 1000))
 
-	all := slices.Clone(c.heap.entries)
+	all := append(make([]entry, 0, len(c.place)), c.heap.entries...)
 	for _, head := range c.heads {
 		for p := c.page(head); p.at != infinity; p = c.page(p.next) {
 			for _, id := range p.ids[:p.count] {
@@ -71,11 +69,39 @@ func (c *Calendar) reshape(now float64) {
 	for i := 0; i < len(all); i += len(all)/256 + 1 {
 		latest = max(latest, all[i].at)
 	}
-	wanted := min(2*(latest-now)*scale, float64(max(32*len(all), 4096)))
-	c.shape(scale, 1<<bits.Len(uint(max(wanted, 63))), now)
+	c.fit(gaps[len(gaps)/3], now, latest, len(all))
 	for _, e := range all {
 		c.Schedule(e.id, e.at)
 	}
+}
+
+// Expect shapes an empty calendar for n times, of which it is shown some. That
+// saves putting them all in the heap first.
+func (c *Calendar) Expect(sample []float64, n int) {
+	if slices.Sort(sample); len(sample) < 16 || c.used+len(c.heap.entries) > 0 {
+		return
+	}
+	first, last := sample[0], sample[len(sample)-1]
+	gap := 2 * (sample[len(sample)/2] - first) / float64(n)
+	if distinct := slices.Compact(sample); len(distinct) < len(sample) { // times lie on a grid
+		grid := infinity
+		for i := 1; i < len(distinct); i++ {
+			grid = min(grid, distinct[i]-distinct[i-1])
+		}
+		gap = max(gap, grid)
+	}
+	if gap > 0 && gap < infinity {
+		c.fit(gap, first, last, n)
+	}
+}
+
+// fit empties the calendar, and shapes it for n times from now to latest with a usual gap.
+func (c *Calendar) fit(gap, now, latest float64, n int) {
+	_, exponent := math.Frexp(gap)
+	scale := math.Ldexp(1, min(max(1-exponent, -1000), 1000))
+	// Buckets are cheap until they outgrow the cache.
+	most := max(4096, min(32*n, 1<<16), 4*n)
+	c.shape(scale, 1<<bits.Len(uint(max(min(2*(latest-now)*scale, float64(most)), 63))), now)
 }
 
 // shape empties the calendar.

@@ -25,6 +25,13 @@ type Placement struct {
 // delivery that each route then allows.
 func (g *Graph) Place(nodeOf []uint16, nodes int) {
 	g.NodeOf, g.Members = nodeOf, make([][]int32, nodes)
+	sizes := make([]int, nodes)
+	for _, node := range nodeOf {
+		sizes[node]++
+	}
+	for node, size := range sizes {
+		g.Members[node] = make([]int32, 0, size)
+	}
 	for i, node := range nodeOf {
 		g.Atomics[i].Slot = int32(len(g.Members[node]))
 		g.Members[node] = append(g.Members[node], int32(i))
@@ -53,14 +60,10 @@ func (g *Graph) Place(nodeOf []uint16, nodes int) {
 		g.markRegular(table)
 		table.Direct = nil
 		if plain {
-			// One array for many tables keeps neighbours in the model close in memory.
-			if cap(direct)-len(direct) < len(table.Routes) {
-				direct = make([]*kernel.Inlet, 0, max(len(table.Routes), min(len(g.Tables), 4096)))
-			}
+			table.Direct = kernel.Carve(&direct, len(table.Routes), min(len(g.Tables), 4096))
 			for i := range table.Routes {
-				direct = append(direct, table.Routes[i].Inlet)
+				table.Direct[i] = table.Routes[i].Inlet
 			}
-			table.Direct = direct[len(direct)-len(table.Routes):]
 		}
 	}
 	for _, o := range g.Outlets {
@@ -153,11 +156,14 @@ func (g *Graph) withRemoteInlets() []bool {
 
 // commonDelays returns the delays that the most routes have.
 func (g *Graph) commonDelays() []float64 {
-	routes := map[float64]int{}
+	routes, run := map[float64]int{}, 0
 	for _, table := range g.Tables {
 		for i := range table.Routes {
-			if d := table.Routes[i].Delay; d > 0 {
-				routes[d]++
+			if run++; i+1 == len(table.Routes) || table.Routes[i+1].Delay != table.Routes[i].Delay {
+				if d := table.Routes[i].Delay; d > 0 {
+					routes[d] += run
+				}
+				run = 0
 			}
 		}
 	}

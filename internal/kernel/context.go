@@ -67,7 +67,7 @@ func (c *Context) admit(o *Outlet) bool {
 	case o.Owner() != c.Current():
 		panic(Misuse("sent on port " + o.Port.Path() + ", which belongs to another atomic"))
 	case o.key != c.sender:
-		panic(Misuse("sent on port " + o.Port.Name + " outside Output"))
+		panic(Misuse("sent on port " + o.Port.Name() + " outside Output"))
 	case c.refusal != "":
 		panic(c.refusal)
 	}

@@ -94,8 +94,8 @@ func indexed(name string, i int) string { return name + "[" + strconv.Itoa(i) + 
 
 // A PortVisitor is shown the ports of an atomic.
 type PortVisitor interface {
-	Input(name string, in *Inlet, kind *Kind)
-	Output(name string, out *Outlet)
+	Input(name *string, in *Inlet, kind *Kind)
+	Output(name *string, out *Outlet)
 }
 
 // Visit shows v each port of the value at base.
@@ -104,15 +104,15 @@ func (l Layout) Visit(base unsafe.Pointer, v PortVisitor) { l.visit(base, "", v)
 func (l Layout) visit(base unsafe.Pointer, element string, v PortVisitor) {
 	for i := range l {
 		f := &l[i]
-		at, name := unsafe.Add(base, f.offset), f.name
+		at, name := unsafe.Add(base, f.offset), &f.name
 		if element != "" {
-			name = element + strings.TrimPrefix(name, "[]")
+			name = new(element + strings.TrimPrefix(f.name, "[]"))
 		}
 		switch f.port {
 		case nil:
 			slice := *(*[]byte)(at)
 			for j := range slice {
-				f.each.visit(unsafe.Add(unsafe.Pointer(&slice[0]), uintptr(j)*f.stride), indexed(name, j), v)
+				f.each.visit(unsafe.Add(unsafe.Pointer(&slice[0]), uintptr(j)*f.stride), indexed(*name, j), v)
 			}
 		case outletType:
 			v.Output(name, (*Outlet)(at))

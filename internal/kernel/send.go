@@ -85,14 +85,14 @@ func sendTo[T any](c *Context, o *Outlet, destination int, v T) {
 		}
 		r := &routes[i]
 		if leg.skips(i) || r.To == ToSelf {
-			panic(Misuse(fmt.Sprintf("destination %d of port %s is the sender itself", destination, o.Port.Name)))
+			panic(Misuse(fmt.Sprintf("destination %d of port %s is the sender itself", destination, o.Port.Name())))
 		}
 		if r.Inlet != nil {
 			follow(c, o, r, int32(destination), v)
 		}
 		return
 	}
-	panic(Misuse(fmt.Sprintf("port %s has no destination %d: it has %d", o.Port.Name, destination, o.Destinations())))
+	panic(Misuse(fmt.Sprintf("port %s has no destination %d: it has %d", o.Port.Name(), destination, o.Destinations())))
 }
 
 func follow[T any](c *Context, o *Outlet, r *Route, rank int32, v T) {

@@ -21,7 +21,8 @@ type Component struct {
 	Parent  *Component
 	Atomic  any      // nil for a coupled model
 	Coupled *Coupled // nil for an atomic
-	Group   int
+	Group   int32
+	Mark    int32 // scratch for flattening, which a map would make three times slower
 }
 
 // Path names the component below the top model, such as "shop.server".
@@ -38,11 +39,36 @@ func (c *Component) Path() string {
 type Coupled struct {
 	Component
 	Children []*Component
+	spare    []Component
 	Ports    []*Port
 	Results  []Result
 	Until    float64
 	Mistakes []error // made while declaring, reported when the model is run
 	Used     bool    // a run has taken the atomics and changed their state
+}
+
+// NewComponent returns an empty component. Those of one model lie side by side.
+func (m *Coupled) NewComponent() *Component {
+	return &Carve(&m.spare, 1, min(len(m.Children)+1, 1024))[0]
+}
+
+// Carve takes n elements from a slab, which it renews when it runs out.
+func Carve[T any](slab *[]T, n, size int) []T {
+	if len(*slab) < n {
+		*slab = make([]T, max(n, size))
+	}
+	piece := (*slab)[:n:n]
+	*slab = (*slab)[n:]
+	return piece
+}
+
+// Append is append, but it doubles a slice however large it is. That leaves a
+// quarter of the garbage.
+func Append[T any](s []T, v T) []T {
+	if len(s) == cap(s) {
+		s = append(make([]T, 0, max(2*len(s), 1)), s...)
+	}
+	return append(s, v)
 }
 
 // A Result is a named value that is read when a run ends.
@@ -55,16 +81,23 @@ type Result struct {
 // touches for every message is in Inlet and Outlet.
 type Port struct {
 	Owner     *Component // nil until flattening finds the port in an atomic
-	Name      string
+	name      *string    // shared by the atomics of a type
 	Kind      *Kind      // of an atomic's input
 	Couplings []Coupling // those that start here, in declaration order
 	Fed       int32      // couplings that end here and that flattening has not yet met
 	Number    int32      // among the atomics' inputs, or among their outputs
+	Mark      int32      // scratch for flattening
 	Input     bool
 }
 
+// Name returns the port's name, once it has an owner.
+func (p *Port) Name() string { return *p.name }
+
+// Own gives the port its owner and its name.
+func (p *Port) Own(owner *Component, name *string) { p.Owner, p.name = owner, name }
+
 // Path names the port below the top model, such as "shop.server.Done".
-func (p *Port) Path() string { return p.Owner.Path() + "." + p.Name }
+func (p *Port) Path() string { return p.Owner.Path() + "." + p.Name() }
 
 // A Coupling leads from a port to one other port or, through Spec.Fan, to many.
 type Coupling struct {

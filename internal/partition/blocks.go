@@ -30,7 +30,7 @@ func Default(g *graph.Graph, nodes int) []uint16 {
 func units(g *graph.Graph) (unitOf []int32, sizes []int) {
 	type group struct {
 		parent *kernel.Component
-		number int
+		number int32
 	}
 	known := map[group]int32{}
 	outermost := map[*kernel.Component]group{}

@@ -81,7 +81,7 @@ func (r *Recorder) appendInputs(b []byte, a *graph.Atomic) []byte {
 	b = append(b, `,"in":{`...)
 	for i, _ := slices.BinarySearch(r.g.Receivers, a.Number); i < len(r.g.Inlets) && r.g.Receivers[i] == a.Number; i++ {
 		if in := r.g.Inlets[i]; in.Filled() {
-			b = append(appendString(b, in.Port.Name), ':')
+			b = append(appendString(b, in.Port.Name()), ':')
 			b = append(r.values.message(b, in.Messages()), ',')
 		}
 	}
@@ -98,7 +98,7 @@ func (r *Recorder) appendOutputs(b []byte, a *graph.Atomic) []byte {
 	b = append(b, `,"out":{`...)
 	for i, m := range sent {
 		if i == 0 || m.port != sent[i-1].port {
-			b = append(appendString(b, m.port.Name), ":["...)
+			b = append(appendString(b, m.port.Name()), ":["...)
 		}
 		b = append(append(b, m.json...), ',')
 		if i == len(sent)-1 || m.port != sent[i+1].port {
