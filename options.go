@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/engine"
 	"github.com/dxex-sim/dxex/internal/suggest"
 )
 
@@ -23,10 +24,16 @@ const (
 	Conservative Protocol = "conservative"
 	// Optimistic runs nodes in parallel and rolls back what a late message proves wrong.
 	Optimistic Protocol = "optimistic"
+	// Auto measures the other three as it runs, and uses the fastest at each time.
+	// It also moves atomics between nodes, unless Options.Place is set.
+	Auto Protocol = "auto"
 )
 
 // Protocols lists the protocols.
-func Protocols() []Protocol { return []Protocol{Sequential, Conservative, Optimistic} }
+func Protocols() []Protocol { return []Protocol{Sequential, Conservative, Optimistic, Auto} }
+
+// fixed lists the protocols by their engine.Protocol.
+var fixed = [engine.Protocols]Protocol{Sequential, Conservative, Optimistic}
 
 const maxNodes = 1024
 
@@ -50,6 +57,14 @@ type Options struct {
 	// Place, if set, returns the node of the atomic with a given path, from 0. It
 	// overrides the default placement and the model's groups.
 	Place func(path string) int
+	// MemoryLimit, if set, is how many bytes the whole process should use at most. A
+	// node that runs ahead waits to stay within it, and a model that needs more ends
+	// the run with an error. Give the garbage collector the same limit, with
+	// [runtime/debug.SetMemoryLimit].
+	MemoryLimit int64
+	// NewScheduler, if set, makes the future event list of a node with that many
+	// atomics. The default is a calendar queue that tunes itself.
+	NewScheduler func(atomics int) Scheduler
 	// Monitor, if set, shows the run's progress to other goroutines.
 	Monitor *Monitor
 }
@@ -66,6 +81,8 @@ func (o *Options) complete() error {
 		return suggest.Unknown("protocol", string(o.Protocol), known)
 	case o.Nodes < 0 || o.Nodes > maxNodes:
 		return fmt.Errorf("nodes is %d: it must be from 1 to %d", o.Nodes, maxNodes)
+	case o.MemoryLimit < 0:
+		return fmt.Errorf("the memory limit is %d: it must be 0 or more", o.MemoryLimit)
 	case o.MaxSteps < 0 || o.MaxSteps > math.MaxInt32:
 		return fmt.Errorf("the step limit is %d: it must be from 1 to %d", o.MaxSteps, math.MaxInt32)
 	}

@@ -37,8 +37,22 @@ type Result struct {
 	Nodes []Stats
 	// GVTRounds counts how often the nodes agreed on the global virtual time.
 	GVTRounds int64
+	// LimitLookahead names the few routes between nodes that have the least
+	// lookahead, and CauseRollbacks those that caused the most rollbacks.
+	LimitLookahead, CauseRollbacks []Crossing
+	// Switches lists the protocols that Auto chose after Sequential. Trials of a
+	// protocol that lost are not in it.
+	Switches []Switch
+	// Migrated counts the moves of an atomic between nodes that Auto made.
+	Migrated int64
 	// Wall is how long the run took, from the call of Run.
 	Wall time.Duration
+}
+
+// A Switch is a change of protocol at a simulated time.
+type Switch struct {
+	Time     core.Time
+	Protocol Protocol
 }
 
 // Stats counts what a node, or a whole run, has done.
@@ -79,6 +93,10 @@ type Progress struct {
 	// Nodes is empty until the model is set up.
 	Nodes     []Stats
 	GVTRounds int64
+	// Protocol is the one in use, which for Auto is its latest choice.
+	Protocol Protocol
+	// Switches and Migrated count as in a Result.
+	Switches, Migrated int64
 }
 
 // Progress returns how far the run has come.
@@ -90,7 +108,10 @@ func (m *Monitor) Progress() Progress {
 }
 
 func progressOf(board *stats.Board) Progress {
-	p := Progress{Time: board.Time.Load(), GVTRounds: board.Rounds.Load()}
+	p := Progress{
+		Time: board.Time.Load(), GVTRounds: board.Rounds.Load(),
+		Protocol: fixed[board.Chosen.Load()], Switches: board.Switches.Load(), Migrated: board.Migrated.Load(),
+	}
 	var total stats.Counts
 	for i := range board.Nodes {
 		counts := board.Nodes[i].Read()

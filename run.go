@@ -5,19 +5,22 @@ package dxex
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/core/optimistic"
 	"github.com/dxex-sim/dxex/core/sequential"
 	"github.com/dxex-sim/dxex/flatten"
+	"github.com/dxex-sim/dxex/internal/auto"
 	"github.com/dxex-sim/dxex/internal/engine"
-	"github.com/dxex-sim/dxex/internal/fel"
 	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/journal"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/memory"
 	"github.com/dxex-sim/dxex/internal/partition"
 	"github.com/dxex-sim/dxex/internal/stats"
 )
@@ -34,31 +37,76 @@ func Run(ctx context.Context, model *core.Coupled, options Options) (*Result, er
 	if err != nil {
 		return nil, invalid{err}
 	}
+	if e.Budget, err = budget(options); err != nil {
+		return nil, err
+	}
 	if options.Monitor != nil {
 		options.Monitor.board.Store(e.Board)
 	}
-	if err := e.Journal.Commit(notes); err != nil {
-		return nil, public(err)
+	ctx, stop := memory.Watch(ctx, options.MemoryLimit)
+	defer stop()
+	early, err := simulate(ctx, e, notes, options)
+	if exceeded, ok := errors.AsType[*memory.Exceeded](context.Cause(ctx)); ok && err == nil && early {
+		err = fmt.Errorf("at time %v: %w", e.Graph.Time, exceeded)
 	}
-	early, err := e.Advance(ctx, engineProtocol(options.Protocol), options.Until)
 	if err != nil {
 		return nil, public(err)
 	}
+	result, err := conclude(e, options.Protocol, early)
+	if err != nil {
+		return nil, err
+	}
+	result.Wall = time.Since(began)
+	return result, nil
+}
 
-	result := &Result{Protocol: options.Protocol, StopReason: ReachedUntil, EndTime: e.Graph.Time}
-	if e.Graph.Exhausted() {
-		result.StopReason, result.EndTime = Exhausted, e.Graph.LastTransition()
+// budget returns how many bytes the nodes may hold for what is not committed.
+func budget(o Options) (int64, error) {
+	spare, used, err := memory.Spare(o.MemoryLimit)
+	// Buffers double as they grow, leave garbage behind, and are copied on their way.
+	// And past a size in proportion to the model's, more gains nothing.
+	return min(spare/6, max(int64(o.Nodes+1)*(8<<20), 2*used)), err
+}
+
+func simulate(ctx context.Context, e *engine.Engine, notes []kernel.Note, o Options) (early bool, err error) {
+	defer func() {
+		if value := recover(); value != nil { // of a user's scheduler or trace writer
+			err = kernel.Recovered(value)
+		}
+	}()
+	if err := e.Journal.Commit(notes); err != nil {
+		return false, err
+	}
+	if o.Protocol != Auto {
+		protocol := slices.Index(fixed[:], o.Protocol)
+		e.Board.Chosen.Store(int64(protocol))
+		return e.Advance(ctx, engine.Protocol(protocol), o.Until)
+	}
+	chooser := auto.Chooser{Engine: e, Pacing: auto.Usual, Migrate: o.Place == nil, Usable: func(p engine.Protocol) bool {
+		return p != engine.Optimistic || optimistic.Check(e.Graph) == nil
+	}}
+	return chooser.Run(ctx, o.Until)
+}
+
+func conclude(e *engine.Engine, protocol Protocol, early bool) (result *Result, err error) {
+	g := e.Graph
+	result = &Result{Protocol: protocol, StopReason: ReachedUntil, EndTime: g.Time}
+	if g.Exhausted() {
+		result.StopReason, result.EndTime = Exhausted, g.LastTransition()
 	} else if early {
 		result.StopReason = Interrupted
 	}
-	if result.Results, err = readResults(e.Graph); err != nil {
-		return nil, err
-	}
 	e.Board.Advance(result.EndTime)
 	progress := progressOf(e.Board)
-	result.Stats, result.Nodes, result.GVTRounds = progress.Stats, progress.Nodes, progress.GVTRounds
-	result.Wall = time.Since(began)
-	return result, nil
+	result.Stats, result.Nodes, result.GVTRounds, result.Migrated = progress.Stats, progress.Nodes, progress.GVTRounds, progress.Migrated
+	for _, choice := range e.Board.Choices {
+		result.Switches = append(result.Switches, Switch{choice.Time, fixed[choice.Protocol]})
+	}
+	if e.NodeOf != nil {
+		result.LimitLookahead, result.CauseRollbacks = tightest(e), latest(e)
+	}
+	result.Results, err = readResults(g)
+	return result, err
 }
 
 // prepare does all that can be found wrong before time 0. It returns the notes of
@@ -67,10 +115,7 @@ func prepare(model *core.Coupled, o *Options) (*engine.Engine, []kernel.Note, er
 	if err := o.complete(); err != nil {
 		return nil, nil, err
 	}
-	g, err := flatten.Model(model, graph.Settings{
-		Seed: o.Seed, Traced: o.Trace != nil,
-		NewScheduler: func(n int) fel.List { return fel.NewCalendar(n) },
-	})
+	g, err := flatten.Model(model, graph.Settings{Seed: o.Seed, Traced: o.Trace != nil, NewScheduler: listMaker(o.NewScheduler)})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -80,10 +125,10 @@ func prepare(model *core.Coupled, o *Options) (*engine.Engine, []kernel.Note, er
 	g.MaxSteps = uint32(cmp.Or(o.MaxSteps, min(max(100_000, 10*len(g.Atomics)), math.MaxInt32)))
 
 	e := &engine.Engine{
-		Graph: g, Journal: journal.New(g, o.Trace), Budget: 64 << 20,
+		Graph: g, Journal: journal.New(g, o.Trace),
 		Board: &stats.Board{Nodes: make([]stats.Gauge, o.Nodes)},
 	}
-	if o.Protocol != Sequential {
+	if o.Protocol != Sequential && (o.Protocol != Auto || o.Place != nil) { // Auto waits for measurements
 		if e.NodeOf, err = place(g, o); err != nil {
 			return nil, nil, err
 		}
@@ -97,7 +142,7 @@ func prepare(model *core.Coupled, o *Options) (*engine.Engine, []kernel.Note, er
 
 func place(g *graph.Graph, o *Options) ([]uint16, error) {
 	if o.Place == nil {
-		return partition.Default(g, o.Nodes), nil
+		return partition.New(g, o.Nodes, partition.Usage{}).Solve(), nil
 	}
 	nodeOf := make([]uint16, len(g.Atomics))
 	for i := range nodeOf {
@@ -109,17 +154,6 @@ func place(g *graph.Graph, o *Options) ([]uint16, error) {
 		nodeOf[i] = uint16(node)
 	}
 	return nodeOf, nil
-}
-
-func engineProtocol(p Protocol) engine.Protocol {
-	switch p {
-	case Conservative:
-		return engine.Conservative
-	case Optimistic:
-		return engine.Optimistic
-	default:
-		return engine.Sequential
-	}
 }
 
 func readResults(g *graph.Graph) (results map[string]any, err error) {

@@ -56,6 +56,11 @@ func compareCommand(models catalogue) *cobra.Command {
 }
 
 func (c *comparer) compare(m Model) error {
+	end, err := c.start()
+	if err != nil {
+		return err
+	}
+	defer end()
 	report := comparison{Model: m.name, Agree: true, Runs: []comparedRun{}}
 	var stopped error
 	for _, protocol := range dxex.Protocols() {
@@ -69,7 +74,6 @@ func (c *comparer) compare(m Model) error {
 		return stopped
 	}
 
-	var err error
 	if c.json {
 		err = printJSON(c.cmd.OutOrStdout(), report)
 	} else {

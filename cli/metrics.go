@@ -42,9 +42,10 @@ type metric[T any] struct {
 }
 
 type collector struct {
-	monitor *dxex.Monitor
-	run     []metric[dxex.Progress]
-	node    []metric[dxex.Stats]
+	monitor  *dxex.Monitor
+	run      []metric[dxex.Progress]
+	node     []metric[dxex.Stats]
+	protocol *prometheus.Desc
 }
 
 func newCollector(monitor *dxex.Monitor) *collector {
@@ -54,10 +55,13 @@ func newCollector(monitor *dxex.Monitor) *collector {
 		return prometheus.NewDesc("dxex_"+name, help, []string{"node"}, nil)
 	}
 	return &collector{
-		monitor: monitor,
+		monitor:  monitor,
+		protocol: prometheus.NewDesc("dxex_protocol", "1 for the protocol in use, and 0 for the others.", []string{"protocol"}, nil),
 		run: []metric[dxex.Progress]{
 			{run("gvt", "Simulated time before which everything is committed."), gauge, func(p dxex.Progress) float64 { return p.Time }},
 			{run("gvt_rounds_total", "Rounds of the GVT algorithm."), counter, func(p dxex.Progress) float64 { return float64(p.GVTRounds) }},
+			{run("protocol_switches_total", "Changes of protocol made by auto."), counter, func(p dxex.Progress) float64 { return float64(p.Switches) }},
+			{run("migrated_atomics_total", "Moves of an atomic between nodes made by auto."), counter, func(p dxex.Progress) float64 { return float64(p.Migrated) }},
 		},
 		node: []metric[dxex.Stats]{
 			{node("transitions_total", "Committed transitions."), counter, func(s dxex.Stats) float64 { return float64(s.Transitions()) }},
@@ -73,6 +77,7 @@ func newCollector(monitor *dxex.Monitor) *collector {
 }
 
 func (c *collector) Describe(descs chan<- *prometheus.Desc) {
+	descs <- c.protocol
 	for _, m := range c.run {
 		descs <- m.desc
 	}
@@ -85,6 +90,12 @@ func (c *collector) Collect(metrics chan<- prometheus.Metric) {
 	progress := c.monitor.Progress()
 	for _, m := range c.run {
 		metrics <- prometheus.MustNewConstMetric(m.desc, m.kind, m.read(progress))
+	}
+	for _, protocol := range dxex.Protocols() {
+		inUse := map[dxex.Protocol]float64{progress.Protocol: 1}[protocol]
+		if protocol != dxex.Auto {
+			metrics <- prometheus.MustNewConstMetric(c.protocol, prometheus.GaugeValue, inUse, string(protocol))
+		}
 	}
 	for node, stats := range progress.Nodes {
 		for _, m := range c.node {

@@ -9,15 +9,17 @@ import (
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/suggest"
 )
 
 // A request holds the flags that say what to simulate, for every command that does.
 type request struct {
-	cmd     *cobra.Command
-	options dxex.Options
-	params  []string
-	until   float64
-	json    bool
+	cmd              *cobra.Command
+	options          dxex.Options
+	params           []string
+	until            float64
+	json             bool
+	limit, scheduler string
 }
 
 func (r *request) addFlags(cmd *cobra.Command) {
@@ -28,21 +30,38 @@ func (r *request) addFlags(cmd *cobra.Command) {
 	f.Uint64Var(&r.options.Seed, "seed", 1, "seed of the random streams")
 	f.IntVar(&r.options.Nodes, "nodes", 0, "nodes of a parallel run (default: the usable cores)")
 	f.IntVar(&r.options.MaxSteps, "max-steps", 0, "most steps at one time (default: 100000, or 10 for each atomic)")
+	f.StringVar(&r.limit, "memory-limit", "", "most memory to use, as a `SIZE` such as 256MiB (default: 80% of what there is)")
+	f.StringVar(&r.scheduler, "scheduler", "calendar", "the future event list: calendar or heap")
 	f.BoolVar(&r.json, "json", false, "print the summary as JSON")
+}
+
+// start checks the flags and completes the options. Call end after the last run.
+func (r *request) start() (end func(), err error) {
+	// To the library, 0 stands for the default.
+	for name, value := range map[string]int{"nodes": r.options.Nodes, "max-steps": r.options.MaxSteps} {
+		if value < 1 && r.cmd.Flags().Changed(name) {
+			return nil, fmt.Errorf("--%s is %d: it must be 1 or more", name, value)
+		}
+	}
+	if !(r.until >= 0) {
+		return nil, fmt.Errorf("--until is %v: it must be 0 or more", r.until)
+	}
+	switch r.scheduler {
+	case "heap":
+		r.options.NewScheduler = dxex.NewHeap
+	case "calendar":
+	default:
+		return nil, suggest.Unknown("scheduler", r.scheduler, []string{"calendar", "heap"})
+	}
+	if r.options.MemoryLimit, err = memoryLimit(r.limit); err != nil {
+		return nil, err
+	}
+	return tuneCollector(r.options.MemoryLimit), nil
 }
 
 // build returns a fresh model and the time at which its run ends.
 func (r *request) build(m Model) (*core.Coupled, core.Time, error) {
-	// To the library, 0 stands for the default.
-	for name, value := range map[string]int{"nodes": r.options.Nodes, "max-steps": r.options.MaxSteps} {
-		if value < 1 && r.cmd.Flags().Changed(name) {
-			return nil, 0, fmt.Errorf("--%s is %d: it must be 1 or more", name, value)
-		}
-	}
-	if !(r.until >= 0) {
-		return nil, 0, fmt.Errorf("--until is %v: it must be 0 or more", r.until)
-	}
-	model, err := m.build(r.params)
+	model, err := buildWithin(r.cmd.Context(), r.options.MemoryLimit, func() (*core.Coupled, error) { return m.build(r.params) })
 	if err != nil {
 		return nil, 0, err
 	}

@@ -45,6 +45,11 @@ func runCommand(models catalogue) *cobra.Command {
 
 func (r *runner) run(m Model) error {
 	began := time.Now()
+	end, err := r.start()
+	if err != nil {
+		return err
+	}
+	defer end()
 	options := r.options
 	options.Monitor = new(dxex.Monitor)
 	if r.metricsAddr != "" {

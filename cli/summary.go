@@ -26,6 +26,7 @@ type summary struct {
 	StopReason dxex.StopReason            `json:"stop_reason"`
 	Results    map[string]json.RawMessage `json:"results"`
 	Stats      summaryStats               `json:"stats"`
+	Why        *why                       `json:"why,omitempty"`
 }
 
 type summaryStats struct {
@@ -51,6 +52,9 @@ func summarise(model string, r *dxex.Result, wall time.Duration) *summary {
 			Rollbacks: r.Stats.Rollbacks, RolledBack: r.Stats.RolledBack, AntiMessages: r.Stats.AntiMessages,
 			GVTRounds: r.GVTRounds, PeakMemory: memory.Peak(), WallSeconds: wall.Seconds(),
 		},
+	}
+	if len(r.Nodes) > 1 {
+		s.Why = explain(r)
 	}
 	for name, value := range r.Results {
 		s.Results[name] = trace.JSON(value)
@@ -96,6 +100,9 @@ func (s *summary) describe(w io.Writer) {
 	}
 	fmt.Fprintf(w, "wall time\t%.3f s (%s transitions a second)\n", t.WallSeconds, humanize.Comma(int64(float64(transitions)/max(t.WallSeconds, 1e-9))))
 	fmt.Fprintf(w, "peak memory\t%s\n", humanize.IBytes(uint64(t.PeakMemory)))
+	if s.Why != nil {
+		s.Why.describe(w, s.Protocol == dxex.Auto)
+	}
 }
 
 func plural(n int64, noun string) string {

@@ -1,7 +1,6 @@
 package conservative
 
 import (
-	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/statesave"
@@ -10,7 +9,6 @@ import (
 // An exit is an atomic that promises a lookahead and sends to another node.
 type exit struct {
 	atomic  *graph.Atomic
-	model   core.Lookaheader
 	subject statesave.Subject
 	// What it sends to other nodes before sentUntil has been sent ahead.
 	sentUntil kernel.Stamp
@@ -50,7 +48,7 @@ func (c *Core) findExits() {
 			continue
 		}
 		if len(x.all) == 0 || x.all[len(x.all)-1].atomic != a {
-			e := exit{atomic: a, model: a.Model.(core.Lookaheader), subject: x.saver.Subject(a.Model)}
+			e := exit{atomic: a, subject: x.saver.Subject(a.Model)}
 			x.predictable = x.predictable && x.saver.Check(e.subject, nil) == nil
 			x.all = append(x.all, e)
 		}
@@ -95,18 +93,8 @@ func (x *exits) earliestOutput(next, eit kernel.Stamp) kernel.Stamp {
 func (x *exits) readLookaheads() {
 	x.lookahead = kernel.Infinity
 	for i := range x.all {
-		x.lookahead = min(x.lookahead, x.all[i].lookahead())
+		x.lookahead = min(x.lookahead, x.all[i].atomic.Lookahead())
 	}
-}
-
-// lookahead returns 0 for a promise that cannot be read. If that is a fault, it
-// shows at the atomic's next input, as under any other protocol.
-func (e *exit) lookahead() (lookahead float64) {
-	defer func() { _ = recover() }()
-	if promised := e.model.Lookahead(); promised > 0 {
-		return promised
-	}
-	return 0
 }
 
 // noteLookaheads keeps the lookahead true after a step's transitions.
@@ -118,7 +106,7 @@ func (c *Core) noteLookaheads() {
 	x.sinceReview += len(c.Active)
 	for _, atomic := range c.Active {
 		if e := x.bySlot[c.Atomics[atomic].Slot]; e != nil {
-			x.lookahead = min(x.lookahead, e.lookahead())
+			x.lookahead = min(x.lookahead, e.atomic.Lookahead())
 		}
 	}
 }

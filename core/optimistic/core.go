@@ -86,8 +86,8 @@ func (c *Core) receive() {
 	for i := range mail {
 		if e := &mail[i]; e.Rank == kernel.Cancels {
 			c.cancel(e)
-		} else {
-			c.admit(e)
+		} else if c.admit(e) {
+			c.node.Blame(e)
 		}
 	}
 	c.rollBack()

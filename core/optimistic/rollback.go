@@ -17,10 +17,10 @@ type identity struct {
 
 func identify(e *kernel.Envelope) identity { return identity{e.SentTime, e.From, e.Serial} }
 
-// admit accepts a message. The caller then calls rollBack.
-func (c *Core) admit(e *kernel.Envelope) {
-	c.suspect(e)
+// admit accepts a message, and reports whether it is late. The caller then calls rollBack.
+func (c *Core) admit(e *kernel.Envelope) (late bool) {
 	c.Hold(e)
+	return c.suspect(e)
 }
 
 // cancel accepts an anti-message, which never comes before its message. Rolling the
@@ -48,14 +48,16 @@ func (c *Core) annihilate(mail []kernel.Envelope) []kernel.Envelope {
 	return kept
 }
 
-func (c *Core) suspect(e *kernel.Envelope) {
+func (c *Core) suspect(e *kernel.Envelope) (late bool) {
 	if c.live == 0 || c.furthest.Before(e.At()) {
-		return
+		return false
 	}
 	slot := c.Atomics[c.Graph.Receivers[e.To]].Slot
 	if r := c.histories[slot].newest; r != nil && !r.at.Before(e.At()) {
 		c.stragglers = append(c.stragglers, straggler{slot, e.At()})
+		return true
 	}
+	return false
 }
 
 // rollBack undoes what the stragglers have proved wrong, and all that followed

@@ -110,6 +110,7 @@ func (c *Core) transitions() {
 			continue
 		}
 		c.Work.Internal++
+		a.Epoch += 2
 		a.Model.Internal(c.Model())
 		advance := a.Model.TimeAdvance()
 		a.Last, a.Next = c.Now.Time, c.Now.Time+advance

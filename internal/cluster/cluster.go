@@ -6,8 +6,10 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"maps"
+	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -48,13 +50,14 @@ type Config struct {
 type Cluster struct {
 	Nodes []*Node
 
-	graph   *graph.Graph
-	journal *journal.Journal
-	board   *stats.Board
-	limit   kernel.Stamp // changes only while no node runs
-	budget  int64        // of each node
-	crowded bool         // there are more nodes than cores
-	began   time.Time
+	graph    *graph.Graph
+	journal  *journal.Journal
+	board    *stats.Board
+	limit    kernel.Stamp // changes only while no node runs
+	budget   int64        // of each node
+	crowded  bool         // there are more nodes than cores
+	began    time.Time
+	deadline time.Duration // on the clock; changes only while no node runs
 
 	earlierRounds int64
 	halted        atomic.Bool
@@ -73,12 +76,11 @@ func New(config Config) *Cluster {
 	c := &Cluster{
 		graph: g, journal: config.Journal, board: config.Board,
 		limit: kernel.After(config.Until), budget: config.Budget / int64(count+1),
-		crowded: count > runtime.GOMAXPROCS(0), began: time.Now(),
+		crowded:       count > runtime.GOMAXPROCS(0),
 		earlierRounds: config.Board.Rounds.Load(), notesReady: make(chan struct{}, 1),
 	}
 	for i, member := range gvt.New(count) {
 		n := &Node{cluster: c, number: i, member: member, linkTo: make([]uint16, count), alarm: make(chan struct{}, 1), credit: idlePromises}
-		n.quantum.Target = turnTime
 		n.throttle = throttle{older: g.Time - config.Lead/2, newer: g.Time, limit: kernel.After(g.Time + config.Lead)}
 		c.Nodes = append(c.Nodes, n)
 	}
@@ -92,22 +94,27 @@ func New(config Config) *Cluster {
 			to.instant = to.instant || found[i][j].ordinary == 0 && len(found[j]) > 0
 		}
 	}
+	for _, n := range c.Nodes {
+		n.quantum.Target = turnTime + time.Duration(len(n.in)+len(n.out))*timePerLink
+	}
 	return c
 }
 
 // Run drives a core on each node, and commits their notes on the caller's
-// goroutine. It ends at a cut: at Until, or soon after ctx is done. It returns the
+// goroutine. It ends at a cut: at Until, or soon after ctx is done or its patience, unless 0, is spent. It returns the
 // cut's time and whether that is short of Until.
-func (c *Cluster) Run(ctx context.Context, cores []Core, until float64) (cut float64, early bool, err error) {
+func (c *Cluster) Run(ctx context.Context, cores []Core, until float64, patience time.Duration) (cut float64, early bool, err error) {
+	c.began, c.deadline = time.Now(), cmp.Or(patience, math.MaxInt64)
 	if err = c.drive(ctx, cores); err == nil && c.halted.Load() {
 		// Nodes stopped at different times. Those behind catch up with the furthest.
 		for _, core := range cores {
-			cut = max(cut, core.Reached())
+			cut = max(cut, c.graph.Time, core.Reached())
 		}
 		if early = cut < until; early {
 			until, c.limit = cut, kernel.After(cut)
 		}
 		c.halted.Store(false)
+		c.deadline = math.MaxInt64
 		err = c.drive(context.WithoutCancel(ctx), cores)
 	}
 	c.Finish(cores, err == nil)
@@ -120,6 +127,9 @@ func (c *Cluster) Finish(cores []Core, cut bool) {
 	for i, core := range cores {
 		if cut {
 			c.graph.Pending = core.Cut(c.graph.Pending)
+		}
+		for route, count := range c.Nodes[i].stragglers {
+			stats.Count(&c.board.Stragglers, route, count)
 		}
 		c.board.Nodes[i].Close(c.Nodes[i].counts(core))
 	}

@@ -14,11 +14,14 @@ const (
 	// turnTime is long enough to hide the cache misses of talking to other nodes,
 	// and short enough that they seldom wait for news.
 	turnTime = 25 * time.Microsecond
+	// timePerLink lengthens the turns of a node with many links, so that its share of
+	// time spent on them does not grow with the number of nodes.
+	timePerLink = time.Microsecond
 	// spinTime is how long an idle node polls before it parks. It is a few times
 	// what waking a thread costs.
 	spinTime   = 200 * time.Microsecond
 	yieldEvery = 20 * time.Microsecond
-	showEvery  = time.Millisecond
+	showEvery  = 500 * time.Microsecond
 )
 
 // loop takes turns until the run is done or halted.
@@ -45,7 +48,9 @@ func (n *Node) loop(core Core) {
 		}
 		if n.clock-shownAt > showEvery {
 			shownAt = n.clock
-			n.show(core)
+			if n.show(core); n.clock > c.deadline {
+				c.halt()
+			}
 		}
 
 		switch {

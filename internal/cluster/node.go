@@ -10,6 +10,7 @@ import (
 	"github.com/dxex-sim/dxex/gvt"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/pace"
+	"github.com/dxex-sim/dxex/internal/stats"
 )
 
 // Status says how a turn went.
@@ -69,6 +70,7 @@ type Node struct {
 	credit    int // promises left without work
 
 	busy, blocked time.Duration
+	stragglers    map[stats.Route]int64
 
 	_        [64]byte
 	sleeping atomic.Bool
@@ -164,7 +166,9 @@ func (n *Node) Send(mail []kernel.Envelope) {
 		if len(l.staged) == 0 || e.At().Before(l.first) {
 			l.first = e.At()
 		}
-		l.staged = append(l.staged, *e)
+		if l.staged = append(l.staged, *e); e.Boxed() {
+			n.throttle.weigh(n.cluster.graph.Kinds[e.To], e)
+		}
 	}
 	for i := range n.out {
 		if l := &n.out[i]; len(l.staged) > 0 {
@@ -283,6 +287,11 @@ func (n *Node) announce(news bool) {
 		n.stirred = true
 		n.cluster.wakeAll()
 	}
+}
+
+// Blame counts a message from another node that has come late.
+func (n *Node) Blame(e *kernel.Envelope) {
+	stats.Count(&n.stragglers, stats.Route{From: e.From, To: e.To}, 1)
 }
 
 // Abort ends the run with an error that is not tied to a committed stamp.

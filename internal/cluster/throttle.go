@@ -33,6 +33,8 @@ type throttle struct {
 	produced       int64        // bytes since mark
 	mark, previous kernel.Stamp // where each of the last two half budgets was used up
 	full           bool
+
+	boxed, boxBytes int64 // messages sent in boxes, and what one is taken to hold
 }
 
 func (t *throttle) advance(gvt kernel.Stamp, clock time.Duration) {
@@ -40,6 +42,15 @@ func (t *throttle) advance(gvt kernel.Stamp, clock time.Duration) {
 	if clock-t.sampledAt > samplePeriod && gvt.Time > t.newer {
 		t.older, t.newer, t.sampledAt = t.newer, gvt.Time, clock
 	}
+}
+
+// weigh counts what a boxed message holds. Weighing is slow, so it goes by a sample,
+// and forgets a heavy message only slowly.
+func (t *throttle) weigh(kind *kernel.Kind, e *kernel.Envelope) {
+	if t.boxed++; t.boxed < 16 || t.boxed%31 == 0 {
+		t.boxBytes = max(kind.Weigh(e), t.boxBytes*7/8)
+	}
+	t.produced += t.boxBytes
 }
 
 func (t *throttle) account(now, gvt kernel.Stamp, budget int64) {

@@ -3,6 +3,7 @@ package engine
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/dxex-sim/dxex/core/conservative"
@@ -24,6 +25,7 @@ const (
 	Sequential Protocol = iota
 	Conservative
 	Optimistic
+	Protocols // how many there are
 )
 
 // An Engine holds a run between its cuts.
@@ -36,21 +38,69 @@ type Engine struct {
 	Budget  int64    // bytes, for all that is not yet committed
 }
 
+// A Leg is what happened between two cuts.
+type Leg struct {
+	Early          bool    // it ended before its time
+	Span           float64 // of simulated time
+	Transitions    int64
+	SetUp, Running time.Duration
+	Nodes          []stats.Counts
+}
+
+// Cost returns the seconds that a transition kept a node busy, on average.
+func (l Leg) Cost() float64 {
+	var total stats.Counts
+	for _, node := range l.Nodes {
+		total.Add(node)
+	}
+	return max(total.Busy.Seconds(), 1e-9) / float64(max(total.Transitions()+total.RolledBack, 1))
+}
+
 // Advance simulates up to and including until, or to a cut soon after ctx is done.
 // It reports whether it stopped early.
 func (e *Engine) Advance(ctx context.Context, protocol Protocol, until float64) (early bool, err error) {
+	leg, err := e.Leg(ctx, protocol, until, 0)
+	return leg.Early, err
+}
+
+// Leg is Advance that also stops early once it has run for some time, unless that is 0.
+func (e *Engine) Leg(ctx context.Context, protocol Protocol, until float64, patience time.Duration) (leg Leg, err error) {
+	g, began := e.Graph, time.Now()
+	from, before := g.Time, e.counts()
 	if protocol == Sequential {
-		e.Graph.Time, early, err = e.sequential(ctx, until)
+		c := e.sequentialCore()
+		leg.SetUp = time.Since(began)
+		g.Time, leg.Early, err = e.runSequentially(ctx, c, until, patience)
 	} else {
 		nodes, cores := e.Cluster(protocol, until)
-		e.Graph.Time, early, err = nodes.Run(ctx, cores, until)
+		leg.SetUp = time.Since(began)
+		g.Time, leg.Early, err = nodes.Run(ctx, cores, until, patience)
 	}
-	return early, err
+	leg.Span, leg.Running, leg.Nodes = g.Time-from, time.Since(began)-leg.SetUp, e.counts()
+	for i := range leg.Nodes {
+		leg.Nodes[i] = leg.Nodes[i].Since(before[i])
+		leg.Transitions += leg.Nodes[i].Transitions()
+	}
+	return leg, err
+}
+
+func (e *Engine) counts() []stats.Counts {
+	counts := make([]stats.Counts, len(e.Board.Nodes))
+	for i := range counts {
+		counts[i] = e.Board.Nodes[i].Read()
+	}
+	return counts
+}
+
+func (e *Engine) place(nodeOf []uint16, nodes int) {
+	if g := e.Graph; len(g.Members) != nodes || !slices.Equal(g.NodeOf, nodeOf) {
+		g.Place(slices.Clone(nodeOf), nodes)
+	}
 }
 
 // Cluster sets up the nodes of a parallel protocol.
 func (e *Engine) Cluster(protocol Protocol, until float64) (*cluster.Cluster, []cluster.Core) {
-	e.Graph.Place(e.NodeOf, len(e.Board.Nodes))
+	e.place(e.NodeOf, len(e.Board.Nodes))
 	nodes := cluster.New(cluster.Config{Graph: e.Graph, Journal: e.Journal, Board: e.Board, Until: until, Lead: e.Lead, Budget: e.Budget})
 	var cores []cluster.Core
 	for _, node := range nodes.Nodes {
@@ -63,18 +113,21 @@ func (e *Engine) Cluster(protocol Protocol, until float64) (*cluster.Cluster, []
 	return nodes, cores
 }
 
-func (e *Engine) sequential(ctx context.Context, until float64) (cut float64, early bool, err error) {
-	g := e.Graph
-	g.Place(make([]uint16, len(g.Atomics)), 1)
+func (e *Engine) sequentialCore() *sequential.Core {
+	e.place(make([]uint16, len(e.Graph.Atomics)), 1)
 	c := new(sequential.Core)
-	c.Init(g, 0)
-	g.Pending = nil
+	c.Init(e.Graph, 0)
+	e.Graph.Pending = nil
+	return c
+}
 
+func (e *Engine) runSequentially(ctx context.Context, c *sequential.Core, until float64, patience time.Duration) (cut float64, early bool, err error) {
+	g := e.Graph
 	gauge, began := &e.Board.Nodes[0], time.Now()
 	defer func() { gauge.Close(stats.Counts{Work: c.Work, Busy: time.Since(began)}) }()
 	quantum := pace.Quantum{Target: time.Millisecond}
 	for last := began; c.Next().Before(kernel.After(until)); {
-		if ctx.Err() != nil && c.Now.Time < until {
+		if (ctx.Err() != nil || patience > 0 && last.Sub(began) > patience) && c.Now.Time < until {
 			until, early = c.Now.Time, true
 		}
 		used := c.Run(kernel.After(until), quantum.Size(), quantum.Stride(e.Budget, g.Traced))

@@ -39,11 +39,20 @@ func (h *Heap) Schedule(id int32, at float64) {
 // Take implements List.
 func (h *Heap) Take(until float64, due []int32) (at float64, n int) {
 	for at = h.Next(); at <= until && len(h.entries) > 0 && h.entries[0].at == at; n++ {
-		due[n] = h.entries[0].id
-		h.remove(0)
+		due[n] = h.Pop()
 	}
 	return at, n
 }
+
+// Pop removes and returns an id with the least time. There must be one.
+func (h *Heap) Pop() int32 {
+	id := h.entries[0].id
+	h.remove(0)
+	return id
+}
+
+// Len returns how many ids the heap was made for.
+func (h *Heap) Len() int { return len(h.place) }
 
 func (h *Heap) remove(i int) {
 	h.place[h.entries[i].id] = 0

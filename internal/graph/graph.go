@@ -4,6 +4,7 @@ package graph
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/fel"
@@ -30,6 +31,19 @@ type Atomic struct {
 	Quiet float64 // its lookahead has promised that it sends nothing before this time
 	Flags Flags
 	Shape uint16
+}
+
+// Lookahead returns what the atomic promises now: 0 if it makes no promise, or one
+// that cannot be read. If that is a fault, it shows at the atomic's next input.
+func (a *Atomic) Lookahead() (lookahead float64) {
+	if a.Flags&Promising == 0 {
+		return 0
+	}
+	defer func() { _ = recover() }()
+	if promised := a.Model.(core.Lookaheader).Lookahead(); promised > 0 {
+		return promised
+	}
+	return 0
 }
 
 // Settings are the choices of a run that every core needs.
@@ -76,14 +90,21 @@ type Graph struct {
 // Path returns an atomic's path below the top model.
 func (g *Graph) Path(atomic int32) string { return g.Components[atomic].Path() }
 
+// NextTime returns, at a cut, the time of the next event.
+func (g *Graph) NextTime() float64 {
+	next := kernel.Infinity
+	for i := range g.Atomics {
+		next = min(next, g.Atomics[i].Next)
+	}
+	for i := range g.Pending {
+		next = min(next, g.Pending[i].AtTime)
+	}
+	return next
+}
+
 // Exhausted reports whether, at a cut, nothing is left to happen.
 func (g *Graph) Exhausted() bool {
-	for i := range g.Atomics {
-		if g.Atomics[i].Next != kernel.Infinity {
-			return false
-		}
-	}
-	return len(g.Pending) == 0
+	return len(g.Pending) == 0 && !slices.ContainsFunc(g.Atomics, func(a Atomic) bool { return a.Next != kernel.Infinity })
 }
 
 // LastTransition returns the time of the latest transition so far.

@@ -76,12 +76,16 @@ func (g *Graph) markRegular(table *kernel.Table) {
 	first := &table.Routes[0]
 	table.Regular, table.Delay, table.Lane, table.To = 0, first.Delay, first.Lane, first.To
 	table.Stride = table.Routes[min(1, len(table.Routes)-1)].To - first.To
+	strided := true
 	for i := range table.Routes {
 		r := &table.Routes[i]
-		if r.Inlet == nil || r.Via != nil || int(r.Lane) >= g.Lanes || r.Delay != first.Delay || !g.Kinds[r.To].Inline ||
-			int(r.To) != int(first.To)+i*int(table.Stride) {
+		if r.Inlet == nil || r.Via != nil || int(r.Lane) >= g.Lanes || r.Delay != first.Delay || !g.Kinds[r.To].Inline {
 			return
 		}
+		strided = strided && int(r.To) == int(first.To)+i*int(table.Stride)
+	}
+	for i := len(table.Targets); i < len(table.Routes) && !strided; i++ {
+		table.Targets = kernel.Append(table.Targets, table.Routes[i].To)
 	}
 	table.Regular = len(table.Routes)
 }

@@ -11,6 +11,7 @@ type Header struct {
 	Next float64 // when the atomic is due; equal to the current time only if due in this step
 	// Epoch is odd from the atomic's first input of a step until its transition. A
 	// bag counts only in the epoch that filled it, so one increment empties them all.
+	// Each transition adds two, which is how activity is measured.
 	Epoch  uint64
 	Number int32
 	Slot   int32 // the atomic's index on its node
@@ -20,7 +21,7 @@ type Header struct {
 func (h *Header) Fed() bool { return h.Epoch&1 != 0 }
 
 // EmptyBags ends the step for the atomic's inputs.
-func (h *Header) EmptyBags() { h.Epoch += h.Epoch & 1 }
+func (h *Header) EmptyBags() { h.Epoch = h.Epoch | 1 + 1 }
 
 // Inlet is the untyped part of an atomic's input port.
 type Inlet struct {

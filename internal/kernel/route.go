@@ -26,10 +26,11 @@ type Route struct {
 type Table struct {
 	Routes []Route
 	Direct []*Inlet // the routes' inlets if all are plain and none translates, otherwise nil
-	// Regular counts the routes if they differ only in that each leads Stride inlets
-	// further than the last, and they have a lane and an Inline kind. Otherwise it is
-	// 0. A send then works out its route from the first's, and saves a cache miss.
+	// Regular counts the routes if they differ only in where they lead, and have a
+	// lane and an Inline kind. Otherwise it is 0. A send then needs only the fields
+	// below, and saves a cache miss: route i leads to inlet To+i*Stride, or Targets[i].
 	Regular    int
+	Targets    []int32 // the inlets, if they are at no fixed stride
 	Delay      float64
 	To, Stride int32
 	Lane       uint8

@@ -45,13 +45,18 @@ func broadcast[T any](c *Context, o *Outlet, v T) {
 
 // SendTo sends v along one route of the outlet.
 func SendTo[T any](c *Context, o *Outlet, destination int, v T) {
-	// The commonest case: a small message joins others for this node, where there is room.
+	// The commonest case: a small message joins others on their way, where there is room.
 	if t := o.Leg.Table; o.key == c.fastKey && t != nil && uint(destination) < uint(t.Regular) && !o.Leg.skips(destination) {
-		if to, at := t.To+int32(destination)*t.Stride, c.Now.Time+t.Delay; c.has(to) && at > c.Now.Time && at <= math.MaxFloat64 {
+		to, at := t.To+int32(destination)*t.Stride, c.Now.Time+t.Delay
+		if t.Targets != nil {
+			to = *unchecked.At(t.Targets, destination)
+		}
+		if at > c.Now.Time && at <= math.MaxFloat64 {
 			var e *Envelope
-			if n := len(c.Outbox); c.Sweeping && n < cap(c.Outbox) {
-				c.Outbox = c.Outbox[:n+1]
-				e = unchecked.At(c.Outbox, n)
+			if !c.has(to) {
+				e = spare(&c.Remote)
+			} else if c.Sweeping {
+				e = spare(&c.Outbox)
 			} else if lane := unchecked.At(c.Lanes, int(t.Lane)); lane.inUse() {
 				e = lane.push()
 			}
@@ -63,6 +68,16 @@ func SendTo[T any](c *Context, o *Outlet, destination int, v T) {
 		}
 	}
 	sendTo(c, o, destination, v)
+}
+
+// spare adds an envelope to mail if there is room, and otherwise returns nil.
+func spare(mail *[]Envelope) *Envelope {
+	n := len(*mail)
+	if n == cap(*mail) {
+		return nil
+	}
+	*mail = (*mail)[:n+1]
+	return unchecked.At(*mail, n)
 }
 
 // has reports whether an inlet is on this node, mostly without a cache miss.

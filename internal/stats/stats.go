@@ -19,6 +19,14 @@ type Counts struct {
 	SavedBytes                          int64 // held now
 }
 
+// Since returns what has been done since c was earlier.
+func (c Counts) Since(earlier Counts) Counts {
+	c.Internal, c.External, c.Confluent = c.Internal-earlier.Internal, c.External-earlier.External, c.Confluent-earlier.Confluent
+	c.Messages, c.Rollbacks, c.RolledBack = c.Messages-earlier.Messages, c.Rollbacks-earlier.Rollbacks, c.RolledBack-earlier.RolledBack
+	c.AntiMessages, c.Busy, c.Blocked = c.AntiMessages-earlier.AntiMessages, c.Busy-earlier.Busy, c.Blocked-earlier.Blocked
+	return c
+}
+
 // Add adds o to c.
 func (c *Counts) Add(o Counts) {
 	c.Work.Add(o.Work)
@@ -66,6 +74,42 @@ type Board struct {
 	Nodes  []Gauge
 	Time   atomic.Float64 // everything before it is committed
 	Rounds atomic.Int64   // of the GVT algorithm
+
+	// Under automatic choice:
+	Chosen, Switches, Migrated atomic.Int64
+
+	// Only for the goroutine that started the run:
+	Choices    []Choice
+	Stragglers map[Route]int64
+}
+
+// A Route leads from an outlet to an inlet.
+type Route struct{ From, To int32 }
+
+// maxRoutes bounds a table of routes. Those that matter come often, and so early.
+const maxRoutes = 1 << 12
+
+// Count adds to a route's entry in a table, which it makes if need be.
+func Count(table *map[Route]int64, route Route, n int64) {
+	if *table == nil {
+		*table = map[Route]int64{}
+	}
+	if len(*table) < maxRoutes || (*table)[route] > 0 {
+		(*table)[route] += n
+	}
+}
+
+// A Choice is a change of protocol.
+type Choice struct {
+	Time     float64
+	Protocol int
+}
+
+// Choose records a change of protocol.
+func (b *Board) Choose(c Choice) {
+	b.Choices = append(b.Choices, c)
+	b.Chosen.Store(int64(c.Protocol))
+	b.Switches.Inc()
 }
 
 // Advance moves the committed time forward to t, unless it is there already.

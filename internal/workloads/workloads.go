@@ -62,6 +62,8 @@ func build[P any](params P, construct func(P) (*core.Coupled, error), settings m
 		case name == "until" || name == "seed":
 		case field.CanInt():
 			field.SetInt(int64(number(value)))
+		case field.Kind() == reflect.Bool:
+			field.SetBool(value == "true")
 		default:
 			field.SetString(value)
 		}

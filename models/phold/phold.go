@@ -22,6 +22,7 @@ type Params struct {
 	Priority  int    `help:"per mille of hops that take 1 time unit"`
 	Work      int    `help:"computational load of a hop, in rounds of hashing"`
 	Links     string `help:"delayed: couplings carry the least delay; direct: atomics declare it as lookahead"`
+	Shuffle   bool   `help:"declare the atomics in random order and with no groups, to test the partitioner"`
 }
 
 // Defaults returns the usual parameters.
@@ -62,16 +63,20 @@ func New(p Params) (*core.Coupled, error) {
 	posts := make([]*post, p.Atomics)
 	inputs, normal := make([]*core.In[uint64], p.Atomics), make([]*core.Out[uint64], p.Atomics)
 	var urgent []*core.Out[uint64]
-	for i := range posts {
-		switch name, group := "p"+strconv.Itoa(i), core.Group(i/r.size); {
+	for _, i := range workload.Order(p.Atomics, p.Shuffle) {
+		hints := []core.Hint{core.Group(i / r.size)}
+		if p.Shuffle {
+			hints = nil
+		}
+		switch name := "p" + strconv.Itoa(i); {
 		case p.Links == "direct":
-			s := core.Add(model, name, new(directStation), group)
+			s := core.Add(model, name, new(directStation), hints...)
 			posts[i], inputs[i], normal[i] = &s.post, &s.In, &s.Out
 		case p.Priority > 0:
-			s := core.Add(model, name, new(hurriedStation), group)
+			s := core.Add(model, name, new(hurriedStation), hints...)
 			posts[i], inputs[i], normal[i], urgent = &s.post, &s.In, &s.Out, append(urgent, &s.Urgent)
 		default:
-			s := core.Add(model, name, new(station), group)
+			s := core.Add(model, name, new(station), hints...)
 			posts[i], inputs[i], normal[i] = &s.post, &s.In, &s.Out
 		}
 		*posts[i] = post{rules: r, number: int32(i), base: int32(i - i%r.size)}

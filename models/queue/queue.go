@@ -12,11 +12,12 @@ import (
 
 // Params shape the model.
 type Params struct {
-	Width  int `help:"processors in each coupled model"`
-	Depth  int `help:"coupled models, each nested in the one before"`
-	Period int `help:"time between jobs"`
-	Spread int `help:"range of the service time"`
-	Work   int `help:"computational load of a service, in rounds of hashing"`
+	Width   int  `help:"processors in each coupled model"`
+	Depth   int  `help:"coupled models, each nested in the one before"`
+	Period  int  `help:"time between jobs"`
+	Spread  int  `help:"range of the service time"`
+	Work    int  `help:"computational load of a service, in rounds of hashing"`
+	Shuffle bool `help:"declare each level's components in random order, to test the partitioner"`
 }
 
 // Defaults returns the usual parameters.
@@ -40,7 +41,7 @@ func New(p Params) (*core.Coupled, error) {
 		chain[i].params, chain[i].number = &p, i
 	}
 	source := core.Add(model, "generator", &generator{period: core.Time(p.Period)})
-	in, out := nestLevel(model, chain, p.Width)
+	in, out := nestLevel(model, chain, &p)
 	end := core.Add(model, "sink", &sink{})
 	core.Connect(&source.Out, in)
 	core.Connect(out, &end.In)
@@ -55,19 +56,22 @@ func New(p Params) (*core.Coupled, error) {
 
 // nestLevel adds a coupled model with the first processors of chain, and with the
 // level for the rest inside it.
-func nestLevel(parent *core.Coupled, chain []processor, width int) (in, out *core.Port[job]) {
+func nestLevel(parent *core.Coupled, chain []processor, p *Params) (in, out *core.Port[job]) {
 	level := core.Nest(parent, core.NewCoupled("level"))
 	in, out = core.Input[job](level, "in"), core.Output[job](level, "out")
 	var from core.Source[job] = in
-	for i := range width {
-		p := core.Add(level, "p"+strconv.Itoa(i), &chain[i])
-		core.Connect(from, &p.In)
-		from = &p.Out
+	for i := range p.Width {
+		core.Connect(from, &chain[i].In)
+		from = &chain[i].Out
 	}
-	if rest := chain[width:]; len(rest) > 0 {
-		innerIn, innerOut := nestLevel(level, rest, width)
-		core.Connect(from, innerIn)
-		from = innerOut
+	for _, i := range workload.Order(p.Width+1, p.Shuffle) {
+		if i < p.Width {
+			core.Add(level, "p"+strconv.Itoa(i), &chain[i])
+		} else if rest := chain[i:]; len(rest) > 0 {
+			innerIn, innerOut := nestLevel(level, rest, p)
+			core.Connect(from, innerIn)
+			from = innerOut
+		}
 	}
 	core.Connect(from, out)
 	return in, out

@@ -57,3 +57,16 @@ func Within(name string, value, least, most int) error {
 	}
 	return nil
 }
+
+// Order returns the numbers below n: in order, or shuffled in the same way every time.
+func Order(n int, shuffled bool) []int {
+	order := make([]int, n)
+	for i := range order {
+		j := i
+		if shuffled {
+			j = Low(Mix(uint64(n)<<32+uint64(i)), i+1)
+		}
+		order[i], order[j] = order[j], i
+	}
+	return order
+}

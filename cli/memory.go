@@ -1,0 +1,67 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"runtime/debug"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/memory"
+)
+
+// memoryLimit reads --memory-limit. Without it, a fifth of what there is is left to others.
+func memoryLimit(flag string) (int64, error) {
+	if flag == "" {
+		return memory.Available() / 5 * 4, nil
+	}
+	limit, err := humanize.ParseBytes(flag)
+	if err != nil || limit < 1<<20 || limit > math.MaxInt64 {
+		return 0, fmt.Errorf("--memory-limit is %q: it must be a size of 1MiB or more, such as 256MiB", flag)
+	}
+	return int64(limit), nil
+}
+
+// tuneCollector has the garbage collector keep the process within a limit and,
+// short of that, run seldom: building a large model makes little garbage, and
+// marking it again and again takes a third of the time. The environment overrides both.
+func tuneCollector(limit int64) (restore func()) {
+	percent, soft := debug.SetGCPercent(300), debug.SetMemoryLimit(-1)
+	if os.Getenv("GOGC") != "" {
+		debug.SetGCPercent(percent)
+	}
+	if limit > 0 {
+		debug.SetMemoryLimit(min(soft, max(limit-memory.Program(), limit/4)))
+	}
+	return func() {
+		debug.SetGCPercent(percent)
+		debug.SetMemoryLimit(soft)
+	}
+}
+
+// buildWithin gives up on a model as soon as it outgrows a limit, or on an
+// interrupt. The building cannot be stopped, but the process is about to end.
+func buildWithin(ctx context.Context, limit int64, build func() (*core.Coupled, error)) (*core.Coupled, error) {
+	ctx, stop := memory.Watch(ctx, limit)
+	defer stop()
+	var model *core.Coupled
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		model, err = build()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return model, err
+	case <-ctx.Done():
+	}
+	if exceeded, ok := errors.AsType[*memory.Exceeded](context.Cause(ctx)); ok {
+		return nil, failure{exceeded}
+	}
+	return nil, errInterrupted
+}

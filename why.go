@@ -1,0 +1,87 @@
+package dxex
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/engine"
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/stats"
+)
+
+// named is how many couplings each list of a Result has at most.
+const named = 3
+
+// A Crossing is a route from an atomic on one node to an atomic on another.
+type Crossing struct {
+	// From and To are the paths of its ports.
+	From, To string
+	// Lookahead is its delay, plus what its sender promised at the end of the run.
+	Lookahead core.Time
+	// Rollbacks counts its messages that came late and caused a rollback.
+	Rollbacks int64
+}
+
+func crossing(g *graph.Graph, board *stats.Board, route stats.Route, delay float64) Crossing {
+	return Crossing{
+		From: g.Outlets[route.From].Port.Path(), To: g.Inlets[route.To].Port.Path(),
+		Lookahead: delay + g.Atomics[g.Senders[route.From]].Lookahead(), Rollbacks: board.Stragglers[route],
+	}
+}
+
+// tightest returns the crossings with the least lookahead, from different ports.
+func tightest(e *engine.Engine) (found []Crossing) {
+	g := e.Graph
+	// Of one table and one sending node, the crossing with the least delay:
+	type use struct {
+		table int32
+		node  uint16
+	}
+	known := map[use]int{}
+	for i, o := range g.Outlets {
+		node, promise := e.NodeOf[g.Senders[i]], g.Atomics[g.Senders[i]].Lookahead()
+		for table := range o.Tables() {
+			best, ok := known[use{table.Number, node}]
+			if !ok {
+				best = -1
+				for j, r := range table.Routes {
+					if r.Inlet != nil && e.NodeOf[g.Receivers[r.To]] != node && (best < 0 || r.Delay < table.Routes[best].Delay) {
+						best = j
+					}
+				}
+				if len(table.Routes) > 8 {
+					known[use{table.Number, node}] = best
+				}
+			}
+			if best >= 0 && (len(found) < named || table.Routes[best].Delay+promise < found[named-1].Lookahead) {
+				r := &table.Routes[best]
+				found = append(found, crossing(g, e.Board, stats.Route{From: o.Number, To: r.To}, r.Delay))
+				slices.SortStableFunc(found, func(a, b Crossing) int { return cmp.Compare(a.Lookahead, b.Lookahead) })
+				found = found[:min(len(found), named)]
+			}
+		}
+	}
+	return found
+}
+
+// latest returns the crossings whose messages caused the most rollbacks.
+func latest(e *engine.Engine) (found []Crossing) {
+	counts := e.Board.Stragglers
+	routes := slices.SortedFunc(maps.Keys(counts), func(a, b stats.Route) int {
+		return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
+	})
+	for _, route := range routes[:min(len(routes), named)] {
+		delay := core.Infinity
+		for table := range e.Graph.Outlets[route.From].Tables() {
+			for _, r := range table.Routes {
+				if r.To == route.To {
+					delay = min(delay, r.Delay)
+				}
+			}
+		}
+		found = append(found, crossing(e.Graph, e.Board, route, delay))
+	}
+	return found
+}
