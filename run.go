@@ -128,7 +128,7 @@ func prepare(model *core.Coupled, o *Options) (*engine.Engine, []kernel.Note, er
 		Graph: g, Journal: journal.New(g, o.Trace),
 		Board: &stats.Board{Nodes: make([]stats.Gauge, o.Nodes)},
 	}
-	if o.Protocol != Sequential && (o.Protocol != Auto || o.Place != nil) { // Auto waits for measurements
+	if o.Protocol != Sequential {
 		if e.NodeOf, err = place(g, o); err != nil {
 			return nil, nil, err
 		}

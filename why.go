@@ -34,33 +34,11 @@ func crossing(g *graph.Graph, board *stats.Board, route stats.Route, delay float
 // tightest returns the crossings with the least lookahead, from different ports.
 func tightest(e *engine.Engine) (found []Crossing) {
 	g := e.Graph
-	// Of one table and one sending node, the crossing with the least delay:
-	type use struct {
-		table int32
-		node  uint16
-	}
-	known := map[use]int{}
-	for i, o := range g.Outlets {
-		node, promise := e.NodeOf[g.Senders[i]], g.Atomics[g.Senders[i]].Lookahead()
-		for table := range o.Tables() {
-			best, ok := known[use{table.Number, node}]
-			if !ok {
-				best = -1
-				for j, r := range table.Routes {
-					if r.Inlet != nil && e.NodeOf[g.Receivers[r.To]] != node && (best < 0 || r.Delay < table.Routes[best].Delay) {
-						best = j
-					}
-				}
-				if len(table.Routes) > 8 {
-					known[use{table.Number, node}] = best
-				}
-			}
-			if best >= 0 && (len(found) < named || table.Routes[best].Delay+promise < found[named-1].Lookahead) {
-				r := &table.Routes[best]
-				found = append(found, crossing(g, e.Board, stats.Route{From: o.Number, To: r.To}, r.Delay))
-				slices.SortStableFunc(found, func(a, b Crossing) int { return cmp.Compare(a.Lookahead, b.Lookahead) })
-				found = found[:min(len(found), named)]
-			}
+	for c := range g.Crossings(e.NodeOf) {
+		if len(found) < named || c.Fastest.Delay+g.Atomics[c.Outlet.Owner()].Lookahead() < found[named-1].Lookahead {
+			found = append(found, crossing(g, e.Board, stats.Route{From: c.Outlet.Number, To: c.Fastest.To}, c.Fastest.Delay))
+			slices.SortStableFunc(found, func(a, b Crossing) int { return cmp.Compare(a.Lookahead, b.Lookahead) })
+			found = found[:min(len(found), named)]
 		}
 	}
 	return found

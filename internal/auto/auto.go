@@ -3,6 +3,7 @@
 package auto
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -14,20 +15,27 @@ import (
 type Pacing struct {
 	// Trial is the least time for which a protocol is tried.
 	Trial time.Duration
-	// Thrift is how many times its cost must pass before a trial is repeated.
+	// Thrift is how many times its cost must pass before a trial is repeated. At 0,
+	// which is for tests, every trial wins and every new placement is taken.
 	Thrift float64
 }
 
 // Usual keeps what is spent on trials to a few percent.
-var Usual = Pacing{Trial: 6 * time.Millisecond, Thrift: 40}
+var Usual = Pacing{Trial: 8 * time.Millisecond, Thrift: 40}
 
 const (
 	// margin is how much faster a protocol must be to take over. Less is noise.
 	margin = 1.08
 	// shift is the change in speed that shows that the model's behaviour has changed.
-	shift = 1.6
+	shift = 1.7
 	// stint is how many trials' length the chosen protocol runs between looks.
-	stint = 12
+	stint = 24
+	// maxBackOff is how often the wait for a trial doubles while it keeps losing.
+	maxBackOff = 3
+	// setUpPerAtomic is about what changing cores costs.
+	setUpPerAtomic = 400 * time.Nanosecond
+	// restart is about what it costs to get the nodes up to speed, and to a cut again.
+	restart = 2 * time.Millisecond
 )
 
 // A Chooser runs a model under whichever protocol is fastest at the time.
@@ -36,13 +44,14 @@ type Chooser struct {
 	Pacing Pacing
 	// Usable reports whether a protocol can run the model. It is asked when first needed.
 	Usable func(engine.Protocol) bool
-	// Migrate lets it change Engine.NodeOf, which it sets when first needed if that is nil.
+	// Migrate lets it change Engine.NodeOf.
 	Migrate bool
 
 	contenders [engine.Protocols]contender
 	chosen     engine.Protocol
 	elapsed    time.Duration
-	setUp      time.Duration // what changing cores takes
+	trial      time.Duration // long enough for a leg's speed to outweigh its setting up
+	change     time.Duration // what a cut costs
 	density    float64       // transitions in a unit of simulated time
 	balancer   balancer
 }
@@ -50,6 +59,7 @@ type Chooser struct {
 type contender struct {
 	rate    float64       // committed transitions a second, when last run
 	due     time.Duration // when it is next tried
+	losses  int           // in a row
 	checked bool
 	barred  bool
 }
@@ -60,13 +70,17 @@ func (c *Chooser) Run(ctx context.Context, until float64) (early bool, err error
 	if len(e.Board.Nodes) == 1 {
 		return e.Advance(ctx, engine.Sequential, until)
 	}
-	c.balancer.start(e)
-	for protocol, length := engine.Sequential, c.Pacing.Trial; ; protocol, length = c.plan() {
+	first, instant := c.begin()
+	protocol, length, end := first, stint*c.trial, until
+	if instant && first != engine.Sequential {
+		// No choice can be taken back within one time, and some models never leave their first.
+		protocol, end = engine.Sequential, min(until, e.Graph.NextTime())
+	} else if first != engine.Sequential {
+		c.choose(first)
+	}
+	for {
 		began := time.Now()
-		if protocol != engine.Sequential {
-			c.balancer.place(c)
-		}
-		leg, err := e.Leg(ctx, protocol, c.aim(protocol, length, until), 2*length)
+		leg, rate, err := c.leg(ctx, protocol, end, length)
 		switch {
 		case err != nil:
 			return false, err
@@ -78,84 +92,161 @@ func (c *Chooser) Run(ctx context.Context, until float64) (early bool, err error
 		}
 		c.balancer.observe(e, protocol, leg)
 		c.elapsed += time.Since(began)
-		c.judge(protocol, leg)
+		if first != c.chosen && len(e.Board.Choices) == 0 {
+			c.choose(first)
+		} else {
+			c.judge(protocol, leg, rate)
+		}
+		if protocol, length = c.plan(until); protocol != engine.Sequential {
+			c.balancer.place(c)
+		}
+		end = c.aim(protocol, length, until)
 	}
+}
+
+// leg runs a protocol until a simulated time, or for not much longer than planned.
+// It also returns the transitions a second that the protocol settled to.
+func (c *Chooser) leg(ctx context.Context, protocol engine.Protocol, until float64, length time.Duration) (engine.Leg, float64, error) {
+	meters := make([]meter, len(c.Engine.Board.Nodes))
+	if protocol == engine.Sequential {
+		meters = meters[:1]
+	}
+	guess := protocol == c.chosen && c.contenders[protocol].rate == 0
+	leg, err := c.Engine.Leg(ctx, protocol, until, func(node int, elapsed time.Duration, counts stats.Counts) bool {
+		meters[node].mark(elapsed, counts.Transitions())
+		return elapsed > length+length/2 || guess && elapsed > 3*c.trial && hopeless(protocol, counts)
+	})
+	var total float64
+	for i := range meters {
+		rate, settled := meters[i].rate()
+		if !settled {
+			total = 0
+			break
+		}
+		total += rate
+	}
+	return leg, cmp.Or(total, float64(leg.Transitions)/max(leg.Running.Seconds(), 1e-9)), err
+}
+
+// begin guesses the best protocol from the model's structure, and reports whether
+// any coupling between nodes has no lookahead.
+func (c *Chooser) begin() (guess engine.Protocol, instant bool) {
+	e, g := c.Engine, c.Engine.Graph
+	if c.trial = c.Pacing.Trial; c.Pacing.Thrift > 0 {
+		c.change = restart + time.Duration(len(g.Atomics))*setUpPerAtomic
+		c.trial = max(c.trial, 3*c.change)
+	}
+	for i := range c.contenders {
+		c.postpone(&c.contenders[i], 0.5)
+	}
+	c.balancer.start(c)
+
+	var tight int
+	for crossing := range g.Crossings(e.NodeOf) {
+		if crossing.Fastest.Delay == 0 && g.Atomics[crossing.Outlet.Owner()].Lookahead() == 0 {
+			tight += crossing.Count
+		}
+	}
+	// A few such couplings may be a pipeline, which runs well. Many cost more than they gain.
+	if tight > len(g.Atomics)/32 {
+		return engine.Sequential, true
+	}
+	return engine.Conservative, tight > 0
+}
+
+func (c *Chooser) choose(protocol engine.Protocol) {
+	c.chosen = protocol
+	c.contenders[protocol].losses = 0
+	c.Engine.Board.Choose(stats.Choice{Time: c.Engine.Graph.Time, Protocol: int(protocol)})
 }
 
 // aim returns the simulated time that a leg should reach in about this long. Ending
 // there is cheaper than being stopped, after which the nodes must catch up with each other.
 func (c *Chooser) aim(protocol engine.Protocol, length time.Duration, until float64) float64 {
-	if c.density == 0 {
+	rate := max(c.contenders[protocol].rate, c.contenders[c.chosen].rate)
+	if c.density == 0 || rate == 0 {
 		return until
 	}
-	span := max(c.contenders[protocol].rate, c.contenders[c.chosen].rate) * length.Seconds() / c.density
-	c.Engine.Lead = span / 8
-	return min(until, max(c.Engine.Graph.Time+span, c.Engine.Graph.NextTime()))
+	c.Engine.Lead = rate * c.trial.Seconds() / c.density / 2
+	return min(until, max(c.Engine.Graph.Time+rate*length.Seconds()/c.density, c.Engine.Graph.NextTime()))
 }
 
 // plan returns what to run next, and for how long.
-func (c *Chooser) plan() (engine.Protocol, time.Duration) {
-	trial, length := c.trial(), stint*c.trial()
+func (c *Chooser) plan(until float64) (engine.Protocol, time.Duration) {
+	length := stint * c.trial
+	if rate := c.contenders[c.chosen].rate; rate > 0 && c.Pacing.Thrift > 0 &&
+		(until-c.Engine.Graph.Time)*c.density/rate < 12*c.trial.Seconds() {
+		return c.chosen, length // too little is left to repay a trial
+	}
 	for protocol := range engine.Protocols {
 		k := &c.contenders[protocol]
 		if protocol == c.chosen || k.barred {
 			continue
 		}
-		if k.due > c.elapsed {
-			length = min(length, max(k.due-c.elapsed, trial))
+		// One that is nearly due goes now, and saves a cut.
+		if k.due > c.elapsed+length/4 || c.contenders[c.chosen].rate == 0 {
+			length = min(length, max(k.due-c.elapsed, stint*c.trial/4))
 			continue
 		}
 		if !k.checked {
 			k.checked, k.barred = true, !c.Usable(protocol)
 		}
 		if !k.barred {
-			return protocol, trial
+			return protocol, c.trial
 		}
 	}
 	return c.chosen, length
 }
 
-// trial returns how long a leg must be for its speed to outweigh its setting up.
-func (c *Chooser) trial() time.Duration {
-	if c.Pacing.Thrift == 0 {
-		return c.Pacing.Trial
-	}
-	return max(c.Pacing.Trial, 4*c.setUp)
-}
-
-func (c *Chooser) judge(protocol engine.Protocol, leg engine.Leg) {
+func (c *Chooser) judge(protocol engine.Protocol, leg engine.Leg, rate float64) {
 	if leg.Transitions == 0 {
 		return
-	}
-	if c.setUp == 0 || protocol != engine.Sequential {
-		c.setUp = leg.SetUp
 	}
 	if leg.Span > 0 {
 		c.density = float64(leg.Transitions) / leg.Span
 	}
 	k, best := &c.contenders[protocol], &c.contenders[c.chosen]
-	before, rate := k.rate, float64(leg.Transitions)/max(leg.Running.Seconds(), 1e-9)
+	before := k.rate
 	k.rate = rate
 
 	switch {
-	case protocol == c.chosen && before > 0 && (rate > shift*before || before > shift*rate):
-		for i := range c.contenders {
-			// What was learnt is void. But a model whose speed always swings must not be all trials.
-			other := &c.contenders[i]
-			other.due = min(other.due, c.elapsed+(other.due-c.elapsed)/8)
-		}
 	case protocol == c.chosen:
-	case rate > margin*best.rate || c.Pacing.Thrift == 0:
-		c.postpone(best, leg.Running, rate)
-		c.chosen = protocol
-		c.Engine.Board.Choose(stats.Choice{Time: c.Engine.Graph.Time, Protocol: int(protocol)})
+		if before == 0 && hopeless(protocol, leg.Total()) {
+			c.hasten(0)
+		} else if before > 0 && (k.rate > shift*before || before > shift*k.rate) {
+			c.hasten(1.0 / 8) // not to 0, or a model whose speed always swings would be all trials
+		}
+		// Speculation only fills the time that a node would wait.
+		if other := &c.contenders[engine.Optimistic]; protocol == engine.Conservative && leg.Total().Waiting() < 0.15 && c.Pacing.Thrift > 0 {
+			other.due = max(other.due, c.elapsed+stint*c.trial)
+		}
+	case k.rate > margin*best.rate || c.Pacing.Thrift == 0:
+		c.postpone(best, best.rate/k.rate)
+		c.choose(protocol)
 	default:
-		c.postpone(k, leg.Running, best.rate)
+		k.losses = min(k.losses+1, maxBackOff)
+		c.postpone(k, k.rate/best.rate)
 	}
 }
 
-// postpone sets a loser's next trial by what such a trial loses against the winner.
-func (c *Chooser) postpone(k *contender, trial time.Duration, winner float64) {
-	loss := trial.Seconds()*max(1-k.rate/winner, 0.2) + 2*c.setUp.Seconds()
-	k.due = c.elapsed + time.Duration(c.Pacing.Thrift*loss*float64(time.Second))
+// hopeless reports whether a first guess looks wrong: nodes that mostly wait, or
+// one core on transitions that are dear enough to share out.
+func hopeless(protocol engine.Protocol, counts stats.Counts) bool {
+	if protocol == engine.Sequential {
+		return counts.Cost() > 250e-9
+	}
+	return counts.Waiting() > 0.25
+}
+
+func (c *Chooser) hasten(share float64) {
+	for i := range c.contenders {
+		k := &c.contenders[i]
+		k.due, k.losses = c.elapsed+time.Duration(share*float64(max(k.due-c.elapsed, 0))), 0
+	}
+}
+
+// postpone sets a loser's next trial by what that costs, at its speed relative to the winner's.
+func (c *Chooser) postpone(k *contender, speed float64) {
+	loss := c.trial.Seconds()*max(1-speed, 0) + 2*c.change.Seconds()
+	k.due = c.elapsed + time.Duration(c.Pacing.Thrift*loss*float64(time.Second))<<k.losses
 }

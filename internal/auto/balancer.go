@@ -16,9 +16,10 @@ type balancer struct {
 	known  bool // usage has been measured
 }
 
-func (b *balancer) start(e *engine.Engine) {
-	n := len(e.Graph.Atomics)
+func (b *balancer) start(c *Chooser) {
+	n := len(c.Engine.Graph.Atomics)
 	b.epochs, b.usage = make([]uint64, n), partition.Usage{Load: make([]float64, n), Transitions: make([]float64, n)}
+	b.due = time.Duration(c.Pacing.Thrift * float64(c.change))
 }
 
 // observe adds a leg to the usage. What went before counts for half.
@@ -27,14 +28,15 @@ func (b *balancer) observe(e *engine.Engine, protocol engine.Protocol, leg engin
 	if b.known = b.known || leg.Transitions > 0; leg.Transitions == 0 {
 		return
 	}
+	usual := leg.Total().Cost()
 	for i := range g.Atomics {
 		// Transitions are counted for free, by the epoch. What one costs is known only
 		// for a whole node, but as atomics move that tells them apart.
 		epoch, node := g.Atomics[i].Epoch, leg.Nodes[g.NodeOf[i]]
 		transitions := float64(epoch-b.epochs[i])/2 + 0.01 // no atomic is free
 		cost := 1.0
-		if made := node.Transitions() + node.RolledBack; protocol != engine.Sequential && made > 0 {
-			cost = node.Busy.Seconds() / float64(made) / leg.Cost()
+		if protocol != engine.Sequential && node.Transitions() > 0 {
+			cost = node.Cost() / usual
 		}
 		b.epochs[i] = epoch
 		b.usage.Transitions[i] = b.usage.Transitions[i]/2 + transitions
@@ -56,22 +58,15 @@ func (b *balancer) observe(e *engine.Engine, protocol engine.Protocol, leg engin
 	}
 }
 
-// place gives the engine a placement before a parallel leg, and a better one now and then.
+// place gives the engine a better placement before a parallel leg, now and then.
 func (b *balancer) place(c *Chooser) {
 	e := c.Engine
-	if !c.Migrate || e.NodeOf != nil && c.elapsed < b.due {
+	if !c.Migrate || !b.known || c.elapsed < b.due {
 		return
 	}
 	began, nodes := time.Now(), len(e.Board.Nodes)
-	usage := b.usage
-	if !b.known {
-		usage = partition.Usage{}
-	}
-	problem := partition.New(e.Graph, nodes, usage)
-	switch nodeOf := problem.Solve(); {
-	case e.NodeOf == nil:
-		e.NodeOf = nodeOf
-	case problem.Improves(nodeOf, e.NodeOf) || c.Pacing.Thrift == 0:
+	problem := partition.New(e.Graph, nodes, b.usage)
+	if nodeOf := problem.Solve(); problem.Improves(nodeOf, e.NodeOf) || c.Pacing.Thrift == 0 {
 		e.Board.Migrated.Add(int64(partition.Align(nodeOf, e.NodeOf, nodes)))
 		e.NodeOf = nodeOf
 	}

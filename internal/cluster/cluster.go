@@ -6,10 +6,8 @@
 package cluster
 
 import (
-	"cmp"
 	"context"
 	"maps"
-	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -50,14 +48,14 @@ type Config struct {
 type Cluster struct {
 	Nodes []*Node
 
-	graph    *graph.Graph
-	journal  *journal.Journal
-	board    *stats.Board
-	limit    kernel.Stamp // changes only while no node runs
-	budget   int64        // of each node
-	crowded  bool         // there are more nodes than cores
-	began    time.Time
-	deadline time.Duration // on the clock; changes only while no node runs
+	graph   *graph.Graph
+	journal *journal.Journal
+	board   *stats.Board
+	limit   kernel.Stamp // changes only while no node runs
+	budget  int64        // of each node
+	crowded bool         // there are more nodes than cores
+	began   time.Time
+	watcher stats.Watcher // changes only while no node runs
 
 	earlierRounds int64
 	halted        atomic.Bool
@@ -101,10 +99,10 @@ func New(config Config) *Cluster {
 }
 
 // Run drives a core on each node, and commits their notes on the caller's
-// goroutine. It ends at a cut: at Until, or soon after ctx is done or its patience, unless 0, is spent. It returns the
+// goroutine. It ends at a cut: at Until, or soon after ctx is done or a watcher says so. It returns the
 // cut's time and whether that is short of Until.
-func (c *Cluster) Run(ctx context.Context, cores []Core, until float64, patience time.Duration) (cut float64, early bool, err error) {
-	c.began, c.deadline = time.Now(), cmp.Or(patience, math.MaxInt64)
+func (c *Cluster) Run(ctx context.Context, cores []Core, until float64, watcher stats.Watcher) (cut float64, early bool, err error) {
+	c.began, c.watcher = time.Now(), watcher
 	if err = c.drive(ctx, cores); err == nil && c.halted.Load() {
 		// Nodes stopped at different times. Those behind catch up with the furthest.
 		for _, core := range cores {
@@ -114,7 +112,7 @@ func (c *Cluster) Run(ctx context.Context, cores []Core, until float64, patience
 			until, c.limit = cut, kernel.After(cut)
 		}
 		c.halted.Store(false)
-		c.deadline = math.MaxInt64
+		c.watcher = nil
 		err = c.drive(context.WithoutCancel(ctx), cores)
 	}
 	c.Finish(cores, err == nil)

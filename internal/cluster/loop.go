@@ -48,9 +48,7 @@ func (n *Node) loop(core Core) {
 		}
 		if n.clock-shownAt > showEvery {
 			shownAt = n.clock
-			if n.show(core); n.clock > c.deadline {
-				c.halt()
-			}
+			n.show(core)
 		}
 
 		switch {
@@ -118,7 +116,11 @@ func (n *Node) counts(core Core) stats.Counts {
 
 func (n *Node) show(core Core) {
 	c := n.cluster
-	c.board.Nodes[n.number].Show(n.counts(core))
+	counts := n.counts(core)
+	c.board.Nodes[n.number].Show(counts)
+	if c.watcher != nil && c.watcher(n.number, n.clock, counts) {
+		c.halt()
+	}
 	if n.GVT.Before(c.limit) {
 		c.board.Advance(n.GVT.Time)
 	}

@@ -40,43 +40,43 @@ type Engine struct {
 
 // A Leg is what happened between two cuts.
 type Leg struct {
-	Early          bool    // it ended before its time
-	Span           float64 // of simulated time
-	Transitions    int64
-	SetUp, Running time.Duration
-	Nodes          []stats.Counts
+	Early       bool    // it ended before its time
+	Span        float64 // of simulated time
+	Transitions int64
+	Running     time.Duration
+	Nodes       []stats.Counts
 }
 
-// Cost returns the seconds that a transition kept a node busy, on average.
-func (l Leg) Cost() float64 {
-	var total stats.Counts
+// Total adds up the nodes' counts.
+func (l Leg) Total() (total stats.Counts) {
 	for _, node := range l.Nodes {
 		total.Add(node)
 	}
-	return max(total.Busy.Seconds(), 1e-9) / float64(max(total.Transitions()+total.RolledBack, 1))
+	return total
 }
 
 // Advance simulates up to and including until, or to a cut soon after ctx is done.
 // It reports whether it stopped early.
 func (e *Engine) Advance(ctx context.Context, protocol Protocol, until float64) (early bool, err error) {
-	leg, err := e.Leg(ctx, protocol, until, 0)
+	leg, err := e.Leg(ctx, protocol, until, nil)
 	return leg.Early, err
 }
 
-// Leg is Advance that also stops early once it has run for some time, unless that is 0.
-func (e *Engine) Leg(ctx context.Context, protocol Protocol, until float64, patience time.Duration) (leg Leg, err error) {
-	g, began := e.Graph, time.Now()
+// Leg is Advance that also stops early when a watcher, if there is one, says so.
+func (e *Engine) Leg(ctx context.Context, protocol Protocol, until float64, watcher stats.Watcher) (leg Leg, err error) {
+	g := e.Graph
+	var began time.Time
 	from, before := g.Time, e.counts()
 	if protocol == Sequential {
 		c := e.sequentialCore()
-		leg.SetUp = time.Since(began)
-		g.Time, leg.Early, err = e.runSequentially(ctx, c, until, patience)
+		began = time.Now()
+		g.Time, leg.Early, err = e.runSequentially(ctx, c, until, watcher)
 	} else {
 		nodes, cores := e.Cluster(protocol, until)
-		leg.SetUp = time.Since(began)
-		g.Time, leg.Early, err = nodes.Run(ctx, cores, until, patience)
+		began = time.Now()
+		g.Time, leg.Early, err = nodes.Run(ctx, cores, until, watcher)
 	}
-	leg.Span, leg.Running, leg.Nodes = g.Time-from, time.Since(began)-leg.SetUp, e.counts()
+	leg.Span, leg.Running, leg.Nodes = g.Time-from, time.Since(began), e.counts()
 	for i := range leg.Nodes {
 		leg.Nodes[i] = leg.Nodes[i].Since(before[i])
 		leg.Transitions += leg.Nodes[i].Transitions()
@@ -121,13 +121,13 @@ func (e *Engine) sequentialCore() *sequential.Core {
 	return c
 }
 
-func (e *Engine) runSequentially(ctx context.Context, c *sequential.Core, until float64, patience time.Duration) (cut float64, early bool, err error) {
+func (e *Engine) runSequentially(ctx context.Context, c *sequential.Core, until float64, watcher stats.Watcher) (cut float64, early bool, err error) {
 	g := e.Graph
 	gauge, began := &e.Board.Nodes[0], time.Now()
 	defer func() { gauge.Close(stats.Counts{Work: c.Work, Busy: time.Since(began)}) }()
-	quantum := pace.Quantum{Target: time.Millisecond}
-	for last := began; c.Next().Before(kernel.After(until)); {
-		if (ctx.Err() != nil || patience > 0 && last.Sub(began) > patience) && c.Now.Time < until {
+	quantum := pace.Quantum{Target: time.Millisecond / 2}
+	for last, stop := began, false; c.Next().Before(kernel.After(until)); {
+		if (ctx.Err() != nil || stop) && c.Now.Time < until {
 			until, early = c.Now.Time, true
 		}
 		used := c.Run(kernel.After(until), quantum.Size(), quantum.Stride(e.Budget, g.Traced))
@@ -140,8 +140,10 @@ func (e *Engine) runSequentially(ctx context.Context, c *sequential.Core, until 
 		now := time.Now()
 		quantum.Took(used, now.Sub(last))
 		last = now
-		gauge.Show(stats.Counts{Work: c.Work, Busy: now.Sub(began)})
+		counts := stats.Counts{Work: c.Work, Busy: now.Sub(began)}
+		gauge.Show(counts)
 		e.Board.Advance(c.Now.Time)
+		stop = watcher != nil && watcher(0, counts.Busy, counts)
 	}
 	g.Pending = c.Cut(nil)
 	return until, early, nil

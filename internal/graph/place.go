@@ -12,6 +12,9 @@ import (
 // maxLanes bounds the lanes of a node, all of which each step looks at.
 const maxLanes = 3
 
+// sharedAbove is the length from which a table is worth remembering, in case many share it.
+const sharedAbove = 32
+
 // Placement says where the atomics are. It is read-only while cores run.
 type Placement struct {
 	NodeOf      []uint16  // by atomic
@@ -119,7 +122,7 @@ func (g *Graph) Uses() iter.Seq2[User, *kernel.Table] {
 		for i, o := range g.Outlets {
 			user := User{g.NodeOf[g.Senders[i]], g.Atomics[g.Senders[i]].Flags&Promising != 0}
 			for table := range o.Tables() {
-				if u := (use{user, table.Number}); len(table.Routes) > 32 {
+				if u := (use{user, table.Number}); len(table.Routes) > sharedAbove {
 					if u == last || seen[u] {
 						continue
 					}

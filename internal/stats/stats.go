@@ -19,6 +19,14 @@ type Counts struct {
 	SavedBytes                          int64 // held now
 }
 
+// Cost returns the seconds that a transition kept the node busy, on average.
+func (c Counts) Cost() float64 {
+	return max(c.Busy.Seconds(), 1e-9) / float64(max(c.Transitions()+c.RolledBack, 1))
+}
+
+// Waiting returns the share of its time that the node waited.
+func (c Counts) Waiting() float64 { return float64(c.Blocked) / float64(max(c.Blocked+c.Busy, 1)) }
+
 // Since returns what has been done since c was earlier.
 func (c Counts) Since(earlier Counts) Counts {
 	c.Internal, c.External, c.Confluent = c.Internal-earlier.Internal, c.External-earlier.External, c.Confluent-earlier.Confluent
@@ -37,6 +45,10 @@ func (c *Counts) Add(o Counts) {
 	c.Blocked += o.Blocked
 	c.SavedBytes += o.SavedBytes
 }
+
+// A Watcher is shown a node's counts now and then, on that node's goroutine, with
+// how long the node has run. It can end the run at a cut.
+type Watcher func(node int, elapsed time.Duration, counts Counts) (stop bool)
 
 // A Gauge shows one node's counts. The node keeps its own and copies them here
 // now and then, so a reader never slows a step.
