@@ -83,12 +83,18 @@ func TestJSONSummary(t *testing.T) {
 	})
 }
 
+func TestSharesOfANodesTime(t *testing.T) {
+	got := explain(&dxex.Result{Nodes: []dxex.Stats{{Internal: 20, RolledBack: 10, Busy: 3 * time.Second, Blocked: time.Second}, {}}})
+	assert.Equal(t, []nodeShares{{20, 0.5, 0.25, 0.25}, {0, 0, 1, 0}}, got.Nodes)
+}
+
 func TestReadableOutput(t *testing.T) {
 	for line, pattern := range map[string]string{
 		"run ticker -p every=2.5":                                 `(?s)^ticker, sequential: ran to time 10\n.*ratio +\+Inf\nticks +4\n.*transitions +4 \(4 internal`,
 		"run ticker --until 0":                                    `(?s)ran to time 0\n.*ticks +0\n`,
 		"run devstone -p depth=2 --protocol=optimistic --nodes=1": `(?s)optimistic on 1 node: ran out of events at time 0\n.*rollbacks +0 `,
-		"models":        `(?s)^phold: Tokens hop\n  atomics +1024 +how many.*ticker: A clock\n  every +1 +time between ticks`,
+		"models": `(?s)^phold: Tokens hop\n  atomics +1024 +how many.*ticker: A clock\n  every +1 +time between ticks`,
+		"run phold -p atomics=8 --protocol=auto --nodes=2 --scheduler=heap": `(?s)useful +waiting +rolled back\n0 .*\n1 .*p0.Out -> p4.In +1000\n.*switched \d+ time.*at time 0 +to conservative`,
 		"models ticker": `^ticker: A clock\n`,
 		"version":       `^dxex \S+ go`,
 		"compare phold -p atomics=8 --until=9000": `(?s)speed-up.*\nsequential +1 .* 1.00 .*\noptimistic .*The results and traces agree`,
@@ -125,6 +131,8 @@ func TestErrorsAreShortAndNameTheCause(t *testing.T) {
 		"run ticker -p panics=maybe":                       "it must be true or false",
 		"run phold --protocol=conservtive":                 `did you mean "conservative"?`,
 		"run phold --protocl=x":                            `unknown flag "--protocl": did you mean "--protocol"?`,
+		"run phold --memory-limit=64":                      "a size of 1MiB or more",
+		"run phold --scheduler=hep":                        `did you mean "heap"?`,
 		"run phold --nodes=0":                              "--nodes is 0",
 		"run phold --until=-1":                             "--until is -1",
 		"run phold --trace=t.xml":                          "must be .jsonl",
@@ -234,6 +242,8 @@ func TestMetricsAreLive(t *testing.T) {
 	for _, name := range []string{"rollbacks_total", "rolled_back_transitions_total", "anti_messages_total", "blocked_seconds_total", "saved_state_bytes"} {
 		assert.Contains(t, page, "\ndxex_"+name+`{node="0"} `)
 	}
+	assert.Contains(t, page, "\ndxex_protocol{protocol=\"optimistic\"} 1\n")
+	assert.Contains(t, page, "\ndxex_protocol_switches_total 0\n")
 	assert.Contains(t, page, "\ngo_goroutines ")
 	assert.Contains(t, page, "\nprocess_cpu_seconds_total ")
 }

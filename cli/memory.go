@@ -26,12 +26,12 @@ func memoryLimit(flag string) (int64, error) {
 	return int64(limit), nil
 }
 
-// tuneCollector has the garbage collector keep the process within a limit and,
-// short of that, run seldom: building a large model makes little garbage, and
-// marking it again and again takes a third of the time. The environment overrides both.
-func tuneCollector(limit int64) (restore func()) {
+// tuneCollector has the garbage collector keep the process within a limit. Unless
+// memory is tight it also has it run seldom: building a large model makes little
+// garbage, and marking it again and again takes a third of the time.
+func tuneCollector(limit int64, tight bool) (restore func()) {
 	percent, soft := debug.SetGCPercent(300), debug.SetMemoryLimit(-1)
-	if os.Getenv("GOGC") != "" {
+	if tight || os.Getenv("GOGC") != "" {
 		debug.SetGCPercent(percent)
 	}
 	if limit > 0 {

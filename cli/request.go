@@ -56,7 +56,7 @@ func (r *request) start() (end func(), err error) {
 	if r.options.MemoryLimit, err = memoryLimit(r.limit); err != nil {
 		return nil, err
 	}
-	return tuneCollector(r.options.MemoryLimit), nil
+	return tuneCollector(r.options.MemoryLimit, r.limit != ""), nil
 }
 
 // build returns a fresh model and the time at which its run ends.

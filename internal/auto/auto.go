@@ -72,7 +72,7 @@ func (c *Chooser) Run(ctx context.Context, until float64) (early bool, err error
 	}
 	first, instant := c.begin()
 	protocol, length, end := first, stint*c.trial, until
-	if instant && first != engine.Sequential {
+	if instant && first != engine.Sequential || c.Pacing.Thrift == 0 {
 		// No choice can be taken back within one time, and some models never leave their first.
 		protocol, end = engine.Sequential, min(until, e.Graph.NextTime())
 	} else if first != engine.Sequential {

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -18,6 +19,7 @@ import (
 	"github.com/dxex-sim/dxex/core/optimistic"
 	"github.com/dxex-sim/dxex/core/sequential"
 	"github.com/dxex-sim/dxex/flatten"
+	"github.com/dxex-sim/dxex/internal/auto"
 	"github.com/dxex-sim/dxex/internal/cluster"
 	"github.com/dxex-sim/dxex/internal/engine"
 	"github.com/dxex-sim/dxex/internal/fel"
@@ -50,6 +52,7 @@ type coverage struct {
 	mu                  sync.Mutex
 	threaded, stepped   stats.Counts
 	transitions, faults int64
+	switches, migrated  int64
 }
 
 func TestEveryProtocolGivesTheOneBehaviour(t *testing.T) {
@@ -66,12 +69,13 @@ func TestEveryProtocolGivesTheOneBehaviour(t *testing.T) {
 		}
 	})
 	t.Logf("%d models, %d transitions, %d faults", *models, seen.transitions, seen.faults)
+	t.Logf("auto: %d switches, %d atomics moved", seen.switches, seen.migrated)
 	for name, counts := range map[string]stats.Counts{"on goroutines": seen.threaded, "stepped": seen.stepped} {
 		t.Logf("%s: %d rollbacks, %d transitions undone, %d anti-messages", name, counts.Rollbacks, counts.RolledBack, counts.AntiMessages)
 		if *models >= 50 {
 			assert.Positive(t, counts.Rollbacks, name)
 			assert.Positive(t, counts.AntiMessages, name)
-			assert.Positive(t, seen.faults)
+			assert.Positive(t, min(seen.faults, seen.switches, seen.migrated))
 		}
 	}
 }
@@ -83,6 +87,7 @@ func (r *trial) run() {
 	r.public(dxex.Sequential, false)
 	r.stepped([]engine.Protocol{engine.Conservative, engine.Optimistic, engine.Optimistic}[r.rand.IntN(3)])
 	r.inSegments()
+	r.restless()
 }
 
 func (c *coverage) add(change func()) {
@@ -233,5 +238,19 @@ func (r *trial) inSegments() {
 			}
 		}
 		return nil
+	})
+}
+
+// restless makes auto switch and migrate at every chance.
+func (r *trial) restless() {
+	r.withEngine("auto", func(e *engine.Engine) error {
+		chooser := auto.Chooser{Engine: e, Pacing: auto.Pacing{Trial: time.Duration(1+r.rand.IntN(500)) * time.Microsecond}, Migrate: true}
+		chooser.Usable = func(engine.Protocol) bool { return true }
+		_, err := chooser.Run(r.t.Context(), r.until)
+		r.seen.add(func() {
+			r.seen.switches += e.Board.Switches.Load()
+			r.seen.migrated += e.Board.Migrated.Load()
+		})
+		return err
 	})
 }
