@@ -2,7 +2,7 @@ LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 MODELS ?= 10000
 
-.PHONY: build test race vet lint check soak bench
+.PHONY: build test race vet lint check soak bench pgo charts
 
 build:
 	go build -o bin/ ./cmd/dxex
@@ -32,3 +32,8 @@ soak:
 
 bench:
 	go test -run '^$$' -bench . -skip Profile ./benchmarks ./internal/fel
+
+# The profile that guides the compiler for cmd/dxex. Renew it after changing a hot path.
+pgo:
+	go test -run '^$$' -bench Profile -o bin/benchmarks.test -cpuprofile bin/cpu.prof ./benchmarks
+	go tool pprof -proto -output cmd/dxex/default.pgo bin/cpu.prof

@@ -3,6 +3,7 @@ package benchmarks
 import (
 	"fmt"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/dxex-sim/dxex"
@@ -82,10 +83,13 @@ func BenchmarkMemory(b *testing.B) {
 // guides the compiler. It leaves out the yardstick, which would be in the profile.
 func BenchmarkProfile(b *testing.B) {
 	for _, c := range []workloads.Case{
-		"phold until=1000000", "phold until=300000 priority=10", "phold until=300000 links=direct", "phold atomics=16384 until=20000",
-		"queue until=10000000", "interconnect", "devstone type=LI events=300", "devstone type=HI width=200",
+		"phold until=1000000", "phold until=300000 priority=10", "phold until=300000 links=direct",
+		"queue until=10000000", "interconnect until=200000", "devstone type=LI events=300", "devstone type=HI width=300",
 	} {
-		for _, protocol := range dxex.Protocols() {
+		for _, protocol := range []dxex.Protocol{dxex.Sequential, dxex.Conservative, dxex.Optimistic} {
+			if protocol != dxex.Sequential && (strings.HasPrefix(string(c), "devstone") || strings.HasPrefix(string(c), "interconnect")) {
+				continue // nobody would run these in parallel
+			}
 			b.Run(fmt.Sprintf("%s/protocol=%s", c, protocol), func(b *testing.B) {
 				simulate(b, c.Model, dxex.Options{Protocol: protocol, Nodes: 2})
 			})

@@ -35,7 +35,7 @@ type sweeper struct {
 type arrival struct {
 	time    float64
 	word    uint64
-	to      int32 // the inlet, or -1 unless the message is Plain
+	to      int32 // the inlet, or -1 unless the message is Plain and the only one at its time
 	message int32 // its index in mail
 }
 
@@ -136,69 +136,115 @@ func (c *Core) sweepAtomics() {
 		c.Forbid()
 		c.silence(&c.Atomics[c.Active[0]])
 	}
-	c.Cursor, c.Active = 0, c.Active[:1]
-	for s.slot < len(s.ends) {
-		var first int32
-		if s.slot > 0 {
-			first = s.ends[s.slot-1]
+	c.Cursor, c.Active, c.phase = 0, c.Active[:1], transitions
+	var first int32
+	if s.slot > 0 {
+		first = s.ends[s.slot-1]
+	}
+	for slot := s.slot; slot < len(s.ends); slot++ {
+		a, mail := unchecked.At(c.Atomics, int(*unchecked.At(c.Members, slot))), s.queue[first:s.ends[slot]]
+		if first = s.ends[slot]; len(mail) == 0 && a.Next >= s.through {
+			continue
 		}
-		a, mail := &c.Atomics[c.Members[s.slot]], s.queue[first:s.ends[s.slot]]
-		if s.slot++; len(mail) > 0 || a.Next < s.through {
-			if len(mail) > 1 {
-				s.sort(mail)
-			}
-			c.sweepAtomic(a, mail)
-			s.latest = max(s.latest, a.Last)
+		if len(mail) > 1 {
+			s.sort(mail)
+		}
+		s.slot, c.Active[0], c.Now.Step = slot+1, a.Number, 0
+		if c.sweepAtomic(a, mail); a.Last > s.latest {
+			s.latest = a.Last
 		}
 	}
 	c.phase = idle
 }
 
-// sweepAtomic merges an atomic's own events with its mail.
+// sweepAtomic merges an atomic's own events with its mail. It spells out a lone
+// plain input and a lone internal event, which are nearly all.
 func (c *Core) sweepAtomic(a *graph.Atomic, mail []arrival) {
-	s := &c.sweeper
-	c.Active[0] = a.Number
-	for due := (kernel.Stamp{Time: a.Next}); ; {
-		isDue := true
-		if c.Now = due; len(mail) > 0 && mail[0].time <= due.Time {
-			at := kernel.Stamp{Time: mail[0].time, Step: s.step(&mail[0])}
-			if at.Before(due) {
-				c.Now, isDue = at, false
-			}
-		} else if due.Time >= s.through {
-			return
+	if a.Flags&c.watch != 0 {
+		for due := (kernel.Stamp{Time: a.Next}); len(mail) > 0 || due.Time < c.sweeper.through; {
+			mail, due = c.sweepStep(a, mail, due)
 		}
-		if c.Now.Step != 0 && c.nearStepLimit() {
-			c.watch = graph.Every
+		return
+	}
+	for i := 0; ; {
+		until := c.sweeper.through
+		if i < len(mail) {
+			until = mail[i].time
 		}
-		if isDue {
-			c.phase = outputs
-			if c.Permit(a.Number); a.Flags&c.watch != 0 {
-				c.watchOutput(a)
-			}
+		switch {
+		case a.Next < until:
+			c.Now.Time, c.phase = a.Next, outputs
+			c.Permit(a.Number)
 			a.Model.Output(c.Model())
 			c.Forbid()
-		}
-		for ; len(mail) > 0 && mail[0].time <= c.Now.Time && s.step(&mail[0]) == c.Now.Step; mail = mail[1:] {
-			c.Work.Messages++
-			if m := &mail[0]; m.to < 0 || !(*unchecked.At(c.Inlets, int(m.to))).AcceptFirstWord(m.word) {
-				c.AcceptAlone(&s.mail[m.message])
+			c.phase = transitions
+			c.Work.Internal++
+			a.Epoch += 2
+			a.Model.Internal(c.Model())
+			advance := a.Model.TimeAdvance()
+			if a.Last, a.Next = c.Now.Time, c.Now.Time+advance; a.Next > a.Last {
+				continue
 			}
+			c.dueAtOnce(a, advance)
+		case i >= len(mail):
+			return
+		case until < a.Next && mail[i].to >= 0 && (*unchecked.At(c.Inlets, int(mail[i].to))).AcceptFirstWord(mail[i].word):
+			i++
+			elapsed := until - a.Last
+			c.Now.Time, a.Last, c.Keep = until, until, false
+			c.Work.Messages++
+			c.Work.External++
+			a.Model.External(c.Model(), elapsed)
+			if a.Epoch++; c.Keep {
+				continue
+			}
+			if c.reschedule(a, a.Next, a.Model.TimeAdvance()); a.Next > a.Last {
+				continue
+			}
+		default:
+			i = len(mail) - len(c.sweepTime(a, mail[i:], kernel.Stamp{Time: a.Next}))
+			continue
 		}
-		c.phase = transitions
-		c.transition(a, isDue)
-		if due = (kernel.Stamp{Time: a.Next}); a.Next <= c.Now.Time {
-			due.Step = c.Now.Step + 1
-		}
+		i = len(mail) - len(c.sweepTime(a, mail[i:], kernel.Stamp{Time: a.Next, Step: 1}))
 	}
 }
 
-func (s *sweeper) step(a *arrival) uint32 {
-	if a.to >= 0 {
-		return 0
+// sweepTime makes all of an atomic's steps at its next time, and returns the mail that is left.
+func (c *Core) sweepTime(a *graph.Atomic, mail []arrival, due kernel.Stamp) []arrival {
+	for mail, due = c.sweepStep(a, mail, due); due.Time == c.Now.Time || len(mail) > 0 && mail[0].time == c.Now.Time; {
+		mail, due = c.sweepStep(a, mail, due)
 	}
-	return s.mail[a.message].AtStep
+	c.Now.Step = 0
+	return mail
 }
+
+// sweepStep makes an atomic's next step, whatever it is. It returns the mail that is
+// left and when the atomic is due.
+func (c *Core) sweepStep(a *graph.Atomic, mail []arrival, due kernel.Stamp) ([]arrival, kernel.Stamp) {
+	s := &c.sweeper
+	if c.Now = due; len(mail) > 0 {
+		c.Now = kernel.Earlier(due, s.at(&mail[0]))
+	}
+	if c.nearStepLimit() {
+		c.watch = graph.Every
+	}
+	isDue := c.Now == due
+	if isDue {
+		c.Due = 1
+		c.outputs()
+	}
+	for ; len(mail) > 0 && s.at(&mail[0]) == c.Now; mail = mail[1:] {
+		c.AcceptAlone(&s.mail[mail[0].message])
+	}
+	c.Cursor, c.phase = 0, transitions
+	c.transition(a, isDue)
+	if a.Next == c.Now.Time {
+		return mail, c.Now.Succ()
+	}
+	return mail, kernel.Stamp{Time: a.Next}
+}
+
+func (s *sweeper) at(a *arrival) kernel.Stamp { return s.mail[a.message].At() }
 
 // sort orders one atomic's messages by arrival, and then as in a bag.
 func (s *sweeper) sort(mail []arrival) {
@@ -220,5 +266,10 @@ func (s *sweeper) sort(mail []arrival) {
 			x, y := &s.mail[a.message], &s.mail[b.message]
 			return cmp.Or(cmp.Compare(x.AtStep, y.AtStep), kernel.Order(x, y))
 		})
+		for i := 1; i < len(mail); i++ {
+			if mail[i-1].time == mail[i].time {
+				mail[i-1].to, mail[i].to = -1, -1
+			}
+		}
 	}
 }

@@ -125,20 +125,22 @@ func (c *Context) Accept(mail []Envelope) (irregular bool) {
 	return irregular
 }
 
-// AcceptAlone adds a message for the one atomic that is Active, and does not count it.
+// AcceptAlone adds a message for the one atomic that is Active.
 func (c *Context) AcceptAlone(e *Envelope) {
+	c.Work.Messages++
 	in := c.Inlets[e.To]
 	in.owner.Epoch |= 1
 	in.accept(c, e)
 }
 
-// AcceptFirstWord is AcceptAlone for the word of a Plain message. It does nothing
-// and returns false unless the word is the whole message, and the first in the bag.
+// AcceptFirstWord is AcceptAlone for the word of a Plain message, the atomic's first
+// in the step, and does not count it. It does nothing and returns false unless the
+// word is the whole message.
 func (in *Inlet) AcceptFirstWord(word uint64) bool {
-	epoch := in.owner.Epoch | 1
-	if in.epoch == epoch || !in.word {
+	if !in.word {
 		return false
 	}
+	epoch := in.owner.Epoch | 1
 	in.owner.Epoch, in.epoch, in.Len = epoch, epoch, 1
 	*(*uint64)(in.data) = word
 	return true
