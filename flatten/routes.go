@@ -63,7 +63,7 @@ func connect(g *graph.Graph) {
 		r.walk(o.Port, chain{})
 		r.endLeg()
 	}
-	classify(g, r.shared)
+	classify(g)
 }
 
 func (r *router) walk(from *kernel.Port, so chain) {
@@ -135,6 +135,9 @@ func (r *router) newShared(spec *kernel.Spec) *sharedTable {
 		s.to, s.scattered = int32(len(r.routes)), s.scattered || s.to != first
 	}
 	shared := &sharedTable{table: r.takeTable(), own: make([]span, len(fan.From))}
+	if shared.table != nil {
+		shared.table.Shared = true
+	}
 	for i, from := range fan.From {
 		shared.own[i] = spans[from.Owner.Mark]
 	}
@@ -180,7 +183,7 @@ func (r *router) takeTable() *kernel.Table {
 
 // classify sets g.Keyed and g.Merges. To stay linear it takes any inlet that a
 // shared table reaches along with another table to be keyed, which is always safe.
-func classify(g *graph.Graph, shared map[*kernel.Fan]*sharedTable) {
+func classify(g *graph.Graph) {
 	const none, several = -1, -2
 	user := slices.Repeat([]int32{none}, len(g.Tables))
 	repeated := make([]bool, len(g.Tables)) // one atomic uses it twice
@@ -191,17 +194,15 @@ func classify(g *graph.Graph, shared map[*kernel.Fan]*sharedTable) {
 			user[t] = atomic
 		}
 	}
-	for _, s := range shared {
-		if s.table != nil {
-			user[s.table.Number] = several
-		}
-	}
 
 	// Tables that are not shared are made in the order of their atomics.
 	g.Keyed = make([]bool, len(g.Inlets))
 	sender := slices.Repeat([]int32{none}, len(g.Inlets))
 	merged := make([]bool, len(g.Inlets))
 	for t, table := range g.Tables {
+		if table.Shared {
+			user[t] = several
+		}
 		for i := range table.Routes {
 			r := &table.Routes[i]
 			if r.Inlet == nil {

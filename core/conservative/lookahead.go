@@ -103,7 +103,10 @@ func (c *Core) noteLookaheads() {
 	if len(x.all) == 0 {
 		return
 	}
-	x.sinceReview += len(c.Active)
+	if x.sinceReview += len(c.Active); c.Now.Time < x.reviewAt {
+		x.lookahead = 0 // until the review, what was sent ahead promises more than it would
+		return
+	}
 	for _, atomic := range c.Active {
 		if e := x.bySlot[c.Atomics[atomic].Slot]; e != nil {
 			x.lookahead = min(x.lookahead, e.atomic.Lookahead())
@@ -123,7 +126,7 @@ func (c *Core) reviewExits(now kernel.Stamp) {
 	until := kernel.Earlier(kernel.Stamp{Time: kernel.Reach(now.Time, x.lookahead)}, c.node.Limit())
 	if x.predictable && now.Before(until) {
 		c.sendAhead(now, until)
-		// Half a window is left when the next is sent, so the neighbours need not wait for it.
-		x.reviewAt = now.Time + (x.sentUntil.Time-now.Time)/2
+		// Some of the window is left when the next is sent, so the neighbours need not wait for it.
+		x.reviewAt = now.Time + (x.sentUntil.Time-now.Time)*0.8
 	}
 }

@@ -38,8 +38,9 @@ type Core struct {
 	phase      phase
 	budget     int
 	watch      graph.Flags // the atomics that need the checks of watch.go
-	plainBelow int         // a step 0 with fewer due needs no preparing
-	warmer     *warmer     // nil while the atomics fit in the cache
+	manyDue    int
+	plainBelow int     // a step 0 with fewer due needs no preparing
+	warmer     *warmer // nil while the atomics fit in the cache
 	popped     [][]kernel.Envelope
 	sweeper    sweeper
 	recorder   *trace.Recorder
@@ -68,17 +69,20 @@ func (c *Core) Init(g *graph.Graph, node int) {
 		}
 	}
 	c.Schedule = g.NewScheduler(len(c.Members))
-	if len(c.Members) > coldAbove {
+	if len(c.Members) > coldAbove || g.Eager {
 		c.warmer = new(warmer)
 		c.warmer.calendar, _ = c.Schedule.(*fel.Calendar)
 	}
+	if c.manyDue = manyDue; g.Eager {
+		c.manyDue = 1
+	}
 	switch {
-	case len(c.Members) != len(c.Atomics) || c.warmer != nil:
+	case c.warmer != nil:
 		c.plainBelow = 0
 	case g.Merges:
 		c.plainBelow = 2
 	default:
-		c.plainBelow = manyDue
+		c.plainBelow = c.manyDue
 	}
 	c.Forbid()
 	if g.Traced || g.MaxSteps <= restlessSteps {
@@ -209,6 +213,10 @@ func (c *Core) steps(limit kernel.Stamp) {
 			c.Begin(next)
 		} else {
 			return
+		}
+		if c.Due > c.manyDue && c.Graph.Forward[c.Node] && c.Now.Time < c.Mail.Time {
+			c.pipeline()
+			continue
 		}
 		c.outputs()
 		c.Dispatch()

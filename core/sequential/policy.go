@@ -30,7 +30,7 @@ type policy struct {
 }
 
 func newPolicy(g *graph.Graph, node int) policy {
-	p := policy{size: len(g.Members[node]), eager: g.EagerSweeps, since: g.Time}
+	p := policy{size: len(g.Members[node]), eager: g.Eager, since: g.Time}
 	if p.size >= fewestSwept || p.eager {
 		p.delay = g.LocalDelays[node]
 	}

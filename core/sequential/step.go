@@ -49,6 +49,11 @@ func (c *Core) Begin(now kernel.Stamp) {
 // begin starts a step whose Active holds those that are due: by slot at a step 0.
 func (c *Core) begin(now kernel.Stamp) {
 	c.Now, c.Cursor, c.Due = now, 0, len(c.Active)
+	if now.Step == 0 && len(c.Members) != len(c.Atomics) {
+		for i := range c.Active {
+			c.Active[i] = *unchecked.At(c.Members, int(c.Active[i]))
+		}
+	}
 	if now.Step != 0 || c.Due >= c.plainBelow {
 		c.prepare()
 	}
@@ -56,15 +61,10 @@ func (c *Core) begin(now kernel.Stamp) {
 
 // prepare does what the commonest steps can do without.
 func (c *Core) prepare() {
-	if c.Now.Step == 0 && len(c.Members) != len(c.Atomics) {
-		for i, slot := range c.Active {
-			c.Active[i] = c.Members[slot]
-		}
-	}
 	if c.nearStepLimit() {
 		c.watch = graph.Every // for good: few runs come this close and live
 	}
-	if c.Due > 1 && (c.Graph.Merges || c.Due > manyDue) {
+	if c.Due > 1 && (c.Graph.Merges || c.Due > c.manyDue) {
 		c.sorter.sort(c.Active)
 	}
 	if c.warmer != nil && c.Due <= manyDue {
@@ -102,6 +102,11 @@ func (c *Core) Transitions() {
 // transitions spells out the plain internal and external transition, which are
 // nearly all. What it does for them is what transition would.
 func (c *Core) transitions() {
+	c.dueTransitions()
+	c.fedTransitions()
+}
+
+func (c *Core) dueTransitions() {
 	c.phase = transitions
 	for ; c.Cursor < c.Due; c.Cursor++ {
 		a := c.atomic(c.Cursor)
@@ -120,6 +125,9 @@ func (c *Core) transitions() {
 			c.Schedule.Schedule(a.Slot, a.Next)
 		}
 	}
+}
+
+func (c *Core) fedTransitions() {
 	for ; c.Cursor < len(c.Active); c.Cursor++ {
 		a := c.atomic(c.Cursor)
 		if a.Flags&c.watch != 0 {
@@ -135,6 +143,22 @@ func (c *Core) transitions() {
 		}
 	}
 	c.phase = idle
+}
+
+// pipeline makes the outputs and transitions of a large step's due atomics a batch
+// at a time, so that each is fetched from memory once and not twice. Messages must
+// go only to later atomics, and straight into their bags.
+func (c *Core) pipeline() {
+	batch := c.manyDue/8 + 1
+	for due, from := c.Due, 0; from < due; from += batch {
+		c.Cursor, c.Due = from, min(from+batch, due)
+		c.Outputs()
+		c.Cursor = from
+		c.guard(c.dueTransitions)
+	}
+	c.Dispatch()
+	c.budget -= len(c.Active)
+	c.fedTransitions()
 }
 
 // transition makes any transition of any atomic.

@@ -135,7 +135,10 @@ func (c *Calendar) sortIn(id int32, at float64, prev int32) bool {
 		}
 		c.place[id], p.ids[p.count] = i, id
 		p.count++
-		c.hits++
+		if c.sorted++; c.sorted%2 == 0 { // about half as dear as the heap
+			c.miss()
+			c.setDetour()
+		}
 		return true
 	}
 	return false

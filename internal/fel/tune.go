@@ -18,6 +18,7 @@ const (
 // A tuner keeps what a Calendar needs to judge and choose its shape.
 type tuner struct {
 	hits, misses int // since the last judgement
+	sorted       int
 	failures     int // new shapes in a row that did not help
 
 	sampling bool
@@ -69,7 +70,9 @@ func (c *Calendar) reshape(now float64) {
 	for i := 0; i < len(all); i += len(all)/256 + 1 {
 		latest = max(latest, all[i].at)
 	}
-	c.fit(gaps[len(gaps)/3], now, latest, len(all))
+	// Narrow buckets are quickest to fill, as long as the year is still long enough.
+	gap := min(max(gaps[len(gaps)/10], 2*(latest-now)/float64(mostBuckets(len(all)))), gaps[len(gaps)/3])
+	c.fit(gap, now, latest, len(all))
 	for _, e := range all {
 		c.Schedule(e.id, e.at)
 	}
@@ -99,10 +102,11 @@ func (c *Calendar) Expect(sample []float64, n int) {
 func (c *Calendar) fit(gap, now, latest float64, n int) {
 	_, exponent := math.Frexp(gap)
 	scale := math.Ldexp(1, min(max(1-exponent, -1000), 1000))
-	// Buckets are cheap until they outgrow the cache.
-	most := max(4096, min(32*n, 1<<16), 4*n)
-	c.shape(scale, 1<<bits.Len(uint(max(min(2*(latest-now)*scale, float64(most)), 63))), now)
+	c.shape(scale, 1<<bits.Len(uint(max(min(2*(latest-now)*scale, float64(mostBuckets(n))), 63))), now)
 }
+
+// mostBuckets is generous until the buckets would outgrow the cache.
+func mostBuckets(n int) int { return max(4096, min(32*n, 1<<16), 4*n) }
 
 // shape empties the calendar.
 func (c *Calendar) shape(scale float64, buckets int, now float64) {

@@ -29,7 +29,7 @@ func (g *Graph) Crossings(nodeOf []uint16) iter.Seq[Crossing] {
 					if c, ok = known[u]; !ok {
 						c = g.crossing(table, u.node, nodeOf)
 					}
-					if last = u; len(table.Routes) > sharedAbove {
+					if last = u; table.Shared {
 						known[u] = c
 					}
 				}

@@ -52,7 +52,7 @@ type Settings struct {
 	MaxSteps     uint32 // at one time
 	Traced       bool
 	NewScheduler func(atomics int) fel.List
-	EagerSweeps  bool // sweep wherever it is correct, so that tests of small models do
+	Eager        bool // take the paths for large models wherever they are correct, so that tests of small ones do
 }
 
 // Graph is a direct-connected model. Atomics, inlets and outlets are each

@@ -12,15 +12,13 @@ import (
 // maxLanes bounds the lanes of a node, all of which each step looks at.
 const maxLanes = 3
 
-// sharedAbove is the length from which a table is worth remembering, in case many share it.
-const sharedAbove = 32
-
 // Placement says where the atomics are. It is read-only while cores run.
 type Placement struct {
 	NodeOf      []uint16  // by atomic
 	InletNode   []uint16  // by inlet
 	Members     [][]int32 // by node: its atomics in order, indexed by Header.Slot
 	Lanes       int
+	Forward     []bool    // by node: each instant route between its atomics is plain, and leads to a later one
 	LocalDelays []float64 // by node: no route between two of its atomics has less
 }
 
@@ -73,6 +71,7 @@ func (g *Graph) Place(nodeOf []uint16, nodes int) {
 		o.Streamline()
 	}
 	g.findLocalDelays()
+	g.findForward()
 }
 
 func (g *Graph) markRegular(table *kernel.Table) {
@@ -104,14 +103,28 @@ func (g *Graph) findLocalDelays() {
 	}
 }
 
+func (g *Graph) findForward() {
+	g.Forward = slices.Repeat([]bool{true}, len(g.Members))
+	for i, o := range g.Outlets {
+		from := g.Senders[i]
+		node := g.NodeOf[from]
+		for table := range o.Tables() {
+			// A shared table is not worth reading for each of its senders.
+			g.Forward[node] = g.Forward[node] && !table.Shared && !slices.ContainsFunc(table.Routes, func(r kernel.Route) bool {
+				return r.Inlet != nil && r.Node == node && r.Delay == 0 && (!r.Plain || g.Receivers[r.To] <= from)
+			})
+		}
+	}
+}
+
 // A User is those of a node's atomics that do, or do not, promise a lookahead.
 type User struct {
 	Node      uint16
 	Promising bool
 }
 
-// Uses yields each table with those that send by it. A long table, which many
-// atomics may share, comes once for each User.
+// Uses yields each table with those that send by it. A shared table comes once
+// for each User.
 func (g *Graph) Uses() iter.Seq2[User, *kernel.Table] {
 	type use struct {
 		User
@@ -122,7 +135,7 @@ func (g *Graph) Uses() iter.Seq2[User, *kernel.Table] {
 		for i, o := range g.Outlets {
 			user := User{g.NodeOf[g.Senders[i]], g.Atomics[g.Senders[i]].Flags&Promising != 0}
 			for table := range o.Tables() {
-				if u := (use{user, table.Number}); len(table.Routes) > sharedAbove {
+				if u := (use{user, table.Number}); table.Shared {
 					if u == last || seen[u] {
 						continue
 					}

@@ -25,6 +25,7 @@ type Route struct {
 // A Table is a run of routes, which many outlets may share.
 type Table struct {
 	Routes []Route
+	Shared bool     // by the sources of a Fan
 	Direct []*Inlet // the routes' inlets if all are plain and none translates, otherwise nil
 	// Regular counts the routes if they differ only in where they lead, and have a
 	// lane and an Inline kind. Otherwise it is 0. A send then needs only the fields

@@ -34,6 +34,7 @@ type generator struct {
 	delays  []float64
 	poison  uint64
 	atomics int
+	forward bool // instant couplings lead only to later components, which the kernel makes use of
 }
 
 func generate(seed uint64) (top *part, until float64) {
@@ -45,6 +46,7 @@ func generate(seed uint64) (top *part, until float64) {
 		{0.5, 0.5, 1, 3},
 		{1},
 	}[g.IntN(5)]
+	g.forward = g.IntN(6) == 0
 	if g.IntN(8) == 0 {
 		g.poison = 200
 	}
@@ -70,7 +72,7 @@ func (g *generator) coupled(name string, depth int) *part {
 	taken := map[[2]end]bool{}
 	for range len(p.children) * (2 + g.IntN(8)) {
 		c := g.coupling(len(p.children))
-		if c.claim(taken) {
+		if (!g.forward || !c.leadsBack()) && c.claim(taken) {
 			p.couplings = append(p.couplings, c)
 		}
 	}
@@ -103,6 +105,10 @@ func (g *generator) coupling(children int) coupling {
 		}
 	}
 	return c
+}
+
+func (c *coupling) leadsBack() bool {
+	return c.fan || c.delay == 0 && c.to[0].child != itself && c.to[0].child < c.from[0].child
 }
 
 // claim reports whether the coupling is legal, and if so records its pairs.

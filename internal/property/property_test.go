@@ -87,6 +87,10 @@ func (r *trial) run() {
 	r.public(dxex.Sequential, false)
 	r.stepped([]engine.Protocol{engine.Conservative, engine.Optimistic, engine.Optimistic}[r.rand.IntN(3)])
 	r.inSegments()
+	r.withEngine("sequential", func(e *engine.Engine) error {
+		_, err := e.Advance(r.t.Context(), engine.Sequential, r.until)
+		return err
+	})
 	r.restless()
 }
 
@@ -165,7 +169,7 @@ func (r *trial) public(protocol dxex.Protocol, traced bool) {
 // paths are only taken then.
 func (r *trial) withEngine(label string, run func(e *engine.Engine) error) stats.Counts {
 	m := build(r.top)
-	settings := graph.Settings{Seed: r.seed, MaxSteps: 1000, Traced: r.rand.IntN(4) == 0, EagerSweeps: r.rand.IntN(4) > 0}
+	settings := graph.Settings{Seed: r.seed, MaxSteps: 1000, Traced: r.rand.IntN(4) == 0, Eager: r.rand.IntN(4) > 0}
 	settings.NewScheduler = func(n int) fel.List { return fel.NewCalendar(n) }
 	g, err := flatten.Model(m.top, settings)
 	require.NoError(r.t, err)
