@@ -35,5 +35,12 @@ bench:
 
 # The profile that guides the compiler for cmd/dxex. Renew it after changing a hot path.
 pgo:
+	mkdir -p bin
 	go test -run '^$$' -bench Profile -o bin/benchmarks.test -cpuprofile bin/cpu.prof ./benchmarks
 	go tool pprof -proto -output cmd/dxex/default.pgo bin/cpu.prof
+
+charts:
+	mkdir -p bin
+	go test -run '^$$' -bench 'By|DEVStone|Memory' -benchtime 3x ./benchmarks > bin/sweeps.txt
+	go run ./benchmarks/charts < bin/sweeps.txt > bin/sweeps.png
+	mv bin/sweeps.png docs/sweeps.png
