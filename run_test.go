@@ -234,3 +234,20 @@ func TestLibraryLinksNoCommandLineCode(t *testing.T) {
 		assert.False(t, strings.Contains(string(out), heavy), heavy)
 	}
 }
+
+// A step this large is made in batches if its messages all go to later atomics.
+func TestLargeStepSeesMessagesInEitherDirection(t *testing.T) {
+	const n = 3000
+	for _, direction := range []int{1, -1} {
+		m := core.NewCoupled("m")
+		var chain []*script.Atomic
+		for i := range n {
+			chain = append(chain, core.Add(m, fmt.Sprint(i), script.Every(1)))
+		}
+		for i := 1; i < n-1; i++ {
+			core.Connect(&chain[i].Out, &chain[i+direction].In)
+		}
+		stats := run(t, m, dxex.Options{Until: 2}).Stats
+		assert.Equal(t, []int64{4, 0, 2 * (n - 2)}, []int64{stats.Internal, stats.External, stats.Confluent})
+	}
+}

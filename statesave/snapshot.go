@@ -67,7 +67,8 @@ func (s *Snapshot) saveShallow(subject Subject) {
 	for i, offset := range p.words {
 		*unchecked.At(s.words, i) = *wordAt(at, offset)
 	}
-	saved := append(s.bytes[:0], bytesAt(unsafe.Add(at, p.from), p.to-p.from)...)
+	saved := s.bytes[:0]
+	saved = append(saved, bytesAt(unsafe.Add(at, p.from), p.to-p.from)...)
 	for i := range p.refs {
 		if r := p.refs[i].elements(at); r.count > 0 {
 			saved = append(saved, bytesAt(r.at, r.count*r.plan.size)...)

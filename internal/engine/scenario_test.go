@@ -17,6 +17,8 @@ import (
 	"github.com/dxex-sim/dxex/internal/stats"
 )
 
+const budget = 3 << 19
+
 // A scenario takes the turns of two nodes by hand, to place events exactly.
 type scenario struct {
 	t     *testing.T
@@ -28,7 +30,7 @@ func newScenario(t *testing.T, protocol Protocol, m *core.Coupled, until float64
 	g, err := flatten.Model(m, graph.Settings{MaxSteps: 100, NewScheduler: func(n int) fel.List { return fel.NewHeap(n) }})
 	require.NoError(t, err)
 	require.Empty(t, sequential.Start(g))
-	e := &Engine{Graph: g, Journal: journal.New(g, nil), Board: &stats.Board{Nodes: make([]stats.Gauge, 2)}, NodeOf: nodeOf, Budget: 1 << 30, Lead: until}
+	e := &Engine{Graph: g, Journal: journal.New(g, nil), Board: &stats.Board{Nodes: make([]stats.Gauge, 2)}, NodeOf: nodeOf, Budget: budget, Lead: until}
 	s := scenario{t: t}
 	s.nodes, s.cores = e.Cluster(protocol, until)
 	return s
@@ -131,4 +133,38 @@ func TestConservativeNodeRunsAsFarAsItsLookahead(t *testing.T) {
 		s.alone(1)
 		assert.Equal(t, c.want, ticker.Count, name)
 	}
+}
+
+// A bulky atomic sends a message of some size at each tick.
+type bulky struct {
+	script.Atomic
+	Give core.Out[[]byte]
+	Take core.In[[]byte]
+	size int
+}
+
+func (b *bulky) Output(c *core.Context) { b.Give.Send(c, make([]byte, b.size)) }
+
+func TestFastNodeWaitsForASlowOneOnceItsBudgetIsFull(t *testing.T) {
+	for _, protocol := range []Protocol{Conservative, Optimistic} {
+		for _, size := range []int{0, 10_000} {
+			m := core.NewCoupled("m")
+			fast, slow := core.Add(m, "fast", &bulky{Atomic: *script.Every(1), size: size}), core.Add(m, "slow", &bulky{Atomic: *script.Passive()})
+			core.Connect(&fast.Give, &slow.Take)
+			s := newScenario(t, protocol, m, 20_000, 0, 1)
+			s.alone(0)
+			assert.InDelta(t, budget/3, fast.Count*(size+88), budget/30, "each node has a share, and so has the journal")
+			require.NoError(t, s.finish())
+			assert.Equal(t, 20_000, fast.Count)
+		}
+	}
+}
+
+func TestSavedStatesStayWithinTheBudget(t *testing.T) {
+	m := core.NewCoupled("m")
+	slow, fast := core.Add(m, "slow", script.Every(1)), core.Add(m, "fast", script.Every(1))
+	fast.Got = make([]int, budget/3/8/10)
+	core.Connect(&slow.Out, &fast.In)
+	newScenario(t, Optimistic, m, 1000, 0, 1).alone(1)
+	assert.InDelta(t, 10, fast.Count, 2)
 }
