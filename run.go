@@ -46,8 +46,8 @@ func Run(ctx context.Context, model *core.Coupled, options Options) (*Result, er
 	ctx, stop := memory.Watch(ctx, options.MemoryLimit)
 	defer stop()
 	early, err := simulate(ctx, e, notes, options)
-	if exceeded, ok := errors.AsType[*memory.Exceeded](context.Cause(ctx)); ok && err == nil && early {
-		err = fmt.Errorf("at time %v: %w", e.Graph.Time, exceeded)
+	if exceeded := memory.Cause(ctx); exceeded != nil && (early || errors.Is(err, exceeded)) {
+		err = fmt.Errorf("at time %v: %w", e.Board.Time.Load(), exceeded)
 	}
 	if err != nil {
 		return nil, public(err)
@@ -83,7 +83,7 @@ func simulate(ctx context.Context, e *engine.Engine, notes []kernel.Note, o Opti
 		return e.Advance(ctx, engine.Protocol(protocol), o.Until)
 	}
 	chooser := auto.Chooser{Engine: e, Pacing: auto.Usual, Migrate: o.Place == nil, Usable: func(p engine.Protocol) bool {
-		return p != engine.Optimistic || optimistic.Check(e.Graph) == nil
+		return p != engine.Optimistic || optimistic.Certain(e.Graph)
 	}}
 	return chooser.Run(ctx, o.Until)
 }

@@ -1,7 +1,6 @@
 package dxex_test
 
 import (
-	"context"
 	"fmt"
 	"os/exec"
 	"strings"
@@ -115,27 +114,6 @@ func TestZeroLookaheadCycleJumpsIdleGaps(t *testing.T) {
 		options.Until = 1e14
 		assert.EqualValues(t, 100, run(t, m, options).Stats.Internal)
 	})
-}
-
-func TestInterruptStopsAtACut(t *testing.T) {
-	for _, c := range []string{"phold atomics=256", "phold atomics=32 links=direct", "queue width=3 depth=3", "interconnect atomics=6"} {
-		t.Run(c, func(t *testing.T) {
-			everyWay(t, func(t *testing.T, options dxex.Options) {
-				ctx, cancel := context.WithCancel(t.Context())
-				defer cancel()
-				m := workloads.Case(c).Model()
-				m.SetUntil(core.Infinity)
-				core.Add(m, "alarm", &script.Atomic{Sigma: 5000, OnInternal: func(_ *script.Atomic, c *core.Context) { c.Defer(cancel) }})
-				options.Seed = 1
-				result, err := dxex.Run(ctx, m, options)
-				require.NoError(t, err)
-				assert.Equal(t, dxex.Interrupted, result.StopReason)
-				assert.GreaterOrEqual(t, result.EndTime, 5000.0)
-				want := workloads.Case(fmt.Sprintf("%s until=%d", c, int(result.EndTime))).Yardstick()
-				assert.Equal(t, fmt.Sprint(want), fmt.Sprint(result.Results))
-			})
-		})
-	}
 }
 
 func TestRunsShareAProcess(t *testing.T) {

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -60,8 +59,8 @@ func buildWithin(ctx context.Context, limit int64, build func() (*core.Coupled, 
 		return model, err
 	case <-ctx.Done():
 	}
-	if exceeded, ok := errors.AsType[*memory.Exceeded](context.Cause(ctx)); ok {
-		return nil, failure{exceeded}
+	if err := memory.Cause(ctx); err != nil {
+		return nil, failure{err}
 	}
 	return nil, errInterrupted
 }

@@ -150,19 +150,19 @@ func unsavable(t reflect.Type) bool {
 	}
 }
 
-// refusal returns the first field, by type alone, that cannot be saved, and its path.
-func (p *plan) refusal(seen map[*plan]bool) (*ref, string) {
+// find returns the first field that matches, among all that the type can lead to, and its path.
+func (p *plan) find(match func(*ref) bool, seen map[*plan]bool) (*ref, string) {
 	if p == nil || seen[p] {
 		return nil, ""
 	}
 	seen[p] = true
 	for i := range p.refs {
 		r := &p.refs[i]
-		if r.kind == reflect.Invalid {
+		if match(r) {
 			return r, r.name
 		}
 		for _, inner := range []*plan{r.key, r.elem} {
-			if bad, path := inner.refusal(seen); bad != nil {
+			if bad, path := inner.find(match, seen); bad != nil {
 				return bad, r.step() + path
 			}
 		}

@@ -22,11 +22,11 @@ import (
 
 // A Saver takes snapshots. The zero value is ready for use by one goroutine.
 type Saver struct {
-	plans   plans
-	checked map[*plan]bool
-	visited map[region]struct{}
-	entries reflect.MapIter
-	scratch Snapshot
+	plans            plans
+	checked, certain map[*plan]bool
+	visited          map[region]struct{}
+	entries          reflect.MapIter
+	scratch          Snapshot
 
 	// Of the snapshot being taken:
 	to      *Snapshot
@@ -53,7 +53,7 @@ type Subject struct {
 // Subject prepares to save an atomic, which is a pointer to a struct.
 func (s *Saver) Subject(atomic any) Subject {
 	if s.plans == nil {
-		s.plans, s.checked, s.visited = plans{}, map[*plan]bool{}, map[region]struct{}{}
+		s.plans, s.checked, s.certain, s.visited = plans{}, map[*plan]bool{}, map[*plan]bool{}, map[region]struct{}{}
 	}
 	v := reflect.ValueOf(atomic)
 	cloner, _ := atomic.(core.Cloner)
@@ -66,13 +66,26 @@ func (s *Saver) Check(subject Subject, foreign func(address uintptr) bool) error
 	if subject.cloner != nil || len(subject.plan.refs) == 0 {
 		return nil
 	}
-	if bad, path := subject.plan.refusal(s.checked); bad != nil {
+	if bad, path := subject.plan.find(func(r *ref) bool { return r.kind == reflect.Invalid }, s.checked); bad != nil {
 		clear(s.checked)
 		return cannotSave(path, "is a "+bad.typ.String())
 	}
 	s.foreign = foreign
 	defer func() { s.foreign = nil }()
 	return s.Save(subject, &s.scratch)
+}
+
+// Certain reports whether the subject's type has no room for a value that would
+// pass Check now and fail Save later.
+func (s *Saver) Certain(subject Subject) bool {
+	if subject.cloner != nil {
+		return true
+	}
+	open, _ := subject.plan.find(func(r *ref) bool { return r.kind == reflect.Interface || r.kind == reflect.Pointer && r.elem.ports }, s.certain)
+	if open != nil {
+		clear(s.certain)
+	}
+	return open == nil
 }
 
 func cannotSave(path, reason string) error {

@@ -160,6 +160,15 @@ func TestRefusalNamesTheField(t *testing.T) {
 	}
 }
 
+func TestOnlyClosedTypesAreCertain(t *testing.T) {
+	var saver Saver
+	assert.True(t, saver.Certain(saver.Subject(script.Passive())))
+	for range 2 {
+		assert.False(t, saver.Certain(saver.Subject(&struct{ list []struct{ Value any } }{})))
+		assert.False(t, saver.Certain(saver.Subject(&struct{ peer *script.Atomic }{})))
+	}
+}
+
 type cloning struct {
 	script.Atomic
 	done  chan bool
@@ -182,6 +191,9 @@ func TestCloneTakesOver(t *testing.T) {
 	snapshot.Restore()
 	assert.Zero(t, c.Count)
 	assert.Equal(t, port, c.Out, "the clone's ports are ignored")
+
+	c.clone = func(*cloning) core.Atomic { return &cloning{Atomic: script.Atomic{Got: make([]int, 1000)}} }
+	assert.InDelta(t, 8000, save(t, c).Size(), 500, "what the clone refers to counts")
 
 	c.clone = func(c *cloning) core.Atomic { return c }
 	assert.ErrorContains(t, saver.Save(saver.Subject(c), snapshot), "Clone must return a new *statesave.cloning")

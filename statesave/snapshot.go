@@ -44,6 +44,11 @@ func wordAt(at unsafe.Pointer, offset uintptr) *unsafe.Pointer {
 func (s *Snapshot) reset() {
 	s.regions, s.bytes, s.words, s.maps = s.regions[:0], s.bytes[:0], s.words[:0], s.maps[:0]
 	s.shallow = region{}
+	s.DropClone()
+}
+
+// DropClone lets go of a snapshot's memory if it cannot be reused.
+func (s *Snapshot) DropClone() {
 	if s.live.IsValid() {
 		s.live, s.copied = reflect.Value{}, reflect.Value{}
 	}
@@ -97,7 +102,7 @@ func (s *Snapshot) otherSize() (size uintptr) {
 		size += uintptr(m.keys.Cap())*m.keys.Type().Elem().Size() + uintptr(m.values.Cap())*m.values.Type().Elem().Size()
 	}
 	if s.live.IsValid() {
-		size += s.live.Type().Size()
+		size += uintptr(kernel.Weigh(s.copied))
 	}
 	return size
 }

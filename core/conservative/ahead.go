@@ -10,7 +10,8 @@ import (
 // maxAhead bounds the outputs that are computed ahead for one exit at a time.
 const maxAhead = 64
 
-var errFalseLookahead = errors.New("false lookahead: an input changed what it sends, sooner than its Lookahead allows")
+var errFalseLookahead = errors.New("false lookahead: an input changed what it sends, sooner than its Lookahead allows " +
+	"(if only by rounding, use KeepSchedule)")
 
 func order(a, b kernel.Envelope) int { return kernel.Order(&a, &b) }
 

@@ -121,14 +121,6 @@ func (c *Core) finishStep() int {
 // Counts implements cluster.Core.
 func (c *Core) Counts() stats.Counts { return stats.Counts{Work: c.Work} }
 
-// Reached implements cluster.Core.
-func (c *Core) Reached() float64 {
-	if n := len(c.exits.sentAhead); n > 0 {
-		return c.exits.sentAhead[n-1].SentTime
-	}
-	return c.Now.Time
-}
-
 // Cut implements cluster.Core.
 func (c *Core) Cut(pending []kernel.Envelope) []kernel.Envelope {
 	c.receive()

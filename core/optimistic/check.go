@@ -33,3 +33,15 @@ func Check(g *graph.Graph) error {
 	}
 	return nil
 }
+
+// Certain reports whether the atomics' types show that their states can always be
+// saved, and not only now.
+func Certain(g *graph.Graph) bool {
+	var saver statesave.Saver
+	for i := range g.Atomics {
+		if !saver.Certain(saver.Subject(g.Atomics[i].Model)) {
+			return false
+		}
+	}
+	return Check(g) == nil
+}

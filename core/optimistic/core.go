@@ -26,7 +26,6 @@ type Core struct {
 	sequential.Core
 	node   *cluster.Node
 	counts stats.Counts // but for Work
-	broken bool         // a state could not be saved
 
 	histories []history // by slot
 	log       []*record // in the order made; undone records stay until they are collected
@@ -112,7 +111,7 @@ func (c *Core) advance() (used int) {
 		c.StopSweeps()
 		next = c.next()
 	}
-	for ; used < quantum && next.Before(horizon) && !c.broken; next = c.next() {
+	for ; used < quantum && next.Before(horizon); next = c.next() {
 		// The node that holds the GVT back has next <= safe, and must always run.
 		if safe.Before(next) && !c.window.admits(c.live, c.counts.SavedBytes >= c.node.Budget()) {
 			break
@@ -139,7 +138,7 @@ func (c *Core) runSafely(next, limit kernel.Stamp, quantum int) int {
 	}
 	used := c.Run(limit, quantum, c.node.Stride())
 	c.node.Record(c.Notes)
-	c.Notes, c.reached = c.Notes[:0], max(c.reached, c.Now.Time)
+	c.Notes, c.reached = c.Notes[:0], max(c.reached, c.Core.Reached())
 	return used
 }
 

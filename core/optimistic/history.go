@@ -5,7 +5,6 @@ import (
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/internal/graph"
-	"github.com/dxex-sim/dxex/internal/journal"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/statesave"
 )
@@ -71,8 +70,9 @@ func (c *Core) begin(atomic int32, due bool) {
 	c.step = append(c.step, r)
 	r.flags, r.next, r.last, r.quiet, r.stream = a.Flags, a.Next, a.Last, a.Quiet, c.Streams[atomic]
 	if err := c.saver.Save(h.subject, &r.snapshot); err != nil {
-		c.broken = true
-		c.node.Abort(&journal.Fault{Path: c.Graph.Path(atomic), At: c.Now, Err: err})
+		// The transition is not made, and like any fault this one counts only if it commits.
+		a.Flags |= graph.Failed
+		c.Notes = append(c.Notes, kernel.Note{At: c.Now, Atomic: atomic, Kind: kernel.TransitionFault, Err: err})
 	}
 	r.size = int64(unsafe.Sizeof(*r)) + r.snapshot.Size()
 	c.counts.SavedBytes += r.size
@@ -148,6 +148,7 @@ func (c *Core) commit(r *record) {
 		c.notes = append(c.notes, r.notes...)
 	}
 	r.forgetTransition()
+	r.snapshot.DropClone()
 	if r.newer != nil {
 		r.newer.older = nil
 	} else {

@@ -42,6 +42,7 @@ type Core struct {
 	plainBelow int     // a step 0 with fewer due needs no preparing
 	warmer     *warmer // nil while the atomics fit in the cache
 	popped     [][]kernel.Envelope
+	swept      float64 // the latest time that a sweep has taken an atomic to
 	sweeper    sweeper
 	recorder   *trace.Recorder
 	sorter     sorter
@@ -152,9 +153,19 @@ func (c *Core) Run(limit kernel.Stamp, budget, stride int) int {
 	if c.sweeper.delay > 0 && len(c.Soon) == 0 {
 		c.sweeps(limit, stride)
 	}
-	if c.Sweeping {
-		return budget - c.budget
+	if !c.Sweeping {
+		c.runSteps(limit)
 	}
+	if len(c.sweeper.early) > 0 {
+		c.releaseNotes()
+	}
+	return budget - c.budget
+}
+
+// Reached returns the latest time at which a step has been made.
+func (c *Core) Reached() float64 { return max(c.Now.Time, c.swept) }
+
+func (c *Core) runSteps(limit kernel.Stamp) {
 	c.guard(func() {
 		// After a fault, the other atomics finish the step.
 		switch c.phase {
@@ -170,7 +181,6 @@ func (c *Core) Run(limit kernel.Stamp, budget, stride int) int {
 			c.steps(limit)
 		}
 	})
-	return budget - c.budget
 }
 
 // sweeps runs windows up to the limit, if that pays.
@@ -182,9 +192,12 @@ func (c *Core) sweeps(limit kernel.Stamp, stride int) {
 	}
 	// A window that is much longer than it takes to pay would gain nothing more.
 	stride = min(stride, 16*len(c.Members)+256)
+	if s.eager {
+		stride = min(stride, 1+s.spell)
+	}
 	for c.Sweeping && c.budget > 0 && c.Next().Before(limit) {
 		if end := min(s.through+s.width(kernel.Infinity, stride), limit.Time); end > s.through {
-			c.sweep(end)
+			c.sweep(end, stride)
 		} else {
 			c.StopSweeps()
 		}

@@ -26,8 +26,10 @@ type sweeper struct {
 	slotOf []int32           // by inlet, from the node's first
 	inlets int32             // the node's first
 	slot   int               // the next to run
-	latest float64
-	boxed  bool // some of queue is
+	stopAt int64             // the count of internal transitions at which the window is given up
+	done   int               // how much of queue has been delivered
+	early  []kernel.Note     // of atomics that a window which was given up left ahead
+	boxed  bool              // some of queue is
 }
 
 // An arrival stands for a message in a sweep. For a Plain one it has all that is
@@ -69,26 +71,46 @@ func (c *Core) StopSweeps() {
 	c.sweeper.restart(c.sweeper.through, c.Work.Transitions())
 }
 
-// sweep makes every step before a time that is within the least delay.
-func (c *Core) sweep(end float64) {
+// sweep makes every step before a time that is within the least delay, unless they
+// turn out to be far more than stride.
+//
+// It then gives up, and leaves some atomics ahead of the others. That does no harm,
+// since nothing can reach them before the window's end.
+func (c *Core) sweep(end float64, stride int) {
 	s, before := &c.sweeper, c.Work.Transitions()
-	from := s.through
-	s.through, s.slot, s.latest = end, 0, c.Now.Time
+	from, noted := s.through, len(c.Notes)
+	s.through, s.slot, s.stopAt = end, 0, c.Work.Internal+4*int64(stride)
 	c.sortMail()
-	noted := len(c.Notes)
+	s.done = len(s.queue)
 	c.guard(c.sweepAtomics)
-	kernel.SortNotes(c.Notes[noted:])
-	if s.boxed {
-		for _, a := range s.queue {
-			c.Release(s.mail[a.message : a.message+1])
-		}
+	s.early, c.Notes = append(s.early, c.Notes[noted:]...), c.Notes[:noted]
+	for i := 0; s.boxed && i < s.done; i++ {
+		c.Release(s.mail[s.queue[i].message:][:1])
 	}
-	c.Now = kernel.Stamp{Time: s.latest}
+	for _, a := range s.queue[s.done:] {
+		c.Outbox = append(c.Outbox, s.mail[a.message])
+	}
+
 	made := int(c.Work.Transitions() - before)
-	c.budget -= 1 + made
-	if !s.paid(end-from, made, len(s.mail)-len(s.queue)) {
+	c.Now, c.budget = kernel.Stamp{Time: from}, c.budget-1-made
+	if c.Work.Internal >= s.stopAt {
+		s.through, s.spell = from, 0
+		c.StopSweeps()
+	} else if !s.paid(end-from, made, len(s.mail)-len(s.queue)) {
 		c.StopSweeps()
 	}
+}
+
+// releaseNotes adds to Notes, in order, what sweeps have noted before the next step.
+func (c *Core) releaseNotes() {
+	s, next := &c.sweeper, c.Next()
+	s.early = slices.DeleteFunc(s.early, func(n kernel.Note) bool {
+		if n.At.Before(next) {
+			c.Notes = append(c.Notes, n)
+		}
+		return n.At.Before(next)
+	})
+	kernel.SortNotes(c.Notes)
 }
 
 // sortMail groups the messages that arrive in the window by receiver: a counting sort.
@@ -135,6 +157,7 @@ func (c *Core) sweepAtomics() {
 	if c.phase != idle {
 		c.Forbid()
 		c.silence(&c.Atomics[c.Active[0]])
+		c.swept = max(c.swept, c.Now.Time)
 	}
 	c.Cursor, c.Active, c.phase = 0, c.Active[:1], transitions
 	var first int32
@@ -150,21 +173,26 @@ func (c *Core) sweepAtomics() {
 			s.sort(mail)
 		}
 		s.slot, c.Active[0], c.Now.Step = slot+1, a.Number, 0
-		if c.sweepAtomic(a, mail); a.Last > s.latest {
-			s.latest = a.Last
+		if left := c.sweepAtomic(a, mail); c.Work.Internal >= s.stopAt {
+			s.done, c.swept = int(first)-left, max(c.swept, a.Last)
+			break
+		}
+		if a.Last > c.swept {
+			c.swept = a.Last
 		}
 	}
 	c.phase = idle
 }
 
 // sweepAtomic merges an atomic's own events with its mail. It spells out a lone
-// plain input and a lone internal event, which are nearly all.
-func (c *Core) sweepAtomic(a *graph.Atomic, mail []arrival) {
+// plain input and a lone internal event, which are nearly all. It counts the mail
+// that is left if the window is given up.
+func (c *Core) sweepAtomic(a *graph.Atomic, mail []arrival) (left int) {
 	if a.Flags&c.watch != 0 {
-		for due := (kernel.Stamp{Time: a.Next}); len(mail) > 0 || due.Time < c.sweeper.through; {
-			mail, due = c.sweepStep(a, mail, due)
+		for (len(mail) > 0 || a.Next < c.sweeper.through) && c.Work.Internal < c.sweeper.stopAt {
+			mail = c.sweepTime(a, mail, kernel.Stamp{Time: a.Next})
 		}
-		return
+		return len(mail)
 	}
 	for i := 0; ; {
 		until := c.sweeper.through
@@ -173,6 +201,9 @@ func (c *Core) sweepAtomic(a *graph.Atomic, mail []arrival) {
 		}
 		switch {
 		case a.Next < until:
+			if c.Work.Internal >= c.sweeper.stopAt {
+				return len(mail) - i
+			}
 			c.Now.Time, c.phase = a.Next, outputs
 			c.Permit(a.Number)
 			a.Model.Output(c.Model())
@@ -187,7 +218,7 @@ func (c *Core) sweepAtomic(a *graph.Atomic, mail []arrival) {
 			}
 			c.dueAtOnce(a, advance)
 		case i >= len(mail):
-			return
+			return 0
 		case until < a.Next && mail[i].to >= 0 && (*unchecked.At(c.Inlets, int(mail[i].to))).AcceptFirstWord(mail[i].word):
 			i++
 			elapsed := until - a.Last

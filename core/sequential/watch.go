@@ -83,7 +83,8 @@ func (c *Core) watchOutput(a *graph.Atomic) {
 		panic(endless{})
 	case c.Now.Time < a.Quiet:
 		// Refused before it is sent, the message cannot reach a node that relied on the promise.
-		c.Watch(a.Number, "false lookahead: an input made it send sooner than it was due, and sooner than its Lookahead allows")
+		c.Watch(a.Number, "false lookahead: an input made it send sooner than it was due, and sooner than its Lookahead allows "+
+			"(if only by rounding, use KeepSchedule)")
 	case c.recorder != nil || c.Collect:
 		c.Watch(a.Number, "")
 	}

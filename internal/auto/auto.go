@@ -5,6 +5,8 @@ package auto
 import (
 	"cmp"
 	"context"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/dxex-sim/dxex/internal/engine"
@@ -95,9 +97,11 @@ func (c *Chooser) Run(ctx context.Context, until float64) (early bool, err error
 		if first != c.chosen && len(e.Board.Choices) == 0 {
 			c.choose(first)
 		} else {
-			c.judge(protocol, leg, rate)
+			c.judge(protocol, leg, rate, time.Since(began))
 		}
-		if protocol, length = c.plan(until); protocol != engine.Sequential {
+		if protocol, length = c.plan(until); leg.Transitions == 0 && leg.Early {
+			protocol = engine.Sequential // which always makes progress
+		} else if protocol != engine.Sequential {
 			c.balancer.place(c)
 		}
 		end = c.aim(protocol, length, until)
@@ -137,7 +141,7 @@ func (c *Chooser) begin() (guess engine.Protocol, instant bool) {
 		c.trial = max(c.trial, 3*c.change)
 	}
 	for i := range c.contenders {
-		c.postpone(&c.contenders[i], 0.5)
+		c.postpone(&c.contenders[i], 0.5, c.trial)
 	}
 	c.balancer.start(c)
 
@@ -198,20 +202,28 @@ func (c *Chooser) plan(until float64) (engine.Protocol, time.Duration) {
 	return c.chosen, length
 }
 
-func (c *Chooser) judge(protocol engine.Protocol, leg engine.Leg, rate float64) {
-	if leg.Transitions == 0 {
-		return
+// judge learns from a leg that took this long, its setting up included.
+func (c *Chooser) judge(protocol engine.Protocol, leg engine.Leg, rate float64, took time.Duration) {
+	if leg.Transitions == 0 && !leg.Early {
+		return // there was nothing to do
 	}
-	if leg.Span > 0 {
-		c.density = float64(leg.Transitions) / leg.Span
+	if density := float64(leg.Transitions) / leg.Span; density > 0 && density <= math.MaxFloat64 {
+		c.density = density
+	} else if leg.Span > 0 {
+		c.density = 0
 	}
 	k, best := &c.contenders[protocol], &c.contenders[c.chosen]
 	before := k.rate
 	k.rate = rate
 
 	switch {
+	case protocol == c.chosen && rate == 0: // it could not even get going
+		k.losses = maxBackOff
+		if c.postpone(k, 0, took); protocol != engine.Sequential {
+			c.choose(engine.Sequential)
+		}
 	case protocol == c.chosen:
-		if before == 0 && hopeless(protocol, leg.Total()) {
+		if before == 0 && c.guessing() && hopeless(protocol, leg.Total()) {
 			c.hasten(0)
 		} else if before > 0 && (k.rate > shift*before || before > shift*k.rate) {
 			c.hasten(1.0 / 8) // not to 0, or a model whose speed always swings would be all trials
@@ -220,13 +232,18 @@ func (c *Chooser) judge(protocol engine.Protocol, leg engine.Leg, rate float64) 
 		if other := &c.contenders[engine.Optimistic]; protocol == engine.Conservative && leg.Total().Waiting() < 0.15 && c.Pacing.Thrift > 0 {
 			other.due = max(other.due, c.elapsed+stint*c.trial)
 		}
-	case k.rate > margin*best.rate || c.Pacing.Thrift == 0:
-		c.postpone(best, best.rate/k.rate)
+	case k.rate > margin*best.rate || c.Pacing.Thrift == 0 && rate > 0:
+		c.postpone(best, best.rate/k.rate, c.trial)
 		c.choose(protocol)
 	default:
 		k.losses = min(k.losses+1, maxBackOff)
-		c.postpone(k, k.rate/best.rate)
+		c.postpone(k, k.rate/max(best.rate, 1), took)
 	}
+}
+
+// guessing reports whether no protocol has lost a trial yet.
+func (c *Chooser) guessing() bool {
+	return !slices.ContainsFunc(c.contenders[:], func(k contender) bool { return k.losses > 0 })
 }
 
 // hopeless reports whether a first guess looks wrong: nodes that mostly wait, or
@@ -246,7 +263,7 @@ func (c *Chooser) hasten(share float64) {
 }
 
 // postpone sets a loser's next trial by what that costs, at its speed relative to the winner's.
-func (c *Chooser) postpone(k *contender, speed float64) {
-	loss := c.trial.Seconds()*max(1-speed, 0) + 2*c.change.Seconds()
+func (c *Chooser) postpone(k *contender, speed float64, trial time.Duration) {
+	loss := trial.Seconds()*max(1-speed, 0) + 2*c.change.Seconds()
 	k.due = c.elapsed + time.Duration(c.Pacing.Thrift*loss*float64(time.Second))<<k.losses
 }

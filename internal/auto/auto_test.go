@@ -33,7 +33,7 @@ func pretend(c *Chooser, s speeds, d time.Duration) float64 {
 		c.elapsed += length + c.change
 		work += s[protocol] * length.Seconds()
 		waiting := stats.Counts{Busy: length / 2, Blocked: length / 2}
-		c.judge(protocol, engine.Leg{Transitions: 1, Span: 1, Nodes: []stats.Counts{waiting}}, s[protocol])
+		c.judge(protocol, engine.Leg{Transitions: 1, Span: 1, Nodes: []stats.Counts{waiting}}, s[protocol], length)
 	}
 	return work / slices.Max(s[:]) / (c.elapsed - began).Seconds()
 }
@@ -55,6 +55,18 @@ func TestFollowsAChangeOfBehaviour(t *testing.T) {
 	assert.Equal(t, engine.Sequential, c.chosen, "the chosen protocol's speed gives the change away")
 	pretend(c, speeds{50, 5, 90}, 6*time.Second)
 	assert.Equal(t, engine.Optimistic, c.chosen, "only a trial can show this one")
+}
+
+func TestProtocolThatMakesNoProgressLoses(t *testing.T) {
+	c := newChooser()
+	c.chosen = engine.Conservative
+	for _, protocol := range []engine.Protocol{engine.Conservative, engine.Optimistic} {
+		c.judge(protocol, engine.Leg{Early: true}, 0, time.Second)
+	}
+	c.judge(engine.Sequential, engine.Leg{Transitions: 1, Span: 5e-324}, 10, time.Second)
+	protocol, _ := c.plan(kernel.Infinity)
+	assert.Equal(t, engine.Sequential, protocol)
+	assert.Zero(t, c.density, "one that overflows is unknown")
 }
 
 func TestNeverTriesAProtocolThatCannotRunTheModel(t *testing.T) {

@@ -19,6 +19,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/journal"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/memory"
 	"github.com/dxex-sim/dxex/internal/stats"
 )
 
@@ -79,7 +80,7 @@ func New(config Config) *Cluster {
 	}
 	for i, member := range gvt.New(count) {
 		n := &Node{cluster: c, number: i, member: member, linkTo: make([]uint16, count), alarm: make(chan struct{}, 1), credit: idlePromises}
-		n.throttle = throttle{older: g.Time - config.Lead/2, newer: g.Time, limit: kernel.After(g.Time + config.Lead)}
+		n.throttle = throttle{gvt: g.Time, older: config.Lead / 2, limit: kernel.After(g.Time + config.Lead)}
 		c.Nodes = append(c.Nodes, n)
 	}
 	found := findDelays(g)
@@ -131,6 +132,8 @@ func (c *Cluster) Finish(cores []Core, cut bool) {
 		}
 		c.board.Nodes[i].Close(c.Nodes[i].counts(core))
 	}
+	// What was sent ahead for after the cut has not been sent yet, as far as the next core knows.
+	c.graph.Pending = slices.DeleteFunc(c.graph.Pending, func(e kernel.Envelope) bool { return !e.Sent().Before(c.limit) })
 	c.board.Rounds.Store(c.earlierRounds + int64(c.Nodes[0].rounds))
 }
 
@@ -157,6 +160,9 @@ func (c *Cluster) drive(ctx context.Context, cores []Core) error {
 	for stop := ctx.Done(); ; {
 		select {
 		case <-stop:
+			if err := memory.Cause(ctx); err != nil {
+				return err // getting to a cut would take more
+			}
 			stop = nil
 			c.halt()
 		case <-c.notesReady:

@@ -88,7 +88,7 @@ func (n *Node) run(core Core) {
 			err = fmt.Errorf("node %d: %w", n.number, kernel.Recovered(value))
 		}
 		if err != nil {
-			n.Abort(err)
+			n.cluster.abort(err)
 		}
 	}()
 	n.loop(core)

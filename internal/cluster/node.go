@@ -293,6 +293,3 @@ func (n *Node) announce(news bool) {
 func (n *Node) Blame(e *kernel.Envelope) {
 	stats.Count(&n.stragglers, stats.Route{From: e.From, To: e.To}, 1)
 }
-
-// Abort ends the run with an error that is not tied to a committed stamp.
-func (n *Node) Abort(err error) { n.cluster.abort(err) }

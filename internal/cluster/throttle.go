@@ -26,7 +26,8 @@ func noteBytes(notes []kernel.Note) int64 {
 // at the furthest node's time, so that is then quick to reach. In memory, it holds
 // at most its budget in messages and notes that the GVT has not passed.
 type throttle struct {
-	older, newer float64 // GVTs of one to two periods ago, and of less than one
+	gvt, jump    float64 // the last GVT, and how far that was from the one before
+	older, newer float64 // the time that it covered in the last period, and in this one
 	sampledAt    time.Duration
 	limit        kernel.Stamp
 
@@ -38,9 +39,15 @@ type throttle struct {
 }
 
 func (t *throttle) advance(gvt kernel.Stamp, clock time.Duration) {
-	t.limit = kernel.After(gvt.Time + 2*(gvt.Time-t.older))
-	if clock-t.sampledAt > samplePeriod && gvt.Time > t.newer {
-		t.older, t.newer, t.sampledAt = t.newer, gvt.Time, clock
+	// A lone jump over an idle gap says nothing of the speed on its far side.
+	jump := gvt.Time - t.gvt
+	t.newer += min(jump, 2*(t.older+t.newer)+t.jump)
+	t.gvt, t.limit = gvt.Time, kernel.After(gvt.Time+2*(t.older+t.newer))
+	if jump > 0 {
+		t.jump = jump
+	}
+	if clock-t.sampledAt > samplePeriod && t.newer > 0 {
+		t.older, t.newer, t.sampledAt = t.newer, 0, clock
 	}
 }
 

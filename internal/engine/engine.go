@@ -13,6 +13,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/journal"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/memory"
 	"github.com/dxex-sim/dxex/internal/pace"
 	"github.com/dxex-sim/dxex/internal/stats"
 )
@@ -127,8 +128,11 @@ func (e *Engine) runSequentially(ctx context.Context, c *sequential.Core, until 
 	defer func() { gauge.Close(stats.Counts{Work: c.Work, Busy: time.Since(began)}) }()
 	quantum := pace.Quantum{Target: time.Millisecond / 2}
 	for last, stop := began, false; c.Next().Before(kernel.After(until)); {
-		if (ctx.Err() != nil || stop) && c.Now.Time < until {
-			until, early = c.Now.Time, true
+		if (ctx.Err() != nil || stop) && c.Reached() < until {
+			until, early = c.Reached(), true
+		}
+		if err := memory.Cause(ctx); err != nil {
+			return 0, false, err
 		}
 		used := c.Run(kernel.After(until), quantum.Size(), quantum.Stride(e.Budget, g.Traced))
 		if err := e.Journal.Commit(c.Notes); err != nil {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -167,4 +168,27 @@ func TestSavedStatesStayWithinTheBudget(t *testing.T) {
 	core.Connect(&slow.Out, &fast.In)
 	newScenario(t, Optimistic, m, 1000, 0, 1).alone(1)
 	assert.InDelta(t, 10, fast.Count, 2)
+}
+
+type open struct {
+	script.Atomic
+	Value any
+}
+
+// Internal keeps what cannot be saved, unless an input has come.
+func (o *open) Internal(c *core.Context) {
+	if o.Atomic.Internal(c); len(o.Got) == 0 {
+		o.Value = func() {}
+	}
+}
+
+func TestStateThatCannotBeSavedFailsOnlyIfItCommits(t *testing.T) {
+	for inputAt, want := range map[core.Time]string{0.5: "<nil>", 4.5: "a at time 2: field Value holds a func()"} {
+		m := core.NewCoupled("m")
+		late, a := core.Add(m, "late", &script.Atomic{Sigma: inputAt}), core.Add(m, "a", &open{Atomic: *script.Every(1)})
+		core.Connect(&late.Out, &a.In)
+		s := newScenario(t, Optimistic, m, 5, 0, 1)
+		s.alone(1)
+		assert.Contains(t, fmt.Sprint(s.finish()), want)
+	}
 }

@@ -2,16 +2,19 @@ package kernel
 
 import "reflect"
 
-// Weigh estimates the bytes that a Boxed envelope keeps alive. It looks at no more
-// than a few hundred values, and takes a long list to be like its start.
-func (k *Kind) Weigh(e *Envelope) int64 {
+// Weigh estimates the bytes that a Boxed envelope keeps alive.
+func (k *Kind) Weigh(e *Envelope) int64 { return Weigh(k.value(e)) }
+
+// Weigh estimates the bytes of a value and of all that it refers to. It looks at no
+// more than a few hundred values, and takes a long list to be like its start.
+func Weigh(v reflect.Value) int64 {
 	visits := 256
-	return int64(k.size) + weigh(k.value(e), &visits)
+	return int64(v.Type().Size()) + weigh(v, &visits)
 }
 
 // weigh returns the bytes that v refers to.
 func weigh(v reflect.Value, visits *int) (bytes int64) {
-	if *visits--; *visits < 0 {
+	if *visits--; *visits < 0 || IsPort(v.Type()) {
 		return 0
 	}
 	switch t := v.Type(); v.Kind() {
@@ -30,11 +33,10 @@ func weigh(v reflect.Value, visits *int) (bytes int64) {
 	case reflect.Slice, reflect.Array, reflect.Map:
 		seen := 0
 		for _, element := range v.Seq2() {
-			if bytes += weigh(element, visits); seen == 3 {
-				seen++
+			bytes += weigh(element, visits)
+			if seen++; seen == 4 {
 				break
 			}
-			seen++
 		}
 		bytes = bytes * int64(v.Len()) / int64(max(seen, 1))
 		if v.Kind() != reflect.Array {

@@ -2,6 +2,7 @@ package memory
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -88,6 +89,14 @@ func Spare(limit int64) (spare, used int64, err error) {
 		}
 	}
 	return limit - used, used, nil
+}
+
+// Cause returns the *Exceeded with which Watch has cancelled ctx, or nil.
+func Cause(ctx context.Context) error {
+	if exceeded, ok := errors.AsType[*Exceeded](context.Cause(ctx)); ok {
+		return exceeded
+	}
+	return nil
 }
 
 // Watch returns a context that is cancelled, with an *Exceeded as its cause, when
