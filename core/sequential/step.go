@@ -128,9 +128,9 @@ func (c *Core) dueTransitions() {
 }
 
 func (c *Core) fedTransitions() {
-	for ; c.Cursor < len(c.Active); c.Cursor++ {
-		a := c.atomic(c.Cursor)
-		if a.Flags&c.watch != 0 {
+	for i := c.Cursor; i < len(c.Active); i++ {
+		a := c.atomic(i)
+		if c.Cursor = i; a.Flags&c.watch != 0 {
 			c.transition(a, false)
 			continue
 		}

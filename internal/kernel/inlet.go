@@ -94,18 +94,37 @@ func (in *Inlet) extend() uintptr {
 // deliver adds v to the bag of each inlet, all of which belong to an In[T].
 func deliver[T any](c *Context, inlets []*Inlet, v T) {
 	c.Work.Messages += int64(len(inlets))
-	for _, in := range inlets {
-		if in.epoch != in.owner.Epoch {
-			in.open(c)
-			*(*T)(in.data) = v
-			continue
+	for {
+		if inlets = inlets[fill(c, inlets, v):]; len(inlets) == 0 {
+			return
 		}
-		if in.full() {
-			in.Port.Kind.grow(in)
-		}
-		*(*T)(unsafe.Add(in.data, uintptr(in.Len)*unsafe.Sizeof(v))) = v
-		in.Len++
+		inlets[0].Port.Kind.grow(inlets[0])
 	}
+}
+
+// fill is deliver up to the first bag that is full, and counts those before it.
+// With no call in its loop, all that it needs stays in registers.
+func fill[T any](c *Context, inlets []*Inlet, v T) (filled int) {
+	now, active, n := c.Now.Time, c.Active[:cap(c.Active)], len(c.Active)
+	for ; filled < len(inlets); filled++ {
+		in := inlets[filled]
+		a := in.owner
+		if epoch := a.Epoch; in.epoch != epoch {
+			if epoch&1 == 0 && a.Next > now {
+				*unchecked.At(active, n) = a.Number
+				n++
+			}
+			a.Epoch, in.epoch, in.Len = epoch|1, epoch|1, 1
+			*(*T)(in.data) = v
+		} else if !in.full() {
+			*(*T)(unsafe.Add(in.data, uintptr(in.Len)*unsafe.Sizeof(v))) = v
+			in.Len++
+		} else {
+			break
+		}
+	}
+	c.Active = c.Active[:n]
+	return filled
 }
 
 // Accept adds each envelope's message to the bag of its inlet. It reports whether

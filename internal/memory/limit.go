@@ -108,19 +108,19 @@ func Watch(parent context.Context, limit int64) (ctx context.Context, stop func(
 	ctx, cancel := context.WithCancelCause(parent)
 	var watching sync.WaitGroup
 	watching.Go(func() {
-		program, ticker := Program(), time.NewTicker(20*time.Millisecond)
-		defer ticker.Stop()
-		for {
-			select {
-			case <-ctx.Done():
-				return
-			case <-ticker.C:
-			}
+		for program := Program(); ; {
+			least, most := needed(program)
 			// A collection also counts as live what was allocated while it ran, so a second must agree.
-			if least, _ := needed(program); least > limit {
+			if least > limit {
 				if _, _, err := Spare(limit); err != nil {
 					cancel(err)
 				}
+			}
+			// Each look disturbs the nodes. At a byte a nanosecond, the limit is this far off.
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(min(max(time.Duration(limit-most)/2, 20*time.Millisecond), 2*time.Second)):
 			}
 		}
 	})
