@@ -17,6 +17,7 @@ import (
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/script"
+	"github.com/dxex-sim/dxex/trace"
 )
 
 func TestEndlessZeroTimeLoop(t *testing.T) {
@@ -109,11 +110,11 @@ func TestPanicIsTheSameFaultEverywhere(t *testing.T) {
 			a.OnExternal = func(a *script.Atomic, _ *core.Context) { a.Count = []int{1, 2, 3}[len(a.Got)] }
 			core.Connect(in, &a.In)
 		}
-		var trace bytes.Buffer
-		options.Trace = &trace
+		var lines bytes.Buffer
+		options.Trace = trace.NewWriter(&lines, trace.JSONLines)
 		f := fault(t, m, options, "inner.first", 3)
 		require.ErrorAs(t, f, new(runtime.Error))
-		messages, traces = append(messages, f.Error()), append(traces, trace.String())
+		messages, traces = append(messages, f.Error()), append(traces, lines.String())
 	})
 	assert.Regexp(t, `^inner.first at time 3: panic: runtime error: index out of range \[3\] with length 3 \(fault_test.go:\d+\)$`, messages[0])
 	assert.Equal(t, 6, strings.Count(traces[0], "\n"), "the steps before the fault")
@@ -158,7 +159,7 @@ func TestFailedTraceEndsAnEndlessRun(t *testing.T) {
 	everyWay(t, func(t *testing.T, options dxex.Options) {
 		m := core.NewCoupled("m")
 		pingPong(m, 1)
-		options.Trace = failingWriter{}
+		options.Trace = trace.NewWriter(failingWriter{}, trace.JSONLines)
 		_, err := dxex.Run(t.Context(), m, options)
 		assert.ErrorIs(t, err, io.ErrClosedPipe)
 	})

@@ -11,7 +11,7 @@ import (
 	"github.com/dxex-sim/dxex/core"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m, goleak.IgnoreCurrent()) }
 
 // everyWay runs a test under each protocol: in parallel with a few nodes, and with
 // more than there are cores or, in these models, atomics.

@@ -2,15 +2,18 @@ package dxex
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
-	"io"
 	"math"
 	"runtime"
 	"slices"
+	"time"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/engine"
+	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/trace"
 )
 
 // A Protocol is a way to simulate a model. All give the same results.
@@ -24,36 +27,74 @@ const (
 	Conservative Protocol = "conservative"
 	// Optimistic runs nodes in parallel and rolls back what a late message proves wrong.
 	Optimistic Protocol = "optimistic"
-	// Auto measures the other three as it runs, and uses the fastest at each time.
-	// It also moves atomics between nodes, unless Options.Place is set.
+	// Dynamic runs on one core, and lets a [core.Restructurer] change the model.
+	Dynamic Protocol = "dynamic"
+	// Synchronous shares out the simultaneous events of each step among the nodes.
+	Synchronous Protocol = "synchronous"
+	// Hierarchical runs on one core, with a coordinator for each coupled model. It is
+	// the textbook algorithm, and the slowest.
+	Hierarchical Protocol = "hierarchical"
+	// Auto measures the first three as it runs, and uses the fastest at each time.
+	// It also moves atomics between nodes, unless Options.Place is set. A model that
+	// needs Dynamic gets it.
 	Auto Protocol = "auto"
 )
 
 // Protocols lists the protocols.
-func Protocols() []Protocol { return []Protocol{Sequential, Conservative, Optimistic, Auto} }
+func Protocols() []Protocol { return append(slices.Clone(fixed[:]), Auto) }
 
 // fixed lists the protocols by their engine.Protocol.
-var fixed = [engine.Protocols]Protocol{Sequential, Conservative, Optimistic}
+var fixed = [...]Protocol{
+	engine.Sequential: Sequential, engine.Conservative: Conservative, engine.Optimistic: Optimistic,
+	engine.Dynamic: Dynamic, engine.Synchronous: Synchronous, engine.Hierarchical: Hierarchical,
+}
 
-const maxNodes = 1024
+// A Formalism says what simultaneous events mean.
+type Formalism string
+
+// The formalisms.
+const (
+	// Parallel DEVS: all atomics that are due make their transitions in one step.
+	Parallel Formalism = "parallel"
+	// Classic DEVS: one is due in each step. See [core.Coupled.Select]. It runs under
+	// Sequential, Hierarchical and Auto.
+	Classic Formalism = "classic"
+)
 
 // Options say how to run a model. The zero value runs it sequentially to its own end.
 type Options struct {
 	// Protocol defaults to Sequential.
 	Protocol Protocol
+	// Formalism defaults to Parallel.
+	Formalism Formalism
 	// Nodes is how many goroutines share the atomics in a parallel run. It
 	// defaults to the usable cores.
 	Nodes int
 	// Until is the last time at which events happen. Zero stands for the model's
 	// own: see [core.Coupled.SetUntil].
 	Until core.Time
+	// WallLimit, if set, stops a call that has simulated for this long, as an interrupt does.
+	WallLimit time.Duration
+	// Resolution, if set, rounds each time that the kernel computes to a multiple of it.
+	Resolution core.Time
 	// Seed selects the atomics' random streams. The command line's default is 1.
 	Seed uint64
 	// MaxSteps is how many steps one time may have before the run fails. It
 	// defaults to 100,000, or to ten for each atomic if that is more.
 	MaxSteps int
-	// Trace, if set, is given a line of JSON for each transition as it commits.
-	Trace io.Writer
+	// Trace, if set, is given each transition as it commits.
+	Trace trace.Tracer
+	// TraceOnly, if set, limits that to the atomics at or below these paths, in which
+	// a * stands for any text. The others cost nothing.
+	TraceOnly []string
+	// Output, if set, is given each message that leaves the top model, in order of time.
+	// An error fails the run.
+	Output func(Output) error
+	// RiskFree has the optimistic protocol speculate only within each node. A message
+	// for another waits until it is certain, so there are no anti-messages.
+	RiskFree bool
+	// Flatten has the hierarchical protocol put every atomic under one coordinator.
+	Flatten bool
 	// Place, if set, returns the node of the atomic with a given path, from 0. It
 	// overrides the default placement and the model's groups.
 	Place func(path string) int
@@ -71,7 +112,7 @@ type Options struct {
 
 // complete checks the options and fills in the defaults that need no model.
 func (o *Options) complete() error {
-	o.Protocol = cmp.Or(o.Protocol, Sequential)
+	o.Protocol, o.Formalism = cmp.Or(o.Protocol, Sequential), cmp.Or(o.Formalism, Parallel)
 	switch {
 	case !slices.Contains(Protocols(), o.Protocol):
 		var known []string
@@ -79,15 +120,41 @@ func (o *Options) complete() error {
 			known = append(known, string(p))
 		}
 		return suggest.Unknown("protocol", string(o.Protocol), known)
-	case o.Nodes < 0 || o.Nodes > maxNodes:
-		return fmt.Errorf("nodes is %d: it must be from 1 to %d", o.Nodes, maxNodes)
+	case o.Formalism != Parallel && o.Formalism != Classic:
+		return suggest.Unknown("formalism", string(o.Formalism), []string{string(Parallel), string(Classic)})
+	case !(o.Resolution == 0 || o.Resolution >= 1e-300 && o.Resolution <= 1e300):
+		return fmt.Errorf("the resolution is %v: it must be finite and above 0", o.Resolution)
+	case o.WallLimit < 0:
+		return fmt.Errorf("the wall-clock limit is %v: it must be above 0", o.WallLimit)
+	case o.Nodes < 0 || o.Nodes > graph.MaxNodes:
+		return fmt.Errorf("nodes is %d: it must be from 1 to %d", o.Nodes, graph.MaxNodes)
 	case o.MemoryLimit < 0:
 		return fmt.Errorf("the memory limit is %d: it must be 0 or more", o.MemoryLimit)
 	case o.MaxSteps < 0 || o.MaxSteps > math.MaxInt32:
 		return fmt.Errorf("the step limit is %d: it must be from 1 to %d", o.MaxSteps, math.MaxInt32)
 	}
-	if o.Nodes = cmp.Or(o.Nodes, min(runtime.GOMAXPROCS(0), maxNodes)); o.Protocol == Sequential {
+	o.Nodes = cmp.Or(o.Nodes, min(runtime.GOMAXPROCS(0), graph.MaxNodes))
+	if slices.Contains([]Protocol{Sequential, Dynamic, Hierarchical}, o.Protocol) || o.Formalism == Classic {
 		o.Nodes = 1
+	}
+	return o.conflict()
+}
+
+// conflict returns an error for options that do not go together.
+func (o *Options) conflict() error {
+	switch classic := o.Formalism == Classic; {
+	case classic && o.Protocol == Dynamic:
+		return errors.New("the dynamic protocol runs Parallel DEVS only: for Classic DEVS use the sequential protocol")
+	case classic && !slices.Contains([]Protocol{Sequential, Hierarchical, Auto}, o.Protocol):
+		return fmt.Errorf("the %s protocol is parallel, but Classic DEVS makes one atomic's event at a time: use the sequential protocol", o.Protocol)
+	case o.RiskFree && o.Protocol != Optimistic && o.Protocol != Auto:
+		return fmt.Errorf("only an optimistic run can be risk-free, and the protocol is %s", o.Protocol)
+	case o.Flatten && o.Protocol != Hierarchical:
+		return fmt.Errorf("only a hierarchical run can be flattened on request: the %s protocol always connects atomics directly", o.Protocol)
+	case o.Flatten && classic:
+		return errors.New("a flattened run has no coordinators to select, so it cannot be Classic DEVS")
+	case len(o.TraceOnly) > 0 && o.Trace == nil:
+		return errors.New("there are paths to trace, but no trace to write them to")
 	}
 	return nil
 }

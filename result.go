@@ -1,11 +1,12 @@
 package dxex
 
 import (
+	"fmt"
 	"time"
 
-	"go.uber.org/atomic"
-
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/stats"
 )
 
@@ -20,6 +21,12 @@ const (
 	Exhausted StopReason = "exhausted"
 	// Interrupted: the context was done. The results are those of a run until EndTime.
 	Interrupted StopReason = "interrupted"
+	// ConditionMet: a condition of [core.Coupled.StopWhen] held at EndTime.
+	ConditionMet StopReason = "condition"
+	// ReachedWallLimit: Options.WallLimit has passed. The results are those of a run until EndTime.
+	ReachedWallLimit StopReason = "wall_limit"
+	// Stepped: a Simulation has made one step, and may have more to make at EndTime.
+	Stepped StopReason = "step"
 )
 
 // Result is the outcome of a run.
@@ -35,6 +42,11 @@ type Result struct {
 	Stats Stats
 	// Nodes has the counts of each node.
 	Nodes []Stats
+	// KernelMessages counts what the kernel passed between its own parts. Under
+	// Hierarchical that is each call to a coordinator or simulator, each reply, and each
+	// message for each of them that it enters or leaves. Under the other protocols it
+	// is one for each transition and one for each arrival.
+	KernelMessages int64
 	// GVTRounds counts how often the nodes agreed on the global virtual time.
 	GVTRounds int64
 	// LimitLookahead names the few routes between nodes that have the least
@@ -45,8 +57,49 @@ type Result struct {
 	Switches []Switch
 	// Migrated counts the moves of an atomic between nodes that Auto made.
 	Migrated int64
-	// Wall is how long the run took, from the call of Run.
+	// Wall is how long the run took, its setting up included.
 	Wall time.Duration
+}
+
+// Result returns the outcome so far. Its StopReason is empty before anything has run.
+func (s *Simulation) Result() (result *Result, err error) {
+	if err := s.usable(); err != nil {
+		return nil, err
+	}
+	e := s.engine
+	result = &Result{Protocol: s.options.Protocol, StopReason: s.reason, EndTime: s.Now(), KernelMessages: e.Passed(), Wall: s.wall}
+	if s.reason == Exhausted {
+		result.EndTime = e.Graph.LastTransition()
+	}
+	e.Board.Advance(result.EndTime)
+	progress := progressOf(e.Board)
+	result.Stats, result.Nodes, result.GVTRounds, result.Migrated = progress.Stats, progress.Nodes, progress.GVTRounds, progress.Migrated
+	for _, choice := range e.Board.Choices {
+		result.Switches = append(result.Switches, Switch{choice.Time, fixed[choice.Protocol]})
+	}
+	if e.NodeOf != nil {
+		result.LimitLookahead, result.CauseRollbacks = tightest(e), latest(e)
+	}
+	if result.Results, err = readResults(e.Graph); err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+func readResults(g *graph.Graph) (results map[string]any, err error) {
+	var name string
+	defer func() {
+		if value := recover(); value != nil {
+			err = fmt.Errorf("result %s: %w", name, kernel.Recovered(value))
+		}
+	}()
+	results = make(map[string]any, len(g.Results))
+	for _, result := range g.Results {
+		if name = result.Name; !result.Owner.Removed {
+			results[name] = result.Read()
+		}
+	}
+	return results, nil
 }
 
 // A Switch is a change of protocol at a simulated time.
@@ -78,46 +131,4 @@ func statsOf(c stats.Counts) Stats {
 		Rollbacks: c.Rollbacks, RolledBack: c.RolledBack, AntiMessages: c.AntiMessages,
 		Busy: c.Busy, Blocked: c.Blocked, SavedBytes: c.SavedBytes,
 	}
-}
-
-// A Monitor shows the progress of the latest run that was given it. The zero value
-// is ready, and any goroutine may read it. Reading does not slow the run.
-type Monitor struct{ board atomic.Pointer[stats.Board] }
-
-// Progress is a run's state a moment ago.
-type Progress struct {
-	// Time is the global virtual time: all before it is committed.
-	Time core.Time
-	// Stats sums Nodes.
-	Stats Stats
-	// Nodes is empty until the model is set up.
-	Nodes     []Stats
-	GVTRounds int64
-	// Protocol is the one in use, which for Auto is its latest choice.
-	Protocol Protocol
-	// Switches and Migrated count as in a Result.
-	Switches, Migrated int64
-}
-
-// Progress returns how far the run has come.
-func (m *Monitor) Progress() Progress {
-	if board := m.board.Load(); board != nil {
-		return progressOf(board)
-	}
-	return Progress{}
-}
-
-func progressOf(board *stats.Board) Progress {
-	p := Progress{
-		Time: board.Time.Load(), GVTRounds: board.Rounds.Load(),
-		Protocol: fixed[board.Chosen.Load()], Switches: board.Switches.Load(), Migrated: board.Migrated.Load(),
-	}
-	var total stats.Counts
-	for i := range board.Nodes {
-		counts := board.Nodes[i].Read()
-		total.Add(counts)
-		p.Nodes = append(p.Nodes, statsOf(counts))
-	}
-	p.Stats = statsOf(total)
-	return p
 }

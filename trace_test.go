@@ -9,6 +9,7 @@ import (
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/script"
+	"github.com/dxex-sim/dxex/trace"
 )
 
 type tagged struct {
@@ -44,9 +45,9 @@ func TestTraceFormat(t *testing.T) {
 		server := core.Add(shop, "server", &tagged{Lanes: make([]core.Out[string], 2)})
 		core.Connect(&source.Out, in)
 		core.Connect(in, &server.Jobs)
-		var trace strings.Builder
-		options.Trace, options.Until = &trace, 2
+		var lines strings.Builder
+		options.Trace, options.Until = trace.NewWriter(&lines, trace.JSONLines), 2
 		run(t, m, options)
-		assert.Equal(t, want, trace.String())
+		assert.Equal(t, want, lines.String())
 	})
 }

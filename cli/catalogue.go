@@ -41,6 +41,20 @@ func (c catalogue) find(args []string) (Model, error) {
 	return Model{}, suggest.Unknown("model", args[0], c.names())
 }
 
+// command returns one that takes a model's name.
+func (c catalogue) command(use, short string, run func(Model) error) *cobra.Command {
+	return &cobra.Command{
+		Use: use, Short: short, ValidArgs: c.names(),
+		RunE: func(_ *cobra.Command, args []string) error {
+			model, err := c.find(args)
+			if err != nil {
+				return err
+			}
+			return run(model)
+		},
+	}
+}
+
 func modelsCommand(models catalogue) *cobra.Command {
 	return &cobra.Command{
 		Use:       "models [MODEL]",

@@ -63,7 +63,7 @@ func execute(ctx context.Context, name string, args []string, stdout, stderr io.
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(runCommand(models), compareCommand(models), modelsCommand(models), versionCommand())
+	root.AddCommand(runCommand(models), compareCommand(models), graphCommand(models), modelsCommand(models), versionCommand())
 	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args for nil
 	root.SetOut(stdout)
 	root.SetErr(stderr)

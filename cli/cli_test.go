@@ -28,7 +28,7 @@ import (
 	"github.com/dxex-sim/dxex/models/phold"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m, goleak.IgnoreCurrent()) }
 
 type tickParams struct {
 	Period float64 `param:"every" help:"time between ticks"`

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"slices"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -14,18 +15,28 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/internal/memory"
+	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/trace"
 )
 
 type comparer struct {
 	request
-	digest bool
+	digest    bool
+	protocols []string
 }
 
 // comparison is what compare --json prints. Scripts rely on its field names.
 type comparison struct {
-	Model string        `json:"model"`
-	Agree bool          `json:"agree"`
-	Runs  []comparedRun `json:"runs"`
+	Model   string        `json:"model"`
+	Agree   bool          `json:"agree"`
+	Runs    []comparedRun `json:"runs"`
+	Skipped []skipped     `json:"skipped,omitempty"`
+}
+
+// skipped is a protocol that refuses the model.
+type skipped struct {
+	Protocol string `json:"protocol"`
+	Reason   string `json:"reason"`
 }
 
 type comparedRun struct {
@@ -36,22 +47,11 @@ type comparedRun struct {
 
 func compareCommand(models catalogue) *cobra.Command {
 	var c comparer
-	cmd := &cobra.Command{
-		Use:   "compare MODEL",
-		Short: "Run a model under each protocol, and check that they agree",
-		Long: "Run a model under each protocol, and check that they agree.\n\n" +
-			"Each protocol runs twice: once to be timed, and once, more slowly, to digest its trace.",
-		ValidArgs: models.names(),
-		RunE: func(_ *cobra.Command, args []string) error {
-			model, err := models.find(args)
-			if err != nil {
-				return err
-			}
-			return c.compare(model)
-		},
-	}
+	cmd := models.command("compare MODEL", "Run a model under each protocol, and check that they agree", c.compare)
+	cmd.Long = cmd.Short + ".\n\nEach protocol runs twice: once to be timed, and once, more slowly, to digest its trace."
 	c.addFlags(cmd)
 	cmd.Flags().BoolVar(&c.digest, "digest", true, "compare the traces as well as the results")
+	cmd.Flags().StringSliceVar(&c.protocols, "protocols", nil, "the protocols to compare, as `A,B,...` (default: all that can run the model)")
 	return cmd
 }
 
@@ -63,15 +63,29 @@ func (c *comparer) compare(m Model) error {
 	defer end()
 	report := comparison{Model: m.name, Agree: true, Runs: []comparedRun{}}
 	var stopped error
-	for _, protocol := range dxex.Protocols() {
-		var run comparedRun
-		if run, stopped = c.measure(m, protocol); stopped != nil {
-			break
-		}
-		report.add(run)
+	protocols, chosen := c.protocols, len(c.protocols) > 0
+	if !chosen {
+		protocols = protocolNames()
 	}
-	if stopped != nil && len(report.Runs) == 0 {
+	for _, protocol := range protocols {
+		if !slices.Contains(protocolNames(), protocol) {
+			return suggest.Unknown("protocol", protocol, protocolNames())
+		}
+	}
+	for _, protocol := range protocols {
+		run, err := c.measure(m, dxex.Protocol(protocol))
+		if errors.Is(err, dxex.ErrInvalid) && !chosen {
+			report.Skipped = append(report.Skipped, skipped{protocol, errors.Unwrap(err).Error()})
+		} else if stopped = err; err != nil {
+			break
+		} else {
+			report.add(run)
+		}
+	}
+	if len(report.Runs) == 0 && stopped != nil {
 		return stopped
+	} else if len(report.Runs) == 0 {
+		return errors.New(report.Skipped[0].Reason)
 	}
 
 	if c.json {
@@ -91,20 +105,20 @@ func (c *comparer) measure(m Model, protocol dxex.Protocol) (run comparedRun, er
 		return run, err
 	}
 	hash := sha256.New()
-	_, err = c.once(m, protocol, hash)
+	_, err = c.once(m, protocol, trace.NewWriter(hash, trace.JSONLines))
 	run.Digest = hex.EncodeToString(hash.Sum(nil))
 	return run, err
 }
 
-func (c *comparer) once(m Model, protocol dxex.Protocol, trace io.Writer) (*summary, error) {
+func (c *comparer) once(m Model, protocol dxex.Protocol, tracer trace.Tracer) (*summary, error) {
 	began := time.Now()
 	model, until, err := c.build(m)
 	if err != nil {
 		return nil, err
 	}
 	options, label := c.options, string(protocol)
-	options.Protocol, options.Trace, options.Monitor = protocol, trace, new(dxex.Monitor)
-	if trace != nil {
+	options.Protocol, options.Trace, options.Monitor = protocol, tracer, new(dxex.Monitor)
+	if tracer != nil {
 		label += ", traced"
 	}
 	hide := showProgress(c.cmd.ErrOrStderr(), label, until, options.Monitor)
@@ -129,15 +143,18 @@ func (c *comparison) add(run comparedRun) {
 }
 
 func (c *comparison) describe(w io.Writer) {
-	fmt.Fprintln(w, "protocol\tnodes\ttime\tspeed-up\trollbacks\tmemory\ttrace digest")
+	fmt.Fprintln(w, "protocol\tnodes\ttime\tspeed-up\trollbacks\tmemory\tkernel messages\ttrace digest")
 	compared := "results"
 	for _, run := range c.Runs {
 		digest := "-"
 		if run.Digest != "" {
 			digest, compared = run.Digest[:16], "results and traces"
 		}
-		fmt.Fprintf(w, "%s\t%d\t%.3f s\t%.2f\t%s\t%s\t%s\n", run.Protocol, run.Nodes, run.Stats.WallSeconds, run.SpeedUp,
-			humanize.Comma(run.Stats.Rollbacks), humanize.IBytes(uint64(run.Stats.PeakMemory)), digest)
+		fmt.Fprintf(w, "%s\t%d\t%.3f s\t%.2f\t%s\t%s\t%s\t%s\n", run.Protocol, run.Nodes, run.Stats.WallSeconds, run.SpeedUp,
+			humanize.Comma(run.Stats.Rollbacks), humanize.IBytes(uint64(run.Stats.PeakMemory)), humanize.Comma(run.Stats.KernelMessages), digest)
+	}
+	for _, s := range c.Skipped {
+		fmt.Fprintf(w, "%s: not run: %s\n", s.Protocol, s.Reason)
 	}
 	if c.Agree {
 		fmt.Fprintf(w, "\nThe %s agree.\n", compared)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -8,31 +9,39 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/suggest"
 )
 
 // A request holds the flags that say what to simulate, for every command that does.
 type request struct {
-	cmd              *cobra.Command
-	options          dxex.Options
-	params           []string
-	until            float64
-	json             bool
-	limit, scheduler string
+	cmd               *cobra.Command
+	options           dxex.Options
+	params            []string
+	until, checkEvery float64
+	stopWhen          []string
+	json              bool
+	limit, scheduler  string
 }
 
 func (r *request) addFlags(cmd *cobra.Command) {
 	r.cmd = cmd
 	f := cmd.Flags()
-	f.StringArrayVarP(&r.params, "param", "p", nil, "set a parameter of the model, as `NAME=VALUE`; repeatable")
+	addParamFlag(cmd, &r.params)
 	f.Float64Var(&r.until, "until", 0, "the last `time` at which events happen (default: the model's own)")
+	f.StringArrayVar(&r.stopWhen, "stop-when", nil, "stop once a result meets a `CONDITION` such as 'served>=1000'; repeatable")
+	f.Float64Var(&r.checkEvery, "check-every", 0, "the simulated `time` between checks of --stop-when")
+	f.StringVar((*string)(&r.options.Formalism), "formalism", string(dxex.Parallel), "what simultaneous events mean: parallel or classic")
+	f.Float64Var(&r.options.Resolution, "resolution", 0, "round each computed time to a multiple of `R`")
 	f.Uint64Var(&r.options.Seed, "seed", 1, "seed of the random streams")
 	f.IntVar(&r.options.Nodes, "nodes", 0, "nodes of a parallel run (default: the usable cores)")
 	f.IntVar(&r.options.MaxSteps, "max-steps", 0, "most steps at one time (default: 100000, or 10 for each atomic)")
 	f.StringVar(&r.limit, "memory-limit", "", "most memory to use, as a `SIZE` such as 256MiB (default: 80% of what there is)")
 	f.StringVar(&r.scheduler, "scheduler", "calendar", "the future event list: calendar or heap")
 	f.BoolVar(&r.json, "json", false, "print the summary as JSON")
+}
+
+func addParamFlag(cmd *cobra.Command, params *[]string) {
+	cmd.Flags().StringArrayVarP(params, "param", "p", nil, "set a parameter of the model, as `NAME=VALUE`; repeatable")
 }
 
 // start checks the flags and completes the options. Call end after the last run.
@@ -45,6 +54,9 @@ func (r *request) start() (end func(), err error) {
 	}
 	if !(r.until >= 0) {
 		return nil, fmt.Errorf("--until is %v: it must be 0 or more", r.until)
+	}
+	if r.cmd.Flags().Changed("check-every") && len(r.stopWhen) == 0 {
+		return nil, errors.New("--check-every needs a condition to check: give --stop-when")
 	}
 	switch r.scheduler {
 	case "heap":
@@ -68,5 +80,10 @@ func (r *request) build(m Model) (*core.Coupled, core.Time, error) {
 	if r.cmd.Flags().Changed("until") {
 		model.SetUntil(math.Abs(r.until))
 	}
-	return model, (*kernel.Sealed[kernel.Coupled])(model).Open().Until, nil
+	for _, condition := range r.stopWhen {
+		if err := addStop(model, condition, r.checkEvery); err != nil {
+			return nil, 0, err
+		}
+	}
+	return model, declared(model).Until, nil
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/internal/jsonvalue"
 	"github.com/dxex-sim/dxex/internal/memory"
-	"github.com/dxex-sim/dxex/internal/trace"
 )
 
 // summary is what --json prints. Scripts rely on its field names.
@@ -30,16 +30,17 @@ type summary struct {
 }
 
 type summaryStats struct {
-	Internal     int64   `json:"internal"`
-	External     int64   `json:"external"`
-	Confluent    int64   `json:"confluent"`
-	Messages     int64   `json:"messages"`
-	Rollbacks    int64   `json:"rollbacks"`
-	RolledBack   int64   `json:"rolled_back"`
-	AntiMessages int64   `json:"anti_messages"`
-	GVTRounds    int64   `json:"gvt_rounds"`
-	PeakMemory   int64   `json:"peak_memory_bytes"`
-	WallSeconds  float64 `json:"wall_seconds"`
+	Internal       int64   `json:"internal"`
+	External       int64   `json:"external"`
+	Confluent      int64   `json:"confluent"`
+	Messages       int64   `json:"messages"`
+	KernelMessages int64   `json:"kernel_messages"`
+	Rollbacks      int64   `json:"rollbacks"`
+	RolledBack     int64   `json:"rolled_back"`
+	AntiMessages   int64   `json:"anti_messages"`
+	GVTRounds      int64   `json:"gvt_rounds"`
+	PeakMemory     int64   `json:"peak_memory_bytes"`
+	WallSeconds    float64 `json:"wall_seconds"`
 }
 
 // summarise describes a run that took wall, building the model included.
@@ -50,14 +51,14 @@ func summarise(model string, r *dxex.Result, wall time.Duration) *summary {
 		Stats: summaryStats{
 			Internal: r.Stats.Internal, External: r.Stats.External, Confluent: r.Stats.Confluent, Messages: r.Stats.Messages,
 			Rollbacks: r.Stats.Rollbacks, RolledBack: r.Stats.RolledBack, AntiMessages: r.Stats.AntiMessages,
-			GVTRounds: r.GVTRounds, PeakMemory: memory.Peak(), WallSeconds: wall.Seconds(),
+			KernelMessages: r.KernelMessages, GVTRounds: r.GVTRounds, PeakMemory: memory.Peak(), WallSeconds: wall.Seconds(),
 		},
 	}
 	if len(r.Nodes) > 1 {
 		s.Why = explain(r)
 	}
 	for name, value := range r.Results {
-		s.Results[name] = trace.JSON(value)
+		s.Results[name] = jsonvalue.Of(value)
 	}
 	return s
 }
@@ -71,11 +72,12 @@ func printJSON(out io.Writer, value any) error {
 
 func (s *summary) describe(w io.Writer) {
 	fmt.Fprintf(w, "%s, %s", s.Model, s.Protocol)
-	if s.Protocol != dxex.Sequential {
+	if !slices.Contains([]dxex.Protocol{dxex.Sequential, dxex.Dynamic, dxex.Hierarchical}, s.Protocol) {
 		fmt.Fprintf(w, " on %s", plural(int64(s.Nodes), "node"))
 	}
 	ending := map[dxex.StopReason]string{
 		dxex.ReachedUntil: "ran to", dxex.Exhausted: "ran out of events at", dxex.Interrupted: "interrupted after",
+		dxex.ConditionMet: "met its stop condition at", dxex.ReachedWallLimit: "reached the wall-clock limit after",
 	}
 	fmt.Fprintf(w, ": %s time %s\n\n", ending[s.StopReason], strconv.FormatFloat(s.EndTime, 'f', -1, 64))
 	for _, name := range slices.Sorted(maps.Keys(s.Results)) {
@@ -94,6 +96,9 @@ func (s *summary) describe(w io.Writer) {
 	fmt.Fprintf(w, "transitions\t%s (%s internal, %s external, %s confluent)\n",
 		humanize.Comma(transitions), humanize.Comma(t.Internal), humanize.Comma(t.External), humanize.Comma(t.Confluent))
 	fmt.Fprintf(w, "messages\t%s\n", humanize.Comma(t.Messages))
+	if s.Protocol == dxex.Hierarchical {
+		fmt.Fprintf(w, "kernel messages\t%s\n", humanize.Comma(t.KernelMessages))
+	}
 	if s.Protocol == dxex.Optimistic || t.Rollbacks > 0 {
 		fmt.Fprintf(w, "rollbacks\t%s (%s undone, %s)\n",
 			humanize.Comma(t.Rollbacks), plural(t.RolledBack, "transition"), plural(t.AntiMessages, "anti-message"))

@@ -9,7 +9,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/trace"
+	"github.com/dxex-sim/dxex/internal/jsonvalue"
 )
 
 // why is the part of a summary that explains a parallel run's speed. Scripts rely
@@ -63,7 +63,7 @@ func explain(r *dxex.Result) *why {
 func crossings(list []dxex.Crossing) []crossing {
 	all := []crossing{}
 	for _, c := range list {
-		all = append(all, crossing{c.From, c.To, trace.JSON(c.Lookahead), c.Rollbacks})
+		all = append(all, crossing{c.From, c.To, jsonvalue.Of(c.Lookahead), c.Rollbacks})
 	}
 	return all
 }

@@ -20,7 +20,7 @@ func (m *Coupled) open() *kernel.Coupled { return (*kernel.Sealed[kernel.Coupled
 func NewCoupled(name string) *Coupled {
 	model := new(Coupled)
 	m := model.open()
-	m.Name, m.Coupled, m.Until = name, m, Infinity
+	m.Name, m.Coupled, m.Self, m.Until = name, m, model, Infinity
 	return model
 }
 
@@ -28,10 +28,48 @@ func NewCoupled(name string) *Coupled {
 // another. Without one, it runs until it has no more events.
 func (m *Coupled) SetUntil(t Time) { m.open().Until = t }
 
-// Result names a value that a run reports, by calling read once it has ended.
+// Result names a value that a run reports, by calling read where it stops.
 // The results of a nested model are prefixed with its path.
 func (m *Coupled) Result(name string, read func() any) {
-	m.open().Results = append(m.open().Results, kernel.Result{Name: name, Read: read})
+	p := m.open()
+	result := kernel.Result{Name: name, Read: read, Owner: &p.Component}
+	if p.Live != nil {
+		p.Live.Edit(func(e kernel.Editor) { e.AddResult(result) })
+		return
+	}
+	p.Results = append(p.Results, result)
+}
+
+// StopWhen ends a run at the first of the times every, 2*every, ... at which a
+// condition holds, once all events up to and including that time have happened.
+// So every protocol stops at the same point.
+//
+// The condition may read any atomic. It must change nothing and depend on nothing
+// else, since it is not asked where no event can have changed its answer.
+func (m *Coupled) StopWhen(every Time, condition func() bool) {
+	switch p := m.open(); {
+	case p.Live != nil:
+		p.Live.Refuse(kernel.LateStop)
+	case !(every > 0 && every < Infinity):
+		m.mistake("a stop condition is checked every %v: that must be finite and above 0", every)
+	case condition == nil:
+		m.mistake("a stop condition is nil")
+	default:
+		p.Stops = append(p.Stops, kernel.Stop{Every: every, Holds: condition, Owner: &p.Component})
+	}
+}
+
+// Select breaks ties under Classic DEVS, and is not used under Parallel DEVS. When
+// several components have something due, choose gets their names in the order of
+// declaration and returns the one that goes first. The default is the first.
+func (m *Coupled) Select(choose func(due []string) string) { m.open().Select = choose }
+
+func (m *Coupled) mistake(format string, args ...any) {
+	if p := m.open(); p.Live != nil {
+		p.Live.Refuse(fmt.Sprintf(format, args...))
+	} else {
+		p.Mistakes = append(p.Mistakes, fmt.Errorf(format, args...))
+	}
 }
 
 // Add makes an atomic a component of parent, and returns it.
@@ -46,12 +84,12 @@ func Add[A Atomic](parent *Coupled, name string, atomic A, hints ...Hint) A {
 func Nest(parent, child *Coupled, hints ...Hint) *Coupled {
 	p, c := parent.open(), &child.open().Component
 	if c.Parent != nil {
-		p.Mistakes = append(p.Mistakes, fmt.Errorf("%s is already a component of %s", c.Name, c.Parent.Name))
+		parent.mistake("%s is already a component of %s", c.Name, c.Parent.Name)
 		return child
 	}
 	for above := &p.Component; above != nil; above = above.Parent {
 		if above == c {
-			p.Mistakes = append(p.Mistakes, fmt.Errorf("%s cannot contain itself", c.Name))
+			parent.mistake("%s cannot contain itself", c.Name)
 			return child
 		}
 	}
@@ -64,8 +102,12 @@ func (m *Coupled) adopt(c *kernel.Component, hints []Hint) {
 	c.Parent, c.Group = &p.Component, kernel.NoGroup
 	for _, hint := range hints {
 		if c.Group = int32(hint.group); hint.group < 0 || hint.group > math.MaxInt32 {
-			p.Mistakes = append(p.Mistakes, fmt.Errorf("%s is in group %d, but groups are from 0 to %d", c.Name, hint.group, math.MaxInt32))
+			m.mistake("%s is in group %d, but groups are from 0 to %d", c.Name, hint.group, math.MaxInt32)
 		}
+	}
+	if p.Live != nil {
+		p.Live.Edit(func(e kernel.Editor) { e.Adopt(c) })
+		return
 	}
 	p.Children = kernel.Append(p.Children, c)
 }

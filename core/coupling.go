@@ -1,6 +1,10 @@
 package core
 
-import "github.com/dxex-sim/dxex/internal/kernel"
+import (
+	"cmp"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
 
 // A CouplingOption changes what a coupling does to its messages.
 type CouplingOption struct{ delay Time }
@@ -28,7 +32,7 @@ func Translate[S, T any](from Source[S], to Target[T], translate func(S) T, opti
 	var s S
 	var t T
 	spec := newSpec(options)
-	spec.Translate, spec.Untranslated = kernel.Translating(translate), translate == nil
+	spec.Translate, spec.Apply, spec.Untranslated = kernel.Translating(translate), kernel.Applying(translate), translate == nil
 	couple(from.source(s), to.target(t), spec)
 }
 
@@ -44,15 +48,31 @@ func ConnectAll[T any, From Source[T], To Target[T]](from []From, to []To, optio
 	spec := newSpec(options)
 	spec.Fan = &kernel.Fan{From: make([]*kernel.Port, len(from)), To: make([]*kernel.Port, len(to))}
 	for i, target := range to {
-		p := orStray(target.target(zero))
-		p.Fed++
-		spec.Fan.To[i] = p
+		spec.Fan.To[i] = orStray(target.target(zero))
 	}
 	for i, source := range from {
-		p := orStray(source.source(zero))
-		p.Couplings = append(p.Couplings, kernel.Coupling{Spec: spec, Source: int32(i)})
-		spec.Fan.From[i] = p
+		spec.Fan.From[i] = orStray(source.source(zero))
 	}
+	if live := cmp.Or(liveOf(spec.Fan.From...), liveOf(spec.Fan.To...)); live != nil {
+		live.Edit(func(e kernel.Editor) { e.CoupleAll(spec) })
+		return
+	}
+	for _, p := range spec.Fan.To {
+		p.Fed++
+	}
+	for i, p := range spec.Fan.From {
+		p.Couplings = append(p.Couplings, kernel.Coupling{Spec: spec, Source: int32(i)})
+	}
+}
+
+// liveOf returns the run that has taken any of the ports, or nil.
+func liveOf(ports ...*kernel.Port) *kernel.Live {
+	for _, p := range ports {
+		if live := p.Live(); live != nil {
+			return live
+		}
+	}
+	return nil
 }
 
 func newSpec(options []CouplingOption) *kernel.Spec {
@@ -65,6 +85,10 @@ func newSpec(options []CouplingOption) *kernel.Spec {
 
 func couple(from, to *kernel.Port, spec *kernel.Spec) {
 	from, to = orStray(from), orStray(to)
+	if live := liveOf(from, to); live != nil {
+		live.Edit(func(e kernel.Editor) { e.Couple(from, to, spec) })
+		return
+	}
 	from.Couplings = append(from.Couplings, kernel.Coupling{To: to, Spec: spec})
 	to.Fed++
 }

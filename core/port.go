@@ -12,7 +12,9 @@ type In[T any] struct{ port kernel.In[T] }
 // every protocol. The slice is reused after the transition: copy what you keep.
 func (in *In[T]) Bag() []T { return kernel.Bag[T](&in.port.Inlet) }
 
-func (in *In[T]) target(T) *kernel.Port {
+func (in *In[T]) target(T) *kernel.Port { return in.declared() }
+
+func (in *In[T]) declared() *kernel.Port {
 	if in == nil {
 		return nil
 	}
@@ -33,10 +35,12 @@ func (out *Out[T]) SendTo(c *Context, destination int, message T) {
 	kernel.SendTo(c.open(), &out.port, destination, message)
 }
 
-// Destinations returns how many destinations the port has in this run.
-func (out *Out[T]) Destinations() int { return out.port.Destinations() }
+// Destinations returns how many destinations the port has now.
+func (out *Out[T]) Destinations() int { return int(out.port.Destinations) }
 
-func (out *Out[T]) source(T) *kernel.Port {
+func (out *Out[T]) source(T) *kernel.Port { return out.declared() }
+
+func (out *Out[T]) declared() *kernel.Port {
 	if out == nil {
 		return nil
 	}
@@ -45,16 +49,17 @@ func (out *Out[T]) source(T) *kernel.Port {
 
 // Port is an input or output of a coupled model. Messages pass through it, so it
 // is both a Source and a Target.
-type Port[T any] struct{ port kernel.Port }
+type Port[T any] kernel.Sealed[kernel.Port]
 
-func (p *Port[T]) source(T) *kernel.Port {
+func (p *Port[T]) declared() *kernel.Port {
 	if p == nil {
 		return nil
 	}
-	return &p.port
+	return (*kernel.Sealed[kernel.Port])(p).Open()
 }
 
-func (p *Port[T]) target(zero T) *kernel.Port { return p.source(zero) }
+func (p *Port[T]) source(T) *kernel.Port { return p.declared() }
+func (p *Port[T]) target(T) *kernel.Port { return p.declared() }
 
 // Input adds an input port to a coupled model.
 func Input[T any](model *Coupled, name string) *Port[T] { return addPort[T](model, name, true) }
@@ -63,11 +68,15 @@ func Input[T any](model *Coupled, name string) *Port[T] { return addPort[T](mode
 func Output[T any](model *Coupled, name string) *Port[T] { return addPort[T](model, name, false) }
 
 func addPort[T any](model *Coupled, name string, input bool) *Port[T] {
-	m := model.open()
-	p := &Port[T]{kernel.Port{Input: input}}
-	p.port.Own(&m.Component, &name)
-	m.Ports = append(m.Ports, &p.port)
-	return p
+	m, port := model.open(), new(Port[T])
+	p := port.declared()
+	p.Input, p.Kind, p.Number = input, kernel.KindOf[T](), int32(len(m.Ports))
+	if p.Own(&m.Component, &name); m.Live != nil {
+		m.Live.Edit(func(e kernel.Editor) { e.AddPort(p) })
+	} else {
+		m.Ports = append(m.Ports, p)
+	}
+	return port
 }
 
 // Source is where a coupling starts: an *Out[T] or a *Port[T].

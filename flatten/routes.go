@@ -23,14 +23,6 @@ func (c chain) then(spec *kernel.Spec) chain {
 	return c
 }
 
-func (c chain) relay() *kernel.Relay {
-	var rest *kernel.Relay
-	for _, translate := range slices.Backward(c.translations) {
-		rest = translate(rest)
-	}
-	return rest
-}
-
 // A router follows couplings from each outlet to the inlets that it reaches.
 type router struct {
 	g      *graph.Graph
@@ -55,17 +47,6 @@ type span struct {
 	scattered bool
 }
 
-// connect gives every outlet its routes.
-func connect(g *graph.Graph) {
-	r := router{g: g, shared: map[*kernel.Fan]*sharedTable{}}
-	for _, o := range g.Outlets {
-		r.outlet, r.lastLeg = o, nil
-		r.walk(o.Port, chain{})
-		r.endLeg()
-	}
-	classify(g)
-}
-
 func (r *router) walk(from *kernel.Port, so chain) {
 	for _, c := range from.Couplings {
 		if c.To != nil {
@@ -85,9 +66,9 @@ func (r *router) walk(from *kernel.Port, so chain) {
 func (r *router) reach(to *kernel.Port, so chain) {
 	switch {
 	case to.Owner.Coupled == nil:
-		r.routes = kernel.Append(r.routes, kernel.Route{Inlet: r.g.Inlets[to.Number], To: to.Number, Delay: so.delay, Via: so.relay()})
+		r.routes = kernel.Append(r.routes, kernel.Route{Inlet: r.g.Inlets[to.Number], To: to.Number, Delay: so.delay, Via: kernel.Compose(so.translations, nil)})
 	case to.Owner.Parent == nil:
-		r.routes = append(r.routes, kernel.Route{To: kernel.ToOutside})
+		r.routes = append(r.routes, kernel.Route{To: kernel.ToOutside, Delay: so.delay, Via: kernel.Compose(so.translations, kernel.Exit(to))})
 	default:
 		r.walk(to, so)
 	}
@@ -161,6 +142,7 @@ func (r *router) addLeg(leg kernel.Leg) {
 		r.lastLeg = r.lastLeg.Next
 	}
 	*r.lastLeg = leg
+	r.outlet.Destinations += int32(len(leg.Table.Routes))
 }
 
 // takeTable moves the routes found so far into a table, or returns nil if there are none.
@@ -179,44 +161,4 @@ func (r *router) takeTable() *kernel.Table {
 	}
 	table.Number, r.g.Tables = int32(len(r.g.Tables)), kernel.Append(r.g.Tables, table)
 	return table
-}
-
-// classify sets g.Keyed and g.Merges. To stay linear it takes any inlet that a
-// shared table reaches along with another table to be keyed, which is always safe.
-func classify(g *graph.Graph) {
-	const none, several = -1, -2
-	user := slices.Repeat([]int32{none}, len(g.Tables))
-	repeated := make([]bool, len(g.Tables)) // one atomic uses it twice
-	for i, o := range g.Outlets {
-		for table := range o.Tables() {
-			t, atomic := table.Number, g.Senders[i]
-			repeated[t] = repeated[t] || user[t] == atomic
-			user[t] = atomic
-		}
-	}
-
-	// Tables that are not shared are made in the order of their atomics.
-	g.Keyed = make([]bool, len(g.Inlets))
-	sender := slices.Repeat([]int32{none}, len(g.Inlets))
-	merged := make([]bool, len(g.Inlets))
-	for t, table := range g.Tables {
-		if table.Shared {
-			user[t] = several
-		}
-		for i := range table.Routes {
-			r := &table.Routes[i]
-			if r.Inlet == nil {
-				continue
-			}
-			before := sender[r.To]
-			if r.Delay > 0 || repeated[t] || before != none && (before == user[t] || before == several || user[t] == several) {
-				g.Keyed[r.To] = true
-			}
-			merged[r.To] = before != none || user[t] == several
-			sender[r.To] = user[t]
-		}
-	}
-	for i := range merged {
-		g.Merges = g.Merges || merged[i] && !g.Keyed[i]
-	}
 }

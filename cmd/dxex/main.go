@@ -6,6 +6,7 @@ import (
 	"github.com/dxex-sim/dxex/models/devstone"
 	"github.com/dxex-sim/dxex/models/interconnect"
 	"github.com/dxex-sim/dxex/models/phold"
+	"github.com/dxex-sim/dxex/models/pool"
 	"github.com/dxex-sim/dxex/models/queue"
 )
 
@@ -15,5 +16,6 @@ func main() {
 		cli.Define("queue", "Jobs pass down a chain of processors in nested models", queue.Defaults(), queue.New),
 		cli.Define("interconnect", "Each atomic broadcasts to all the others", interconnect.Defaults(), interconnect.New),
 		cli.Define("devstone", "A message spreads through a deep hierarchy in zero time", devstone.Defaults(), devstone.New),
+		cli.Define("pool", "Servers are added and removed as a queue grows and shrinks", pool.Defaults(), pool.New),
 	)
 }

@@ -141,6 +141,9 @@ func (c *Core) commit(r *record) {
 		c.Work.Confluent++
 	}
 	c.Work.Messages += int64(len(r.inputs))
+	if r.at.Step > 0 {
+		c.Deepest = kernel.Later(c.Deepest, r.at)
+	}
 	if r.boxed {
 		c.Release(r.inputs)
 	}

@@ -13,7 +13,7 @@ const (
 
 // speculate makes the step at now so that it can be undone, and counts its transitions.
 func (c *Core) speculate(now kernel.Stamp) int {
-	committed := c.Work // a transition counts when its record commits
+	committed, deepest := c.Work, c.Deepest // a transition counts when its record commits
 	c.Collect = true
 	if now.Step > 0 {
 		c.Soon = c.wakeups.take(now, c.histories, c.Members, c.Soon)
@@ -49,14 +49,14 @@ func (c *Core) speculate(now kernel.Stamp) int {
 	for _, note := range c.Notes {
 		r := c.current(note.Atomic)
 		r.notes = append(r.notes, note)
-		c.charge(r, noteBytes+cap(note.Line))
+		c.charge(r, noteBytes+note.Size)
 	}
 	// A rollback may put earlier steps before the next one, so Soon cannot stand for it.
 	for _, atomic := range c.Soon {
 		c.wakeups.add(now.Succ(), c.Atomics[atomic].Slot, c.histories)
 	}
 	c.Soon, c.Notes, c.Arrivals, c.step = c.Soon[:0], c.Notes[:0], c.Arrivals[:0], c.step[:0]
-	c.Work, c.Collect = committed, false
+	c.Work, c.Deepest, c.Collect = committed, deepest, false
 	c.furthest, c.reached = kernel.Later(c.furthest, now), max(c.reached, now.Time)
 	c.window.made(len(c.Active), c.node.Quantum())
 	return 1 + len(c.Active)
@@ -74,7 +74,7 @@ func (c *Core) route() {
 			continue
 		case c.Graph.InletNode[e.To] == c.Node:
 			c.admit(e)
-		case final || !c.Kinds[e.To].Mutable:
+		case final || !c.Graph.RiskFree && !c.Kinds[e.To].Mutable:
 			c.Remote = append(c.Remote, *e)
 		default:
 			c.withhold(r, e)
@@ -88,8 +88,9 @@ func (c *Core) route() {
 	c.Outbox = c.Outbox[:0]
 }
 
-// withhold keeps a message from another node until its sending is certain. The message
-// may point into memory that a rollback here would rewrite while it is read there.
+// withhold keeps a message from another node until its sending is certain. Either
+// the run is risk-free, or the message may point into memory that a rollback here
+// would rewrite while it is read there.
 func (c *Core) withhold(r *record, e *kernel.Envelope) {
 	if len(r.held) == 0 {
 		c.holding = append(c.holding, r)

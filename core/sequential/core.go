@@ -6,7 +6,6 @@
 package sequential
 
 import (
-	"math"
 	"slices"
 	"unsafe"
 
@@ -14,7 +13,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/fel"
 	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/trace"
+	"github.com/dxex-sim/dxex/internal/record"
 )
 
 // Core simulates the atomics that a graph places on one node.
@@ -44,7 +43,7 @@ type Core struct {
 	popped     [][]kernel.Envelope
 	swept      float64 // the latest time that a sweep has taken an atomic to
 	sweeper    sweeper
-	recorder   *trace.Recorder
+	recorder   *record.Recorder
 	sorter     sorter
 	crowded    []*kernel.Envelope
 }
@@ -59,17 +58,49 @@ const (
 
 // Init sets up a core for one node, with the state that the last cut left in g.
 func (c *Core) Init(g *graph.Graph, node int) {
-	c.Graph, c.Atomics, c.Members = g, g.Atomics, g.Members[node]
-	c.Node, c.Seed, c.Streams, c.Kinds = uint16(node), g.Seed, g.Streams, g.Kinds
-	c.Lanes = make([]kernel.Lane, g.Lanes)
-	c.Active, c.Soon = make([]int32, 0, len(c.Members)+1), make([]int32, 0, len(c.Members)+1)
-	c.Mail, c.watch, c.Inlets, c.InletNode = kernel.Never, watched, g.Inlets, g.InletNode
+	c.attach(g, uint16(node))
+	c.Lanes, c.Mail, c.Deepest = make([]kernel.Lane, g.Lanes), kernel.Never, g.Deepest
 	if first := slices.Index(g.InletNode, c.Node); first >= 0 {
 		for c.Local = int32(first); first < len(g.InletNode) && g.InletNode[first] == c.Node; first++ {
 			c.LocalCount++
 		}
 	}
-	c.Schedule = g.NewScheduler(len(c.Members))
+	c.Fit(len(c.Members))
+	c.sweeper.policy, c.Now.Time = newPolicy(g, node), g.Time
+	for i := range g.Pending {
+		if e := &g.Pending[i]; g.InletNode[e.To] == c.Node {
+			c.Hold(e)
+		}
+	}
+}
+
+// attach gives the core what it needs to call the atomics' methods.
+func (c *Core) attach(g *graph.Graph, node uint16) {
+	c.Graph, c.Node, c.watch = g, node, watched
+	c.Reload()
+	c.Forbid()
+	if g.Grid.Rounds() || g.NearStepLimit(0) {
+		c.watch = graph.Every
+	}
+	if c.recorder = record.New(g); c.recorder != nil {
+		c.OnSend = c.recorder.Sent
+	}
+}
+
+// Reload takes up the graph's lists, which a change of structure may have moved.
+func (c *Core) Reload() {
+	g := c.Graph
+	g.Equip(&c.Context)
+	if c.Atomics = g.Atomics; g.Members != nil {
+		c.Members = g.Members[c.Node]
+	}
+}
+
+// Fit makes the lists of atomics anew, between steps, with room for so many.
+func (c *Core) Fit(room int) {
+	g := c.Graph
+	c.Active, c.Soon = make([]int32, 0, room+1), append(make([]int32, 0, room+1), c.Soon...)
+	c.Schedule, c.warmer = g.NewScheduler(room), nil
 	if len(c.Members) > coldAbove || g.Eager {
 		c.warmer = new(warmer)
 		c.warmer.calendar, _ = c.Schedule.(*fel.Calendar)
@@ -85,20 +116,9 @@ func (c *Core) Init(g *graph.Graph, node int) {
 	default:
 		c.plainBelow = c.manyDue
 	}
-	c.Forbid()
-	if g.Traced || g.MaxSteps <= restlessSteps {
-		c.watch = graph.Every
-	}
-	if g.Traced {
-		c.recorder = trace.NewRecorder(g)
-		c.OnSend = c.recorder.Sent
-	}
 	c.scheduleAll()
-	c.sweeper.policy, c.Now.Time = newPolicy(g, node), g.Time
-	for i := range g.Pending {
-		if e := &g.Pending[i]; g.InletNode[e.To] == c.Node {
-			c.Hold(e)
-		}
+	for _, atomic := range c.Soon {
+		c.Schedule.Schedule(c.Atomics[atomic].Slot, kernel.Infinity)
 	}
 }
 
@@ -128,6 +148,26 @@ func (c *Core) Cut(pending []kernel.Envelope) []kernel.Envelope {
 	return append(pending, mail...)
 }
 
+// Exhausted reports whether nothing is left to happen.
+func (c *Core) Exhausted() bool {
+	if c.Sweeping {
+		return !slices.ContainsFunc(c.Atomics, func(a graph.Atomic) bool { return a.Next != kernel.Infinity }) &&
+			!slices.ContainsFunc(c.Outbox, func(e kernel.Envelope) bool { return e.AtTime != kernel.Infinity })
+	}
+	return c.Next() == kernel.Never
+}
+
+// Inject sends an input of the top model on its way, when no step precedes it.
+func (c *Core) Inject(in *kernel.Input) {
+	if in.At.Step > 0 {
+		c.StopSweeps()
+	}
+	mail := c.Enter(in)
+	for i := range mail {
+		c.Hold(&mail[i])
+	}
+}
+
 // Model returns the context as the models' methods take it.
 func (c *Core) Model() *core.Context {
 	return (*core.Context)(unsafe.Pointer(&c.Context)) // a core.Context is a sealed kernel.Context
@@ -143,98 +183,4 @@ func (c *Core) Next() kernel.Stamp {
 		return kernel.Stamp{Time: c.sweeper.through}
 	}
 	return kernel.Earlier(kernel.Stamp{Time: c.Schedule.Next()}, c.Mail)
-}
-
-// Run makes the steps before limit, or as many as take about budget transitions.
-// It returns how much of the budget it used. A fault uses it all up. A sweep may
-// overdraw it, but aims to make no more than stride transitions.
-func (c *Core) Run(limit kernel.Stamp, budget, stride int) int {
-	c.budget = budget
-	if c.sweeper.delay > 0 && len(c.Soon) == 0 {
-		c.sweeps(limit, stride)
-	}
-	if !c.Sweeping {
-		c.runSteps(limit)
-	}
-	if len(c.sweeper.early) > 0 {
-		c.releaseNotes()
-	}
-	return budget - c.budget
-}
-
-// Reached returns the latest time at which a step has been made.
-func (c *Core) Reached() float64 { return max(c.Now.Time, c.swept) }
-
-func (c *Core) runSteps(limit kernel.Stamp) {
-	c.guard(func() {
-		// After a fault, the other atomics finish the step.
-		switch c.phase {
-		case outputs:
-			c.outputs()
-			c.Dispatch()
-			c.Deliver()
-			c.Cursor = 0
-			fallthrough
-		case transitions:
-			c.transitions()
-		default:
-			c.steps(limit)
-		}
-	})
-}
-
-// sweeps runs windows up to the limit, if that pays.
-func (c *Core) sweeps(limit kernel.Stamp, stride int) {
-	s, next := &c.sweeper, c.Next()
-	if !c.Sweeping && next.Step == 0 && next.Time < limit.Time &&
-		s.worthStarting(next.Time, limit.Time-next.Time, c.Work.Transitions(), stride) {
-		c.startSweeps(next.Time)
-	}
-	// A window that is much longer than it takes to pay would gain nothing more.
-	stride = min(stride, 16*len(c.Members)+256)
-	if s.eager {
-		stride = min(stride, 1+s.spell)
-	}
-	for c.Sweeping && c.budget > 0 && c.Next().Before(limit) {
-		if end := min(s.through+s.width(kernel.Infinity, stride), limit.Time); end > s.through {
-			c.sweep(end, stride)
-		} else {
-			c.StopSweeps()
-		}
-	}
-}
-
-func (c *Core) steps(limit kernel.Stamp) {
-	last := limit.Time // of a step 0 that is before the limit
-	if limit.Step == 0 {
-		last = math.Nextafter(last, -1)
-	}
-	for c.budget > 0 {
-		// Finding the next time and taking who is due at it are one call, where they can be.
-		var at float64
-		var due int
-		if until := last; len(c.Soon) == 0 {
-			if c.Mail.Time < until {
-				until = c.Mail.Time
-			}
-			at, due = c.Schedule.Take(until, c.Active[:cap(c.Active)])
-		}
-		if due > 0 {
-			c.Active = c.Active[:due]
-			c.begin(kernel.Stamp{Time: at})
-		} else if next := c.Next(); next.Before(limit) {
-			c.Begin(next)
-		} else {
-			return
-		}
-		if c.Due > c.manyDue && c.Graph.Forward[c.Node] && c.Now.Time < c.Mail.Time {
-			c.pipeline()
-			continue
-		}
-		c.outputs()
-		c.Dispatch()
-		c.Deliver()
-		c.Cursor, c.budget = 0, c.budget-1-len(c.Active)
-		c.transitions()
-	}
 }

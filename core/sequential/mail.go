@@ -119,6 +119,9 @@ func (c *Core) deliver() {
 	if c.Sift != nil {
 		c.Arrivals = c.Sift(c.Arrivals)
 	}
+	if c.Now.Step > 0 && len(c.Arrivals) > 0 {
+		c.Deepest = kernel.Later(c.Deepest, c.Now)
+	}
 	if inPlace || c.Accept(c.Arrivals) {
 		if c.orderBags(); !c.Collect {
 			c.Release(c.Arrivals)

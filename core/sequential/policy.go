@@ -31,7 +31,7 @@ type policy struct {
 
 func newPolicy(g *graph.Graph, node int) policy {
 	p := policy{size: len(g.Members[node]), eager: g.Eager, since: g.Time}
-	if p.size >= fewestSwept || p.eager {
+	if (p.size >= fewestSwept || p.eager) && !g.Grid.Rounds() { // which can shorten a delay
 		p.delay = g.LocalDelays[node]
 	}
 	return p

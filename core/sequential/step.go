@@ -1,38 +1,13 @@
 package sequential
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/fel"
 	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/unchecked"
 )
-
-// Start initialises the atomics of a new graph, which makes it a cut before time
-// 0. It returns their notes.
-func Start(g *graph.Graph) []kernel.Note {
-	c := &Core{Graph: g, Atomics: g.Atomics, Schedule: fel.NewHeap(1), phase: transitions}
-	c.Seed, c.Streams, c.Active = g.Seed, g.Streams, make([]int32, len(g.Atomics))
-	c.Forbid()
-	c.guard(func() {
-		for ; c.Cursor < len(c.Active); c.Cursor++ {
-			a := &c.Atomics[c.Cursor]
-			c.Active[c.Cursor] = a.Number
-			if model, ok := a.Model.(core.Initializer); ok {
-				model.Init(c.Model())
-			}
-			advance := a.Model.TimeAdvance()
-			if !(advance >= 0) {
-				panic(badAdvance(advance))
-			}
-			a.Next = math.Abs(advance) // never -0
-		}
-	})
-	return c.Notes
-}
 
 // Begin starts the step at a stamp, no later than Next, by finding who is due.
 func (c *Core) Begin(now kernel.Stamp) {
@@ -63,6 +38,9 @@ func (c *Core) begin(now kernel.Stamp) {
 func (c *Core) prepare() {
 	if c.nearStepLimit() {
 		c.watch = graph.Every // for good: few runs come this close and live
+	}
+	if c.Now.Step > 0 && c.Due > 0 {
+		c.Deepest = kernel.Later(c.Deepest, c.Now)
 	}
 	if c.Due > 1 && (c.Graph.Merges || c.Due > c.manyDue) {
 		c.sorter.sort(c.Active)
@@ -139,7 +117,8 @@ func (c *Core) fedTransitions() {
 		c.Keep, a.Last = false, c.Now.Time
 		a.Model.External(c.Model(), elapsed)
 		if a.Epoch++; !c.Keep {
-			c.reschedule(a, a.Next, a.Model.TimeAdvance())
+			advance := a.Model.TimeAdvance()
+			c.reschedule(a, a.Next, c.Now.Time+advance, advance)
 		}
 	}
 	c.phase = idle
@@ -167,30 +146,33 @@ func (c *Core) transition(a *graph.Atomic, due bool) {
 	if watched && !c.watchTransition(a, due) {
 		return
 	}
+	listed, advance := kernel.Infinity, 0.0
 	switch ctx := c.Model(); {
 	case !due:
 		c.Work.External++
-		c.Keep = false
+		listed, c.Keep = a.Next, false
 		if a.Model.External(ctx, c.Now.Time-a.Last); !c.Keep {
-			c.reschedule(a, a.Next, a.Model.TimeAdvance())
+			advance = a.Model.TimeAdvance()
 		}
 	case !a.Fed():
 		c.Work.Internal++
 		a.Model.Internal(ctx)
-		c.reschedule(a, kernel.Infinity, a.Model.TimeAdvance())
+		advance = a.Model.TimeAdvance()
 	case a.Flags&graph.Confluent != 0:
 		c.Work.Confluent++
 		a.Model.(core.Confluenter).Confluent(ctx)
-		c.reschedule(a, kernel.Infinity, a.Model.TimeAdvance())
+		advance = a.Model.TimeAdvance()
 	default:
 		c.Work.Confluent++
 		a.Model.Internal(ctx)
-		advance := a.Model.TimeAdvance()
+		advance = a.Model.TimeAdvance()
 		c.Keep = false
 		if a.Model.External(ctx, 0); !c.Keep {
 			advance = a.Model.TimeAdvance()
 		}
-		c.reschedule(a, kernel.Infinity, advance)
+	}
+	if due || !c.Keep {
+		c.reschedule(a, listed, c.Grid.Add(c.Now.Time, advance), advance)
 	}
 	if a.Last = c.Now.Time; watched {
 		c.report(a, due)
@@ -198,9 +180,8 @@ func (c *Core) transition(a *graph.Atomic, due bool) {
 	a.EmptyBags()
 }
 
-// reschedule sets when a is due. Listed is its time in the Schedule.
-func (c *Core) reschedule(a *graph.Atomic, listed, advance float64) {
-	next := c.Now.Time + advance
+// reschedule makes a due at next, which comes of a time advance. Listed is its time in the Schedule.
+func (c *Core) reschedule(a *graph.Atomic, listed, next, advance float64) {
 	if a.Next = next; !(next > c.Now.Time) {
 		c.dueAtOnce(a, advance)
 		next = kernel.Infinity
@@ -213,16 +194,9 @@ func (c *Core) reschedule(a *graph.Atomic, listed, advance float64) {
 // dueAtOnce lists an atomic for the next step.
 func (c *Core) dueAtOnce(a *graph.Atomic, advance float64) {
 	if !(advance >= 0) {
-		panic(badAdvance(advance))
+		panic(kernel.BadAdvance(advance))
 	}
 	if !c.Sweeping {
 		unchecked.Push(&c.Soon, a.Number)
 	}
-}
-
-// A badAdvance is the panic for a time advance that is negative or NaN.
-type badAdvance float64
-
-func (b badAdvance) Error() string {
-	return fmt.Sprintf("time advance is %v: it must be 0 or more", float64(b))
 }

@@ -229,7 +229,8 @@ func (c *Core) sweepAtomic(a *graph.Atomic, mail []arrival) (left int) {
 			if a.Epoch++; c.Keep {
 				continue
 			}
-			if c.reschedule(a, a.Next, a.Model.TimeAdvance()); a.Next > a.Last {
+			advance := a.Model.TimeAdvance()
+			if c.reschedule(a, a.Next, until+advance, advance); a.Next > a.Last {
 				continue
 			}
 		default:
@@ -258,6 +259,9 @@ func (c *Core) sweepStep(a *graph.Atomic, mail []arrival, due kernel.Stamp) ([]a
 	}
 	if c.nearStepLimit() {
 		c.watch = graph.Every
+	}
+	if c.Now.Step > 0 {
+		c.Deepest = kernel.Later(c.Deepest, c.Now)
 	}
 	isDue := c.Now == due
 	if isDue {

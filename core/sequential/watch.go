@@ -1,26 +1,18 @@
 package sequential
 
 import (
-	"fmt"
 	"slices"
 
-	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // This file has what most atomics do not need in most steps: faults, the step
-// limit, lookahead promises and tracing.
+// limit, lookahead promises, tracing and rounding.
 
-const watched = graph.Promising | graph.Failed
+const watched = graph.Promising | graph.Traced | graph.Failed
 
-// restlessSteps is how many steps before the limit the active atomics are noted,
-// so that the error can name all that take part in a loop.
-const restlessSteps = 16
-
-func (c *Core) nearStepLimit() bool {
-	return uint64(c.Now.Step)+restlessSteps >= uint64(c.Graph.MaxSteps)
-}
+func (c *Core) nearStepLimit() bool { return c.Graph.NearStepLimit(c.Now.Step) }
 
 // guard calls f until it returns. A panic in between fails the running atomic,
 // and f goes on from the next. The fault counts only if its stamp commits, and so
@@ -56,9 +48,6 @@ func (c *Core) fail(a *graph.Atomic, value any) {
 	case c.phase == outputs:
 		c.Note(kernel.Note{Kind: kernel.OutputFault, Err: kernel.Recovered(value)})
 	default:
-		if bad, ok := value.(badAdvance); ok {
-			value = kernel.Misuse(bad.Error())
-		}
 		c.Note(kernel.Note{Kind: kernel.TransitionFault, Err: kernel.Recovered(value)})
 		if n := len(c.Soon); n > 0 && c.Soon[n-1] == a.Number {
 			c.Soon = slices.Delete(c.Soon, n-1, n)
@@ -83,9 +72,8 @@ func (c *Core) watchOutput(a *graph.Atomic) {
 		panic(endless{})
 	case c.Now.Time < a.Quiet:
 		// Refused before it is sent, the message cannot reach a node that relied on the promise.
-		c.Watch(a.Number, "false lookahead: an input made it send sooner than it was due, and sooner than its Lookahead allows "+
-			"(if only by rounding, use KeepSchedule)")
-	case c.recorder != nil || c.Collect:
+		c.Watch(a.Number, kernel.TooSoon)
+	case a.Flags&graph.Traced != 0 || c.Collect:
 		c.Watch(a.Number, "")
 	}
 }
@@ -97,12 +85,7 @@ func (c *Core) watchTransition(a *graph.Atomic, due bool) bool {
 		return false
 	}
 	if a.Flags&graph.Promising != 0 && !due {
-		lookahead := a.Model.(core.Lookaheader).Lookahead()
-		if !(lookahead >= 0) {
-			panic(kernel.Misuse(fmt.Sprintf("lookahead is %v: it must be 0 or more", lookahead)))
-		}
-		// Left alone it would send nothing before a.Next, and this input may not change that yet.
-		a.Quiet = max(a.Quiet, min(a.Next, kernel.Reach(c.Now.Time, lookahead)))
+		a.Promise(c.Now.Time)
 	}
 	return true
 }
@@ -112,7 +95,7 @@ func (c *Core) report(a *graph.Atomic, due bool) {
 	if c.nearStepLimit() {
 		c.Note(kernel.Note{Kind: kernel.Restless})
 	}
-	if c.recorder != nil {
-		c.Note(kernel.Note{Kind: kernel.Traced, Line: c.recorder.Line(a, c.Now, due)})
+	if a.Flags&graph.Traced != 0 {
+		c.Note(c.recorder.Note(a, c.Now, due))
 	}
 }

@@ -49,13 +49,14 @@ type Chooser struct {
 	// Migrate lets it change Engine.NodeOf.
 	Migrate bool
 
-	contenders [engine.Protocols]contender
-	chosen     engine.Protocol
-	elapsed    time.Duration
-	trial      time.Duration // long enough for a leg's speed to outweigh its setting up
-	change     time.Duration // what a cut costs
-	density    float64       // transitions in a unit of simulated time
-	balancer   balancer
+	contenders    [engine.Interchangeable]contender
+	begun         bool
+	guess, chosen engine.Protocol
+	elapsed       time.Duration
+	trial         time.Duration // long enough for a leg's speed to outweigh its setting up
+	change        time.Duration // what a cut costs
+	density       float64       // transitions in a unit of simulated time
+	balancer      balancer
 }
 
 type contender struct {
@@ -66,36 +67,40 @@ type contender struct {
 	barred  bool
 }
 
-// Run is Engine.Advance with the protocol left open.
+// Run is Engine.Advance with the protocol left open. It may be called again to go on.
 func (c *Chooser) Run(ctx context.Context, until float64) (early bool, err error) {
 	e := c.Engine
 	if len(e.Board.Nodes) == 1 {
 		return e.Advance(ctx, engine.Sequential, until)
 	}
-	first, instant := c.begin()
-	protocol, length, end := first, stint*c.trial, until
-	if instant && first != engine.Sequential || c.Pacing.Thrift == 0 {
-		// No choice can be taken back within one time, and some models never leave their first.
-		protocol, end = engine.Sequential, min(until, e.Graph.NextTime())
-	} else if first != engine.Sequential {
-		c.choose(first)
+	if err := e.Settle(); err != nil { // a leg is measured from a fresh core
+		return false, err
+	}
+	protocol, length, end := c.chosen, stint*c.trial, until
+	if !c.begun {
+		protocol, end = c.open(until)
+		c.begun, length = true, stint*c.trial
 	}
 	for {
 		began := time.Now()
 		leg, rate, err := c.leg(ctx, protocol, end, length)
+		if err == nil {
+			err = e.Settle()
+		}
 		switch {
 		case err != nil:
 			return false, err
-		case e.Graph.Time >= until || e.Graph.Exhausted():
-			e.Graph.Time = until
+		case e.Graph.Time >= until || e.Stopped:
 			return false, nil
+		case e.Exhausted(): // but a stop condition may still be due
+			return e.Advance(context.WithoutCancel(ctx), engine.Sequential, until)
 		case ctx.Err() != nil:
 			return true, nil
 		}
 		c.balancer.observe(e, protocol, leg)
 		c.elapsed += time.Since(began)
-		if first != c.chosen && len(e.Board.Choices) == 0 {
-			c.choose(first)
+		if c.guess != c.chosen && len(e.Board.Choices) == 0 {
+			c.choose(c.guess)
 		} else {
 			c.judge(protocol, leg, rate, time.Since(began))
 		}
@@ -106,6 +111,19 @@ func (c *Chooser) Run(ctx context.Context, until float64) (early bool, err error
 		}
 		end = c.aim(protocol, length, until)
 	}
+}
+
+// open returns the first leg of a run.
+func (c *Chooser) open(until float64) (protocol engine.Protocol, end float64) {
+	var instant bool
+	if c.guess, instant = c.begin(); instant && c.guess != engine.Sequential || c.Pacing.Thrift == 0 {
+		// No choice can be taken back within one time, and some models never leave their first.
+		return engine.Sequential, min(until, c.Engine.Next())
+	}
+	if c.guess != engine.Sequential {
+		c.choose(c.guess)
+	}
+	return c.guess, until
 }
 
 // leg runs a protocol until a simulated time, or for not much longer than planned.
@@ -172,7 +190,7 @@ func (c *Chooser) aim(protocol engine.Protocol, length time.Duration, until floa
 		return until
 	}
 	c.Engine.Lead = rate * c.trial.Seconds() / c.density / 2
-	return min(until, max(c.Engine.Graph.Time+rate*length.Seconds()/c.density, c.Engine.Graph.NextTime()))
+	return min(until, max(c.Engine.Graph.Time+rate*length.Seconds()/c.density, c.Engine.Next()))
 }
 
 // plan returns what to run next, and for how long.
@@ -182,7 +200,7 @@ func (c *Chooser) plan(until float64) (engine.Protocol, time.Duration) {
 		(until-c.Engine.Graph.Time)*c.density/rate < 12*c.trial.Seconds() {
 		return c.chosen, length // too little is left to repay a trial
 	}
-	for protocol := range engine.Protocols {
+	for protocol := range engine.Interchangeable {
 		k := &c.contenders[protocol]
 		if protocol == c.chosen || k.barred {
 			continue

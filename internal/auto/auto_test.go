@@ -15,7 +15,7 @@ import (
 
 // These drive the decisions with made-up speeds, so no clock is involved.
 
-type speeds [engine.Protocols]float64
+type speeds [engine.Interchangeable]float64
 
 func newChooser(usable ...engine.Protocol) *Chooser {
 	e := &engine.Engine{Graph: new(graph.Graph), Board: new(stats.Board)}

@@ -46,7 +46,7 @@ func (b *balancer) observe(e *engine.Engine, protocol engine.Protocol, leg engin
 	// The messages in flight at a cut are a free sample of who talks to whom.
 	for i := range g.Pending {
 		m := &g.Pending[i]
-		if !partition.Wide(g.Outlets[m.From]) {
+		if m.From < 0 || !partition.Wide(g.Outlets[m.From]) {
 			continue
 		}
 		sample := partition.Message{From: g.Senders[m.From], To: g.Receivers[m.To]}

@@ -29,6 +29,8 @@ type Core interface {
 	Turn() Status
 	// Counts returns what the core has done.
 	Counts() stats.Counts
+	// Base returns the core's context.
+	Base() *kernel.Context
 	// Reached returns the earliest time at which the core can still be cut.
 	Reached() float64
 	// Cut appends the messages in flight to pending, once every node is Done.
@@ -75,7 +77,7 @@ func New(config Config) *Cluster {
 	c := &Cluster{
 		graph: g, journal: config.Journal, board: config.Board,
 		limit: kernel.After(config.Until), budget: config.Budget / int64(count+1),
-		crowded:       count > runtime.GOMAXPROCS(0),
+		crowded: count > runtime.GOMAXPROCS(0), began: time.Now(),
 		earlierRounds: config.Board.Rounds.Load(), notesReady: make(chan struct{}, 1),
 	}
 	for i, member := range gvt.New(count) {
@@ -100,10 +102,11 @@ func New(config Config) *Cluster {
 }
 
 // Run drives a core on each node, and commits their notes on the caller's
-// goroutine. It ends at a cut: at Until, or soon after ctx is done or a watcher says so. It returns the
-// cut's time and whether that is short of Until.
+// goroutine. It ends at a cut: at until, or soon after ctx is done or a watcher says
+// so. It returns the cut's time and whether that is short of until. If it is not,
+// and the atomics are only read meanwhile, Run may go on to a later time.
 func (c *Cluster) Run(ctx context.Context, cores []Core, until float64, watcher stats.Watcher) (cut float64, early bool, err error) {
-	c.began, c.watcher = time.Now(), watcher
+	c.limit, c.watcher = kernel.After(until), watcher
 	if err = c.drive(ctx, cores); err == nil && c.halted.Load() {
 		// Nodes stopped at different times. Those behind catch up with the furthest.
 		for _, core := range cores {
@@ -116,24 +119,27 @@ func (c *Cluster) Run(ctx context.Context, cores []Core, until float64, watcher 
 		c.watcher = nil
 		err = c.drive(context.WithoutCancel(ctx), cores)
 	}
-	c.Finish(cores, err == nil)
 	return until, early, err
 }
+
+// Next returns, after Run, a time before which nothing more happens.
+func (c *Cluster) Next() float64 { return c.Nodes[0].GVT.Time }
 
 // Finish publishes the final counts and, at a cut, returns the messages in flight to the graph.
 func (c *Cluster) Finish(cores []Core, cut bool) {
 	c.graph.Pending = nil
 	for i, core := range cores {
 		if cut {
-			c.graph.Pending = core.Cut(c.graph.Pending)
+			c.graph.Pending, c.graph.Deepest = core.Cut(c.graph.Pending), kernel.Later(c.graph.Deepest, core.Base().Deepest)
 		}
 		for route, count := range c.Nodes[i].stragglers {
 			stats.Count(&c.board.Stragglers, route, count)
 		}
 		c.board.Nodes[i].Close(c.Nodes[i].counts(core))
 	}
-	// What was sent ahead for after the cut has not been sent yet, as far as the next core knows.
-	c.graph.Pending = slices.DeleteFunc(c.graph.Pending, func(e kernel.Envelope) bool { return !e.Sent().Before(c.limit) })
+	// What was sent ahead for after the cut has not been sent yet, as far as the next
+	// core knows. Inputs from outside are never sent again.
+	c.graph.Pending = slices.DeleteFunc(c.graph.Pending, func(e kernel.Envelope) bool { return e.From >= 0 && !e.Sent().Before(c.limit) })
 	c.board.Rounds.Store(c.earlierRounds + int64(c.Nodes[0].rounds))
 }
 

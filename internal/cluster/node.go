@@ -189,10 +189,10 @@ func (n *Node) Promise(ordinary, promising kernel.Stamp, worked bool) {
 	} else if n.credit == 0 {
 		return
 	}
-	raised := false
+	raised, grid := false, n.cluster.graph.Grid
 	for i := range n.out {
 		l := &n.out[i]
-		eot := kernel.Earlier(ordinary.Arrival(l.delays.ordinary), promising.Arrival(l.delays.promising))
+		eot := kernel.Earlier(grid.Arrival(ordinary, l.delays.ordinary), grid.Arrival(promising, l.delays.promising))
 		if l.shown.Before(eot) {
 			l.eot.raise(l.shown, eot)
 			l.shown, raised = eot, true

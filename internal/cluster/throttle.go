@@ -15,7 +15,7 @@ const envelopeBytes = int64(unsafe.Sizeof(kernel.Envelope{}))
 func noteBytes(notes []kernel.Note) int64 {
 	bytes := int64(len(notes)) * int64(unsafe.Sizeof(kernel.Note{}))
 	for i := range notes {
-		bytes += int64(cap(notes[i].Line))
+		bytes += int64(notes[i].Size)
 	}
 	return bytes
 }

@@ -3,18 +3,16 @@ package engine
 
 import (
 	"context"
+	"math"
 	"slices"
 	"time"
 
 	"github.com/dxex-sim/dxex/core/conservative"
 	"github.com/dxex-sim/dxex/core/optimistic"
-	"github.com/dxex-sim/dxex/core/sequential"
 	"github.com/dxex-sim/dxex/internal/cluster"
 	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/journal"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/memory"
-	"github.com/dxex-sim/dxex/internal/pace"
 	"github.com/dxex-sim/dxex/internal/stats"
 )
 
@@ -26,8 +24,17 @@ const (
 	Sequential Protocol = iota
 	Conservative
 	Optimistic
-	Protocols // how many there are
+	Dynamic
+	Synchronous
+	Hierarchical
+
+	// Interchangeable counts those, from the first, that can take over from each
+	// other. Each of the rest has a run to itself.
+	Interchangeable = Optimistic + 1
 )
+
+// Clustered reports whether the protocol gives each node a clock of its own.
+func (p Protocol) Clustered() bool { return p == Conservative || p == Optimistic }
 
 // An Engine holds a run between its cuts.
 type Engine struct {
@@ -37,6 +44,13 @@ type Engine struct {
 	NodeOf  []uint16 // by atomic, for the parallel protocols
 	Lead    float64  // how far a node may at first run ahead, in simulated time
 	Budget  int64    // bytes, for all that is not yet committed
+	Stopped bool     // the last leg ended because a stop condition held
+
+	solo    *solo          // kept from leg to leg; while it is, it has the messages in flight
+	begun   bool           // the graph's Time has been simulated, in whole or in part
+	inputs  []kernel.Input // by stamp; not yet on their way
+	serial  uint32         // of the last input
+	checked float64        // the stop conditions have been checked up to and including it
 }
 
 // A Leg is what happened between two cuts.
@@ -56,8 +70,12 @@ func (l Leg) Total() (total stats.Counts) {
 	return total
 }
 
-// Advance simulates up to and including until, or to a cut soon after ctx is done.
-// It reports whether it stopped early.
+// A runner goes to a cut at until, or early if it is told to. It also returns a time
+// before which nothing more happens.
+type runner func(until float64) (cut, next float64, early bool, err error)
+
+// Advance simulates up to and including until, or to a cut soon after ctx is done,
+// or to where a stop condition holds. It reports whether it stopped early for ctx.
 func (e *Engine) Advance(ctx context.Context, protocol Protocol, until float64) (early bool, err error) {
 	leg, err := e.Leg(ctx, protocol, until, nil)
 	return leg.Early, err
@@ -66,23 +84,81 @@ func (e *Engine) Advance(ctx context.Context, protocol Protocol, until float64) 
 // Leg is Advance that also stops early when a watcher, if there is one, says so.
 func (e *Engine) Leg(ctx context.Context, protocol Protocol, until float64, watcher stats.Watcher) (leg Leg, err error) {
 	g := e.Graph
-	var began time.Time
 	from, before := g.Time, e.counts()
-	if protocol == Sequential {
-		c := e.sequentialCore()
-		began = time.Now()
-		g.Time, leg.Early, err = e.runSequentially(ctx, c, until, watcher)
+	if protocol.Clustered() {
+		leg, err = e.clusteredLeg(ctx, protocol, until, watcher)
 	} else {
-		nodes, cores := e.Cluster(protocol, until)
-		began = time.Now()
-		g.Time, leg.Early, err = nodes.Run(ctx, cores, until, watcher)
+		s := e.alone(protocol)
+		defer s.rest()
+		leg, err = e.checking(ctx, until, s.runner(ctx, watcher))
 	}
-	leg.Span, leg.Running, leg.Nodes = g.Time-from, time.Since(began), e.counts()
+	if err == nil {
+		err = e.Journal.Release(kernel.After(g.Time))
+	}
+	if g.Time == kernel.Infinity { // an input may yet bring the model back to life
+		g.Time = max(from, g.LastTransition())
+		e.checked = g.Time
+	}
+	leg.Span, leg.Nodes = g.Time-from, e.counts()
 	for i := range leg.Nodes {
 		leg.Nodes[i] = leg.Nodes[i].Since(before[i])
 		leg.Transitions += leg.Nodes[i].Transitions()
 	}
 	return leg, err
+}
+
+func (e *Engine) clusteredLeg(ctx context.Context, protocol Protocol, until float64, watcher stats.Watcher) (Leg, error) {
+	if err := e.Settle(); err != nil {
+		return Leg{}, err
+	}
+	e.enterAll()
+	nodes, cores := e.Cluster(protocol, until)
+	leg, err := e.checking(ctx, until, func(until float64) (cut, next float64, early bool, err error) {
+		cut, early, err = nodes.Run(ctx, cores, until, watcher)
+		return cut, nodes.Next(), early, err
+	})
+	nodes.Finish(cores, err == nil)
+	return leg, err
+}
+
+// Step makes the next step, on one core. It reports whether there was one.
+func (e *Engine) Step(protocol Protocol) (made bool, err error) {
+	if protocol.Clustered() {
+		protocol = Sequential
+	}
+	s := e.alone(protocol)
+	defer s.rest()
+	// A step whose messages have all been dropped is none.
+	for before := e.transitions(); e.transitions() == before; {
+		next := s.exactNext()
+		if next == kernel.Never {
+			return false, e.Journal.Release(next)
+		}
+		if _, _, err := s.run(context.Background(), next.Succ(), nil); err != nil {
+			return false, err
+		}
+		e.Graph.Time, e.begun, e.checked = next.Time, true, max(e.checked, math.Nextafter(next.Time, -1))
+		if err := e.Journal.Release(next.Succ()); err != nil {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// Next returns the time of the next event, between legs.
+func (e *Engine) Next() float64 {
+	if e.solo != nil {
+		return e.solo.exactNext().Time
+	}
+	return min(e.Graph.NextTime(), e.nextInput().Time)
+}
+
+// Exhausted reports whether, between legs, nothing is left to happen.
+func (e *Engine) Exhausted() bool {
+	if e.solo != nil {
+		return len(e.inputs) == 0 && e.solo.core.Exhausted()
+	}
+	return len(e.inputs) == 0 && e.Graph.Exhausted()
 }
 
 func (e *Engine) counts() []stats.Counts {
@@ -92,6 +168,8 @@ func (e *Engine) counts() []stats.Counts {
 	}
 	return counts
 }
+
+func (e *Engine) transitions() int64 { return Leg{Nodes: e.counts()}.Total().Transitions() }
 
 func (e *Engine) place(nodeOf []uint16, nodes int) {
 	if g := e.Graph; len(g.Members) != nodes || !slices.Equal(g.NodeOf, nodeOf) {
@@ -112,43 +190,4 @@ func (e *Engine) Cluster(protocol Protocol, until float64) (*cluster.Cluster, []
 		}
 	}
 	return nodes, cores
-}
-
-func (e *Engine) sequentialCore() *sequential.Core {
-	e.place(make([]uint16, len(e.Graph.Atomics)), 1)
-	c := new(sequential.Core)
-	c.Init(e.Graph, 0)
-	e.Graph.Pending = nil
-	return c
-}
-
-func (e *Engine) runSequentially(ctx context.Context, c *sequential.Core, until float64, watcher stats.Watcher) (cut float64, early bool, err error) {
-	g := e.Graph
-	gauge, began := &e.Board.Nodes[0], time.Now()
-	defer func() { gauge.Close(stats.Counts{Work: c.Work, Busy: time.Since(began)}) }()
-	quantum := pace.Quantum{Target: time.Millisecond / 2}
-	for last, stop := began, false; c.Next().Before(kernel.After(until)); {
-		if (ctx.Err() != nil || stop) && c.Reached() < until {
-			until, early = c.Reached(), true
-		}
-		if err := memory.Cause(ctx); err != nil {
-			return 0, false, err
-		}
-		used := c.Run(kernel.After(until), quantum.Size(), quantum.Stride(e.Budget, g.Traced))
-		if err := e.Journal.Commit(c.Notes); err != nil {
-			return 0, false, err
-		}
-		clear(c.Notes)
-		c.Notes = c.Notes[:0]
-
-		now := time.Now()
-		quantum.Took(used, now.Sub(last))
-		last = now
-		counts := stats.Counts{Work: c.Work, Busy: now.Sub(began)}
-		gauge.Show(counts)
-		e.Board.Advance(c.Now.Time)
-		stop = watcher != nil && watcher(0, counts.Busy, counts)
-	}
-	g.Pending = c.Cut(nil)
-	return until, early, nil
 }

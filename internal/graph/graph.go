@@ -3,6 +3,7 @@
 package graph
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 
@@ -16,10 +17,12 @@ type Flags uint8
 
 // The flags of an atomic.
 const (
-	Every     Flags = 1 << iota // set on all, so that one mask can pick all or some
-	Confluent                   // it is a core.Confluenter
-	Promising                   // it is a core.Lookaheader
-	Failed                      // it has had a fault, and is passive and deaf from then on
+	Every         Flags = 1 << iota // set on all, so that one mask can pick all or some
+	Confluent                       // it is a core.Confluenter
+	Promising                       // it is a core.Lookaheader
+	Restructuring                   // it is a core.Restructurer
+	Traced                          // its transitions are
+	Failed                          // it has had a fault, and is passive and deaf from then on
 )
 
 // Atomic is what a step touches of an atomic: one cache line, which only the
@@ -46,25 +49,45 @@ func (a *Atomic) Lookahead() (lookahead float64) {
 	return 0
 }
 
+// Promise holds the atomic to its lookahead, for an input that comes before it is due.
+func (a *Atomic) Promise(now float64) {
+	lookahead := a.Model.(core.Lookaheader).Lookahead()
+	if !(lookahead >= 0) {
+		panic(kernel.Misuse(fmt.Sprintf("lookahead is %v: it must be 0 or more", lookahead)))
+	}
+	// Left alone it would send nothing before a.Next, and this input may not change that yet.
+	a.Quiet = max(a.Quiet, min(a.Next, kernel.Reach(now, lookahead)))
+}
+
 // Settings are the choices of a run that every core needs.
 type Settings struct {
 	Seed         uint64
 	MaxSteps     uint32 // at one time
+	Grid         kernel.Grid
+	Classic      bool // Classic DEVS
+	RiskFree     bool // the optimistic protocol sends other nodes only what is certain
+	Flat         bool // the hierarchical protocol has one coordinator
 	Traced       bool
+	Traces       func(path string) bool                // which atomics are; nil for all
+	Observed     bool                                  // what leaves the top model is wanted
+	Wrap         func(c *kernel.Component) core.Atomic // if set, gives what runs in an atomic's place
 	NewScheduler func(atomics int) fel.List
 	Eager        bool // take the paths for large models wherever they are correct, so that tests of small ones do
 }
 
-// Graph is a direct-connected model. Atomics, inlets and outlets are each
+// Graph is a model that is ready to run. Atomics, inlets and outlets are each
 // numbered depth first, in declaration order.
 type Graph struct {
 	Settings
-	Atomics    []Atomic
-	Streams    []rand.PCG          // by atomic
-	Components []*kernel.Component // by atomic
-	Shapes     []Shape
-	Results    []kernel.Result
-	Until      float64 // the model's own
+	Atomics      []Atomic
+	Streams      []rand.PCG          // by atomic
+	Components   []*kernel.Component // by atomic
+	Shapes       []Shape
+	Sent         [][]Sent // by atomic, in a traced run: from its Output until its transition
+	Results      []kernel.Result
+	Stops        []kernel.Stop
+	Top          *kernel.Coupled
+	Restructurer *kernel.Component // the first, if there is any
 
 	Inlets    []*kernel.Inlet
 	Kinds     []*kernel.Kind // by inlet
@@ -72,6 +95,9 @@ type Graph struct {
 	Outlets   []*kernel.Outlet
 	Senders   []int32 // by outlet: its atomic
 	Tables    []*kernel.Table
+	Entries   map[*kernel.Port]*kernel.Outlet // by input of the top model
+	// Inputs, if set, lists an atomic's inlets, which are then not side by side.
+	Inputs func(atomic int32) []*kernel.Inlet
 
 	// Keyed marks the inlets whose messages must be sorted under any placement:
 	// those with a delayed route, or with two routes from one atomic.
@@ -85,6 +111,42 @@ type Graph struct {
 	// Time is that of the last cut, and Pending holds the messages then in flight.
 	Time    float64
 	Pending []kernel.Envelope
+	Deepest kernel.Stamp // of the latest transition at a step other than 0
+	Gone    float64      // the time of the latest transition of an atomic that has been removed
+}
+
+// Sent is a message as a trace shows it.
+type Sent struct {
+	Port *kernel.Port
+	JSON []byte
+}
+
+// InletsOf returns an atomic's inlets, in order.
+func (g *Graph) InletsOf(atomic int32) []*kernel.Inlet {
+	if g.Inputs != nil {
+		return g.Inputs(atomic)
+	}
+	from, _ := slices.BinarySearch(g.Receivers, atomic)
+	to := from
+	for to < len(g.Receivers) && g.Receivers[to] == atomic {
+		to++
+	}
+	return g.Inlets[from:to]
+}
+
+// Equip gives a context what it needs of the graph.
+func (g *Graph) Equip(c *kernel.Context) {
+	c.Seed, c.Streams, c.Grid, c.Observed = g.Seed, g.Streams, g.Grid, g.Observed
+	c.Inlets, c.Kinds, c.InletNode = g.Inlets, g.Kinds, g.InletNode
+}
+
+// restlessSteps is how many steps before the limit the active atomics are noted,
+// so that the error can name all that take part in a loop.
+const restlessSteps = 16
+
+// NearStepLimit reports whether a step's transitions are noted as Restless.
+func (g *Graph) NearStepLimit(step uint32) bool {
+	return uint64(step)+restlessSteps >= uint64(g.MaxSteps)
 }
 
 // Path returns an atomic's path below the top model.
@@ -109,7 +171,7 @@ func (g *Graph) Exhausted() bool {
 
 // LastTransition returns the time of the latest transition so far.
 func (g *Graph) LastTransition() float64 {
-	var t float64
+	t := g.Gone
 	for i := range g.Atomics {
 		t = max(t, g.Atomics[i].Last)
 	}

@@ -9,6 +9,9 @@ import (
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
+// MaxNodes is the most nodes that a run can have.
+const MaxNodes = 1024
+
 // maxLanes bounds the lanes of a node, all of which each step looks at.
 const maxLanes = 3
 
@@ -81,7 +84,7 @@ func (g *Graph) markRegular(table *kernel.Table) {
 	strided := true
 	for i := range table.Routes {
 		r := &table.Routes[i]
-		if r.Inlet == nil || r.Via != nil || int(r.Lane) >= g.Lanes || r.Delay != first.Delay || !g.Kinds[r.To].Inline {
+		if g.Grid.Rounds() || r.Inlet == nil || r.Via != nil || int(r.Lane) >= g.Lanes || r.Delay != first.Delay || !g.Kinds[r.To].Inline {
 			return
 		}
 		strided = strided && int(r.To) == int(first.To)+i*int(table.Stride)

@@ -1,16 +1,16 @@
-// Package journal commits what atomics show the world: trace lines, deferred
+// Package journal commits what atomics show the world: events, outputs, deferred
 // actions and faults. Every protocol hands it the same notes, in any order, and
 // it acts on them in one.
 package journal
 
 import (
-	"bufio"
+	"cmp"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/trace"
 )
 
 // A Fault is a model's failure at a committed stamp.
@@ -24,20 +24,19 @@ func (f *Fault) Error() string { return fmt.Sprintf("%s at time %v: %v", f.Path,
 
 // A Journal belongs to the goroutine that started the run.
 type Journal struct {
-	g     *graph.Graph
-	trace *bufio.Writer
+	g      *graph.Graph
+	tracer trace.Tracer
+	// Output is given what leaves the top model, in a run that is Observed.
+	Output  func(*kernel.Output) error
+	leaving outputs
 
-	restless   map[int32]bool // atomics that were active close to the step limit
+	restless   map[*kernel.Component]bool // atomics that were active close to the step limit
 	restlessAt float64
 }
 
-// New returns a journal that writes trace lines, if there are any, to trace.
-func New(g *graph.Graph, trace io.Writer) *Journal {
-	j := &Journal{g: g, restless: map[int32]bool{}}
-	if trace != nil {
-		j.trace = bufio.NewWriterSize(trace, 1<<16)
-	}
-	return j
+// New returns a journal that gives events, if there are any, to a tracer.
+func New(g *graph.Graph, tracer trace.Tracer) *Journal {
+	return &Journal{g: g, tracer: tracer, restless: map[*kernel.Component]bool{}}
 }
 
 // Commit acts on all the notes of some stamps, which follow those of the last
@@ -53,15 +52,22 @@ func (j *Journal) Commit(notes []kernel.Note) error {
 		for n < len(notes) && notes[n].At == notes[0].At {
 			n++
 		}
-		err = j.commitStep(notes[:n])
+		if err = j.Release(notes[0].At); err == nil {
+			err = j.commitStep(notes[:n])
+		}
 		notes = notes[n:]
 	}
-	if j.trace != nil {
-		if failed := j.trace.Flush(); failed != nil {
-			return fmt.Errorf("writing the trace: %w", failed)
-		}
+	if flusher, ok := j.tracer.(interface{ Flush() error }); ok {
+		err = cmp.Or(traceError(flusher.Flush()), err)
 	}
 	return err
+}
+
+func traceError(err error) error {
+	if err != nil {
+		return fmt.Errorf("writing the trace: %w", err)
+	}
+	return nil
 }
 
 func (j *Journal) commitStep(notes []kernel.Note) error {
@@ -84,7 +90,11 @@ func (j *Journal) commitStep(notes []kernel.Note) error {
 	for i := range notes {
 		switch n := &notes[i]; n.Kind {
 		case kernel.Traced:
-			_, _ = j.trace.Write(n.Line) // the error sticks until Flush
+			if err := j.tracer.Trace(n.Value.(*trace.Event)); err != nil {
+				return traceError(err)
+			}
+		case kernel.Left:
+			j.leaving.add(n.Value.(*kernel.Output))
 		case kernel.Deferred:
 			if err := j.act(n); err != nil {
 				return err
@@ -96,6 +106,9 @@ func (j *Journal) commitStep(notes []kernel.Note) error {
 }
 
 func (j *Journal) fault(n *kernel.Note, err error) error {
+	if c, ok := n.Value.(*kernel.Component); ok {
+		return &Fault{Path: c.Path(), At: n.At, Err: err}
+	}
 	return &Fault{Path: j.g.Path(n.Atomic), At: n.At, Err: err}
 }
 
@@ -114,15 +127,15 @@ func (j *Journal) markRestless(n *kernel.Note) {
 		clear(j.restless)
 		j.restlessAt = n.At.Time
 	}
-	j.restless[n.Atomic] = true
+	j.restless[j.g.Components[n.Atomic]] = true
 }
 
 func (j *Journal) endless() error {
 	const shown = 8
 	var names []string
-	for atomic := int32(0); int(atomic) < len(j.g.Atomics) && len(names) < shown; atomic++ {
-		if j.restless[atomic] {
-			names = append(names, j.g.Path(atomic))
+	for _, c := range j.g.Components {
+		if j.restless[c] && len(names) < shown {
+			names = append(names, c.Path())
 		}
 	}
 	active := strings.Join(names, ", ")

@@ -34,14 +34,29 @@ type Context struct {
 	Local, LocalCount int32
 	Kinds             []*Kind // by inlet, since another node's inlet is not to be touched
 
-	Notes   []Note
-	OnSend  func(o *Outlet, message any) // nil unless the run is traced
+	Notes []Note
+	// OnSend, if set, is shown what a watched atomic sends to one destination, or to
+	// Everyone. A message that it takes goes no further.
+	OnSend  func(o *Outlet, destination int, message any) (taken bool)
 	refusal Misuse
 
 	Seed    uint64
 	Streams []rand.PCG // by atomic
 	random  *rand.Rand
+
+	Grid Grid
+	// Router, if set, stands in for the outlets' tables. It returns the route to a
+	// destination, or all routes for Everyone, and they are valid until its next call.
+	Router   func(o *Outlet, destination int) []Route
+	Observed bool  // what leaves the top model is noted
+	Deepest  Stamp // of the latest transition at a step other than 0
 }
+
+// Everyone is the destination of a message for all of a port's.
+const Everyone = -1
+
+// Base returns the context that a core embeds.
+func (c *Context) Base() *Context { return c }
 
 // Current returns the number of the atomic that is running.
 func (c *Context) Current() int32 { return c.Active[c.Cursor] }
@@ -59,9 +74,11 @@ func (c *Context) Watch(atomic int32, refusal Misuse) {
 // Forbid lets no atomic send.
 func (c *Context) Forbid() { c.fastKey, c.sender = noKey, noKey }
 
-// admit panics unless o may send now, and reports whether the message is traced.
+// admit panics unless o may send now, and reports whether OnSend is to see the message.
 func (c *Context) admit(o *Outlet) bool {
 	switch {
+	case o.key == 0 && o.Port != nil && o.Port.Owner != nil:
+		panic(Misuse("sent on port " + o.Port.Path() + ", which has been removed"))
 	case o.key == 0:
 		panic(Misuse("sent on a port that is not a field of an atomic in the model"))
 	case o.Owner() != c.Current():
@@ -76,7 +93,7 @@ func (c *Context) admit(o *Outlet) bool {
 
 // post returns an addressed envelope, with no message yet, for a route.
 func (c *Context) post(o *Outlet, r *Route, rank int32) *Envelope {
-	at := c.Now.Arrival(r.Delay)
+	at := c.Grid.Arrival(c.Now, r.Delay)
 	var e *Envelope
 	switch {
 	case r.Node != c.Node && !c.Collect:

@@ -56,6 +56,9 @@ func (in *Inlet) Bind(owner *Header, kind *Kind) {
 	in.data, in.epoch = kind.first(in), ^uint64(0)
 }
 
+// Move follows the inlet's atomic to a new record, between steps.
+func (in *Inlet) Move(owner *Header) { in.owner = owner }
+
 // Filled reports whether the bag holds messages.
 func (in *Inlet) Filled() bool { return in.owner != nil && in.epoch == in.owner.Epoch }
 
@@ -150,6 +153,17 @@ func (c *Context) AcceptAlone(e *Envelope) {
 	in := c.Inlets[e.To]
 	in.owner.Epoch |= 1
 	in.accept(c, e)
+}
+
+// Put is AcceptAlone for a message that is in no envelope.
+func (c *Context) Put(in *Inlet, message any) {
+	in.owner.Epoch |= 1
+	in.Port.Kind.put(c, in, message)
+}
+
+func (typedAs[T]) put(c *Context, in *Inlet, message any) {
+	v, _ := message.(T) // a nil interface has no type
+	deliver(c, []*Inlet{in}, v)
 }
 
 // AcceptFirstWord is AcceptAlone for the word of a Plain message, the atomic's first

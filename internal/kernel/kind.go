@@ -24,6 +24,9 @@ type typed interface {
 	bag(in *Inlet) any
 	assign(to, from unsafe.Pointer)
 	empty(box unsafe.Pointer) any
+	put(c *Context, in *Inlet, message any)
+	send(c *Context, o *Outlet, message any)
+	exit(p *Port) *Relay
 }
 
 type typedAs[T any] struct{}

@@ -19,6 +19,13 @@ func IsPort(t reflect.Type) bool {
 		(inner == outletType || reflect.PointerTo(inner).Implements(reflect.TypeFor[kinded]()))
 }
 
+// IsHandle reports whether t points to a port or a coupled model, which are no part
+// of any atomic's state.
+func IsHandle(t reflect.Type) bool {
+	return t.Kind() == reflect.Pointer && (IsPort(t.Elem()) ||
+		t.Elem().ConvertibleTo(reflect.TypeFor[Sealed[Coupled]]()) || t.Elem().ConvertibleTo(reflect.TypeFor[Sealed[Port]]()))
+}
+
 type kinded interface{ kind() *Kind }
 
 var outletType = reflect.TypeFor[Outlet]()

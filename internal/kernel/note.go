@@ -11,7 +11,8 @@ type Note struct {
 	At     Stamp
 	Atomic int32
 	Kind   NoteKind
-	Line   []byte
+	Value  any
+	Size   int // about how many bytes Value holds
 	Action func()
 	Err    error
 }
@@ -21,13 +22,19 @@ type NoteKind uint8
 
 // The kinds of note. Faults come last, in the order in which they happen in a step.
 const (
-	Traced   NoteKind = iota // Line
-	Deferred                 // Action
-	Restless                 // the atomic made a transition close to the step limit
-	Endless                  // the atomic was due at the step limit
-	OutputFault
+	Traced      NoteKind = iota // Value is the event
+	Left                        // Value is an *Output
+	Deferred                    // Action
+	Restless                    // the atomic made a transition close to the step limit
+	Endless                     // the atomic was due at the step limit
+	OutputFault                 // Err; and Value is the *Component at fault, if that is not the atomic
 	TransitionFault
 )
+
+// SelectFault is the note for a select function that has failed, before anything else in its step.
+func (m *Coupled) SelectFault(at Stamp, err error) Note {
+	return Note{At: at, Atomic: -1, Kind: OutputFault, Value: &m.Component, Err: err}
+}
 
 // IsFault reports whether the note ends the run.
 func (n *Note) IsFault() bool { return n.Kind >= Endless }

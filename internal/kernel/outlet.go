@@ -7,7 +7,9 @@ type Outlet struct {
 	key     int32  // the owner's number plus one; 0 until the port is bound
 	Leg     Leg    // the first of the port's routes
 	Number  int32
-	Port    *Port
+	// Destinations counts the port's routes.
+	Destinations int32
+	Port         *Port
 }
 
 // Declared returns the port's declaration, which it makes on first use.
@@ -20,6 +22,9 @@ func (o *Outlet) Declared() *Port {
 
 // Bind ties the outlet to an atomic.
 func (o *Outlet) Bind(owner, number int32) { o.key, o.Number = owner+1, number }
+
+// Unbind cuts the outlet off, so that sending on it is a fault.
+func (o *Outlet) Unbind() { o.key = 0 }
 
 // Owner returns the number of the outlet's atomic.
 func (o *Outlet) Owner() int32 { return o.key - 1 }

@@ -11,6 +11,15 @@ import (
 // Misuse is the panic with which the kernel stops a model that breaks a rule.
 type Misuse string
 
+// TooSoon refuses a message that breaks its sender's promise of lookahead.
+const TooSoon Misuse = "false lookahead: an input made it send sooner than it was due, and sooner than its Lookahead allows " +
+	"(if only by rounding, use KeepSchedule)"
+
+// BadAdvance is the panic for a time advance that is negative or NaN.
+func BadAdvance(advance float64) Misuse {
+	return Misuse(fmt.Sprintf("time advance is %v: it must be 0 or more", advance))
+}
+
 // Recovered turns a recovered value into an error that says where the panic
 // began. Call it from the deferred function, while the stack still shows that.
 func Recovered(value any) error {

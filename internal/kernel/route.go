@@ -1,6 +1,9 @@
 package kernel
 
-import "iter"
+import (
+	"iter"
+	"slices"
+)
 
 // Destinations of a route that are not the input of an atomic.
 const (
@@ -12,7 +15,7 @@ const (
 type Route struct {
 	Inlet *Inlet // nil if To is negative
 	Delay float64
-	Via   *Relay // nil without translations
+	Via   *Relay // nil if it leads to an inlet with no translation
 	To    int32  // the inlet's number
 	Node  uint16 // where the inlet's atomic is placed
 	Lane  uint8  // out of range if the delay has no lane
@@ -73,6 +76,26 @@ func Translating[S, T any](f func(S) T) Translation {
 	}
 }
 
+// Compose puts translations, from the source on, in front of the end of a route.
+func Compose(translations []Translation, end *Relay) *Relay {
+	for _, translate := range slices.Backward(translations) {
+		end = translate(end)
+	}
+	return end
+}
+
+// Applying returns f for messages whose type the caller does not know.
+func Applying[S, T any](f func(S) T) func(any) any {
+	private := KindOf[S]().Mutable
+	return func(message any) any {
+		v, _ := message.(S) // a nil interface has no type
+		if private {
+			v = deepCopy(v)
+		}
+		return f(v)
+	}
+}
+
 // Tables yields the tables of the outlet's legs.
 func (o *Outlet) Tables() iter.Seq[*Table] {
 	return func(yield func(*Table) bool) {
@@ -80,13 +103,4 @@ func (o *Outlet) Tables() iter.Seq[*Table] {
 			leg = leg.Next
 		}
 	}
-}
-
-// Destinations counts the outlet's routes.
-func (o *Outlet) Destinations() int {
-	n := 0
-	for table := range o.Tables() {
-		n += len(table.Routes)
-	}
-	return n
 }

@@ -21,8 +21,8 @@ func Send[T any](c *Context, o *Outlet, v T) {
 }
 
 func broadcast[T any](c *Context, o *Outlet, v T) {
-	if o.key != c.fastKey && c.admit(o) {
-		c.OnSend(o, v)
+	if o.key != c.fastKey && c.admit(o) && c.OnSend(o, Everyone, v) {
+		return
 	}
 	var first int32
 	for leg := &o.Leg; leg != nil && leg.Table != nil; leg = leg.Next {
@@ -34,12 +34,20 @@ func broadcast[T any](c *Context, o *Outlet, v T) {
 			deliver(c, table.Direct[leg.SkipTo:], v)
 		} else {
 			for i := range int32(len(table.Routes)) {
-				if r := &table.Routes[i]; r.Inlet != nil && !leg.skips(int(i)) {
+				if r := &table.Routes[i]; r.To != ToSelf && !leg.skips(int(i)) {
 					follow(c, o, r, first+i, v)
 				}
 			}
 		}
 		first += int32(len(table.Routes))
+	}
+	if c.Router != nil {
+		routes := c.Router(o, Everyone)
+		for i := range routes {
+			if routes[i].To != ToSelf {
+				follow(c, o, &routes[i], int32(i), v)
+			}
+		}
 	}
 }
 
@@ -88,26 +96,32 @@ func (c *Context) has(inlet int32) bool {
 func (l *Leg) skips(i int) bool { return uint32(int32(i)-l.SkipFrom) < uint32(l.SkipTo-l.SkipFrom) }
 
 func sendTo[T any](c *Context, o *Outlet, destination int, v T) {
-	if o.key != c.fastKey && c.admit(o) {
-		c.OnSend(o, v)
+	watched := o.key != c.fastKey && c.admit(o)
+	if uint(destination) >= uint(o.Destinations) {
+		panic(Misuse(fmt.Sprintf("port %s has no destination %d: it has %d", o.Port.Name(), destination, o.Destinations)))
 	}
-	i := destination
-	for leg := &o.Leg; leg != nil && leg.Table != nil && i >= 0; leg = leg.Next {
-		routes := leg.Table.Routes
-		if i >= len(routes) {
-			i -= len(routes)
-			continue
-		}
-		r := &routes[i]
-		if leg.skips(i) || r.To == ToSelf {
-			panic(Misuse(fmt.Sprintf("destination %d of port %s is the sender itself", destination, o.Port.Name())))
-		}
-		if r.Inlet != nil {
-			follow(c, o, r, int32(destination), v)
-		}
+	if watched && c.OnSend(o, destination, v) {
 		return
 	}
-	panic(Misuse(fmt.Sprintf("port %s has no destination %d: it has %d", o.Port.Name(), destination, o.Destinations())))
+	var r *Route
+	leg, i := &o.Leg, destination
+	if c.Router != nil {
+		r = &c.Router(o, destination)[0]
+	} else {
+		for ; i >= len(leg.Table.Routes); leg = leg.Next {
+			i -= len(leg.Table.Routes)
+		}
+		r = &leg.Table.Routes[i]
+	}
+	if leg.skips(i) || r.To == ToSelf {
+		panic(SentToSelf(o, destination))
+	}
+	follow(c, o, r, int32(destination), v)
+}
+
+// SentToSelf is the panic for a message to the pair that a Fan leaves out.
+func SentToSelf(o *Outlet, destination int) Misuse {
+	return Misuse(fmt.Sprintf("destination %d of port %s is the sender itself", destination, o.Port.Name()))
 }
 
 func follow[T any](c *Context, o *Outlet, r *Route, rank int32, v T) {

@@ -43,15 +43,7 @@ func (s Stamp) Succ() Stamp {
 }
 
 // Arrival returns when a message sent at s arrives over a route with this delay.
-func (s Stamp) Arrival(delay float64) Stamp {
-	if delay == 0 {
-		return s
-	}
-	if t := s.Time + delay; t != s.Time {
-		return Stamp{Time: t}
-	}
-	return s.Succ()
-}
+func (s Stamp) Arrival(delay float64) Stamp { return Grid{}.Arrival(s, delay) }
 
 // After returns the first stamp that is later than every step at time t.
 func After(t float64) Stamp {

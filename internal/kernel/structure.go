@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -22,7 +23,8 @@ type Component struct {
 	Atomic  any      // nil for a coupled model
 	Coupled *Coupled // nil for an atomic
 	Group   int32
-	Mark    int32 // scratch for flattening, which a map would make three times slower
+	Mark    int32 // scratch for flattening and for changes, which a map would make three times slower
+	Removed bool  // during the run
 }
 
 // Path names the component below the top model, such as "shop.server".
@@ -42,14 +44,37 @@ type Coupled struct {
 	spare    []Component
 	Ports    []*Port
 	Results  []Result
+	Stops    []Stop
+	Select   func(due []string) string
 	Until    float64
 	Mistakes []error // made while declaring, reported when the model is run
-	Used     bool    // a run has taken the atomics and changed their state
+	Live     *Live   // set once a run has taken the atomics
+	Self     any     // the *core.Coupled
 }
 
 // NewComponent returns an empty component. Those of one model lie side by side.
 func (m *Coupled) NewComponent() *Component {
+	if m.Live != nil {
+		return new(Component) // a slab would outlive those that are removed
+	}
 	return &Carve(&m.spare, 1, min(len(m.Children)+1, 1024))[0]
+}
+
+// Choose returns the index of the one that Select picks among the components that are due.
+func (m *Coupled) Choose(due []string) (chosen int, err error) {
+	if len(due) == 1 {
+		return 0, nil
+	}
+	defer func() {
+		if value := recover(); value != nil {
+			chosen, err = 0, fmt.Errorf("in Select: %w", Recovered(value))
+		}
+	}()
+	name := m.Select(slices.Clone(due))
+	if chosen = slices.Index(due, name); chosen < 0 {
+		return 0, fmt.Errorf("its Select returned %q, which is not among the components that are due", name)
+	}
+	return chosen, nil
 }
 
 // Carve takes n elements from a slab, which it renews when it runs out.
@@ -73,8 +98,16 @@ func Append[T any](s []T, v T) []T {
 
 // A Result is a named value that is read when a run ends.
 type Result struct {
-	Name string
-	Read func() any
+	Name  string
+	Read  func() any
+	Owner *Component
+}
+
+// A Stop is a condition that ends a run, and the interval at which it is checked.
+type Stop struct {
+	Every float64
+	Holds func() bool
+	Owner *Component
 }
 
 // A Port is the declared side of a port: its name and its couplings. What a run
@@ -82,11 +115,11 @@ type Result struct {
 type Port struct {
 	Owner     *Component // nil until flattening finds the port in an atomic
 	name      *string    // shared by the atomics of a type
-	Kind      *Kind      // of an atomic's input
+	Kind      *Kind      // nil for an atomic's output
 	Couplings []Coupling // those that start here, in declaration order
 	Fed       int32      // couplings that end here and that flattening has not yet met
-	Number    int32      // among the atomics' inputs, or among their outputs
-	Mark      int32      // scratch for flattening
+	Number    int32      // among the atomics' inputs, their outputs, or a coupled model's ports
+	Mark      int32      // scratch for flattening and for changes
 	Input     bool
 }
 
@@ -110,6 +143,7 @@ type Coupling struct {
 type Spec struct {
 	Delay        float64
 	Translate    Translation
+	Apply        func(any) any // the same function
 	Fan          *Fan
 	Untranslated bool // the translation's function is nil
 }

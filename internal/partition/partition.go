@@ -33,7 +33,7 @@ type Usage struct {
 type Message struct{ From, To int32 }
 
 // Wide reports whether an outlet's traffic can be known only from samples.
-func Wide(o *kernel.Outlet) bool { return o.Destinations() > widestTable }
+func Wide(o *kernel.Outlet) bool { return o.Destinations > widestTable }
 
 // A Problem is a model reduced to what matters for placing it.
 type Problem struct {

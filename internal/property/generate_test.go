@@ -1,8 +1,10 @@
 package property
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 )
 
 // A part describes a component. The kernel's model and the oracle's are both made from it.
@@ -10,6 +12,7 @@ type part struct {
 	name      string
 	children  []*part // nil for an atomic
 	couplings []coupling
+	selects   bool // it has a select function
 
 	seed, poison  uint64
 	lookahead     float64 // of a conveyor; 0 for a churner
@@ -31,14 +34,46 @@ type coupling struct {
 
 type generator struct {
 	*rand.Rand
-	delays  []float64
-	poison  uint64
-	atomics int
-	forward bool // instant couplings lead only to later components, which the kernel makes use of
+	delays   []float64
+	poison   uint64
+	atomics  int
+	churners bool // there are no conveyors, which need exact times from 0 on
+	forward  bool // instant couplings lead only to later components, which the kernel makes use of
 }
 
-func generate(seed uint64) (top *part, until float64) {
+// A plan is a model and all that is done to it.
+type plan struct {
+	top        *part
+	until      float64
+	resolution float64
+	classic    bool
+	dynamic    bool // the first atomic changes the structure
+	stopEvery  float64
+	inputs     []input // in the order in which they are given
+}
+
+// An input is given before the run, or late: once its time has been simulated.
+type input struct {
+	time    float64
+	late    bool
+	port    int
+	message any
+}
+
+func generate(seed uint64) (p plan) {
 	g := generator{Rand: rand.New(rand.NewPCG(seed, 1))}
+	p.classic, p.dynamic, p.until = seed%10 == 3, seed%10 == 7, float64(2+g.IntN(6))
+	if g.IntN(6) == 0 {
+		p.resolution, g.churners = []float64{0.5, 0.1, 0.3, 0.07}[g.IntN(4)], true
+	}
+	if g.IntN(4) == 0 {
+		p.stopEvery = []float64{0.125, 0.75, 1}[g.IntN(3)]
+	}
+	for n := g.IntN(3) * g.IntN(4); n > 0 && p.resolution == 0; n-- {
+		port := g.IntN(portTypes)
+		p.inputs = append(p.inputs, input{float64(g.IntN(8)) / 4, g.IntN(2) == 0, port, fromInt(port, g.Int64N(100))})
+	}
+	slices.SortStableFunc(p.inputs, func(a, b input) int { return cmp.Compare(a.turn(), b.turn()) })
 	g.delays = [][]float64{
 		{0, 0, 0, 0.25, 0.5, 1, 1e-20},
 		{0, 0, 0, 0.25, 0.5, 1, 1e-20},
@@ -50,11 +85,24 @@ func generate(seed uint64) (top *part, until float64) {
 	if g.IntN(8) == 0 {
 		g.poison = 200
 	}
-	return g.coupled("top", 2), float64(2 + g.IntN(6))
+	if p.top = g.coupled("top", 2); p.dynamic {
+		p.top.children[0] = &part{name: "c0", seed: g.Uint64()}
+	}
+	return p
 }
 
+func (in input) turn() float64 {
+	if in.late {
+		return in.time
+	}
+	return -1
+}
+
+// choose is the select function of the models that have one.
+func choose(due []string) string { return due[int(due[0][1]+due[len(due)-1][1])%len(due)] }
+
 func (g *generator) coupled(name string, depth int) *part {
-	p := &part{name: name, children: []*part{}}
+	p := &part{name: name, children: []*part{}, selects: g.IntN(2) == 0}
 	for i := range 1 + depth + g.IntN(4) {
 		name := fmt.Sprint("c", i)
 		if depth > 0 && g.atomics < 10 && g.IntN(3) == 0 {
@@ -62,7 +110,7 @@ func (g *generator) coupled(name string, depth int) *part {
 			continue
 		}
 		child := &part{name: name, seed: g.Uint64(), poison: g.poison, externalFirst: g.IntN(4) == 0}
-		if g.IntN(4) == 0 {
+		if g.IntN(4) == 0 && !g.churners {
 			child.lookahead = float64(1+g.IntN(4)) / 2
 		}
 		p.children = append(p.children, child)

@@ -76,66 +76,124 @@ func (v view) send(port, destination int, message any) {
 func sendOn[T any](v view, out *core.Out[T], port, destination int, message T) {
 	if destination < 0 {
 		out.Send(v.c, message)
-	} else if n := out.Destinations(); n > 0 && !v.twin.routes[port][destination%n].self {
+	} else if n := out.Destinations(); n > 0 && !v.twin.routes[v.model.edits][port][destination%n].self {
 		out.SendTo(v.c, destination%n, message)
 	}
 }
 
 // A model is a generated model on the public API.
 type model struct {
-	top    *core.Coupled
-	actors []*actor
-	log    []string
+	oracle  *oracle
+	top     *core.Coupled
+	parts   map[*component]sockets
+	actors  []*actor
+	edits   int // made so far
+	log     []string
+	outputs []string
 }
 
-// sockets holds a component's ports by type: Targets in in, and Sources in out.
-type sockets struct{ in, out [portTypes]any }
+// sockets holds a component, and its ports by type.
+type sockets struct {
+	value   any
+	in, out [portTypes]any
+}
 
-func build(top *component) *model {
-	m := &model{top: core.NewCoupled(top.name)}
-	m.fill(m.top, top)
+var portNames = [portTypes]string{"word", "text", "parcel"}
+
+func build(o *oracle) *model {
+	m := &model{oracle: o, top: core.NewCoupled("top"), parts: map[*component]sockets{}}
+	m.fill(m.top, o.top)
+	if o.stopEvery > 0 {
+		m.top.StopWhen(o.stopEvery, func() bool { return stops(m.digests()) })
+	}
 	return m
 }
 
-func (m *model) fill(coupled *core.Coupled, c *component) sockets {
-	own := sockets{
+func (m *model) digests() (digests []uint64) {
+	for _, a := range m.actors {
+		digests = append(digests, a.State.digest())
+	}
+	return digests
+}
+
+func (m *model) output(time float64, port string, message any) error {
+	m.outputs = append(m.outputs, fmt.Sprint(time, " ", port, " ", toInt(message)))
+	return nil
+}
+
+func (m *model) fill(coupled *core.Coupled, c *component) {
+	m.parts[c] = sockets{
+		coupled,
 		[...]any{core.Input[int64](coupled, "word"), core.Input[text](coupled, "text"), core.Input[*parcel](coupled, "parcel")},
 		[...]any{core.Output[int64](coupled, "word"), core.Output[text](coupled, "text"), core.Output[*parcel](coupled, "parcel")},
 	}
-	ports := map[int]sockets{itself: {in: own.out, out: own.in}}
-	for i, child := range c.children {
-		if child.state == nil {
-			ports[i] = m.fill(core.Nest(coupled, core.NewCoupled(child.name)), child)
-		} else {
-			ports[i] = m.addActor(coupled, child)
-		}
+	if c.selects {
+		coupled.Select(choose)
+	}
+	for _, child := range c.children[:len(c.part.children)] {
+		m.add(child)
 	}
 	for _, k := range c.couplings {
-		var from, to []any
-		for _, e := range k.from {
-			from = append(from, ports[e.child].out[e.port])
-		}
-		for _, e := range k.to {
-			to = append(to, ports[e.child].in[e.port])
-		}
-		[]func(coupling, []any, []any){coupleFrom[int64], coupleFrom[text], coupleFrom[*parcel]}[k.from[0].port](k, from, to)
+		m.couple(c, k)
 	}
-	return own
 }
 
-func (m *model) addActor(parent *core.Coupled, c *component) sockets {
-	var a *actor
+func (m *model) add(c *component) {
+	parent := m.parts[c.parent].value.(*core.Coupled)
 	switch {
-	case c.lookahead > 0:
-		a = &core.Add(parent, c.name, new(promising)).actor
-	case c.externalFirst:
-		a = &core.Add(parent, c.name, new(externalFirst)).actor
+	case c.state != nil:
+		m.addActor(parent, c)
+	case c.selects: // either way round must work in a running model
+		m.fill(core.Nest(parent, core.NewCoupled(c.name)), c)
 	default:
-		a = core.Add(parent, c.name, new(actor))
+		coupled := core.NewCoupled(c.name)
+		m.fill(coupled, c)
+		core.Nest(parent, coupled)
 	}
+}
+
+func (m *model) addActor(parent *core.Coupled, c *component) {
+	var atomic interface {
+		core.Atomic
+		base() *actor
+	}
+	switch {
+	case m.oracle.dynamic && c.number == 0:
+		atomic = new(surgeon)
+	case c.lookahead > 0:
+		atomic = new(promising)
+	case c.externalFirst:
+		atomic = new(externalFirst)
+	default:
+		atomic = new(actor)
+	}
+	a := core.Add(parent, c.name, atomic).base()
 	a.State, a.twin, a.model = c.behaviour(), c, m
 	m.actors = append(m.actors, a)
-	return sockets{[...]any{&a.WordIn, &a.TextIn, &a.ParcelIn}, [...]any{&a.WordOut, &a.TextOut, &a.ParcelOut}}
+	m.parts[c] = sockets{atomic, [...]any{&a.WordIn, &a.TextIn, &a.ParcelIn}, [...]any{&a.WordOut, &a.TextOut, &a.ParcelOut}}
+}
+
+func (a *actor) base() *actor { return a }
+
+func (m *model) ends(scope *component, k coupling) (from, to []any) {
+	ports := func(e end) sockets {
+		if own := m.parts[scope]; e.child == itself {
+			return sockets{in: own.out, out: own.in}
+		}
+		return m.parts[scope.children[e.child]]
+	}
+	for _, e := range k.from {
+		from = append(from, ports(e).out[e.port])
+	}
+	for _, e := range k.to {
+		to = append(to, ports(e).in[e.port])
+	}
+	return from, to
+}
+
+func (m *model) couple(scope *component, k coupling) {
+	from, to := m.ends(scope, k)
+	[]func(coupling, []any, []any){coupleFrom[int64], coupleFrom[text], coupleFrom[*parcel]}[k.from[0].port](k, from, to)
 }
 
 func coupleFrom[S any](k coupling, from, to []any) {

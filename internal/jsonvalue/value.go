@@ -1,4 +1,5 @@
-package trace
+// Package jsonvalue writes any Go value as JSON, as traces and results show it.
+package jsonvalue
 
 import (
 	"bytes"
@@ -16,10 +17,10 @@ import (
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
-// An encoder writes any Go value as JSON. It stands in for encoding/json because
+// An Encoder writes any Go value as JSON. It stands in for encoding/json because
 // a model's state is mostly unexported, and may hold cycles, infinities and maps
 // with any key.
-type encoder struct {
+type Encoder struct {
 	open []reference        // on the path from the root to the current value
 	deep map[reference]bool // the same, once the path is too long to search
 }
@@ -34,34 +35,36 @@ type reference struct {
 
 // A format writes the value of one type that lies at an address.
 type format struct {
-	write func(e *encoder, b []byte, at unsafe.Pointer) []byte
+	write func(e *Encoder, b []byte, at unsafe.Pointer) []byte
 }
 
 // formats caches facts about types. It holds nothing of any run.
 var formats sync.Map
 
-// JSON returns any value as a trace would show it.
-func JSON(value any) (text []byte) {
+// Of returns any value as a trace would show it.
+func Of(value any) (text []byte) {
 	defer func() {
 		if failure := recover(); failure != nil {
-			text = appendString(nil, kernel.Recovered(failure).Error())
+			text = AppendString(nil, kernel.Recovered(failure).Error())
 		}
 	}()
-	return new(encoder).message(nil, value)
+	return new(Encoder).Message(nil, value)
 }
 
-func (e *encoder) message(b []byte, message any) []byte {
+// Message appends a message, or a bag of them.
+func (e *Encoder) Message(b []byte, message any) []byte {
 	e.open, e.deep = e.open[:0], nil // a marshaler may have panicked
 	return e.dynamic(b, reflect.ValueOf(message))
 }
 
-func (e *encoder) state(b []byte, atomic core.Atomic) []byte {
+// State appends an atomic's state.
+func (e *Encoder) State(b []byte, atomic core.Atomic) []byte {
 	e.open, e.deep = e.open[:0], nil
 	v := reflect.ValueOf(atomic)
 	return formatOf(v.Type().Elem()).write(e, b, v.UnsafePointer())
 }
 
-func (e *encoder) dynamic(b []byte, v reflect.Value) []byte {
+func (e *Encoder) dynamic(b []byte, v reflect.Value) []byte {
 	if !v.IsValid() {
 		return append(b, "null"...)
 	}
@@ -69,7 +72,7 @@ func (e *encoder) dynamic(b []byte, v reflect.Value) []byte {
 }
 
 // enter reports false if what ref refers to is already being written.
-func (e *encoder) enter(ref reference) bool {
+func (e *Encoder) enter(ref reference) bool {
 	if slices.Contains(e.open[:min(len(e.open), shallow)], ref) || e.deep[ref] {
 		return false
 	}
@@ -82,7 +85,7 @@ func (e *encoder) enter(ref reference) bool {
 	return true
 }
 
-func (e *encoder) leave(b []byte) []byte {
+func (e *Encoder) leave(b []byte) []byte {
 	last := len(e.open) - 1
 	if last >= shallow {
 		delete(e.deep, e.open[last])
@@ -110,24 +113,24 @@ func (c compiler) format(t reflect.Type) *format {
 	c[t] = f
 	switch kind := t.Kind(); {
 	case pointer.Implements(reflect.TypeFor[json.Marshaler]()) || pointer.Implements(reflect.TypeFor[encoding.TextMarshaler]()):
-		f.write = func(_ *encoder, b []byte, at unsafe.Pointer) []byte {
+		f.write = func(_ *Encoder, b []byte, at unsafe.Pointer) []byte {
 			return marshal(b, reflect.NewAt(t, at).Interface())
 		}
 	case kind == reflect.Struct:
 		f.write = structWriter(c.fields(nil, t, 0))
 	case kind == reflect.Array:
 		elem, size := c.format(t.Elem()), t.Elem().Size()
-		f.write = func(e *encoder, b []byte, at unsafe.Pointer) []byte {
+		f.write = func(e *Encoder, b []byte, at unsafe.Pointer) []byte {
 			return e.list(b, reference{at, t.Len(), elem}, size)
 		}
 	case kind == reflect.Slice:
 		f.write = sliceWriter(c.format(t.Elem()), t.Elem().Size())
-	case kind == reflect.Pointer && !t.Implements(reflect.TypeFor[core.Atomic]()):
+	case kind == reflect.Pointer && !t.Implements(reflect.TypeFor[core.Atomic]()) && !kernel.IsHandle(t):
 		f.write = pointerWriter(c.format(t.Elem()))
 	case kind == reflect.Map:
 		f.write = mapWriter(t, c.format(t.Key()), c.format(t.Elem()))
 	case kind == reflect.Interface:
-		f.write = func(e *encoder, b []byte, at unsafe.Pointer) []byte {
+		f.write = func(e *Encoder, b []byte, at unsafe.Pointer) []byte {
 			return e.dynamic(b, reflect.NewAt(t, at).Elem().Elem())
 		}
 	default:
@@ -136,7 +139,7 @@ func (c compiler) format(t reflect.Type) *format {
 	return f
 }
 
-type writer = func(e *encoder, b []byte, at unsafe.Pointer) []byte
+type writer = func(e *Encoder, b []byte, at unsafe.Pointer) []byte
 
 type field struct {
 	key    []byte // with its colon
@@ -152,7 +155,7 @@ func (c compiler) fields(list []field, t reflect.Type, offset uintptr) []field {
 		case name == "" && f.Anonymous && f.Type.Kind() == reflect.Struct:
 			list = c.fields(list, f.Type, offset+f.Offset)
 		default:
-			list = append(list, field{append(appendString(nil, cmp.Or(name, f.Name)), ':'), offset + f.Offset, c.format(f.Type)})
+			list = append(list, field{append(AppendString(nil, cmp.Or(name, f.Name)), ':'), offset + f.Offset, c.format(f.Type)})
 		}
 	}
 	return list
@@ -162,31 +165,31 @@ func onlyPorts(t reflect.Type) bool {
 	if t.Kind() == reflect.Slice || t.Kind() == reflect.Array {
 		t = t.Elem()
 	}
-	return kernel.IsPort(t)
+	return kernel.IsPort(t) || kernel.IsHandle(t)
 }
 
 func structWriter(fields []field) writer {
-	return func(e *encoder, b []byte, at unsafe.Pointer) []byte {
+	return func(e *Encoder, b []byte, at unsafe.Pointer) []byte {
 		b = append(b, '{')
 		for _, f := range fields {
 			b = append(f.write(e, append(b, f.key...), unsafe.Add(at, f.offset)), ',')
 		}
-		return closeWith(b, '}')
+		return CloseWith(b, '}')
 	}
 }
 
-func (e *encoder) list(b []byte, ref reference, size uintptr) []byte {
+func (e *Encoder) list(b []byte, ref reference, size uintptr) []byte {
 	b = append(b, '[')
 	for i := range uintptr(ref.length) {
 		b = append(ref.elem.write(e, b, unsafe.Add(ref.at, i*size)), ',')
 	}
-	return closeWith(b, ']')
+	return CloseWith(b, ']')
 }
 
 const cycle = `"cycle"`
 
 func sliceWriter(elem *format, size uintptr) writer {
-	return func(e *encoder, b []byte, at unsafe.Pointer) []byte {
+	return func(e *Encoder, b []byte, at unsafe.Pointer) []byte {
 		ref := reference{*(*unsafe.Pointer)(at), (*[2]int)(at)[1], elem}
 		if !e.enter(ref) {
 			return append(b, cycle...)
@@ -196,7 +199,7 @@ func sliceWriter(elem *format, size uintptr) writer {
 }
 
 func pointerWriter(elem *format) writer {
-	return func(e *encoder, b []byte, at unsafe.Pointer) []byte {
+	return func(e *Encoder, b []byte, at unsafe.Pointer) []byte {
 		switch target := *(*unsafe.Pointer)(at); {
 		case target == nil:
 			return append(b, "null"...)
@@ -209,7 +212,7 @@ func pointerWriter(elem *format) writer {
 }
 
 func mapWriter(t reflect.Type, keys, values *format) writer {
-	return func(e *encoder, b []byte, at unsafe.Pointer) []byte {
+	return func(e *Encoder, b []byte, at unsafe.Pointer) []byte {
 		m := reflect.NewAt(t, at).Elem()
 		if m.Len() == 0 {
 			return append(b, "{}"...)
@@ -224,7 +227,7 @@ func mapWriter(t reflect.Type, keys, values *format) writer {
 			value.Elem().SetIterValue(i)
 			entry := keys.write(e, make([]byte, 0, 32), key.UnsafePointer())
 			if entry[0] != '"' {
-				entry = appendString(entry[:0], string(entry))
+				entry = AppendString(entry[:0], string(entry))
 			}
 			entries = append(entries, values.write(e, append(entry, ':'), value.UnsafePointer()))
 		}
@@ -236,17 +239,17 @@ func mapWriter(t reflect.Type, keys, values *format) writer {
 func scalarWriter(t reflect.Type) writer {
 	switch t.Kind() {
 	case reflect.Int:
-		return func(_ *encoder, b []byte, at unsafe.Pointer) []byte {
+		return func(_ *Encoder, b []byte, at unsafe.Pointer) []byte {
 			return strconv.AppendInt(b, int64(*(*int)(at)), 10)
 		}
 	case reflect.Int64:
-		return func(_ *encoder, b []byte, at unsafe.Pointer) []byte { return strconv.AppendInt(b, *(*int64)(at), 10) }
+		return func(_ *Encoder, b []byte, at unsafe.Pointer) []byte { return strconv.AppendInt(b, *(*int64)(at), 10) }
 	case reflect.Uint64:
-		return func(_ *encoder, b []byte, at unsafe.Pointer) []byte { return strconv.AppendUint(b, *(*uint64)(at), 10) }
+		return func(_ *Encoder, b []byte, at unsafe.Pointer) []byte { return strconv.AppendUint(b, *(*uint64)(at), 10) }
 	case reflect.Float64:
-		return func(_ *encoder, b []byte, at unsafe.Pointer) []byte { return appendFloat(b, *(*float64)(at), 64) }
+		return func(_ *Encoder, b []byte, at unsafe.Pointer) []byte { return AppendFloat(b, *(*float64)(at), 64) }
 	default:
-		return func(_ *encoder, b []byte, at unsafe.Pointer) []byte {
+		return func(_ *Encoder, b []byte, at unsafe.Pointer) []byte {
 			return appendScalar(b, reflect.NewAt(t, at).Elem())
 		}
 	}
@@ -257,15 +260,15 @@ func appendScalar(b []byte, v reflect.Value) []byte {
 	case v.Kind() == reflect.Bool:
 		return strconv.AppendBool(b, v.Bool())
 	case v.Kind() == reflect.String:
-		return appendString(b, v.String())
+		return AppendString(b, v.String())
 	case v.CanInt():
 		return strconv.AppendInt(b, v.Int(), 10)
 	case v.CanUint():
 		return strconv.AppendUint(b, v.Uint(), 10)
 	case v.CanFloat():
-		return appendFloat(b, v.Float(), v.Type().Bits())
+		return AppendFloat(b, v.Float(), v.Type().Bits())
 	case v.CanComplex():
-		return appendString(b, strconv.FormatComplex(v.Complex(), 'g', -1, v.Type().Bits()))
+		return AppendString(b, strconv.FormatComplex(v.Complex(), 'g', -1, v.Type().Bits()))
 	}
 	return append(b, "null"...) // a function, a channel or another atomic
 }

@@ -1,4 +1,4 @@
-package trace
+package jsonvalue
 
 import (
 	"encoding/json"
@@ -17,19 +17,19 @@ func marshal(b []byte, value any) []byte {
 	return append(b, text...)
 }
 
-// closeWith ends a list whose elements are each followed by a comma.
-func closeWith(b []byte, bracket byte) []byte {
+// CloseWith ends a list whose elements are each followed by a comma.
+func CloseWith(b []byte, bracket byte) []byte {
 	if b[len(b)-1] == ',' {
 		b = b[:len(b)-1]
 	}
 	return append(b, bracket)
 }
 
-// appendFloat writes the shortest form that reads back the same. JSON has no
+// AppendFloat writes the shortest form that reads back the same. JSON has no
 // infinities or NaN, so those become strings.
-func appendFloat(b []byte, f float64, bits int) []byte {
+func AppendFloat(b []byte, f float64, bits int) []byte {
 	if math.IsInf(f, 0) || math.IsNaN(f) {
-		return appendString(b, strconv.FormatFloat(f, 'g', -1, bits))
+		return AppendString(b, strconv.FormatFloat(f, 'g', -1, bits))
 	}
 	if whole := int64(f); float64(whole) == f && whole != 0 && math.Abs(f) < 1<<24 {
 		return strconv.AppendInt(b, whole, 10) // the same digits, sooner
@@ -40,7 +40,8 @@ func appendFloat(b []byte, f float64, bits int) []byte {
 	return strconv.AppendFloat(b, f, 'f', -1, bits)
 }
 
-func appendString(b []byte, s string) []byte {
+// AppendString writes a JSON string.
+func AppendString(b []byte, s string) []byte {
 	if strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' || r == '"' || r == '\\' }) {
 		return marshal(b, s)
 	}

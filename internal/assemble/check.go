@@ -1,14 +1,15 @@
-package flatten
+package assemble
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 const stray = "a port that is in no atomic of the model: add its atomic, and keep ports in fields, arrays or slices, not behind pointers"
 
-func (b *builder) checkPortNames(owner *kernel.Component, ports []*kernel.Port) {
+func (b *Builder) checkPortNames(owner *kernel.Component, ports []*kernel.Port) {
 	type key struct {
 		name  string
 		input bool
@@ -24,7 +25,7 @@ func (b *builder) checkPortNames(owner *kernel.Component, ports []*kernel.Port) 
 	}
 }
 
-func (b *builder) checkComponentNames(m *kernel.Coupled) {
+func (b *Builder) checkComponentNames(m *kernel.Coupled) {
 	seen := map[string]bool{}
 	for _, c := range m.Children {
 		if seen[c.Name] {
@@ -34,9 +35,9 @@ func (b *builder) checkComponentNames(m *kernel.Coupled) {
 	}
 }
 
-func (b *builder) checkResults() {
+func (b *Builder) checkResults(results []kernel.Result) {
 	seen := map[string]bool{}
-	for _, result := range b.g.Results {
+	for _, result := range results {
 		if seen[result.Name] {
 			b.mistake("there are two results named %s", result.Name)
 		}
@@ -44,8 +45,8 @@ func (b *builder) checkResults() {
 	}
 }
 
-// ports yields every port of the model.
-func (b *builder) ports() iter.Seq[*kernel.Port] {
+// ports yields every port that is being added.
+func (b *Builder) ports() iter.Seq[*kernel.Port] {
 	return func(yield func(*kernel.Port) bool) {
 		for _, m := range b.coupleds {
 			for _, p := range m.Ports {
@@ -54,12 +55,12 @@ func (b *builder) ports() iter.Seq[*kernel.Port] {
 				}
 			}
 		}
-		for _, out := range b.g.Outlets {
+		for _, out := range b.g.Outlets[b.outlets:] {
 			if !yield(out.Port) {
 				return
 			}
 		}
-		for _, in := range b.g.Inlets {
+		for _, in := range b.g.Inlets[b.inlets:] {
 			if !yield(in.Port) {
 				return
 			}
@@ -67,7 +68,7 @@ func (b *builder) ports() iter.Seq[*kernel.Port] {
 	}
 }
 
-func (b *builder) checkCouplings() {
+func (b *Builder) checkCouplings() {
 	fans := fanSet{targets: map[*kernel.Fan]map[*kernel.Port]bool{}, overlaps: map[[2]*kernel.Fan]*kernel.Port{}}
 	checked := map[*kernel.Fan]bool{}
 	for from := range b.ports() {
@@ -77,6 +78,7 @@ func (b *builder) checkCouplings() {
 				b.checkCoupling(from, c.To, c.Spec)
 			} else if fan := c.Spec.Fan; !checked[fan] {
 				checked[fan] = true
+				b.checkTargets(from, fan)
 				b.checkFan(from, c.Spec)
 			}
 		}
@@ -94,13 +96,33 @@ func (b *builder) checkCouplings() {
 	}
 }
 
-func (b *builder) checkCoupling(from, to *kernel.Port, spec *kernel.Spec) {
+// CheckCoupling returns what is wrong with one new coupling, unless that is being declared twice.
+func (b *Builder) CheckCoupling(from, to *kernel.Port, spec *kernel.Spec) error {
+	if from.Owner == nil {
+		b.mistake("%s is coupled from %s", to.Path(), stray)
+	} else {
+		b.checkCoupling(from, to, spec)
+	}
+	return b.err()
+}
+
+// CheckFan is CheckCoupling for all the pairs of a fan.
+func (b *Builder) CheckFan(spec *kernel.Spec) error {
+	if known := slices.IndexFunc(spec.Fan.From, func(p *kernel.Port) bool { return p.Owner != nil }); known >= 0 {
+		b.checkFan(spec.Fan.From[known], spec)
+	} else {
+		b.mistake("ConnectAll starts at %s", stray)
+	}
+	return b.err()
+}
+
+func (b *Builder) checkCoupling(from, to *kernel.Port, spec *kernel.Spec) {
 	if b.checkEnds(from, to, spec) && from.Owner == to.Owner && (spec == nil || spec.Delay == 0) {
 		b.mistake("coupling %s -> %s joins a component to itself, which needs a delay", from.Path(), to.Path())
 	}
 }
 
-func (b *builder) checkEnds(from, to *kernel.Port, spec *kernel.Spec) bool {
+func (b *Builder) checkEnds(from, to *kernel.Port, spec *kernel.Spec) bool {
 	var problem string
 	switch {
 	case to.Owner == nil:
@@ -122,20 +144,24 @@ func (b *builder) checkEnds(from, to *kernel.Port, spec *kernel.Spec) bool {
 	return false
 }
 
-// checkFan does for all pairs what checkEnds does for one, in linear time.
-func (b *builder) checkFan(known *kernel.Port, spec *kernel.Spec) {
-	target := spec.Fan.To[0]
+func (b *Builder) checkTargets(known *kernel.Port, fan *kernel.Fan) {
 	b.mark++
+	for _, to := range fan.To {
+		if to.Fed--; to.Mark == b.mark && to.Owner != nil {
+			b.mistake("coupling %s -> %s is declared twice", known.Path(), to.Path())
+		}
+		to.Mark = b.mark
+	}
+}
+
+// checkFan does for all pairs what checkEnds does for one, in linear time.
+func (b *Builder) checkFan(known *kernel.Port, spec *kernel.Spec) {
+	target := spec.Fan.To[0]
 	for _, to := range spec.Fan.To {
-		to.Fed--
 		if !b.checkEnds(known, to, spec) {
 			return
 		}
-		if to.Mark == b.mark {
-			b.mistake("coupling %s -> %s is declared twice", known.Path(), to.Path())
-			return
-		}
-		if to.Mark = b.mark; !to.Input {
+		if !to.Input {
 			target = to // the kind of target that not every source may have
 		}
 	}

@@ -1,4 +1,4 @@
-package trace
+package jsonvalue
 
 import (
 	"encoding/json"
@@ -39,7 +39,7 @@ func TestAnyValueIsValidJSON(t *testing.T) {
 			Hidden int `json:"-"`
 		}{embedded: embedded{3}},
 	} {
-		got := JSON(value)
+		got := Of(value)
 		assert.Equal(t, want, string(got))
 		assert.True(t, json.Valid(got), want)
 	}
@@ -51,14 +51,14 @@ func TestLongCycle(t *testing.T) {
 	for i := range len(ring) - 1 {
 		ring[i].next = &ring[i+1]
 	}
-	assert.Contains(t, string(JSON(&ring[0])), `"cycle"`)
+	assert.Contains(t, string(Of(&ring[0])), `"cycle"`)
 }
 
 func TestFloatsReadBackExactly(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		f := rapid.Float64().Draw(t, "f")
 		var back float64
-		require.NoError(t, json.Unmarshal(JSON(f), &back))
+		require.NoError(t, json.Unmarshal(Of(f), &back))
 		assert.Equal(t, math.Float64bits(f), math.Float64bits(back))
 	})
 }

@@ -1,4 +1,4 @@
-package flatten
+package assemble
 
 import "math/rand/v2"
 

@@ -1,0 +1,271 @@
+package dynamic
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/dxex-sim/dxex/core/sequential"
+	"github.com/dxex-sim/dxex/internal/assemble"
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// An editor adds and removes components and ports. It implements kernel.Editor.
+type editor struct {
+	core *sequential.Core
+	g    *graph.Graph
+	wiring
+	builder *assemble.Builder
+	members map[any]*member // by atomic or *kernel.Coupled; nil until the first change
+	atomics []*member       // by number
+
+	added   []int32 // in this step
+	removed bool    // an atomic has been, in this step
+	ports   int32   // counts those added to coupled models
+	gaps    int     // entries in the graph's lists for what is gone
+	mail    int     // messages in flight at the last compaction
+}
+
+// A member is a component of the running model.
+type member struct {
+	*kernel.Component
+	number   int32       // of an atomic
+	fields   []*junction // the ports in an atomic's struct, which cannot be removed
+	named    map[portName]*junction
+	children map[string]*member
+}
+
+type portName struct {
+	name  string
+	input bool
+}
+
+func refuse(format string, args ...any) { panic(kernel.Misuse(fmt.Sprintf(format, args...))) }
+
+func check(err error) {
+	if err != nil {
+		panic(kernel.Misuse(err.Error()))
+	}
+}
+
+// begin takes over the declared structure, before the first change.
+func (e *editor) begin() {
+	if e.members != nil {
+		return
+	}
+	g := e.g
+	e.members, e.builder, e.wiring = map[any]*member{}, assemble.NewBuilder(g), newWiring()
+	e.enrol(&g.Top.Component, 0, 0)
+	for _, o := range g.Outlets {
+		o.Leg = kernel.Leg{}
+		o.Streamline()
+	}
+	for _, o := range g.Entries {
+		o.Leg = kernel.Leg{}
+	}
+	g.Tables, g.Inputs, e.core.Router, e.core.Sift = nil, e.inletsOf, e.routesFrom, e.dropStrays
+}
+
+// enrol takes over a component that the graph has been given, with its ports from an
+// inlet and an outlet on.
+func (e *editor) enrol(c *kernel.Component, inlet, outlet int) {
+	e.fresh = e.fresh[:0]
+	e.enrolMembers(c)
+	for i, in := range e.g.Inlets[inlet:] {
+		m := e.atomics[e.g.Receivers[inlet+i]]
+		m.fields = append(m.fields, e.join(in.Port, in, nil))
+	}
+	for _, out := range e.g.Outlets[outlet:] {
+		m := e.atomics[out.Owner()]
+		m.fields = append(m.fields, e.join(out.Port, nil, out))
+	}
+	e.linkDeclared()
+}
+
+func (e *editor) enrolMembers(c *kernel.Component) {
+	m := &member{Component: c}
+	if c.Parent != nil {
+		e.members[c.Parent.Coupled].children[c.Name] = m
+	}
+	if c.Coupled == nil {
+		m.number, e.members[c.Atomic], e.atomics = int32(len(e.atomics)), m, append(e.atomics, m)
+		return
+	}
+	m.children, e.members[c.Coupled] = map[string]*member{}, m
+	for _, p := range c.Coupled.Ports {
+		m.name(p.Name(), p.Input, e.join(p, nil, nil))
+		e.ports = max(e.ports, p.Number)
+	}
+	for _, child := range c.Coupled.Children {
+		e.enrolMembers(child)
+	}
+	c.Coupled.Children, c.Coupled.Ports = nil, nil // or they would keep what is removed
+}
+
+// member returns that of an atomic or a *kernel.Coupled.
+func (e *editor) member(part any) *member {
+	e.begin()
+	if coupled, ok := part.(*kernel.Coupled); ok && e.members[part] == nil {
+		refuse("%s is not in the model", coupled.Path())
+	} else if reflect.ValueOf(part).Kind() != reflect.Pointer || e.members[part] == nil {
+		refuse("that %T is not in the model", part)
+	}
+	return e.members[part]
+}
+
+func (e *editor) Adopt(c *kernel.Component) {
+	g, parent := e.g, e.member(c.Parent.Coupled)
+	if parent.children[c.Name] != nil {
+		refuse("%s has two components named %s", parent.Path(), c.Name)
+	}
+	if v := reflect.ValueOf(c.Atomic); v.Kind() == reflect.Pointer && e.members[c.Atomic] != nil && v.Type().Elem().Size() > 0 {
+		refuse("%s and %s are the same atomic", e.members[c.Atomic].Path(), c.Path())
+	}
+	e.reserve(assemble.Count(c))
+	first, inlets, outlets := len(g.Atomics), len(g.Inlets), len(g.Outlets)
+	check(e.builder.Add(c))
+	for atomic := first; atomic < len(g.Atomics); atomic++ {
+		e.added = append(e.added, int32(atomic))
+	}
+	e.enrol(c, inlets, outlets)
+	e.reload()
+}
+
+func (e *editor) AddResult(r kernel.Result) {
+	m := e.member(r.Owner.Coupled).Coupled
+	if slices.ContainsFunc(m.Results, func(o kernel.Result) bool { return o.Name == r.Name }) {
+		refuse("%s has two results named %s", m.Path(), r.Name)
+	}
+	m.Results = append(m.Results, r)
+	e.builder.AddResult(r)
+}
+
+func (e *editor) AddPort(p *kernel.Port) {
+	m := e.member(p.Owner.Coupled)
+	e.ports = min(e.ports+1, 1<<30)
+	p.Number = e.ports
+	m.name(p.Name(), p.Input, e.join(p, nil, nil))
+}
+
+func (e *editor) AddInlet(atomic any, name string, in *kernel.Inlet, kind *kernel.Kind) {
+	m := e.member(atomic)
+	e.builder.Of(m.number).Input(&name, in, kind)
+	m.name(name, true, e.join(in.Port, in, nil))
+	e.reload()
+}
+
+func (e *editor) AddOutlet(atomic any, name string, out *kernel.Outlet) {
+	m := e.member(atomic)
+	e.builder.Of(m.number).Output(&name, out)
+	m.name(name, false, e.join(out.Port, nil, out))
+}
+
+// name enters a port that can be removed.
+func (m *member) name(name string, input bool, j *junction) {
+	key := portName{name, input}
+	if name == "" {
+		refuse("%s has a port with no name", m.Path())
+	}
+	if m.named[key] != nil || slices.ContainsFunc(m.fields, func(f *junction) bool { return f.port.Name() == name && f.port.Input == input }) {
+		refuse("%s has two ports named %s", m.Path(), name)
+	}
+	if m.named == nil {
+		m.named = map[portName]*junction{}
+	}
+	m.named[key] = j
+}
+
+func (e *editor) Remove(part any) {
+	if p, ok := part.(*kernel.Port); ok {
+		e.removePort(p)
+		return
+	}
+	m := e.member(part)
+	if m.Parent == nil {
+		refuse("the top model cannot be removed")
+	}
+	delete(e.members[m.Parent.Coupled].children, m.Name)
+	e.retire(m)
+}
+
+func (e *editor) removePort(p *kernel.Port) {
+	j, owner := e.junctionOf(p), p.Owner.Atomic
+	if owner == nil {
+		owner = p.Owner.Coupled
+	}
+	m, key := e.members[owner], portName{p.Name(), p.Input}
+	if m.named[key] != j {
+		refuse("port %s is a field of its atomic, and cannot be removed: disconnect it", p.Path())
+	}
+	delete(m.named, key)
+	e.close(j)
+}
+
+// retire removes a member and all in it. The order in which that happens leaves no trace.
+func (e *editor) retire(m *member) {
+	for _, j := range m.fields {
+		e.close(j)
+	}
+	for _, j := range m.named {
+		e.close(j)
+	}
+	for _, child := range m.children {
+		e.retire(child)
+	}
+	if m.Removed, m.fields, m.named, m.children = true, nil, nil, nil; m.Coupled != nil {
+		delete(e.members, m.Coupled)
+		e.gaps += len(m.Coupled.Results)
+		return
+	}
+	delete(e.members, m.Atomic)
+	a := &e.g.Atomics[m.number]
+	a.Next, e.g.Gone, e.removed = kernel.Infinity, max(e.g.Gone, a.Last), true
+	e.core.Schedule.Schedule(a.Slot, kernel.Infinity)
+	e.gaps++
+}
+
+func (e *editor) close(j *junction) {
+	if j.inlet != nil || j.outlet != nil {
+		e.gaps++
+	}
+	if j.outlet != nil {
+		j.outlet.Unbind()
+	}
+	delete(e.g.Entries, j.port)
+	e.leave(j)
+}
+
+// settle ends the changes of a step.
+func (e *editor) settle() {
+	if e.removed {
+		gone := func(atomic int32) bool { return e.atomics[atomic].Removed }
+		e.core.Soon, e.added, e.removed = slices.DeleteFunc(e.core.Soon, gone), slices.DeleteFunc(e.added, gone), false
+	}
+	if len(e.added) > 0 {
+		e.core.Welcome(e.added)
+		e.added = e.added[:0]
+	}
+}
+
+// dropStrays drops the messages for inlets that have been removed.
+func (e *editor) dropStrays(mail []kernel.Envelope) []kernel.Envelope {
+	return slices.DeleteFunc(mail, func(m kernel.Envelope) bool { return !present(e.g.Inlets[m.To].Port) })
+}
+
+// inletsOf returns those of an atomic's inlets that hold messages.
+func (e *editor) inletsOf(atomic int32) (filled []*kernel.Inlet) {
+	add := func(j *junction) {
+		if j.inlet != nil && j.inlet.Filled() {
+			filled = append(filled, j.inlet)
+		}
+	}
+	for _, j := range e.atomics[atomic].fields {
+		add(j)
+	}
+	for _, j := range e.atomics[atomic].named {
+		add(j)
+	}
+	slices.SortFunc(filled, func(a, b *kernel.Inlet) int { return int(a.Port.Number - b.Port.Number) })
+	return filled
+}

@@ -1,0 +1,81 @@
+// Package synchronous is the protocol that keeps one clock, and shares out the
+// simultaneous outputs and transitions of each step among a pool of workers.
+//
+// Its names are hooks that take internal types. Programs run a model with dxex.Run.
+package synchronous
+
+import (
+	"time"
+
+	"github.com/dxex-sim/dxex/core/sequential"
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// Core simulates a whole model.
+type Core struct {
+	sequential.Core
+	team
+	outputs, transitions phase
+}
+
+// New returns the core for g, which is placed on one node.
+func New(g *graph.Graph, workers int) *Core {
+	c := &Core{
+		outputs:     phase{run: (*sequential.Core).Outputs, cost: firstGuess},
+		transitions: phase{run: (*sequential.Core).Transitions, cost: firstGuess},
+	}
+	c.Init(g, 0)
+	c.hire(&c.Core, workers)
+	return c
+}
+
+// Run makes the steps before limit, or as many as take about budget transitions.
+func (c *Core) Run(limit kernel.Stamp, budget, _ int) (used int) {
+	for next := c.Next(); next.Before(limit) && used < budget; next = c.Next() {
+		c.Begin(next)
+		c.perform(&c.outputs, c.Due)
+		c.Dispatch()
+		c.Deliver()
+		c.perform(&c.transitions, len(c.Active))
+		used += 1 + len(c.Active)
+	}
+	return used
+}
+
+const (
+	// worthWaking is the least work for which waking the pool pays.
+	worthWaking = 40 * time.Microsecond
+	// worthMoving is the least that one atomic must cost. Below it, moving its memory
+	// to another core and gathering what it did take longer than doing it here.
+	worthMoving = 60 * time.Nanosecond
+	firstGuess  = 200 * time.Nanosecond
+	// timeEvery is how many atomics run here between two that are timed.
+	timeEvery = 128
+)
+
+// A phase is the outputs or the transitions of steps, and what they have cost lately.
+// That affects where they run, and never what they do.
+type phase struct {
+	run     func(*sequential.Core)
+	cost    time.Duration // for one atomic
+	untimed int
+}
+
+// perform runs a phase for the first n active atomics.
+func (c *Core) perform(p *phase, n int) {
+	switch {
+	case n < 2 || len(c.workers) < 2:
+		p.run(&c.Core)
+	case p.cost > worthMoving && p.cost*time.Duration(n) > worthWaking || c.Graph.Eager:
+		p.cost = (p.cost + c.share(&c.Core, p.run, n)/time.Duration(n)) / 2
+	case p.untimed >= n:
+		p.untimed -= n
+		p.run(&c.Core)
+	default:
+		began := time.Now()
+		p.run(&c.Core)
+		p.cost = (p.cost + time.Since(began)/time.Duration(n)) / 2
+		p.untimed = timeEvery
+	}
+}

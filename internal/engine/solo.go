@@ -1,0 +1,175 @@
+package engine
+
+import (
+	"context"
+	"time"
+
+	"github.com/dxex-sim/dxex/core/classic"
+	"github.com/dxex-sim/dxex/core/dynamic"
+	"github.com/dxex-sim/dxex/core/hierarchical"
+	"github.com/dxex-sim/dxex/core/sequential"
+	"github.com/dxex-sim/dxex/core/synchronous"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/memory"
+	"github.com/dxex-sim/dxex/internal/pace"
+	"github.com/dxex-sim/dxex/internal/stats"
+)
+
+// A soloCore simulates a whole model on one clock. See sequential.Core for the methods.
+type soloCore interface {
+	Base() *kernel.Context
+	Next() kernel.Stamp
+	Run(limit kernel.Stamp, budget, stride int) int
+	Reached() float64
+	Inject(in *kernel.Input)
+	Exhausted() bool
+}
+
+// A solo drives a soloCore on the caller's goroutine.
+type solo struct {
+	*Engine
+	core    soloCore
+	quantum pace.Quantum
+	busy    time.Duration
+}
+
+// Start initialises the atomics of a new graph, and returns their notes. The
+// hierarchical protocol needs a graph with no routes, and the others a flattened one.
+func (e *Engine) Start(protocol Protocol) []kernel.Note {
+	if protocol != Hierarchical {
+		return sequential.Start(e.Graph)
+	}
+	c := e.alone(protocol).core.Base()
+	defer func() { c.Notes = nil }()
+	return c.Notes
+}
+
+// alone returns the solo, which it makes if there is none.
+func (e *Engine) alone(protocol Protocol) *solo {
+	if e.solo == nil {
+		e.solo = &solo{Engine: e, core: e.newCore(protocol), quantum: pace.Quantum{Target: time.Millisecond / 2}}
+		e.Graph.Pending = nil
+	}
+	return e.solo
+}
+
+func (e *Engine) newCore(protocol Protocol) soloCore {
+	g := e.Graph
+	if protocol == Hierarchical {
+		return hierarchical.New(g)
+	}
+	switch e.place(make([]uint16, len(g.Atomics)), 1); {
+	case g.Classic:
+		return classic.New(g)
+	case protocol == Dynamic:
+		return dynamic.New(g)
+	case protocol == Synchronous:
+		return synchronous.New(g, len(e.Board.Nodes))
+	}
+	c := new(sequential.Core)
+	c.Init(g, 0)
+	return c
+}
+
+// Settle has a sequential core, if there is one, finish the time that it is at and
+// give the graph the messages in flight.
+func (e *Engine) Settle() error {
+	s, g := e.solo, e.Graph
+	if s == nil {
+		return nil
+	}
+	if e.begun {
+		if _, _, err := s.run(context.Background(), kernel.After(g.Time), nil); err != nil {
+			return err
+		}
+	}
+	c := s.core.(*sequential.Core)
+	g.Pending, g.Deepest, e.solo = c.Cut(nil), c.Deepest, nil
+	e.Board.Nodes[0].Close(stats.Counts{Work: c.Work, Busy: s.busy})
+	return nil
+}
+
+// Passed counts the kernel's own messages. Where routes are direct, there is one
+// for each transition and one for each arrival.
+func (e *Engine) Passed() int64 {
+	if e.solo != nil {
+		if c, ok := e.solo.core.(*hierarchical.Core); ok {
+			return c.Passed()
+		}
+	}
+	total := Leg{Nodes: e.counts()}.Total()
+	return total.Transitions() + total.Messages
+}
+
+func (s *solo) runner(ctx context.Context, watcher stats.Watcher) runner {
+	return func(until float64) (cut, next float64, early bool, err error) {
+		if cut, early, err = s.run(ctx, kernel.After(until), watcher); !early {
+			cut = until
+		}
+		return cut, s.next().Time, early, err
+	}
+}
+
+// next returns a stamp that no step precedes.
+func (s *solo) next() kernel.Stamp { return kernel.Earlier(s.core.Next(), s.nextInput()) }
+
+func (s *solo) exactNext() kernel.Stamp {
+	if c, ok := s.core.(interface{ StopSweeps() }); ok {
+		c.StopSweeps()
+	}
+	return s.next()
+}
+
+// run makes the steps before limit, unless it is told to stop at an earlier cut.
+func (s *solo) run(ctx context.Context, limit kernel.Stamp, watcher stats.Watcher) (cut float64, early bool, err error) {
+	c, base := s.core, s.core.Base()
+	for last, stop := time.Now(), false; s.next().Before(limit); {
+		if reached := max(c.Reached(), s.Graph.Time); (ctx.Err() != nil || stop) && kernel.After(reached).Before(limit) {
+			cut, limit, early = reached, kernel.After(reached), true
+			continue
+		}
+		if err := memory.Cause(ctx); err != nil {
+			return 0, false, err
+		}
+		if !c.Next().Before(s.nextInput()) {
+			c.Inject(&s.inputs[0])
+			s.inputs[0], s.inputs = kernel.Input{}, s.inputs[1:]
+			continue
+		}
+		used := c.Run(kernel.Earlier(limit, s.nextInput()), s.quantum.Size(), s.quantum.Stride(s.Budget, s.Graph.Traced))
+		err := s.Journal.Commit(base.Notes)
+		clear(base.Notes)
+		base.Notes = base.Notes[:0]
+
+		now := time.Now()
+		s.quantum.Took(used, now.Sub(last))
+		last, s.busy = now, s.busy+now.Sub(last)
+		counts := s.show()
+		if err != nil {
+			return 0, false, err
+		}
+		s.Board.Advance(base.Now.Time)
+		stop = watcher != nil && watcher(0, counts.Busy, counts)
+	}
+	return cut, early, nil
+}
+
+// show publishes the counts, and returns the first node's.
+func (s *solo) show() stats.Counts {
+	if team, ok := s.core.(*synchronous.Core); ok {
+		for i, counts := range team.Helpers() {
+			counts.Blocked = max(s.busy-counts.Busy, 0)
+			s.Board.Nodes[1+i].Show(counts)
+		}
+	}
+	counts := stats.Counts{Work: s.core.Base().Work, Busy: s.busy}
+	s.Board.Nodes[0].Show(counts)
+	return counts
+}
+
+// rest leaves no goroutine running between legs.
+func (s *solo) rest() {
+	if team, ok := s.core.(*synchronous.Core); ok {
+		team.Rest()
+	}
+}

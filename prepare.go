@@ -1,0 +1,149 @@
+package dxex
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/core/optimistic"
+	"github.com/dxex-sim/dxex/flatten"
+	"github.com/dxex-sim/dxex/internal/assemble"
+	"github.com/dxex-sim/dxex/internal/auto"
+	"github.com/dxex-sim/dxex/internal/engine"
+	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/journal"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/memory"
+	"github.com/dxex-sim/dxex/internal/partition"
+	"github.com/dxex-sim/dxex/internal/stats"
+	"github.com/dxex-sim/dxex/internal/suggest"
+)
+
+// prepare does all that can be found wrong before time 0.
+func prepare(model *core.Coupled, o Options) (*Simulation, error) {
+	began := time.Now()
+	if err := o.complete(); err != nil {
+		return nil, err
+	}
+	g, err := newGraph(model, &o)
+	if err != nil {
+		return nil, err
+	}
+	s := &Simulation{options: o, protocol: engine.Protocol(max(slices.Index(fixed[:], o.Protocol), 0))}
+	if g.Restructurer != nil {
+		if o.Protocol != Dynamic && o.Protocol != Auto || g.Classic {
+			return nil, fmt.Errorf("%s changes the model's structure, which %s cannot: use the dynamic protocol", g.Restructurer.Path(), o.method())
+		}
+		s.protocol, o.Nodes = engine.Dynamic, 1
+	}
+	e := &engine.Engine{Graph: g, Journal: journal.New(g, o.Trace), Board: &stats.Board{Nodes: make([]stats.Gauge, o.Nodes)}}
+	if s.engine = e; o.Protocol == Auto && s.protocol == engine.Sequential {
+		s.chooser = &auto.Chooser{Engine: e, Pacing: auto.Usual, Migrate: o.Place == nil, Usable: func(p engine.Protocol) bool {
+			return p != engine.Optimistic || optimistic.Certain(g)
+		}}
+	} else if o.Protocol == Auto {
+		e.Board.Choose(stats.Choice{Protocol: int(s.protocol)})
+	}
+	if e.Board.Chosen.Store(int64(s.protocol)); s.protocol.Clustered() || s.chooser != nil {
+		if e.NodeOf, err = place(g, &o); err != nil {
+			return nil, err
+		}
+	}
+	if s.notes = e.Start(s.protocol); o.Protocol == Optimistic {
+		err = optimistic.Check(g)
+	}
+	s.wall = time.Since(began)
+	return s, err
+}
+
+func (o *Options) method() string {
+	if o.Formalism == Classic {
+		return "Classic DEVS"
+	}
+	return "the " + string(o.Protocol) + " protocol"
+}
+
+func newGraph(model *core.Coupled, o *Options) (*graph.Graph, error) {
+	settings := graph.Settings{
+		Seed: o.Seed, Grid: kernel.NewGrid(o.Resolution), Classic: o.Formalism == Classic, RiskFree: o.RiskFree, Flat: o.Flatten,
+		Traced: o.Trace != nil, Observed: o.Output != nil, NewScheduler: listMaker(o.NewScheduler),
+	}
+	if len(o.TraceOnly) > 0 {
+		settings.Traces = below(o.TraceOnly...).MatchString
+	}
+	build := flatten.Model
+	if o.Protocol == Hierarchical {
+		build = assemble.Model
+	}
+	g, err := build(model, settings)
+	if err != nil {
+		return nil, err
+	}
+	g.MaxSteps = uint32(cmp.Or(o.MaxSteps, min(max(100_000, 10*len(g.Atomics)), math.MaxInt32)))
+	return g, checkPaths(g, o.TraceOnly)
+}
+
+// below matches the paths at or below any of the patterns.
+func below(patterns ...string) *regexp.Regexp {
+	var quoted []string
+	for _, pattern := range patterns {
+		quoted = append(quoted, strings.ReplaceAll(regexp.QuoteMeta(strings.ToValidUTF8(pattern, "*")), `\*`, ".*"))
+	}
+	return regexp.MustCompile(`(?s)^(` + strings.Join(quoted, "|") + `)($|\.)`)
+}
+
+// checkPaths refuses a pattern that no atomic can ever match.
+func checkPaths(g *graph.Graph, patterns []string) error {
+	if len(patterns) == 0 || g.Restructurer != nil {
+		return nil
+	}
+	paths := make([]string, len(g.Components))
+	for i, c := range g.Components {
+		paths[i] = c.Path()
+	}
+	for _, pattern := range patterns {
+		if !slices.ContainsFunc(paths, below(pattern).MatchString) {
+			return suggest.Unknown("path", pattern, paths)
+		}
+	}
+	return nil
+}
+
+func place(g *graph.Graph, o *Options) ([]uint16, error) {
+	if o.Place == nil {
+		return partition.New(g, o.Nodes, partition.Usage{}).Solve(), nil
+	}
+	nodeOf := make([]uint16, len(g.Atomics))
+	for i := range nodeOf {
+		path := g.Path(int32(i))
+		node := o.Place(path)
+		if node < 0 || node >= o.Nodes {
+			return nil, fmt.Errorf("%s is placed on node %d, but the nodes are 0 to %d", path, node, o.Nodes-1)
+		}
+		nodeOf[i] = uint16(node)
+	}
+	return nodeOf, nil
+}
+
+// start readies a prepared simulation for time 0, and commits what its atomics' Init did.
+func (s *Simulation) start() error {
+	e, o := s.engine, &s.options
+	spare, used, err := memory.Spare(o.MemoryLimit)
+	if err != nil {
+		return err
+	}
+	// Buffers double as they grow, leave garbage behind, and are copied on their way.
+	// And past a size in proportion to the model's, more gains nothing.
+	e.Budget = min(spare/6, max(int64(len(e.Board.Nodes)+1)*(8<<20), 2*used))
+	if o.Monitor != nil {
+		o.Monitor.board.Store(e.Board)
+	}
+	e.Journal.Output = func(out *kernel.Output) error { return o.Output(Output{out.At.Time, out.Port.Name(), out.Message}) }
+	defer func() { s.notes = nil }()
+	return s.drive(func() error { return e.Journal.Commit(s.notes) })
+}
