@@ -3,7 +3,6 @@ package dxex
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -84,7 +83,7 @@ func newGraph(model *core.Coupled, o *Options) (*graph.Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	g.MaxSteps = uint32(cmp.Or(o.MaxSteps, min(max(100_000, 10*len(g.Atomics)), math.MaxInt32)))
+	g.MaxSteps = cmp.Or(uint32(o.MaxSteps), g.UsualMaxSteps())
 	return g, checkPaths(g, o.TraceOnly)
 }
 

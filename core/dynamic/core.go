@@ -38,7 +38,7 @@ func New(g *graph.Graph) *Core {
 // Run makes the steps before limit, or as many as take about budget transitions.
 // The caller must have committed the notes, since atomics may get new numbers.
 func (c *Core) Run(limit kernel.Stamp, budget, stride int) (used int) {
-	if c.Graph.Restructurer == nil {
+	if c.Graph.Restructurer == nil && !c.Graph.Stepwise {
 		return c.Core.Run(limit, budget, stride)
 	}
 	if c.editor.cluttered() {

@@ -54,6 +54,11 @@ type Core struct {
 	begun    bool      // a step has been made
 	passed   int64     // calls, returns and messages between processors
 	outbox   []message // of the running Output
+
+	// Under Classic DEVS, a letter for the step after the next would hide that its
+	// receiver is due before. Only an input can be that early, and it waits here.
+	input message
+	early []message
 }
 
 // New builds the processors of a new graph and initialises its atomics.
@@ -83,6 +88,13 @@ func (c *Core) take(o *kernel.Outlet, destination int, value any) (taken bool) {
 
 // Next returns the stamp of the next step, or kernel.Never.
 func (c *Core) Next() kernel.Stamp {
+	if len(c.early) > 0 {
+		return kernel.Earlier(c.early[0].sent.Succ(), c.nextInTree())
+	}
+	return c.nextInTree()
+}
+
+func (c *Core) nextInTree() kernel.Stamp {
 	switch next := c.top.next(); {
 	case next.Step != unselected:
 		return next
@@ -98,6 +110,9 @@ func (c *Core) Run(limit kernel.Stamp, budget, _ int) (used int) {
 	for next := c.Next(); next.Before(limit) && used < budget; next = c.Next() {
 		before := c.Work.Transitions()
 		c.Now, c.Deepest, c.begun = next, next, true
+		for ; len(c.early) > 0 && c.early[0].sent.Succ() == next; c.early = c.early[1:] {
+			c.receive(c.top, c.early[0])
+		}
 		for _, m := range c.collect(c.top, c.top.next()) {
 			if c.Observed {
 				c.Active[0] = m.from.Owner()
@@ -112,7 +127,9 @@ func (c *Core) Run(limit kernel.Stamp, budget, _ int) (used int) {
 
 // Inject sends an input of the top model on its way.
 func (c *Core) Inject(in *kernel.Input) {
-	c.receive(c.top, message{port: in.Entry.Port, value: in.Message, from: in.Entry, sent: in.At, destination: kernel.Everyone})
+	c.input = message{port: in.Entry.Port, value: in.Message, from: in.Entry, sent: in.At, destination: kernel.Everyone}
+	c.receive(c.top, c.input)
+	c.input = message{}
 }
 
 // Exhausted reports whether nothing is left to happen.

@@ -75,7 +75,13 @@ func (s *simulator) collect(due kernel.Stamp) []message {
 }
 
 func (s *simulator) receive(m message) {
-	l := letter{s.root.Grid.Arrival(m.sent, m.delay), m}
+	c := s.root
+	l := letter{c.Grid.Arrival(m.sent, m.delay), m}
+	if again := c.input; c.g.Classic && again.from != nil && l.at == m.sent.Succ() {
+		again.destination = m.rank
+		c.early = append(c.early, again)
+		return
+	}
 	i := sort.Search(len(s.letters), func(i int) bool {
 		o := &s.letters[i]
 		return cmp.Or(o.at.Compare(l.at), o.sent.Compare(l.sent), cmp.Compare(o.from.Number, l.from.Number), cmp.Compare(o.rank, l.rank)) > 0

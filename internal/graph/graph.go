@@ -4,6 +4,7 @@ package graph
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -72,6 +73,7 @@ type Settings struct {
 	Observed     bool                                  // what leaves the top model is wanted
 	Wrap         func(c *kernel.Component) core.Atomic // if set, gives what runs in an atomic's place
 	NewScheduler func(atomics int) fel.List
+	Stepwise     bool // the dynamic protocol calls the atomics in the order of time, even where it need not
 	Eager        bool // take the paths for large models wherever they are correct, so that tests of small ones do
 }
 
@@ -138,6 +140,11 @@ func (g *Graph) InletsOf(atomic int32) []*kernel.Inlet {
 func (g *Graph) Equip(c *kernel.Context) {
 	c.Seed, c.Streams, c.Grid, c.Observed = g.Seed, g.Streams, g.Grid, g.Observed
 	c.Inlets, c.Kinds, c.InletNode = g.Inlets, g.Kinds, g.InletNode
+}
+
+// UsualMaxSteps returns the default step limit.
+func (g *Graph) UsualMaxSteps() uint32 {
+	return uint32(min(max(100_000, 10*len(g.Atomics)), math.MaxInt32))
 }
 
 // restlessSteps is how many steps before the limit the active atomics are noted,

@@ -60,7 +60,7 @@ func KindOf[T any]() *Kind {
 	if k, ok := kinds.Load(t); ok {
 		return k.(*Kind)
 	}
-	k := &Kind{Type: t, size: t.Size(), Mutable: holds(t, isReference), typed: typedAs[T]{}}
+	k := &Kind{Type: t, size: t.Size(), Mutable: Refers(t), typed: typedAs[T]{}}
 	k.Inline = !k.Mutable && !holds(t, isString) && t.Size() <= unsafe.Sizeof(Envelope{}.words)
 	k.word = k.Inline && t.Size() == 8 && t.Align() == 8
 	k.boxes.New = func() any { return new(T) }
@@ -129,6 +129,9 @@ func holds(t reflect.Type, match func(reflect.Kind) bool) bool {
 		return match(t.Kind())
 	}
 }
+
+// Refers reports whether the values of a type refer to memory that can be written.
+func Refers(t reflect.Type) bool { return holds(t, isReference) }
 
 func isString(k reflect.Kind) bool { return k == reflect.String }
 

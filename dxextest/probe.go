@@ -1,0 +1,168 @@
+package dxextest
+
+import (
+	"fmt"
+	"reflect"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// repeats is how often a method is tried before it is called for real.
+const repeats = 4
+
+// A probe stands in for an atomic, and looks at it before and after every call. It
+// has all the optional methods, but the kernel calls only those that the atomic has.
+type probe struct {
+	*watcher
+	component *kernel.Component
+	atomic    core.Atomic
+	state     fingerprint // as its last call left it
+	messages  []sealed    // the latest that it has sent or received
+}
+
+func (p *probe) blame(rule Rule, field, detail string, args ...any) {
+	if field != "" {
+		p.report(&Mistake{rule, p.component.Path(), field, p.now, fmt.Sprintf(detail, args...)})
+	}
+}
+
+// enter checks that nothing has touched the atomic since its last call.
+func (p *probe) enter(c *core.Context) {
+	if c != nil {
+		p.now = c.Now()
+	}
+	if p.state == nil {
+		p.state = append(fingerprint{}, stateOf(p.atomic)...)
+	}
+	p.checkMessages("since it was sent or received")
+	if field := p.state.differs(stateOf(p.atomic)); field != "" {
+		p.blame(Private, field, "it changed between the atomic's own transitions; %s", p.sharer(field))
+	}
+}
+
+// read calls a method that must leave the state as it is.
+func (p *probe) read(method string, call func()) {
+	call()
+	p.checkMessages("in " + method)
+	p.blame(ReadOnly, p.state.differs(stateOf(p.atomic)), "%s changed it, and the kernel may call that any number of times", method)
+}
+
+// ask is read for a method that returns a duration.
+func (p *probe) ask(method string, call func() core.Time) (answer core.Time) {
+	p.enter(nil)
+	p.read(method, func() { answer = call() })
+	for range repeats {
+		if again := call(); again != answer && answer >= 0 {
+			p.blame(Deterministic, "(its "+method+")", "it returned %v and then %v for one state; "+usualCauses, answer, again)
+		}
+	}
+	return answer
+}
+
+func (p *probe) TimeAdvance() core.Time { return p.ask("TimeAdvance", p.atomic.TimeAdvance) }
+func (p *probe) Lookahead() core.Time {
+	return p.ask("Lookahead", p.atomic.(core.Lookaheader).Lookahead)
+}
+
+func (p *probe) Output(c *core.Context) {
+	p.enter(c)
+	var first fingerprint
+	for n := range repeats {
+		r := p.rehearsal(c)
+		if p.read("Output", func() { r.try(func() { r.output(p.atomic) }) }); n == 0 {
+			first = r.sent
+		}
+		p.blame(Deterministic, first.differs(r.sent), "Output sent different messages from one state; "+usualCauses)
+		if n == repeats-1 {
+			for _, m := range r.messages {
+				p.seal(m.port, m.value)
+			}
+		}
+	}
+	p.read("Output", func() { p.atomic.Output(c) })
+}
+
+func (p *probe) Init(c *core.Context) {
+	if atomic, ok := p.atomic.(core.Initializer); ok {
+		p.state = nil // atomics may be set up after they are added
+		p.change("Init", c, atomic.Init)
+	}
+	p.enter(c)
+	p.watchShared(p)
+}
+
+func (p *probe) Internal(c *core.Context) { p.change("Internal", c, p.atomic.Internal) }
+
+func (p *probe) Confluent(c *core.Context) {
+	p.sealBags(c)
+	p.change("Confluent", c, p.atomic.(core.Confluenter).Confluent)
+}
+
+func (p *probe) External(c *core.Context, elapsed core.Time) {
+	p.enter(c)
+	p.sealBags(c)
+	promised := p.promise(c)
+	p.change("External", c, func(c *core.Context) { p.atomic.External(c, elapsed) })
+	if promised != nil {
+		p.verify(c, promised)
+	}
+}
+
+func (p *probe) Restructure(s *core.Structure) {
+	p.enter(nil)
+	p.atomic.(core.Restructurer).Restructure(s)
+	p.state = stateOf(p.atomic)
+}
+
+// change makes a transition: a few times from a saved state, and then for real.
+func (p *probe) change(method string, c *core.Context, call func(*core.Context)) {
+	p.enter(c)
+	var tried []fingerprint
+	for range repeats {
+		r := p.rehearsal(c)
+		p.undoing(func() {
+			if r.try(func() { call(r.context()) }) {
+				tried = append(tried, stateOf(p.atomic))
+			}
+			p.checkMessages("in " + method)
+		})
+	}
+	call(c)
+	p.checkMessages("in " + method)
+	p.state = stateOf(p.atomic)
+	for _, other := range tried {
+		p.blame(Deterministic, p.state.differs(other), "%s gave it different values from one state and one input; "+usualCauses, method)
+	}
+}
+
+// kept is how many of an atomic's latest messages are watched.
+const kept = 16
+
+// A sealed message refers to memory, none of which may change.
+type sealed struct {
+	port  string
+	value reflect.Value
+	held  fingerprint
+}
+
+func (p *probe) seal(port string, message reflect.Value) {
+	if message.IsValid() && kernel.Refers(message.Type()) {
+		p.messages = append(p.messages[max(len(p.messages)+1-kept, 0):], sealed{port, message, fingerprintOf(port, message)})
+	}
+}
+
+func (p *probe) sealBags(c *core.Context) {
+	for _, in := range p.g.InletsOf(open(c).Current()) {
+		for _, message := range reflect.ValueOf(in.Messages()).Seq2() {
+			p.seal(in.Port.Name(), kernel.Addressable(message)) // a copy, since the bag is reused
+		}
+	}
+}
+
+func (p *probe) checkMessages(when string) {
+	for _, m := range p.messages {
+		p.blame(Immutable, m.held.differs(fingerprintOf(m.port, m.value)),
+			"what a message on that port refers to has changed %s; send a copy, and change only a copy of what is received", when)
+	}
+}
