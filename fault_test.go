@@ -176,6 +176,17 @@ func TestModelThatEndsItsGoroutine(t *testing.T) {
 func TestBadOptions(t *testing.T) {
 	for message, options := range map[string]dxex.Options{
 		`unknown protocol "optimstic": did you mean "optimistic"?`: {Protocol: "optimstic"},
+		`unknown formalism "clasic": did you mean "classic"?`:      {Formalism: "clasic"},
+		"the optimistic protocol is parallel, but Classic DEVS":    {Formalism: dxex.Classic, Protocol: dxex.Optimistic},
+		"the conservative protocol is parallel":                    {Formalism: dxex.Classic, Protocol: dxex.Conservative},
+		"the synchronous protocol is parallel":                     {Formalism: dxex.Classic, Protocol: dxex.Synchronous},
+		"the dynamic protocol runs Parallel DEVS only":             {Formalism: dxex.Classic, Protocol: dxex.Dynamic},
+		"only an optimistic run can be risk-free":                  {RiskFree: true},
+		"only a hierarchical run can be flattened":                 {Flatten: true},
+		"the resolution is -1":                                     {Resolution: -1},
+		"the wall-clock limit is -1ns":                             {WallLimit: -1},
+		"no trace to write them to":                                {TraceOnly: []string{"ping"}},
+		`unknown path "pin": did you mean "ping"?`:                 {TraceOnly: []string{"pin"}, Trace: transitions(new([]string))},
 		"nodes is -1":          {Nodes: -1},
 		"nodes is 5000":        {Nodes: 5000},
 		"until is -2":          {Until: -2},

@@ -2,6 +2,8 @@ package dxex_test
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -9,6 +11,7 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/trace"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m, goleak.IgnoreCurrent()) }
@@ -18,7 +21,7 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m, goleak.IgnoreCurrent()) }
 func everyWay(t *testing.T, test func(t *testing.T, options dxex.Options)) {
 	for _, protocol := range dxex.Protocols() {
 		for _, nodes := range []int{1, 2, 9} {
-			if protocol != dxex.Sequential || nodes == 1 {
+			if nodes == 1 || !slices.Contains([]dxex.Protocol{dxex.Sequential, dxex.Dynamic, dxex.Hierarchical}, protocol) {
 				t.Run(fmt.Sprint(protocol, "-", nodes), func(t *testing.T) { test(t, dxex.Options{Protocol: protocol, Nodes: nodes}) })
 			}
 		}
@@ -42,4 +45,12 @@ func fault(t *testing.T, model *core.Coupled, options dxex.Options, path string,
 	require.ErrorContains(t, err, fmt.Sprint(path, " at time ", at, ": "))
 	require.NotErrorIs(t, err, dxex.ErrInvalid)
 	return f
+}
+
+// transitions returns a tracer that lists "time#step path kind" for each.
+func transitions(list *[]string) trace.Func {
+	return func(e *trace.Event) error {
+		*list = append(*list, fmt.Sprintf("%v#%d %s %s", e.Time, e.Step, e.Model, strings.ToUpper(string(e.Kind[:1]))))
+		return nil
+	}
 }

@@ -48,8 +48,12 @@ func TestBrokenSchedulerIsAnError(t *testing.T) {
 		m := core.NewCoupled("m")
 		pingPong(m, 1)
 		options.NewScheduler = func(n int) dxex.Scheduler { return careless{newScan(n)} }
-		_, err := dxex.Run(t.Context(), m, options)
-		assert.ErrorContains(t, err, "the scheduler popped atomic 1048576, which is not due at time 5")
+		options.Until = 100
+		if _, err := dxex.Run(t.Context(), m, options); options.Protocol == dxex.Hierarchical {
+			assert.NoError(t, err, "it has no event list")
+		} else {
+			assert.ErrorContains(t, err, "the scheduler popped atomic 1048576, which is not due at time 5")
+		}
 	})
 }
 

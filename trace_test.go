@@ -51,3 +51,18 @@ func TestTraceFormat(t *testing.T) {
 		assert.Equal(t, want, lines.String())
 	})
 }
+
+func TestTraceOnlyPicksPaths(t *testing.T) {
+	everyWay(t, func(t *testing.T, options dxex.Options) {
+		m := core.NewCoupled("m")
+		for _, name := range []string{"shop", "shops", "bank"} {
+			inner := core.Nest(m, core.NewCoupled(name))
+			core.Add(inner, "till[0]", &script.Atomic{})
+			core.Add(inner, "door", &script.Atomic{})
+		}
+		var got []string
+		options.Trace, options.TraceOnly = transitions(&got), []string{"shop", "b*.till[0]"}
+		run(t, m, options)
+		assert.Equal(t, []string{"0#0 shop.till[0] I", "0#0 shop.door I", "0#0 bank.till[0] I"}, got)
+	})
+}

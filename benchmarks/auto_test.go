@@ -59,7 +59,7 @@ func newChameleons() *core.Coupled {
 
 // BenchmarkShifting runs a model whose character changes midway.
 func BenchmarkShifting(b *testing.B) {
-	for _, protocol := range dxex.Protocols() {
+	for _, protocol := range withAuto {
 		b.Run(fmt.Sprint("protocol=", protocol), func(b *testing.B) {
 			result := simulate(b, newChameleons, dxex.Options{Protocol: protocol, Nodes: 2})
 			b.ReportMetric(float64(len(result.Switches)), "switches")
@@ -73,7 +73,7 @@ func BenchmarkAuto(b *testing.B) {
 		"phold until=4000000", "queue until=30000000", "interconnect until=100000", "devstone type=LI width=400 depth=400 events=50",
 		"phold until=1000000 work=250 priority=10",
 	} {
-		for _, protocol := range dxex.Protocols() {
+		for _, protocol := range withAuto {
 			b.Run(fmt.Sprintf("%s/protocol=%s", c, protocol), func(b *testing.B) { measure(b, c, dxex.Options{Protocol: protocol, Nodes: 2}) })
 		}
 	}

@@ -11,7 +11,11 @@ import (
 	"github.com/dxex-sim/dxex/internal/workloads"
 )
 
-var parallel = []dxex.Protocol{dxex.Conservative, dxex.Optimistic}
+var (
+	parallel = []dxex.Protocol{dxex.Conservative, dxex.Optimistic}
+	// withAuto has auto and the protocols that it chooses among.
+	withAuto = []dxex.Protocol{dxex.Sequential, dxex.Conservative, dxex.Optimistic, dxex.Auto}
+)
 
 func caseOf(format string, args ...any) workloads.Case {
 	return workloads.Case(fmt.Sprintf(format, args...))

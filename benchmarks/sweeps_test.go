@@ -69,7 +69,7 @@ func BenchmarkDEVStone(b *testing.B) {
 // BenchmarkMemory reports the process's peak resident size.
 func BenchmarkMemory(b *testing.B) {
 	for _, model := range []workloads.Case{"phold", "queue", "interconnect", "devstone"} {
-		for _, protocol := range dxex.Protocols() {
+		for _, protocol := range withAuto {
 			b.Run(fmt.Sprintf("model=%s/protocol=%s", model, protocol), func(b *testing.B) {
 				memory.ResetPeak()
 				measure(b, model, dxex.Options{Protocol: protocol, Nodes: 2})

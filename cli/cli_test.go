@@ -43,6 +43,7 @@ func newTicker(p tickParams) (*core.Coupled, error) {
 	if p.Panics {
 		a.OnOutput = func(*script.Atomic, *core.Context) { panic("broken") }
 	}
+	core.Translate(&a.Out, core.Output[string](m, "=tick"), func(n int) string { return fmt.Sprint("-", n, ",") }, core.Delay(0.5))
 	m.Result("ticks", func() any { return a.Count })
 	m.Result("ratio", func() any { return core.Infinity })
 	return m, nil
@@ -95,8 +96,12 @@ func TestReadableOutput(t *testing.T) {
 		"run devstone -p depth=2 --protocol=optimistic --nodes=1": `(?s)optimistic on 1 node: ran out of events at time 0\n.*rollbacks +0 `,
 		"models": `(?s)^phold: Tokens hop\n  atomics +1024 +how many.*ticker: A clock\n  every +1 +time between ticks`,
 		"run phold -p atomics=8 --protocol=auto --nodes=2 --scheduler=heap": `(?s)useful +waiting +rolled back\n0 .*\n1 .*p0.Out -> p4.In +1000\n.*switched \d+ time.*at time 0 +to conservative`,
-		"models ticker": `^ticker: A clock\n`,
-		"version":       `^dxex \S+ go`,
+		"run ticker --stop-when=ticks>=3 --check-every=2":                   `(?s)time 4\n.*ticks +4\n`,
+		"graph ticker":                            `(?s)^digraph.*label="clock\\nAtomic".*delay 0.5\\ntranslated`,
+		"graph phold -p atomics=4 --nodes=2":      `(?s)label="node 0".*label="node 1".*color="red"`,
+		"compare ticker --formalism=classic":      `(?s)\nhierarchical +1 .*optimistic: not run: .*Classic DEVS.*agree`,
+		"models ticker":                           `^ticker: A clock\n`,
+		"version":                                 `^dxex \S+ go`,
 		"compare phold -p atomics=8 --until=9000": `(?s)speed-up.*\nsequential +1 .* 1.00 .*\noptimistic .*The results and traces agree`,
 	} {
 		got := call(t.Context(), testModels, line)
@@ -115,31 +120,38 @@ func TestErrorsAreShortAndNameTheCause(t *testing.T) {
 	defer busy.Close()
 	missing := filepath.Join(t.TempDir(), "no", "t.jsonl")
 	for line, message := range map[string]string{
-		"run pold":                                         `unknown model "pold": did you mean "phold"?`,
-		"run":                                              "name a model: phold, devstone, ticker",
-		"run phold atomics=8":                              "set a parameter with -p atomics=8",
-		"run phold -p atomic=8":                            `unknown parameter "atomic": did you mean "atomics"?`,
-		"run phold -p until=8":                             "use --until",
-		"run phold -p atomics":                             "write NAME=VALUE",
-		"run phold -p atomics=many":                        `parameter atomics is "many": it must be a whole number`,
-		"run phold -p atomics=7":                           "atomics is 7: it must be a multiple of groups",
-		"run phold -p remote=101":                          "remote is 101: it must be from 0 to 100",
-		"run phold -p groups=0":                            "groups is 0",
-		"run devstone -p type=ho":                          "it must be LI, HI, HO or HOmod",
-		"run ticker -p small=256":                          "out of range",
-		"run ticker -p every=NaN":                          "it must be a number",
-		"run ticker -p panics=maybe":                       "it must be true or false",
-		"run phold --protocol=conservtive":                 `did you mean "conservative"?`,
-		"run phold --protocl=x":                            `unknown flag "--protocl": did you mean "--protocol"?`,
-		"run phold --memory-limit=64":                      "a size of 1MiB or more",
-		"run phold --scheduler=hep":                        `did you mean "heap"?`,
-		"run phold --nodes=0":                              "--nodes is 0",
-		"run phold --until=-1":                             "--until is -1",
-		"run phold --trace=t.xml":                          "must be .jsonl",
-		"run phold --trace=" + missing:                     "cannot write the trace: open " + missing,
-		"run phold --metrics-addr=" + busy.Addr().String(): "cannot serve metrics: listen tcp " + busy.Addr().String(),
-		"compare phold -p work=-1":                         "work is -1",
-		"rnu":                                              "run",
+		"run pold":                                             `unknown model "pold": did you mean "phold"?`,
+		"run":                                                  "name a model: phold, devstone, ticker",
+		"run phold atomics=8":                                  "set a parameter with -p atomics=8",
+		"run phold -p atomic=8":                                `unknown parameter "atomic": did you mean "atomics"?`,
+		"run phold -p until=8":                                 "use --until",
+		"run phold -p atomics":                                 "write NAME=VALUE",
+		"run phold -p atomics=many":                            `parameter atomics is "many": it must be a whole number`,
+		"run phold -p atomics=7":                               "atomics is 7: it must be a multiple of groups",
+		"run phold -p remote=101":                              "remote is 101: it must be from 0 to 100",
+		"run phold -p groups=0":                                "groups is 0",
+		"run devstone -p type=ho":                              "it must be LI, HI, HO or HOmod",
+		"run ticker -p small=256":                              "out of range",
+		"run ticker -p every=NaN":                              "it must be a number",
+		"run ticker -p panics=maybe":                           "it must be true or false",
+		"run phold --protocol=conservtive":                     `did you mean "conservative"?`,
+		"run phold --protocl=x":                                `unknown flag "--protocl": did you mean "--protocol"?`,
+		"run phold --memory-limit=64":                          "a size of 1MiB or more",
+		"run phold --scheduler=hep":                            `did you mean "heap"?`,
+		"run phold --nodes=0":                                  "--nodes is 0",
+		"run phold --until=-1":                                 "--until is -1",
+		"run phold --trace=t.xml":                              "must be .jsonl",
+		"run phold --trace=" + missing:                         "cannot write the trace: open " + missing,
+		"run phold --metrics-addr=" + busy.Addr().String():     "cannot serve metrics: listen tcp " + busy.Addr().String(),
+		"compare phold -p work=-1":                             "work is -1",
+		"run ticker --output=o.txt":                            "must be .csv",
+		"run ticker --stop-when=tick>1 --check-every=1":        `unknown result "tick": did you mean "ticks"?`,
+		"run ticker --stop-when=ticks>1":                       "needs --check-every",
+		"run ticker --stop-when=ticks":                         "must compare a result with a number",
+		"run ticker --formalism=classic --protocol=optimistic": "use the sequential protocol",
+		"compare ticker --protocols=auto,dinamic":              `did you mean "dynamic"?`,
+		"graph ticker --depth=1 --partition":                   "not both",
+		"rnu":                                                  "run",
 	} {
 		got := call(t.Context(), testModels, line)
 		assert.Equal(t, exitUsage, got.status, line)
@@ -183,6 +195,27 @@ func TestTraceFileSurvivesARunThatNeverStarts(t *testing.T) {
 	assert.Equal(t, 3, lines())
 	call(t.Context(), testModels, "run ticker --until=0 --trace="+path)
 	assert.Zero(t, lines())
+}
+
+func TestOutputFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "o.csv")
+	require.Zero(t, call(t.Context(), testModels, "run ticker --until=3 --output="+path).status)
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	assert.Equal(t, "time,port,value\n1.5,'=tick,\"'-0,\"\n2.5,'=tick,\"'-1,\"\n", string(text))
+}
+
+func TestFullDiskFailsTheRun(t *testing.T) {
+	if _, err := os.Stat("/dev/full"); err != nil {
+		t.Skip("this system has no /dev/full")
+	}
+	for _, flag := range []string{"--trace", "--output"} {
+		for _, until := range []string{"2", "inf"} {
+			got := call(t.Context(), testModels, "run ticker --until="+until+" "+flag+"=/dev/full")
+			assert.Equal(t, exitFailed, got.status)
+			assert.Contains(t, got.stderr, "no space left on device")
+		}
+	}
 }
 
 // endless is a model that calls action at each tick from time 100 on, as it commits.

@@ -24,7 +24,7 @@ type Core struct {
 	editor    editor
 	structure kernel.Sealed[*kernel.Coupled]
 	changers  []int32 // of the current step
-	broken    bool    // a change has failed halfway
+	broken    bool    // a step or a change has failed halfway
 }
 
 // New returns the core for g, which is placed on one node.
@@ -69,7 +69,9 @@ func (c *Core) Exhausted() bool {
 func (c *Core) restructure() {
 	c.changers = c.changers[:0]
 	for _, atomic := range c.Active {
-		if c.Atomics[atomic].Flags&(graph.Restructuring|graph.Failed) == graph.Restructuring {
+		if flags := c.Atomics[atomic].Flags; flags&graph.Failed != 0 {
+			c.broken = true // so that no fault of a change can hide this earlier one
+		} else if flags&graph.Restructuring != 0 {
 			c.changers = append(c.changers, atomic)
 		}
 	}

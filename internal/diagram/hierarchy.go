@@ -31,7 +31,7 @@ func (c *canvas) id() string {
 
 func (c *canvas) cluster(parent *dot.Graph, label string) *dot.Graph {
 	g := parent.Subgraph(c.id(), dot.ClusterOption{}).Label(label)
-	g.Attrs("style", "rounded", "color", "gray50")
+	g.Attrs("style", "rounded", "color", "gray50", "fontname", "Helvetica")
 	return g
 }
 

@@ -1,0 +1,65 @@
+package examples
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dxex-sim/dxex"
+)
+
+func read(t *testing.T, path string) string {
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	return strings.ReplaceAll(string(text), "\r\n", "\n")
+}
+
+func command(t *testing.T, dir, name string, args ...string) string {
+	cmd := exec.CommandContext(t.Context(), name, args...)
+	cmd.Dir = dir
+	out, err := cmd.CombinedOutput()
+	require.NoError(t, err, "%s %s\n%s", name, args, out)
+	return string(out)
+}
+
+var console = regexp.MustCompile("(?s)```console\n\\$ (.*?)\n(.*?)```")
+
+// shown matches what the manual shows of an output, in which "..." stands for any text.
+func shown(output string) string {
+	return "(?s)^" + strings.NewReplacer(`\.\.\.`+"\n", ".*", `\.\.\.`, ".*").Replace(regexp.QuoteMeta(output)) + "$"
+}
+
+func TestTutorial(t *testing.T) {
+	blocks := console.FindAllStringSubmatch(read(t, "../docs/tutorial.md"), -1)
+	require.GreaterOrEqual(t, len(blocks), 5)
+	for _, s := range blocks {
+		words := strings.Fields(strings.Replace(s[1], "localhost:9100", "127.0.0.1:0", 1))
+		assert.Regexp(t, shown(s[2]), command(t, "..", words[0], words[1:]...))
+	}
+	assert.LessOrEqual(t, strings.Count(read(t, "tutorial/1-server/main.go"), "\n"), 60)
+}
+
+func TestModuleOutsideTheCheckout(t *testing.T) {
+	root, err := filepath.Abs("..")
+	require.NoError(t, err)
+	dir := t.TempDir()
+	for name, text := range map[string]string{
+		"main.go": read(t, "tutorial/5-parallel/main.go"),
+		"go.mod":  strings.Replace(read(t, "../go.mod"), "github.com/dxex-sim/dxex", "example.com/ring", 1),
+		"go.sum":  read(t, "../go.sum"),
+	} {
+		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
+	}
+	command(t, dir, "go", "mod", "edit", "-require=github.com/dxex-sim/dxex@v0.0.0", "-replace=github.com/dxex-sim/dxex="+root)
+	out := command(t, dir, "go", "run", ".", "compare", "--nodes=2", "-p", "towns=20")
+	for _, protocol := range dxex.Protocols() {
+		assert.Regexp(t, "\n"+string(protocol)+` +\d`, out)
+	}
+	assert.Contains(t, out, "The results and traces agree.")
+}
