@@ -72,6 +72,7 @@ func (s *Simulation) Result() (result *Result, err error) {
 		result.EndTime = e.Graph.LastTransition()
 	}
 	e.Board.Advance(result.EndTime)
+	e.Graph.Top.Live.Now = result.EndTime
 	progress := progressOf(e.Board)
 	result.Stats, result.Nodes, result.GVTRounds, result.Migrated = progress.Stats, progress.Nodes, progress.GVTRounds, progress.Migrated
 	for _, choice := range e.Board.Choices {

@@ -3,6 +3,9 @@ package cli
 import (
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -13,40 +16,48 @@ import (
 
 type catalogue []Model
 
+// models leaves out the blocks.
+func (c catalogue) models() catalogue {
+	return slices.DeleteFunc(slices.Clone(c), func(m Model) bool { return m.block != nil })
+}
+
 func (c catalogue) names() []string {
 	var names []string
-	for _, m := range c {
+	for _, m := range c.models() {
 		names = append(names, m.name)
 	}
 	return names
 }
 
-// find returns the model that args name. A program with one model needs no name.
-func (c catalogue) find(args []string) (Model, error) {
+// find returns the model that args name, and prints a file's warnings. A program with one model needs no name.
+func (c catalogue) find(args []string, warnings io.Writer) (Model, error) {
 	switch {
-	case len(args) == 0 && len(c) == 1:
-		return c[0], nil
+	case len(args) == 0 && len(c.models()) == 1:
+		return c.models()[0], nil
 	case len(args) == 0:
-		return Model{}, fmt.Errorf("name a model: %s", strings.Join(c.names(), ", "))
+		return Model{}, fmt.Errorf("name a model: %s", strings.Join(append(c.names(), "or a model file"), ", "))
 	case len(args) > 1 && strings.Contains(args[1], "="):
 		return Model{}, fmt.Errorf("unexpected argument %q: set a parameter with -p %s", args[1], args[1])
 	case len(args) > 1:
 		return Model{}, fmt.Errorf("unexpected argument %q: name one model", args[1])
 	}
-	for _, m := range c {
-		if m.name == args[0] {
-			return m, nil
-		}
+	if i := slices.Index(c.names(), args[0]); i >= 0 {
+		return c.models()[i], nil
 	}
-	return Model{}, suggest.Unknown("model", args[0], c.names())
+	if _, err := os.Stat(args[0]); err == nil || strings.ContainsAny(args[0], `./\`) {
+		return c.load(args[0], warnings)
+	}
+	files, _ := filepath.Glob("*.y*ml") // the pattern is valid
+	return Model{}, suggest.Unknown("model", args[0], append(c.names(), files...))
 }
 
-// command returns one that takes a model's name.
+// command returns one that takes a model's name, or a model file.
 func (c catalogue) command(use, short string, run func(Model) error) *cobra.Command {
 	return &cobra.Command{
-		Use: use, Short: short, ValidArgs: c.names(),
-		RunE: func(_ *cobra.Command, args []string) error {
-			model, err := c.find(args)
+		Use: use, Short: short,
+		ValidArgsFunction: cobra.FixedCompletions(c.names(), cobra.ShellCompDirectiveDefault),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			model, err := c.find(args, cmd.ErrOrStderr())
 			if err != nil {
 				return err
 			}
@@ -61,9 +72,9 @@ func modelsCommand(models catalogue) *cobra.Command {
 		Short:     "List the models, with their parameters and defaults",
 		ValidArgs: models.names(),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			listed := models
+			listed := models.models()
 			if len(args) > 0 {
-				model, err := models.find(args)
+				model, err := models.find(args, cmd.ErrOrStderr())
 				if err != nil {
 					return err
 				}

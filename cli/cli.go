@@ -23,7 +23,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/internal/document"
 	"github.com/dxex-sim/dxex/internal/suggest"
+	tables "github.com/dxex-sim/dxex/internal/table"
 )
 
 // Exit statuses.
@@ -39,7 +41,7 @@ func Main(models ...Model) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 	name := strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")
-	os.Exit(execute(ctx, name, os.Args[1:], os.Stdout, os.Stderr, models))
+	os.Exit(execute(ctx, name, os.Args[1:], os.Stdin, os.Stdout, os.Stderr, models))
 }
 
 // failure marks an error that is not the fault of the command line or the model's structure.
@@ -47,23 +49,27 @@ type failure struct{ error }
 
 var errInterrupted = errors.New("interrupted")
 
-// runError marks an error of dxex.Run as a failure, unless the run never started.
+// runError marks an error of dxex.Run as a failure, unless the run never started or an input file is wrong.
 func runError(err error) error {
-	if errors.Is(err, dxex.ErrInvalid) {
+	if _, badInput := errors.AsType[*tables.Error](err); badInput || errors.Is(err, dxex.ErrInvalid) {
 		return err
 	}
 	return failure{err}
 }
 
 // execute runs a command line and returns its exit status.
-func execute(ctx context.Context, name string, args []string, stdout, stderr io.Writer, models catalogue) int {
+func execute(ctx context.Context, name string, args []string, stdin io.Reader, stdout, stderr io.Writer, models catalogue) int {
 	root := &cobra.Command{
 		Use:           name,
 		Short:         "Simulate Parallel DEVS models: every protocol gives the same result",
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(runCommand(models), compareCommand(models), graphCommand(models), modelsCommand(models), versionCommand())
+	root.AddCommand(
+		runCommand(models), compareCommand(models), stepCommand(models), graphCommand(models), modelsCommand(models),
+		checkCommand(models), genCommand(models), blocksCommand(models), newCommand(), schemaCommand(), versionCommand(),
+	)
+	root.SetIn(stdin)
 	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args for nil
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -75,6 +81,10 @@ func execute(ctx context.Context, name string, args []string, stdout, stderr io.
 		return 0
 	case errors.Is(err, errInterrupted):
 		return exitInterrupted
+	}
+	if problems, ok := errors.AsType[document.Problems](err); ok { // each starts with its place, which editors look for
+		fmt.Fprintln(stderr, problems.Error())
+		err = fmt.Errorf("found %s", plural(int64(problems.Errors()), "error"))
 	}
 	fmt.Fprintf(stderr, "%s: %s\n", name, strings.TrimSpace(err.Error()))
 	if _, failed := errors.AsType[failure](err); failed {

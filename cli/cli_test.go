@@ -62,7 +62,7 @@ type outcome struct {
 
 func call(ctx context.Context, models catalogue, line string) outcome {
 	var stdout, stderr bytes.Buffer
-	status := execute(ctx, "dxex", strings.Fields(line), &stdout, &stderr, models)
+	status := execute(ctx, "dxex", strings.Fields(line), strings.NewReader(""), &stdout, &stderr, models)
 	return outcome{status, stdout.String(), stderr.String()}
 }
 

@@ -24,7 +24,7 @@ const childLine = "DXEX_TEST_COMMAND_LINE"
 func TestChild(t *testing.T) {
 	if line, ok := os.LookupEnv(childLine); ok {
 		models := append(catalogue{Define("firehose", "", hoseParams{}, newFirehose)}, testModels...)
-		os.Exit(execute(t.Context(), "dxex", strings.Fields(line), os.Stdout, os.Stderr, models))
+		os.Exit(execute(t.Context(), "dxex", strings.Fields(line), os.Stdin, os.Stdout, os.Stderr, models))
 	}
 	assert.Equal(t, exitUsage, inChild(t, "run nothing").status)
 }

@@ -11,6 +11,8 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/library"
+	"github.com/dxex-sim/dxex/internal/spec"
 	"github.com/dxex-sim/dxex/internal/suggest"
 )
 
@@ -19,6 +21,15 @@ type Model struct {
 	name, summary string
 	defaults      reflect.Value
 	construct     func(params reflect.Value) (*core.Coupled, error)
+	file          *spec.Model // if it comes from one
+	// block makes the entry an atomic for model files, and no model.
+	block func() (*library.Block, error)
+}
+
+// Block lets the model files that a program runs use a Go atomic as the type of a component.
+// [github.com/dxex-sim/dxex/modelfile.Block] says what becomes of the prototype's fields.
+func Block(name, summary string, prototype core.Atomic) Model {
+	return Model{block: func() (*library.Block, error) { return library.New(name, summary, prototype) }}
 }
 
 // Define describes a model for the command line.
@@ -28,7 +39,7 @@ type Model struct {
 // tag, and a `help` tag says what it means. Build is called once for each run, and
 // returns an error for a value that is out of range.
 func Define[P any](name, summary string, defaults P, build func(P) (*core.Coupled, error)) Model {
-	return Model{name, summary, reflect.ValueOf(&defaults).Elem(), func(params reflect.Value) (*core.Coupled, error) {
+	return Model{name: name, summary: summary, defaults: reflect.ValueOf(&defaults).Elem(), construct: func(params reflect.Value) (*core.Coupled, error) {
 		return build(params.Interface().(P))
 	}}
 }
@@ -56,22 +67,31 @@ func parameters(params reflect.Value) []parameter {
 	return list
 }
 
-// build makes the model with settings of the form NAME=VALUE.
-func (m Model) build(settings []string) (model *core.Coupled, err error) {
-	params := kernel.Addressable(m.defaults)
+// settle returns the model's parameters after settings of the form NAME=VALUE.
+func (m Model) settle(settings []string) (params reflect.Value, err error) {
+	params = kernel.Addressable(m.defaults)
 	known := parameters(params)
 	for _, setting := range settings {
 		name, text, ok := strings.Cut(setting, "=")
 		if !ok {
-			return nil, fmt.Errorf("parameter %q has no value: write NAME=VALUE", setting)
+			return params, fmt.Errorf("parameter %q has no value: write NAME=VALUE", setting)
 		}
 		i := slices.IndexFunc(known, func(p parameter) bool { return p.name == name })
 		if i < 0 {
-			return nil, m.unknownParameter(name, known)
+			return params, m.unknownParameter(name, known)
 		}
 		if err := known[i].set(text); err != nil {
-			return nil, fmt.Errorf("parameter %s is %q: %w", name, text, err)
+			return params, fmt.Errorf("parameter %s is %q: %w", name, text, err)
 		}
+	}
+	return params, nil
+}
+
+// build makes the model with those settings.
+func (m Model) build(settings []string) (model *core.Coupled, err error) {
+	params, err := m.settle(settings)
+	if err != nil {
+		return nil, err
 	}
 	defer func() {
 		if value := recover(); value != nil {
@@ -80,7 +100,7 @@ func (m Model) build(settings []string) (model *core.Coupled, err error) {
 		if err == nil && model == nil {
 			err = errors.New("the model is nil")
 		}
-		if err != nil {
+		if err != nil && m.file == nil {
 			err = fmt.Errorf("%s: %w", m.name, err)
 		}
 	}()

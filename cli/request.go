@@ -23,18 +23,24 @@ type request struct {
 	limit, scheduler  string
 }
 
-func (r *request) addFlags(cmd *cobra.Command) {
+// addModelFlags adds those that say what a run means.
+func (r *request) addModelFlags(cmd *cobra.Command) {
 	r.cmd = cmd
 	f := cmd.Flags()
 	addParamFlag(cmd, &r.params)
 	f.Float64Var(&r.until, "until", 0, "the last `time` at which events happen (default: the model's own)")
-	f.StringArrayVar(&r.stopWhen, "stop-when", nil, "stop once a result meets a `CONDITION` such as 'served>=1000'; repeatable")
-	f.Float64Var(&r.checkEvery, "check-every", 0, "the simulated `time` between checks of --stop-when")
 	f.StringVar((*string)(&r.options.Formalism), "formalism", string(dxex.Parallel), "what simultaneous events mean: parallel or classic")
 	f.Float64Var(&r.options.Resolution, "resolution", 0, "round each computed time to a multiple of `R`")
 	f.Uint64Var(&r.options.Seed, "seed", 1, "seed of the random streams")
-	f.IntVar(&r.options.Nodes, "nodes", 0, "nodes of a parallel run (default: the usable cores)")
 	f.IntVar(&r.options.MaxSteps, "max-steps", 0, "most steps at one time (default: 100000, or 10 for each atomic)")
+}
+
+func (r *request) addFlags(cmd *cobra.Command) {
+	r.addModelFlags(cmd)
+	f := cmd.Flags()
+	f.StringArrayVar(&r.stopWhen, "stop-when", nil, "stop once a result meets a `CONDITION` such as 'served>=1000'; repeatable")
+	f.Float64Var(&r.checkEvery, "check-every", 0, "the simulated `time` between checks of --stop-when")
+	f.IntVar(&r.options.Nodes, "nodes", 0, "nodes of a parallel run (default: the usable cores)")
 	f.StringVar(&r.limit, "memory-limit", "", "most memory to use, as a `SIZE` such as 256MiB (default: 80% of what there is)")
 	f.StringVar(&r.scheduler, "scheduler", "calendar", "the future event list: calendar or heap")
 	f.BoolVar(&r.json, "json", false, "print the summary as JSON")
@@ -61,7 +67,7 @@ func (r *request) start() (end func(), err error) {
 	switch r.scheduler {
 	case "heap":
 		r.options.NewScheduler = dxex.NewHeap
-	case "calendar":
+	case "calendar", "":
 	default:
 		return nil, suggest.Unknown("scheduler", r.scheduler, []string{"calendar", "heap"})
 	}

@@ -57,6 +57,19 @@ type Lookaheader interface {
 	Lookahead() Time
 }
 
+// Validator is an Atomic that checks its settings before the run. An error is a
+// mistake in the model, and the run does not start.
+type Validator interface {
+	Validate() error
+}
+
+// PortLister is an Atomic whose ports are known only once it has been made. Ports
+// calls each with the name of every port and its *In or *Out, always in one order.
+// The atomic's fields are then not searched for ports.
+type PortLister interface {
+	Ports(each func(name string, port any))
+}
+
 // Cloner is an Atomic that saves its own state for rollback, which is otherwise
 // automatic. Clone returns a new value of the same type whose state shares no
 // memory that changes. Its ports are ignored.

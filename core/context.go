@@ -36,3 +36,7 @@ func (c *Context) KeepSchedule() { c.open().Keep = true }
 func (c *Context) Defer(action func()) {
 	c.open().Note(kernel.Note{Kind: kernel.Deferred, Action: action})
 }
+
+// Fail ends the run with an error that names the atomic and the time, unless the call
+// turns out to be speculation that is undone. It does not return.
+func (c *Context) Fail(err error) { panic(kernel.Failure{Err: err}) }

@@ -28,6 +28,15 @@ func NewCoupled(name string) *Coupled {
 // another. Without one, it runs until it has no more events.
 func (m *Coupled) SetUntil(t Time) { m.open().Until = t }
 
+// Now returns the time that the model's run has been taken to, for a result that
+// depends on it. Atomics use [Context.Now].
+func (m *Coupled) Now() Time {
+	if live := m.open().Live; live != nil {
+		return live.Now
+	}
+	return 0
+}
+
 // Result names a value that a run reports, by calling read where it stops.
 // The results of a nested model are prefixed with its path.
 func (m *Coupled) Result(name string, read func() any) {

@@ -89,8 +89,7 @@ func couple(from, to *kernel.Port, spec *kernel.Spec) {
 		live.Edit(func(e kernel.Editor) { e.Couple(from, to, spec) })
 		return
 	}
-	from.Couplings = append(from.Couplings, kernel.Coupling{To: to, Spec: spec})
-	to.Fed++
+	kernel.Couple(from, to, spec)
 }
 
 // orStray stands in for a nil port, so that the run reports the coupling by its other end.

@@ -22,8 +22,9 @@ type plan struct {
 	ports bool
 	// Its runs lie between from and to. Saving copies all that in one go.
 	from, to uintptr
-	// Its refs are all slices of flat elements, as in most models.
-	shallow bool
+	// Its refs are all slices, as in most models. Deep lists those whose elements are not flat.
+	slices bool
+	deep   []ref
 
 	gap bool // while planning: the last run cannot be extended
 }
@@ -52,9 +53,20 @@ func (all plans) of(t reflect.Type) *plan {
 			p.from, p.to = min(p.from, r.offset), max(p.to, r.offset+r.length)
 		}
 		p.from = min(p.from, p.to)
-		p.shallow = !slices.ContainsFunc(p.refs, func(r ref) bool { return r.kind != reflect.Slice || !r.elem.flat })
+		p.slices = !slices.ContainsFunc(p.refs, func(r ref) bool { return r.kind != reflect.Slice })
+		p.deep = slices.DeleteFunc(slices.Clone(p.refs), func(r ref) bool { return !p.slices || r.elem.flat })
 	}
 	return p
+}
+
+// shallow reports whether the value at an address leads to nothing but slices of flat elements.
+func (p *plan) shallow(at unsafe.Pointer) bool {
+	for i := range p.deep {
+		if p.deep[i].elements(at).count > 0 {
+			return false
+		}
+	}
+	return p.slices
 }
 
 func (all plans) add(p *plan, t reflect.Type, offset uintptr, name string) {

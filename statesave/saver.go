@@ -98,7 +98,7 @@ func (s *Saver) Save(subject Subject, to *Snapshot) error {
 	if subject.cloner != nil {
 		return to.clone(subject)
 	}
-	if subject.plan.shallow && s.foreign == nil {
+	if subject.plan.shallow(subject.at) && s.foreign == nil {
 		to.saveShallow(subject)
 		return nil
 	}

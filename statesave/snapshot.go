@@ -61,7 +61,7 @@ func (s *Snapshot) saveValue(at unsafe.Pointer, p *plan) {
 	}
 }
 
-// saveShallow is what walk does, for a shallow plan, without listing the regions.
+// saveShallow is what walk does, for a shallow value, without listing the regions.
 func (s *Snapshot) saveShallow(subject Subject) {
 	at, p := subject.at, subject.plan
 	if s.shallow.plan != p {

@@ -203,12 +203,19 @@ func (b *Builder) addAtomic(c *kernel.Component, path pathHash) {
 	g.Atomics[a.Number].Shape = info.shape
 	inlets, outlets := len(g.Inlets), len(g.Outlets)
 	b.current, b.owner = c, a.Number
-	info.layout.Visit(value.UnsafePointer(), b)
-	if !known {
+	for _, name := range info.layout.Visit(c.Atomic, b) {
+		b.mistake("%s lists %s as a port, but that is no *core.In or *core.Out", c.Path(), name)
+	}
+	if _, lists := c.Atomic.(core.PortLister); lists || !known {
 		b.checkPortNames(c, b.portsFrom(inlets, outlets))
 	}
+	if v, ok := c.Atomic.(core.Validator); ok {
+		if err := v.Validate(); err != nil {
+			b.mistake("%s: %w", c.Path(), err)
+		}
+	}
 	// An atomic with ports that is added twice shows in claim.
-	if len(info.layout) == 0 && t.Size() > 0 {
+	if inlets == len(g.Inlets) && outlets == len(g.Outlets) && t.Size() > 0 && b.mistakes == nil {
 		if first := b.portless[c.Atomic]; first != nil {
 			b.mistake("%s and %s are the same atomic", first.Path(), c.Path())
 		}

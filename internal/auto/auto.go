@@ -76,6 +76,7 @@ func (c *Chooser) Run(ctx context.Context, until float64) (early bool, err error
 	if err := e.Settle(); err != nil { // a leg is measured from a fresh core
 		return false, err
 	}
+	c.balancer.undo(c, math.Inf(1)) // a trial that the last call cut short
 	protocol, length, end := c.chosen, stint*c.trial, until
 	if !c.begun {
 		protocol, end = c.open(until)
@@ -101,13 +102,13 @@ func (c *Chooser) Run(ctx context.Context, until float64) (early bool, err error
 		c.elapsed += time.Since(began)
 		if c.guess != c.chosen && len(e.Board.Choices) == 0 {
 			c.choose(c.guess)
-		} else {
+		} else if !c.balancer.undo(c, rate) {
 			c.judge(protocol, leg, rate, time.Since(began))
 		}
 		if protocol, length = c.plan(until); leg.Transitions == 0 && leg.Early {
 			protocol = engine.Sequential // which always makes progress
-		} else if protocol != engine.Sequential {
-			c.balancer.place(c)
+		} else if protocol != engine.Sequential && c.balancer.place(c, protocol) {
+			length = c.trial
 		}
 		end = c.aim(protocol, length, until)
 	}

@@ -14,6 +14,10 @@ type balancer struct {
 	next   int // in usage.Traffic, once that is full
 	due    time.Duration
 	known  bool // usage has been measured
+
+	before  []uint16 // the placement, while a new one is on trial
+	moved   int64
+	retreat int // how many in a row have lost their trial
 }
 
 func (b *balancer) start(c *Chooser) {
@@ -58,17 +62,38 @@ func (b *balancer) observe(e *engine.Engine, protocol engine.Protocol, leg engin
 	}
 }
 
-// place gives the engine a better placement before a parallel leg, now and then.
-func (b *balancer) place(c *Chooser) {
+// place gives the engine a better placement before a parallel leg, now and then. It reports
+// whether that leg is to be the placement's trial, which needs a speed to compare with.
+func (b *balancer) place(c *Chooser, protocol engine.Protocol) (trial bool) {
 	e := c.Engine
 	if !c.Migrate || !b.known || c.elapsed < b.due {
-		return
+		return false
 	}
 	began, nodes := time.Now(), len(e.Board.Nodes)
 	problem := partition.New(e.Graph, nodes, b.usage)
 	if nodeOf := problem.Solve(); problem.Improves(nodeOf, e.NodeOf) || c.Pacing.Thrift == 0 {
-		e.Board.Migrated.Add(int64(partition.Align(nodeOf, e.NodeOf, nodes)))
+		moved := int64(partition.Align(nodeOf, e.NodeOf, nodes))
+		if trial = protocol == c.chosen && c.contenders[protocol].rate > 0 && c.Pacing.Thrift > 0; trial {
+			b.before, b.moved = e.NodeOf, moved
+		} else {
+			e.Board.Migrated.Add(moved)
+		}
 		e.NodeOf = nodeOf
 	}
 	b.due = c.elapsed + time.Duration(c.Pacing.Thrift*float64(time.Since(began)))
+	return trial
+}
+
+// undo takes back a placement on trial that has run slower. One that is better on the graph
+// can be worse in memory, where two nodes' atomics then share cache lines.
+func (b *balancer) undo(c *Chooser, rate float64) (undone bool) {
+	if undone = b.before != nil && rate < c.contenders[c.chosen].rate; undone {
+		b.retreat = min(b.retreat+1, maxBackOff)
+		c.Engine.NodeOf, b.due = b.before, c.elapsed+time.Duration(c.Pacing.Thrift*float64(c.trial))<<b.retreat
+	} else if b.before != nil {
+		b.retreat = 0
+		c.Engine.Board.Migrated.Add(b.moved)
+	}
+	b.before = nil
+	return undone
 }

@@ -91,8 +91,7 @@ func (h *hierarchy) open(g *dot.Graph, m *kernel.Coupled, depth int) {
 	for _, c := range m.Children {
 		switch {
 		case c.Coupled == nil:
-			v := reflect.ValueOf(c.Atomic)
-			kernel.LayoutOf(v.Type().Elem()).Visit(v.UnsafePointer(), box{h, h.atomic(g, c.Name, c.Atomic)})
+			kernel.LayoutOf(reflect.TypeOf(c.Atomic).Elem()).Visit(c.Atomic, box{h, h.atomic(g, c.Name, c.Atomic)})
 		case depth == 1:
 			closed := box{h, h.node(g, c.Name, "box3d")}
 			for _, p := range c.Coupled.Ports {

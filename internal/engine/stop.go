@@ -35,7 +35,7 @@ func (e *Engine) checking(ctx context.Context, until float64, run runner) (leg L
 		if cut, next, leg.Early, err = run(to); err != nil {
 			return leg, err
 		}
-		g.Time, e.checked, e.begun = cut, cut, true
+		g.Time, g.Top.Live.Now, e.checked, e.begun = cut, cut, cut, true
 		for i := range checks {
 			if c := &checks[i]; c.due == cut && cut != kernel.Infinity && !e.Stopped {
 				if e.Stopped, err = c.holds(); err != nil {

@@ -25,6 +25,12 @@ type Encoder struct {
 	deep map[reference]bool // the same, once the path is too long to search
 }
 
+// An Appender writes itself as JSON, which is trusted to be valid.
+type Appender interface{ AppendJSON(b Text) Text }
+
+// Text is JSON being written. As it is internal, no user's type is an Appender by chance.
+type Text []byte
+
 const shallow = 32
 
 type reference struct {
@@ -112,6 +118,10 @@ func (c compiler) format(t reflect.Type) *format {
 	f, pointer := new(format), reflect.PointerTo(t)
 	c[t] = f
 	switch kind := t.Kind(); {
+	case pointer.Implements(reflect.TypeFor[Appender]()):
+		f.write = func(_ *Encoder, b []byte, at unsafe.Pointer) []byte {
+			return reflect.NewAt(t, at).Interface().(Appender).AppendJSON(b)
+		}
 	case pointer.Implements(reflect.TypeFor[json.Marshaler]()) || pointer.Implements(reflect.TypeFor[encoding.TextMarshaler]()):
 		f.write = func(_ *Encoder, b []byte, at unsafe.Pointer) []byte {
 			return marshal(b, reflect.NewAt(t, at).Interface())

@@ -28,8 +28,8 @@ func Addressable(v reflect.Value) reflect.Value {
 	return c
 }
 
-// deepCopy returns a message that shares no writable memory with v.
-func deepCopy[T any](v T) T {
+// DeepCopy returns a value that shares no writable memory with v.
+func DeepCopy[T any](v T) T {
 	copier{}.detach(reflect.ValueOf(&v).Elem())
 	return v
 }

@@ -81,13 +81,18 @@ func (l Layout) add(t reflect.Type, name string, offset uintptr, open map[reflec
 	return l
 }
 
-func fieldName(prefix string, field reflect.StructField) string {
-	name := field.Name
+// TaggedName returns the name that a tag gives a field, or else its own.
+func TaggedName(field reflect.StructField) (name string, tagged bool) {
 	for option := range strings.SplitSeq(field.Tag.Get("dxex"), ",") {
 		if given, ok := strings.CutPrefix(option, "name="); ok {
-			name = given
+			return given, true
 		}
 	}
+	return field.Name, false
+}
+
+func fieldName(prefix string, field reflect.StructField) string {
+	name, _ := TaggedName(field)
 	switch {
 	case field.Anonymous && !IsPort(field.Type):
 		return prefix
@@ -105,8 +110,36 @@ type PortVisitor interface {
 	Output(name *string, out *Outlet)
 }
 
-// Visit shows v each port of the value at base.
-func (l Layout) Visit(base unsafe.Pointer, v PortVisitor) { l.visit(base, "", v) }
+// A Lister is a core.PortLister.
+type Lister interface {
+	Ports(each func(name string, port any))
+}
+
+// Visit shows v each port of an atomic that has this layout. It returns the name of
+// anything that the atomic lists and that is no port.
+func (l Layout) Visit(atomic any, v PortVisitor) (wrong []string) {
+	lister, lists := atomic.(Lister)
+	if !lists {
+		l.visit(reflect.ValueOf(atomic).UnsafePointer(), "", v)
+		return nil
+	}
+	lister.Ports(func(name string, port any) {
+		if p := reflect.ValueOf(port); p.Kind() == reflect.Pointer && !p.IsNil() && IsPort(p.Type().Elem()) {
+			LayoutOf(p.Type().Elem())[0].show(&name, p.UnsafePointer(), v)
+		} else {
+			wrong = append(wrong, name)
+		}
+	})
+	return wrong
+}
+
+func (f *portField) show(name *string, at unsafe.Pointer, v PortVisitor) {
+	if f.port == outletType {
+		v.Output(name, (*Outlet)(at))
+	} else {
+		v.Input(name, (*Inlet)(at), f.kind)
+	}
+}
 
 func (l Layout) visit(base unsafe.Pointer, element string, v PortVisitor) {
 	for i := range l {
@@ -115,16 +148,25 @@ func (l Layout) visit(base unsafe.Pointer, element string, v PortVisitor) {
 		if element != "" {
 			name = new(element + strings.TrimPrefix(f.name, "[]"))
 		}
-		switch f.port {
-		case nil:
-			slice := *(*[]byte)(at)
-			for j := range slice {
-				f.each.visit(unsafe.Add(unsafe.Pointer(&slice[0]), uintptr(j)*f.stride), indexed(*name, j), v)
-			}
-		case outletType:
-			v.Output(name, (*Outlet)(at))
-		default:
-			v.Input(name, (*Inlet)(at), f.kind)
+		if f.port != nil {
+			f.show(name, at, v)
+			continue
 		}
+		slice := *(*[]byte)(at)
+		for j := range slice {
+			f.each.visit(unsafe.Add(unsafe.Pointer(&slice[0]), uintptr(j)*f.stride), indexed(*name, j), v)
+		}
+	}
+}
+
+// PortOf returns the declaration of a *core.In, a *core.Out or a *core.Port.
+func PortOf(port any) *Port {
+	switch v := reflect.ValueOf(port); v.Type().Elem().Field(0).Type {
+	case reflect.TypeFor[Port]():
+		return (*Port)(v.UnsafePointer())
+	case outletType:
+		return (*Outlet)(v.UnsafePointer()).Declared()
+	default:
+		return (*Inlet)(v.UnsafePointer()).Declared()
 	}
 }

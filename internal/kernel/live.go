@@ -7,6 +7,8 @@ type Live struct {
 	// Editor is set only while an atomic restructures the model, on the one
 	// goroutine that then runs.
 	Editor Editor
+	// Now is the time at which results and stop conditions are being read.
+	Now float64
 	// Tampered says that something was declared at any other time, and left out.
 	Tampered atomic.Bool
 }

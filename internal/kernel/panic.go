@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path"
@@ -10,6 +11,9 @@ import (
 
 // Misuse is the panic with which the kernel stops a model that breaks a rule.
 type Misuse string
+
+// Failure is the panic with which a model reports an error of its own.
+type Failure struct{ Err error }
 
 // TooSoon refuses a message that breaks its sender's promise of lookahead.
 const TooSoon Misuse = "false lookahead: an input made it send sooner than it was due, and sooner than its Lookahead allows " +
@@ -26,6 +30,8 @@ func Recovered(value any) error {
 	switch value := value.(type) {
 	case Misuse:
 		return errors.New(string(value))
+	case Failure:
+		return cmp.Or(value.Err, errors.New("it failed with a nil error"))
 	case error:
 		return fmt.Errorf("panic: %w%s", value, panicSite())
 	}

@@ -69,7 +69,7 @@ func Translating[S, T any](f func(S) T) Translation {
 		return &Relay{relay[S](func(c *Context, o *Outlet, r *Route, rank int32, v S) {
 			if private {
 				// The other branches of a fan-out must not see what f changes.
-				v = deepCopy(v)
+				v = DeepCopy(v)
 			}
 			next(c, o, r, rank, f(v))
 		})}
@@ -90,7 +90,7 @@ func Applying[S, T any](f func(S) T) func(any) any {
 	return func(message any) any {
 		v, _ := message.(S) // a nil interface has no type
 		if private {
-			v = deepCopy(v)
+			v = DeepCopy(v)
 		}
 		return f(v)
 	}

@@ -139,6 +139,12 @@ type Coupling struct {
 	Source int32 // the port's index in Spec.Fan.From
 }
 
+// Couple declares a coupling in a model that is not running.
+func Couple(from, to *Port, spec *Spec) {
+	from.Couplings = append(from.Couplings, Coupling{To: to, Spec: spec})
+	to.Fed++
+}
+
 // Spec holds what a coupling carries.
 type Spec struct {
 	Delay        float64

@@ -3,7 +3,7 @@ package suggest
 
 import (
 	"fmt"
-	"slices"
+	"math"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -17,10 +17,22 @@ func Unknown(kind, name string, known []string) error {
 	if len(known) == 0 {
 		return fmt.Errorf("unknown %s %q: there are none", kind, name)
 	}
-	distance := func(to string) int { return levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(to)) }
-	nearest := slices.MinFunc(known, func(a, b string) int { return distance(a) - distance(b) })
+	nearest, _ := Nearest(name, known)
 	if len(known) == 1 || len(known) > listed {
 		return fmt.Errorf("unknown %s %q: did you mean %q?", kind, name, nearest)
 	}
 	return fmt.Errorf("unknown %s %q: did you mean %q? (known: %s)", kind, name, nearest, strings.Join(known, ", "))
+}
+
+// Nearest returns the known name that takes the fewest edits to reach, whatever the case.
+func Nearest(name string, known []string) (nearest string, edits int) {
+	// The cost is the product of the lengths, and no typing mistake lies further in.
+	plain := func(s string) string { return strings.ToLower(s[:min(len(s), 100)]) }
+	name, edits = plain(name), math.MaxInt
+	for _, k := range known {
+		if d := levenshtein.ComputeDistance(name, plain(k)); d < edits {
+			nearest, edits = k, d
+		}
+	}
+	return nearest, edits
 }

@@ -1,0 +1,100 @@
+package blocks
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/clock"
+)
+
+// An agenda holds jobs until their times. Those of one time leave in the order in which they came.
+type agenda[T any] struct {
+	held []held[T] // the soonest first
+	gap  core.Time
+}
+
+type held[T any] struct {
+	job       T
+	end, wait core.Time
+}
+
+func (a *agenda[T]) add(h held[T]) {
+	i := sort.Search(len(a.held), func(i int) bool { return a.held[i].end > h.end })
+	a.held = slices.Insert(a.held, i, h)
+}
+
+func (a *agenda[T]) next() core.Time {
+	if len(a.held) == 0 {
+		return core.Infinity
+	}
+	return a.held[0].end
+}
+
+// due returns the jobs that leave next. It does not ask the clock, which a resolution may have rounded.
+func (a *agenda[T]) due() []held[T] {
+	n := 0
+	for n < len(a.held) && a.held[n].end == a.held[0].end {
+		n++
+	}
+	return a.held[:n]
+}
+
+func (a *agenda[T]) schedule(now core.Time) { a.gap, _ = clock.Until(now, a.next()) }
+
+// reschedule follows an input, before which the next job was to leave at a time.
+func (a *agenda[T]) reschedule(c *core.Context, before core.Time) {
+	if a.next() == before {
+		c.KeepSchedule()
+	} else {
+		a.schedule(c.Now())
+	}
+}
+
+// A Delay holds each job for a time of its own, so jobs can overtake. A fixed delay is
+// cheaper on a coupling.
+type Delay[T any] struct {
+	In  core.In[T]  `dxex:"name=in" help:"jobs"`
+	Out core.Out[T] `dxex:"name=out" help:"the same jobs, later"`
+
+	Time Distribution `json:"-" help:"how long a job is held"`
+
+	agenda[T]
+}
+
+// Validate implements core.Validator.
+func (d *Delay[T]) Validate() error { return d.Time.validate("time") }
+
+// Init implements core.Initializer.
+func (d *Delay[T]) Init(*core.Context) { d.gap = core.Infinity }
+
+// Lookahead implements core.Lookaheader.
+func (d *Delay[T]) Lookahead() core.Time { return d.Time.least() }
+
+// TimeAdvance implements core.Atomic.
+func (d *Delay[T]) TimeAdvance() core.Time { return d.gap }
+
+// Output implements core.Atomic.
+func (d *Delay[T]) Output(c *core.Context) {
+	for _, h := range d.due() {
+		d.Out.Send(c, h.job)
+	}
+}
+
+// Internal implements core.Atomic.
+func (d *Delay[T]) Internal(c *core.Context) {
+	d.held = d.held[len(d.due()):]
+	d.schedule(c.Now())
+}
+
+// External implements core.Atomic.
+func (d *Delay[T]) External(c *core.Context, _ core.Time) {
+	before := d.next()
+	for _, job := range d.In.Bag() {
+		d.add(held[T]{job: job, end: c.Now() + d.Time.Draw(c.Rand())})
+	}
+	d.reschedule(c, before)
+}
+
+// Length returns how many jobs it holds.
+func (d *Delay[T]) Length() int64 { return int64(len(d.held)) }

@@ -1,0 +1,32 @@
+package blocks
+
+import "github.com/dxex-sim/dxex/core"
+
+// A Counter counts messages. It is the usual end of a job's way.
+type Counter[T any] struct {
+	In    core.In[T]      `dxex:"name=in" help:"what is counted"`
+	Total core.Out[int64] `dxex:"name=total" help:"the count, after each change"`
+
+	count   int64
+	changed bool
+}
+
+// TimeAdvance implements core.Atomic.
+func (n *Counter[T]) TimeAdvance() core.Time { return advance(n.changed) }
+
+// Output implements core.Atomic.
+func (n *Counter[T]) Output(c *core.Context) { n.Total.Send(c, n.count) }
+
+// Internal implements core.Atomic.
+func (n *Counter[T]) Internal(*core.Context) { n.changed = false }
+
+// External implements core.Atomic.
+func (n *Counter[T]) External(*core.Context, core.Time) {
+	n.count, n.changed = n.count+int64(len(n.In.Bag())), true
+}
+
+// Count returns how many messages it has had.
+func (n *Counter[T]) Count() int64 { return n.count }
+
+// Rate returns the messages for each unit of time.
+func (n *Counter[T]) Rate(now core.Time) float64 { return ratio(float64(n.count), now) }

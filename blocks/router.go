@@ -1,0 +1,115 @@
+package blocks
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/suggest"
+)
+
+// A Router passes each job on to one of its outputs, at once. Make Out, and Done if the
+// policy is "least", with as many ports as there are ways to go.
+type Router[T any] struct {
+	In   core.In[T]    `dxex:"name=in" help:"jobs"`
+	Done []core.In[T]  `dxex:"name=done" count:"outputs" accepts:"any" help:"any message says that a job sent that way is done"`
+	Out  []core.Out[T] `dxex:"name=out" count:"outputs" help:"the ways to go"`
+
+	Policy  string    `json:"-" help:"turn, random, or least: the first output with the fewest jobs that are not done"`
+	Weights []float64 `json:"-" dxex:"shared" help:"for random, how likely each output is; by default all alike"`
+
+	routed []routed[T]
+	load   []int64
+	count  int64
+}
+
+type routed[T any] struct {
+	job T
+	to  int
+}
+
+// Validate implements core.Validator.
+func (r *Router[T]) Validate() error {
+	policies := []string{"turn", "random", "least"}
+	switch {
+	case len(r.Out) == 0:
+		return errors.New("it has no outputs")
+	case !slices.Contains(policies, cmp.Or(r.Policy, "turn")):
+		return suggest.Unknown("policy", r.Policy, policies)
+	case len(r.Done) != len(r.Out) && (len(r.Done) > 0 || r.Policy == "least"):
+		return fmt.Errorf("it has %d outputs, but %d done ports", len(r.Out), len(r.Done))
+	case len(r.Weights) == 0:
+		return nil
+	case r.Policy != "random":
+		return errors.New("weights are for the policy random")
+	case len(r.Weights) != len(r.Out):
+		return fmt.Errorf("it has %d outputs, but %d weights", len(r.Out), len(r.Weights))
+	case !(slices.Min(r.Weights) >= 0 && r.total() > 0) || math.IsInf(r.total(), 0):
+		return fmt.Errorf("weights is %v: they must be finite, not negative, and not all 0", r.Weights)
+	}
+	return nil
+}
+
+func (r *Router[T]) total() (sum float64) {
+	for _, w := range r.Weights {
+		sum += w
+	}
+	return sum
+}
+
+// Init implements core.Initializer.
+func (r *Router[T]) Init(*core.Context) {
+	if r.Policy == "least" {
+		r.load = make([]int64, len(r.Out))
+	}
+}
+
+// TimeAdvance implements core.Atomic.
+func (r *Router[T]) TimeAdvance() core.Time { return advance(len(r.routed) > 0) }
+
+// Output implements core.Atomic.
+func (r *Router[T]) Output(c *core.Context) {
+	for _, j := range r.routed {
+		r.Out[j.to].Send(c, j.job)
+	}
+}
+
+// Internal implements core.Atomic.
+func (r *Router[T]) Internal(*core.Context) { r.routed = emptied(r.routed) }
+
+// External implements core.Atomic.
+func (r *Router[T]) External(c *core.Context, _ core.Time) {
+	for i := range r.load {
+		r.load[i] -= int64(len(r.Done[i].Bag()))
+	}
+	for _, job := range r.In.Bag() {
+		r.routed = append(r.routed, routed[T]{job, r.choose(c)})
+		r.count++
+	}
+}
+
+func (r *Router[T]) choose(c *core.Context) (to int) {
+	switch {
+	case r.Policy == "least":
+		to = slices.Index(r.load, slices.Min(r.load))
+		r.load[to]++
+	case r.Policy != "random":
+		to = int(r.count % int64(len(r.Out)))
+	case len(r.Weights) == 0:
+		to = c.Rand().IntN(len(r.Out))
+	default:
+		rest := float64(r.total() * c.Rand().Float64())
+		for i, w := range r.Weights {
+			if w > 0 && rest >= 0 {
+				to, rest = i, rest-w
+			}
+		}
+	}
+	return to
+}
+
+// Count returns how many jobs it has had.
+func (r *Router[T]) Count() int64 { return r.count }

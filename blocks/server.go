@@ -1,0 +1,119 @@
+package blocks
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/dxex-sim/dxex/core"
+)
+
+// A Server is some identical servers with one line before them, first come first served.
+type Server[T any] struct {
+	In      core.In[T]        `dxex:"name=in" help:"jobs"`
+	Out     core.Out[T]       `dxex:"name=out" help:"jobs that have been served"`
+	Wait    core.Out[float64] `dxex:"name=wait" help:"how long each of them waited before its service"`
+	Dropped core.Out[T]       `dxex:"name=dropped" help:"jobs that found it full"`
+
+	Servers  int64        `json:"-" help:"jobs that can be served at once"`
+	Service  Distribution `json:"-" help:"time to serve one"`
+	Capacity int64        `json:"-" help:"most jobs in it, served or waiting, or 0 for no limit"`
+
+	agenda[T]
+	line         []waiting[T]
+	refused      []T
+	served, lost int64
+	waited       core.Time
+	busy, length level `json:"-"`
+}
+
+// Validate implements core.Validator.
+func (s *Server[T]) Validate() error {
+	if s.Servers < 1 {
+		return fmt.Errorf("servers is %d: it must be 1 or more", s.Servers)
+	}
+	return cmp.Or(s.Service.validate("service"), notNegative("capacity", s.Capacity))
+}
+
+// Init implements core.Initializer.
+func (s *Server[T]) Init(*core.Context) { s.gap = core.Infinity }
+
+// Lookahead implements core.Lookaheader.
+func (s *Server[T]) Lookahead() core.Time {
+	if s.Capacity > 0 {
+		return 0 // a job is dropped at once
+	}
+	return s.Service.least()
+}
+
+// TimeAdvance implements core.Atomic.
+func (s *Server[T]) TimeAdvance() core.Time { return min(advance(len(s.refused) > 0), s.gap) }
+
+// Output implements core.Atomic.
+func (s *Server[T]) Output(c *core.Context) {
+	if sendAll(c, &s.Dropped, s.refused); len(s.refused) > 0 {
+		return
+	}
+	for _, h := range s.due() {
+		s.Out.Send(c, h.job)
+		s.Wait.Send(c, h.wait)
+	}
+}
+
+// Internal implements core.Atomic.
+func (s *Server[T]) Internal(c *core.Context) {
+	if len(s.refused) == 0 {
+		for _, h := range s.due() {
+			s.held, s.served, s.waited = s.held[1:], s.served+1, s.waited+h.wait
+		}
+	}
+	s.refused = emptied(s.refused)
+	s.start(c)
+	s.schedule(c.Now())
+}
+
+// External implements core.Atomic.
+func (s *Server[T]) External(c *core.Context, _ core.Time) {
+	before := s.next()
+	for _, job := range s.In.Bag() {
+		if s.Capacity > 0 && s.Busy()+s.Length() >= s.Capacity {
+			s.refused, s.lost = append(s.refused, job), s.lost+1
+		} else {
+			s.line = append(s.line, waiting[T]{job, c.Now()})
+		}
+	}
+	if s.start(c); len(s.refused) == 0 {
+		s.reschedule(c, before)
+	}
+}
+
+// start gives a job to each server that is free.
+func (s *Server[T]) start(c *core.Context) {
+	for ; len(s.line) > 0 && s.Busy() < s.Servers; s.line = s.line[1:] {
+		s.add(held[T]{s.line[0].job, c.Now() + s.Service.Draw(c.Rand()), c.Now() - s.line[0].since})
+	}
+	s.busy.set(c.Now(), float64(s.Busy()))
+	s.length.set(c.Now(), float64(s.Length()))
+}
+
+// Busy returns how many jobs are being served.
+func (s *Server[T]) Busy() int64 { return int64(len(s.held)) }
+
+// Length returns how many jobs wait.
+func (s *Server[T]) Length() int64 { return int64(len(s.line)) }
+
+// Served returns how many jobs are done.
+func (s *Server[T]) Served() int64 { return s.served }
+
+// Lost returns how many jobs found it full.
+func (s *Server[T]) Lost() int64 { return s.lost }
+
+// MeanWait is over the jobs that are done, and leaves out their service.
+func (s *Server[T]) MeanWait() float64 { return ratio(s.waited, float64(s.served)) }
+
+// MeanLength is that of the line, weighted by time.
+func (s *Server[T]) MeanLength(now core.Time) float64 { return ratio(s.length.integral(now), now) }
+
+// Utilization returns the share of the servers' time in which they were busy.
+func (s *Server[T]) Utilization(now core.Time) float64 {
+	return ratio(s.busy.integral(now), now*float64(s.Servers))
+}

@@ -1,0 +1,141 @@
+package blocks
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/DataDog/sketches-go/ddsketch"
+
+	"github.com/dxex-sim/dxex/core"
+)
+
+// Statistics summarises the numbers that it gets, in bounded memory. A figure for which
+// there are too few is NaN.
+type Statistics struct {
+	In core.In[float64] `dxex:"name=in" help:"numbers"`
+
+	Warmup core.Time `json:"-" help:"time before which nothing counts"`
+	Age    bool      `json:"-" help:"take each number as a time, and count how long ago that was"`
+
+	count         int64
+	mean, squares float64
+	least, most   float64
+	level         level     `json:"-"`
+	recent        []float64 `json:"-"`
+	// A sketch never changes once it is here, so a saved state shares it and stays small.
+	sketch *ddsketch.DDSketch `dxex:"shared"`
+}
+
+const (
+	batch    = 128
+	accuracy = 0.005
+)
+
+// Validate implements core.Validator.
+func (s *Statistics) Validate() error { return notNegative("warmup", s.Warmup) }
+
+// Init implements core.Initializer.
+func (s *Statistics) Init(*core.Context) { s.level.since = s.Warmup }
+
+// TimeAdvance implements core.Atomic.
+func (*Statistics) TimeAdvance() core.Time { return core.Infinity }
+
+// Output implements core.Atomic.
+func (*Statistics) Output(*core.Context) {}
+
+// Internal implements core.Atomic.
+func (*Statistics) Internal(*core.Context) {}
+
+// External implements core.Atomic.
+func (s *Statistics) External(c *core.Context, _ core.Time) {
+	for _, x := range s.In.Bag() {
+		if s.Age {
+			x = c.Now() - x
+		}
+		if !(math.Abs(x) <= 1e300) {
+			c.Fail(fmt.Errorf("%v is not a number that can be summarised", x))
+		}
+		if s.level.set(max(c.Now(), s.Warmup), x); c.Now() >= s.Warmup {
+			s.add(x)
+		}
+	}
+}
+
+// add updates the mean by Welford's method, which loses no digits to a large offset.
+func (s *Statistics) add(x float64) {
+	if s.count++; s.count == 1 {
+		s.least, s.most = x, x
+	}
+	delta := x - s.mean
+	s.mean += delta / float64(s.count)
+	s.squares += float64(delta * (x - s.mean))
+	s.least, s.most = min(s.least, x), max(s.most, x)
+	if len(s.recent) == batch {
+		s.sketch, s.recent = s.merged(), s.recent[:0]
+	}
+	s.recent = append(s.recent, x)
+}
+
+func (s *Statistics) merged() (sketch *ddsketch.DDSketch) {
+	if s.sketch != nil {
+		sketch = s.sketch.Copy()
+	} else {
+		sketch, _ = ddsketch.LogUnboundedDenseDDSketch(accuracy) // which is within its range
+	}
+	for _, x := range s.recent {
+		_ = sketch.Add(x) // External has kept out what it refuses
+	}
+	return sketch
+}
+
+func (s *Statistics) ifAny(figure float64) float64 {
+	if s.count == 0 {
+		return math.NaN()
+	}
+	return figure
+}
+
+// Count returns how many numbers it has counted.
+func (s *Statistics) Count() int64 { return s.count }
+
+// Mean returns their mean.
+func (s *Statistics) Mean() float64 { return s.ifAny(s.mean) }
+
+// Deviation returns their sample standard deviation.
+func (s *Statistics) Deviation() float64 { return math.Sqrt(ratio(s.squares, float64(s.count-1))) }
+
+// Min returns the least.
+func (s *Statistics) Min() float64 { return s.ifAny(s.least) }
+
+// Max returns the greatest.
+func (s *Statistics) Max() float64 { return s.ifAny(s.most) }
+
+// Quantile returns the number of rank q*(Count-1), rounded down, for q from 0 to 1. It is
+// exact for up to 128 numbers, and within 0.5% beyond that.
+func (s *Statistics) Quantile(q float64) float64 {
+	if s.count == 0 || !(q >= 0 && q <= 1) {
+		return math.NaN()
+	} else if s.sketch == nil {
+		return slices.Sorted(slices.Values(s.recent))[int(q*float64(s.count-1))]
+	}
+	x, _ := s.merged().GetValueAtQuantile(q) // it is not empty
+	return min(max(x, s.least), s.most)
+}
+
+// Median is Quantile(0.5).
+func (s *Statistics) Median() float64 { return s.Quantile(0.5) }
+
+// P90 is Quantile(0.9).
+func (s *Statistics) P90() float64 { return s.Quantile(0.9) }
+
+// P95 is Quantile(0.95).
+func (s *Statistics) P95() float64 { return s.Quantile(0.95) }
+
+// P99 is Quantile(0.99).
+func (s *Statistics) P99() float64 { return s.Quantile(0.99) }
+
+// TimeMean weights each number by how long it was the latest. Before the first, the level is 0.
+func (s *Statistics) TimeMean(now core.Time) float64 {
+	return ratio(s.level.integral(now), now-s.Warmup)
+}

@@ -1,0 +1,164 @@
+package blocks
+
+import (
+	"errors"
+	"io"
+	"sync/atomic"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/clock"
+	"github.com/dxex-sim/dxex/internal/table"
+)
+
+// A Stream sends a message for each row of a CSV or JSON Lines table, at the row's time.
+// It reads as the run goes, and keeps only the rows that a rollback could return to.
+//
+// Give it a File, which is checked from end to end before the run, or a Reader, in which
+// a wrong row fails the run when the row before it has been sent.
+type Stream[T any] struct {
+	Out core.Out[T] `dxex:"name=out" help:"a message for each row"`
+
+	File    string `json:"-" path:"true" help:"the table, as CSV or JSON Lines"`
+	Column  string `json:"-" help:"the column to send; by default the row's number, from 1"`
+	Time    string `json:"-" help:"the column with the time; by default time, timestamp, datetime, date or t"`
+	Unit    string `json:"-" help:"for dates, one unit of time: millisecond, second (the default), minute, hour or day"`
+	Start   string `json:"-" help:"the number or date that is time 0; by default 0, or the first row's date"`
+	Dates   string `json:"-" help:"dmy, mdy or ymd, where the table does not settle the order"`
+	Decimal string `json:"-" help:"the decimal mark, . or a comma, where the table does not settle it"`
+
+	Reader io.Reader `json:"-" dxex:"shared"`
+	// Parse, if set, makes the message in place of Column. It is called once for each row of a
+	// Reader, in order, and twice for each of a File.
+	Parse func(Row) (T, error) `json:"-" dxex:"shared"`
+
+	sent int64
+	gap  core.Time
+	// early says that no advance reaches the next row's time, so a silent step comes first.
+	early bool `json:"-"`
+	// The feed is behind functions because it is no part of the state: it gives the same rows whenever it is asked.
+	batch   func(first int64) ([]event[T], error) `dxex:"shared"`
+	release func(sent int64)                      `dxex:"shared"`
+}
+
+// Validate implements core.Validator.
+func (s *Stream[T]) Validate() error {
+	switch {
+	case s.batch != nil:
+		return nil
+	case (s.File == "") == (s.Reader == nil):
+		return errors.New("it needs a file or a reader, and not both")
+	}
+	if table.Regular(s.File) {
+		next, err := s.open()
+		for err == nil {
+			_, err = next()
+		}
+		if !errors.Is(err, io.EOF) {
+			return err
+		}
+	}
+	f := &feed[T]{open: s.open}
+	s.batch, s.release = f.batch, f.committed.Store
+	if s.Reader != nil || !table.Regular(s.File) {
+		_, err := f.batch(0)
+		return err
+	}
+	return nil
+}
+
+// Init implements core.Initializer.
+func (s *Stream[T]) Init(c *core.Context) { s.schedule(c) }
+
+func (s *Stream[T]) schedule(c *core.Context) {
+	next, err := s.batch(s.sent)
+	if err != nil {
+		c.Fail(err)
+	}
+	if s.gap, s.early = core.Infinity, false; len(next) > 0 {
+		var exact bool
+		s.gap, exact = clock.Until(c.Now(), next[0].time)
+		s.early = !exact
+	}
+}
+
+// Lookahead implements core.Lookaheader.
+func (*Stream[T]) Lookahead() core.Time { return core.Infinity }
+
+// TimeAdvance implements core.Atomic.
+func (s *Stream[T]) TimeAdvance() core.Time { return s.gap }
+
+func (s *Stream[T]) due() []event[T] {
+	if s.early {
+		return nil
+	}
+	events, _ := s.batch(s.sent) // schedule has had them
+	return events
+}
+
+// Output implements core.Atomic.
+func (s *Stream[T]) Output(c *core.Context) {
+	for _, e := range s.due() {
+		s.Out.Send(c, e.message)
+	}
+}
+
+// releaseEvery is how many rows are let go of at once.
+const releaseEvery = 1024
+
+// Internal implements core.Atomic.
+func (s *Stream[T]) Internal(c *core.Context) {
+	before := s.sent
+	if s.sent += int64(len(s.due())); s.sent/releaseEvery > before/releaseEvery {
+		release, sent := s.release, before
+		c.Defer(func() { release(sent) })
+	}
+	s.schedule(c)
+}
+
+// External implements core.Atomic.
+func (*Stream[T]) External(*core.Context, core.Time) {}
+
+// Count returns how many rows it has sent.
+func (s *Stream[T]) Count() int64 { return s.sent }
+
+type event[T any] struct {
+	time    core.Time
+	message T
+}
+
+// A feed holds the rows from the last that is committed to the last that has been read.
+//
+// Only the goroutine that runs the stream touches it, but for committed, which the one
+// that commits raises. No rollback returns to a row below that.
+type feed[T any] struct {
+	open      func() (func() (event[T], error), error)
+	next      func() (event[T], error)
+	window    []event[T]
+	first     int64 // the number of window[0]
+	end       error // what follows the window
+	committed atomic.Int64
+}
+
+// batch returns the rows from one on that have its time.
+func (f *feed[T]) batch(from int64) ([]event[T], error) {
+	if done := f.committed.Load() - f.first; done > 0 {
+		f.window, f.first = f.window[done:], f.first+done
+	}
+	if f.next == nil && f.end == nil {
+		f.next, f.end = f.open()
+	}
+	start := int(from - f.first)
+	for i := start; ; i++ {
+		if i == len(f.window) && f.end == nil {
+			var e event[T]
+			if e, f.end = f.next(); f.end == nil {
+				f.window = append(f.window, e)
+			}
+		}
+		if i == start && i == len(f.window) && !errors.Is(f.end, io.EOF) {
+			return nil, f.end
+		} else if i == len(f.window) || f.window[i].time != f.window[start].time {
+			return f.window[start:i], nil
+		}
+	}
+}

@@ -1,0 +1,110 @@
+package cli
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/internal/stepper"
+)
+
+type walker struct{ request }
+
+func stepCommand(models catalogue) *cobra.Command {
+	var w walker
+	cmd := models.command("step MODEL", "Go through a run a step at a time", w.walk)
+	cmd.Long = cmd.Short + ". It reads commands from the terminal, or from a pipe:\n\n" + stepper.Help
+	w.addModelFlags(cmd)
+	return cmd
+}
+
+func (w *walker) walk(m Model) error {
+	end, err := w.start()
+	if err != nil {
+		return err
+	}
+	defer end()
+	model, until, err := w.build(m)
+	if err != nil {
+		return err
+	}
+	s, err := stepper.New(model, until, w.options)
+	if err != nil {
+		return runError(err)
+	}
+	console := stepper.Console{Stepper: s, Out: w.cmd.OutOrStdout()}
+	if in, ok := w.cmd.InOrStdin().(*os.File); ok && term.IsTerminal(int(in.Fd())) {
+		return converse(console, in)
+	}
+	return obey(w.cmd.Context(), console, w.cmd.InOrStdin())
+}
+
+// obey carries out a script, up to its first mistake.
+func obey(ctx context.Context, console stepper.Console, script io.Reader) error {
+	lines := bufio.NewScanner(script)
+	for number := 1; lines.Scan(); number++ {
+		line := strings.TrimSpace(strings.TrimPrefix(lines.Text(), "\uFEFF"))
+		if line == "" || line[0] == '#' {
+			continue
+		}
+		err := console.Do(ctx, line)
+		switch _, fault := errors.AsType[*dxex.Fault](err); {
+		case errors.Is(err, stepper.ErrQuit):
+			return nil
+		case ctx.Err() != nil:
+			return errInterrupted
+		case fault:
+			return runError(err)
+		case err != nil:
+			return fmt.Errorf("line %d: %w", number, err)
+		}
+	}
+	return lines.Err()
+}
+
+// converse reads from a terminal, with line editing. Ctrl-C stops the command that is running.
+func converse(console stepper.Console, in *os.File) error {
+	fmt.Fprintln(console.Out, "Enter makes a step, and help lists the commands.")
+	terminal := term.NewTerminal(struct {
+		io.Reader
+		io.Writer
+	}{in, console.Out}, "")
+	for {
+		terminal.SetPrompt(fmt.Sprintf("(%v) ", console.Now()))
+		line, err := readLine(terminal, int(in.Fd()))
+		if errors.Is(err, io.EOF) {
+			fmt.Fprintln(console.Out)
+			return nil
+		} else if err != nil {
+			return failure{err}
+		}
+		ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+		err = console.Do(ctx, line)
+		if stop(); errors.Is(err, stepper.ErrQuit) {
+			return nil
+		} else if err != nil {
+			fmt.Fprintln(console.Out, err)
+		}
+	}
+}
+
+func readLine(terminal *term.Terminal, fd int) (string, error) {
+	cooked, err := term.MakeRaw(fd)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = term.Restore(fd, cooked) }()
+	if width, height, err := term.GetSize(fd); err == nil && width > 0 {
+		_ = terminal.SetSize(width, height) // it only redraws
+	}
+	return terminal.ReadLine()
+}

@@ -1,0 +1,144 @@
+// Package expr parses, checks and compiles the expressions and statements of model files.
+package expr
+
+import (
+	"iter"
+	"slices"
+)
+
+// A Type is that of a value.
+type Type uint8
+
+// The types. Invalid is that of an expression whose mistake has been reported.
+const (
+	Invalid Type = iota
+	Int
+	Float
+	Bool
+	String
+	IntList
+	FloatList
+)
+
+func (t Type) String() string {
+	return [...]string{"invalid", "int", "float", "bool", "string", "[int]", "[float]"}[t]
+}
+
+// Noun names the type in a sentence.
+func (t Type) Noun() string {
+	return [...]string{"a mistake", "an int", "a float", "a bool", "a string", "a list of ints", "a list of floats"}[t]
+}
+
+// Numeric reports whether t is Int or Float.
+func (t Type) Numeric() bool { return t == Int || t == Float }
+
+// Elem returns the type of a list's elements, or Invalid if t is no list.
+func (t Type) Elem() Type {
+	if t < IntList {
+		return Invalid
+	}
+	return t - IntList + Int
+}
+
+// TypeOf returns the type of a value.
+func TypeOf(value any) Type {
+	switch value.(type) {
+	case int64:
+		return Int
+	case float64:
+		return Float
+	case bool:
+		return Bool
+	case string:
+		return String
+	case []int64:
+		return IntList
+	case []float64:
+		return FloatList
+	}
+	return Invalid
+}
+
+// The operations that are neither operators nor functions. Those stand as they are written.
+const (
+	Literal = "<literal>"
+	Name    = "<name>"
+	Path    = "<path>" // a variable of an atomic, seen from outside
+	Index   = "<index>"
+	Negate  = "<negate>"
+	Now     = "<now>"
+	Elapsed = "<elapsed>"
+	Assign  = "="
+
+	selector = "<selector>" // until it is checked, and becomes a Path
+	call     = "<call>"     // until it is checked
+)
+
+// A Span is a range of bytes in the text of an expression.
+type Span struct{ From, To int }
+
+// An Expr is an expression or a statement. Once it is checked, the operands of an
+// operator are of one type.
+type Expr struct {
+	Op   string
+	Type Type
+	Args []*Expr
+	Span
+	Value any    // of a Literal
+	Name  string // as written, of a Name, a call or a selector
+	// Ref is what a Name stands for. For a random function it holds the draw, if that is made ahead.
+	Ref   *Ref
+	Steps []Step // of a Path
+	Sum   bool   // the Path covers all of each component that it gives no index for
+	// Site is the file and line that a fault names.
+	Site string
+
+	height int
+}
+
+// A Step is a component of a path, or the variable at its end.
+type Step struct {
+	Name  string
+	Index *Expr // or nil
+	Span
+}
+
+// Constant returns a literal.
+func Constant(value any) *Expr { return &Expr{Op: Literal, Type: TypeOf(value), Value: value} }
+
+// Use returns an expression that reads ref.
+func Use(ref *Ref) *Expr { return &Expr{Op: Name, Type: ref.Type, Name: ref.Name, Ref: ref} }
+
+// All yields e and everything in it. E may be nil.
+func (e *Expr) All() iter.Seq[*Expr] { return func(yield func(*Expr) bool) { e.walk(yield) } }
+
+func (e *Expr) walk(yield func(*Expr) bool) bool {
+	return e == nil || yield(e) && !slices.ContainsFunc(e.Args, func(a *Expr) bool { return !a.walk(yield) }) &&
+		!slices.ContainsFunc(e.Steps, func(s Step) bool { return !s.Index.walk(yield) })
+}
+
+// Has reports whether anything in e matches.
+func (e *Expr) Has(match func(*Expr) bool) bool {
+	return !e.walk(func(x *Expr) bool { return !match(x) })
+}
+
+// Random reports whether e is a call of a random function.
+func (e *Expr) Random() bool { return functions[e.Op].draw != "" }
+
+// Fixed reports whether e depends on nothing but parameters.
+func (e *Expr) Fixed() bool {
+	return !e.Has(func(x *Expr) bool {
+		return x.Random() || x.Op == Now || x.Op == Elapsed || x.Op == Path || x.Op == Name && x.Ref.Role != Parameter
+	})
+}
+
+// Is reports whether e is a literal with this value.
+func (e *Expr) Is(value any) bool { return e != nil && e.Op == Literal && e.Value == value }
+
+// Same reports whether two checked expressions compute alike. Either may be nil.
+func Same(a, b *Expr) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return a.Op == b.Op && a.Value == b.Value && a.Ref == b.Ref && slices.EqualFunc(a.Args, b.Args, Same)
+}

@@ -1,0 +1,135 @@
+package expr
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/dxex-sim/dxex/internal/suggest"
+)
+
+// A function is one that expressions can call.
+type function struct {
+	arguments []string
+	// result and operands are Invalid where they depend on the call.
+	result, operands Type
+	// goName is what generated code calls. Without a dot, it is in helpers.go or built into Go.
+	goName string
+	// draw is the method of rand.Rand whose value is the first argument of a random function.
+	draw   string
+	faults bool
+	code   any // the function itself, if the compiler has no case for it
+}
+
+var (
+	x  = []string{"x"}
+	ab = []string{"a", "b"}
+)
+
+var functions = map[string]function{
+	"len":   {arguments: []string{"list"}},
+	"cond":  {arguments: []string{"test", "yes", "no"}},
+	"min":   {goName: "min"},
+	"max":   {goName: "max"},
+	"abs":   {arguments: x, goName: "abs"},
+	"float": {arguments: x, result: Float, goName: "float64"},
+	"div":   {ab, Int, Int, "div", "", true, nil},
+
+	"sign":  {x, Int, Float, "sign", "", false, sign},
+	"int":   {x, Int, Float, "whole", "", true, whole},
+	"floor": {x, Int, Float, "floor", "", true, floor},
+	"ceil":  {x, Int, Float, "ceil", "", true, ceil},
+	"round": {x, Int, Float, "round", "", true, round},
+	"sqrt":  {x, Float, Float, "sqrt", "", true, sqrt},
+	"log":   {x, Float, Float, "ln", "", true, ln},
+	"pow":   {[]string{"x", "y"}, Float, Float, "pow", "", true, pow},
+	"exp":   {x, Float, Float, "math.Exp", "", false, math.Exp},
+	"sin":   {x, Float, Float, "math.Sin", "", false, math.Sin},
+	"cos":   {x, Float, Float, "math.Cos", "", false, math.Cos},
+	"tanh":  {x, Float, Float, "math.Tanh", "", false, math.Tanh},
+
+	"randint":     {ab, Int, Int, "randint", "Uint64", true, nil},
+	"uniform":     {ab, Float, Float, "uniform", "Float64", true, uniform},
+	"normal":      {[]string{"mean", "deviation"}, Float, Float, "normal", "NormFloat64", true, normal},
+	"exponential": {[]string{"mean"}, Float, Float, "exponential", "ExpFloat64", true, exponential},
+}
+
+func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
+
+func (c *checker) unknownFunction(e *Expr, known []string) *Expr {
+	at := Span{e.From, e.From + len(e.Name)}
+	if e.Name == "push" || e.Name == "pop" {
+		return c.wrong(at, "%s is a statement, and gives no value: read list[0] before pop(list)", e.Name)
+	}
+	return c.wrong(at, "%v", suggest.Unknown("function", e.Name, known))
+}
+
+// counted reports whether a call has as many arguments as are wanted.
+func (c *checker) counted(e *Expr, wanted []string) bool {
+	if len(e.Args) != len(wanted) {
+		c.wrong(e.Span, "wrong number of arguments: write %s(%s)", e.Name, strings.Join(wanted, ", "))
+	}
+	return len(e.Args) == len(wanted)
+}
+
+func (c *checker) call(e *Expr) *Expr {
+	f, known := functions[e.Name]
+	switch {
+	case e.Name == "sum" && c.Path != nil:
+		return c.sum(e)
+	case !known:
+		c.operands(e)
+		return c.unknownFunction(e, sortedKeys(functions))
+	case f.arguments == nil && len(e.Args) < 2:
+		return c.wrong(e.Span, "%s needs two arguments or more", e.Name)
+	case f.arguments != nil && !c.counted(e, f.arguments), !c.operands(e):
+		return &Expr{Span: e.Span}
+	case f.draw != "" && !c.Running:
+		return c.wrong(e.Span, "%s cannot be called here: only an atomic has a random stream", e.Name)
+	}
+	if e.Op = e.Name; f.draw != "" && c.Ahead != nil {
+		e.Ref = c.Ahead(e)
+	}
+	switch first := e.Args[0]; {
+	case e.Op == "len" && first.Type.Elem() == Invalid:
+		return c.wrong(first.Span, "len needs a list, and %s is %s", c.source(first), first.Type.Noun())
+	case e.Op == "len":
+		e.Type = Int
+		return e
+	case e.Op == "cond":
+		return c.fold(c.cond(e))
+	case e.Op == "float":
+		return c.convert(first, Float)
+	case first.Type == Int && slices.Contains([]string{"int", "floor", "ceil", "round"}, e.Op):
+		return first // by way of a float it could lose digits
+	case f.result == Invalid:
+		return c.fold(c.numbers(e))
+	}
+	return c.fold(c.typed(e, f.result, f.operands))
+}
+
+func (c *checker) cond(e *Expr) *Expr {
+	t := common(e.Args[1:])
+	if t.Elem() != Invalid {
+		return c.wrong(e.Span, "cond cannot choose between lists")
+	}
+	for i, want := range []Type{Bool, t, t} {
+		e.Args[i] = c.convert(e.Args[i], want)
+	}
+	if valid(e.Args) {
+		e.Type = t
+	}
+	return e
+}
+
+func (c *checker) sum(e *Expr) *Expr {
+	if len(e.Args) != 1 || e.Args[0].Op != selector {
+		return c.wrong(e.Span, "sum adds up one variable over a counted component: write sum(teller.served)")
+	}
+	path := c.path(e.Args[0], true)
+	if path.Type != Invalid && !path.Type.Numeric() {
+		return c.wrong(path.Span, "sum needs numbers, and %s is %s", c.source(path), path.Type.Noun())
+	}
+	return path
+}

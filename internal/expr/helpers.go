@@ -1,0 +1,133 @@
+package expr
+
+// Generated code gets a copy of each function here that it uses, so both compute alike.
+// The conversions round a product, which some processors would otherwise fuse with the sum.
+
+import (
+	"math"
+	"math/bits"
+)
+
+// div rounds down, where Go's / rounds to zero.
+func div(a, b int64) int64 {
+	if a%b != 0 && (a < 0) != (b < 0) {
+		return a/b - 1
+	}
+	return a / b
+}
+
+// mod has the sign of b, where Go's % has that of a.
+func mod(a, b int64) int64 {
+	r := a % b
+	if r != 0 && (r < 0) != (b < 0) {
+		return r + b
+	}
+	return r
+}
+
+func quotient(a, b float64) float64 {
+	if b == 0 {
+		panic("division by zero")
+	}
+	return a / b
+}
+
+func cond[T any](test bool, yes, no T) T {
+	if test {
+		return yes
+	}
+	return no
+}
+
+func abs[T int64 | float64](x T) T { return max(x, -x) }
+
+func sign(x float64) int64 { return cond[int64](x > 0, 1, 0) - cond[int64](x < 0, 1, 0) }
+
+// whole drops a float's fraction.
+func whole(x float64) int64 {
+	if !(x >= -0x1p63 && x < 0x1p63) {
+		panic("the number does not fit in an int")
+	}
+	return int64(x)
+}
+
+func floor(x float64) int64 { return whole(math.Floor(x)) }
+
+func ceil(x float64) int64 { return whole(math.Ceil(x)) }
+
+func round(x float64) int64 { return whole(math.Round(x)) }
+
+func sqrt(x float64) float64 {
+	if x < 0 {
+		panic("sqrt of a negative number")
+	}
+	return math.Sqrt(x)
+}
+
+func ln(x float64) float64 {
+	if x < 0 {
+		panic("log of a negative number")
+	}
+	return math.Log(x)
+}
+
+func pow(x, y float64) float64 {
+	if x < 0 && y != math.Trunc(y) {
+		panic("pow of a negative number to a fraction")
+	}
+	return math.Pow(x, y)
+}
+
+// randint turns 64 random bits into a number from a to b, both included.
+func randint(draw uint64, a, b int64) int64 {
+	if b < a {
+		panic("randint(a, b) with b below a")
+	}
+	if n := uint64(b-a) + 1; n != 0 {
+		draw, _ = bits.Mul64(draw, n)
+	}
+	return a + int64(draw)
+}
+
+func uniform(draw, a, b float64) float64 {
+	if b < a {
+		panic("uniform(a, b) with b below a")
+	}
+	return a + float64((b-a)*draw)
+}
+
+func exponential(draw, mean float64) float64 {
+	if mean < 0 {
+		panic("exponential with a negative mean")
+	}
+	return float64(mean * draw)
+}
+
+func normal(draw, mean, deviation float64) float64 {
+	if deviation < 0 {
+		panic("normal with a negative deviation")
+	}
+	return mean + float64(deviation*draw)
+}
+
+// pick returns the index of one of those that are true, at random, or -1.
+func pick(draw uint64, enabled ...bool) int {
+	var n int64
+	for _, e := range enabled {
+		n += cond[int64](e, 1, 0)
+	}
+	n = randint(draw, 0, max(n-1, 0))
+	for i, e := range enabled {
+		if n -= cond[int64](e, 1, 0); n < 0 {
+			return i
+		}
+	}
+	return -1
+}
+
+// proved returns a lookahead, or 0 if working it out fails.
+func proved(bound func() float64) float64 {
+	defer func() { _ = recover() }()
+	lookahead := bound()
+	return cond(lookahead > 0, lookahead, 0)
+}

@@ -1,0 +1,198 @@
+package expr
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/dxex-sim/dxex/internal/suggest"
+)
+
+// A Scope says what an expression may use.
+type Scope struct {
+	// Names is searched from its end.
+	Names []*Ref
+	// Running says that it is evaluated by an atomic, and so may use the time and draw random numbers.
+	Running bool
+	// Timed says that it may use now, even if it is not Running.
+	Timed bool
+	// Ahead, if set, is told of each random call, and returns where its draw is kept.
+	Ahead func(call *Expr) *Ref
+	// Path, if set, returns the type of an atomic's variable. It reports what is wrong with the path.
+	Path func(path *Expr, r Reporter) Type
+	// Elsewhere says why a name that the user has declared cannot be used here.
+	Elsewhere map[string]string
+}
+
+// A Reporter is told what is wrong with the text of an expression.
+type Reporter interface {
+	Error(at Span, message string)
+	Warning(at Span, message string)
+	// Site names the place in the user's file.
+	Site(at Span) string
+}
+
+// Reserved reports whether a name has a meaning of its own.
+func Reserved(name string) bool { return slices.Contains(reserved, name) }
+
+var reserved = []string{"now", "elapsed", "inf", "true", "false"}
+
+// Value checks an expression, and converts it to a type unless that is Invalid. The
+// result is of type Invalid if anything was reported as an error.
+func (s Scope) Value(text string, want Type, r Reporter) (e *Expr) {
+	c := checker{Scope: s, Reporter: r, text: text}
+	e = new(Expr)
+	c.parsing(func() { e = c.convert(c.check(parseExpression(text)), want) })
+	return e
+}
+
+// Statements checks a list of statements, and returns those that are right.
+func (s Scope) Statements(text string, r Reporter) (all []*Expr) {
+	c := checker{Scope: s, Reporter: r, text: text}
+	c.parsing(func() {
+		for _, statement := range parseStatements(text) {
+			if e := c.statement(statement); e != nil {
+				all = append(all, e)
+			}
+		}
+	})
+	return all
+}
+
+// Call checks an expression that may be a call of one of the caller's own functions, whose
+// arguments are floats. If it is none, the name is empty and the value is the one argument.
+func (s Scope) Call(text string, arguments map[string][]string, r Reporter) (name string, args []*Expr) {
+	c := checker{Scope: s, Reporter: r, text: text}
+	args = []*Expr{new(Expr)}
+	c.parsing(func() {
+		e := parseExpression(text)
+		wanted, own := arguments[e.Name]
+		if _, builtIn := functions[e.Name]; e.Op == call && !own && !builtIn {
+			c.unknownFunction(e, sortedKeys(arguments))
+		} else if e.Op != call || !own {
+			args[0] = c.convert(c.check(e), Float)
+		} else if c.counted(e, wanted) {
+			name, args = e.Name, nil
+			for _, a := range e.Args {
+				args = append(args, c.convert(c.check(a), Float))
+			}
+		}
+	})
+	return name, args
+}
+
+type checker struct {
+	Scope
+	Reporter
+	text string
+}
+
+func (c *checker) parsing(parse func()) {
+	defer func() {
+		switch value := recover().(type) {
+		case nil:
+		case syntaxError:
+			c.Error(value.Span, value.message)
+		default:
+			panic(value)
+		}
+	}()
+	parse()
+}
+
+func (c *checker) wrong(at Span, format string, args ...any) *Expr {
+	c.Error(at, fmt.Sprintf(format, args...))
+	return &Expr{Span: at}
+}
+
+func (c *checker) source(e *Expr) string {
+	if text := []rune(c.text[e.From:e.To]); len(text) > 60 {
+		return string(text[:57]) + "..."
+	}
+	return c.text[e.From:e.To]
+}
+
+func (c *checker) name(e *Expr) *Expr {
+	for _, ref := range slices.Backward(c.Names) {
+		if ref.Name == e.Name {
+			e.Ref, e.Type = ref, ref.Type
+			return e
+		}
+	}
+	switch {
+	case e.Name == "inf":
+		e.Op, e.Value, e.Type = Literal, math.Inf(1), Float
+	case e.Name == "true" || e.Name == "false":
+		e.Op, e.Value, e.Type = Literal, e.Name == "true", Bool
+	case e.Name == "now" && (c.Running || c.Timed):
+		e.Op, e.Type = Now, Float
+	case e.Name == "elapsed" && c.Running:
+		e.Op, e.Type = Elapsed, Float
+	case Reserved(e.Name):
+		return c.wrong(e.Span, "%s has no value here: only the phases and transitions of an atomic can use it", e.Name)
+	case c.Elsewhere[e.Name] != "":
+		return c.wrong(e.Span, "%s", c.Elsewhere[e.Name])
+	default:
+		return c.unknownName(e)
+	}
+	return e
+}
+
+func (c *checker) unknownName(e *Expr) *Expr {
+	var known []string
+	for _, ref := range c.Names {
+		known = append(known, ref.Name)
+	}
+	if near, edits := suggest.Nearest(e.Name, reserved); edits <= 1 {
+		known = append(known, near)
+	}
+	if c.Path != nil {
+		return c.wrong(e.Span, "unknown name %q: write an atomic's path and then its variable, as in server.%s", e.Name, e.Name)
+	}
+	return c.wrong(e.Span, "%v", suggest.Unknown("name", e.Name, known))
+}
+
+// path turns a chain of selectors into a Path.
+func (c *checker) path(e *Expr, sum bool) *Expr {
+	if c.Path == nil {
+		return c.wrong(e.Span, "%s cannot be read here: an atomic sees only its own variables, and the messages that it gets", c.source(e))
+	}
+	path := &Expr{Op: Path, Span: e.Span, Sum: sum, Name: c.text[e.From:e.To], Site: c.Site(e.Span)}
+	for x := e; x != nil; {
+		var step Step
+		if x.Op == Index {
+			if step.Index, x = c.convert(c.check(x.Args[1]), Int), x.Args[0]; step.Index.Type == Invalid {
+				return step.Index
+			} else if !step.Index.Fixed() {
+				return c.wrong(step.Index.Span, "which component is meant may depend only on parameters")
+			}
+		}
+		if x.Op != selector && x.Op != Name {
+			return c.wrong(x.Span, "%s is not the name of a component", c.source(x))
+		}
+		step.Name, step.Span = x.Name, Span{x.To - len(x.Name), x.To}
+		if path.Steps = append(path.Steps, step); x.Op == Name {
+			break
+		}
+		x = x.Args[0]
+	}
+	slices.Reverse(path.Steps)
+	path.Type = c.Path(path, c.Reporter)
+	return path
+}
+
+// Errors is a Reporter for an expression that stands in no file. It keeps the first error.
+type Errors struct{ Err error }
+
+// Error implements Reporter.
+func (e *Errors) Error(_ Span, message string) {
+	if e.Err == nil {
+		e.Err = fmt.Errorf("%s", message)
+	}
+}
+
+// Warning implements Reporter.
+func (*Errors) Warning(Span, string) {}
+
+// Site implements Reporter.
+func (*Errors) Site(Span) string { return "" }

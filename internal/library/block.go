@@ -1,0 +1,231 @@
+// Package library describes the Go atomics that model files can use.
+package library
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/dxex-sim/dxex/blocks"
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// A Block is a Go atomic under a name. A generic one has a variant for each type that it can carry.
+type Block struct {
+	Name, Summary string
+	Variants      []*Variant
+}
+
+// A Variant is one Go type.
+type Variant struct {
+	Prototype reflect.Value // a struct
+	// Of is the type that a generic block carries.
+	Of       expr.Type
+	Params   []Param
+	Ports    []Port
+	Readings []Reading
+}
+
+// A Kind is a sort of parameter.
+type Kind uint8
+
+// The kinds.
+const (
+	Scalar       Kind = iota
+	Distribution      // a blocks.Distribution
+	Floats            // a []float64
+	Count             // the length of some slices of ports
+)
+
+// A Param is an exported field that a file can set.
+type Param struct {
+	Name, Help string
+	Field      reflect.StructField // not of a Count
+	Kind       Kind
+	Type       expr.Type // of a Scalar or a Count
+	Default    any
+	// Path says that it names a file.
+	Path bool
+	// Constants, if set, is the field that gets the parameters which this one's text names.
+	Constants string
+}
+
+// TypeName says what a file can give for it.
+func (p Param) TypeName() string {
+	if p.Kind == Distribution {
+		return "distribution"
+	}
+	return p.Type.String()
+}
+
+// DefaultText returns the default as a file would write it.
+func (p Param) DefaultText() string {
+	if p.Default == "" {
+		return `""`
+	}
+	text := strings.NewReplacer("+Inf", "inf", "-Inf", "-inf").Replace(fmt.Sprint(p.Default))
+	if p.Kind == Floats {
+		return strings.ReplaceAll(text, " ", ", ")
+	}
+	return text
+}
+
+// A Port is an exported field that is a port, or a slice of them.
+type Port struct {
+	Name, Help string
+	Field      reflect.StructField
+	Message    reflect.Type
+	Input      bool
+	// Count names the parameter that gives a slice its length.
+	Count string
+	// Anything says that only the arrival of a message counts, and not its value.
+	Anything bool
+	// Carries says that its type is the variant's Of.
+	Carries bool
+}
+
+// A Reading is an exported field, or a method that takes nothing or the time.
+type Reading struct {
+	Name, GoName  string
+	Type          expr.Type
+	Method, Timed bool
+}
+
+// TypeOf returns the type in a file of a Go type's values, or Invalid.
+func TypeOf(t reflect.Type) expr.Type {
+	switch k := t.Kind(); {
+	case k >= reflect.Int && k <= reflect.Uint64:
+		return expr.Int
+	case k == reflect.Float32 || k == reflect.Float64:
+		return expr.Float
+	case k == reflect.Bool:
+		return expr.Bool
+	case k == reflect.String:
+		return expr.String
+	case k == reflect.Slice && t.Elem().Kind() != reflect.Slice && TypeOf(t.Elem()).Numeric():
+		return TypeOf(t.Elem()) - expr.Int + expr.IntList
+	}
+	return expr.Invalid
+}
+
+// Value returns a Go value, which may be unexported, as one of TypeOf's type.
+func Value(v reflect.Value) any {
+	switch t := TypeOf(v.Type()); {
+	case v.CanInt():
+		return v.Int()
+	case v.CanUint():
+		return int64(v.Uint())
+	case v.CanFloat():
+		return v.Float()
+	case t == expr.Bool:
+		return v.Bool()
+	case t == expr.IntList:
+		return elements[int64](v)
+	case t == expr.FloatList:
+		return elements[float64](v)
+	}
+	return v.String()
+}
+
+func elements[T any](v reflect.Value) []T {
+	list := make([]T, v.Len())
+	for i := range list {
+		list[i] = Value(v.Index(i)).(T)
+	}
+	return list
+}
+
+// FileName turns a Go name such as MeanWait into mean_wait.
+func FileName(goName string) string {
+	var b strings.Builder
+	name := []rune(goName)
+	for i, r := range name {
+		if i > 0 && unicode.IsUpper(r) && (!unicode.IsUpper(name[i-1]) || i+1 < len(name) && unicode.IsLower(name[i+1])) {
+			b.WriteByte('_')
+		}
+		b.WriteRune(unicode.ToLower(r))
+	}
+	return b.String()
+}
+
+// New describes an atomic. A generic one has several prototypes, for float64 first.
+func New(name, summary string, prototypes ...core.Atomic) (*Block, error) {
+	b := &Block{Name: name, Summary: summary}
+	for _, prototype := range prototypes {
+		p := reflect.ValueOf(prototype)
+		if p.Kind() != reflect.Pointer || p.IsNil() || p.Elem().Kind() != reflect.Struct {
+			return nil, fmt.Errorf("block %s is a %T: an atomic is a pointer to a struct, and not nil", name, prototype)
+		}
+		v := &Variant{Prototype: p.Elem(), Readings: Readings(p.Type())}
+		for field, value := range p.Elem().Fields() {
+			if field.IsExported() && !field.Anonymous {
+				v.addField(field, value)
+			}
+		}
+		b.Variants = append(b.Variants, v)
+	}
+	for _, v := range b.Variants {
+		for i := range v.Ports {
+			p := &v.Ports[i]
+			if p.Carries = slices.ContainsFunc(b.Variants, func(o *Variant) bool { return o.Ports[i].Message != p.Message }); p.Carries {
+				v.Of = TypeOf(p.Message)
+			}
+		}
+	}
+	return b, nil
+}
+
+func (v *Variant) addField(field reflect.StructField, value reflect.Value) {
+	t, count := field.Type, field.Tag.Get("count")
+	if t.Kind() == reflect.Slice && count != "" {
+		t = t.Elem()
+	}
+	if kernel.IsPort(t) {
+		v.addPort(field, t, count)
+		if count != "" && !slices.ContainsFunc(v.Params, func(p Param) bool { return p.Name == count }) {
+			v.Params = append(v.Params, Param{Name: count, Help: "how many there are", Kind: Count, Type: expr.Int, Default: int64(value.Len())})
+		}
+		return
+	}
+	p := Param{
+		Name: FileName(field.Name), Help: field.Tag.Get("help"), Field: field, Type: TypeOf(t), Default: value.Interface(),
+		Path: field.Tag.Get("path") != "", Constants: field.Tag.Get("constants"),
+	}
+	if name, tagged := field.Tag.Lookup("param"); tagged {
+		p.Name = name
+	}
+	switch {
+	case p.Name == "-":
+		return
+	case t == reflect.TypeFor[blocks.Distribution]():
+		p.Kind = Distribution
+	case t == reflect.TypeFor[[]float64]():
+		p.Kind = Floats
+	case p.Type == expr.Invalid || p.Type.Elem() != expr.Invalid:
+		return
+	}
+	v.Params = append(v.Params, p)
+}
+
+func (v *Variant) addPort(field reflect.StructField, t reflect.Type, count string) {
+	p := Port{Name: FileName(field.Name), Help: field.Tag.Get("help"), Field: field, Count: count, Anything: field.Tag.Get("accepts") == "any"}
+	if name, tagged := kernel.TaggedName(field); tagged {
+		p.Name = name
+	}
+	if bag, input := reflect.PointerTo(t).MethodByName("Bag"); input {
+		p.Input, p.Message = true, bag.Type.Out(0).Elem()
+	} else {
+		send, _ := reflect.PointerTo(t).MethodByName("Send")
+		p.Message = send.Type.In(2)
+	}
+	v.Ports = append(v.Ports, p)
+}
+
+// Instance returns a new atomic with the prototype's settings, and nothing in common with it that can change.
+func (v *Variant) Instance() reflect.Value {
+	return reflect.ValueOf(kernel.DeepCopy(v.Prototype.Addr().Interface()))
+}

@@ -1,0 +1,63 @@
+package library
+
+import (
+	"sync"
+
+	"github.com/dxex-sim/dxex/blocks"
+	"github.com/dxex-sim/dxex/core"
+)
+
+// A Family is a kind of distribution that a parameter can be.
+type Family struct {
+	GoName    string
+	Arguments []string
+	New       any // a function of that many floats
+}
+
+// Families has them by the names that files use. The empty one is a plain number.
+var Families = map[string]Family{
+	"":            {"Constant", []string{"x"}, blocks.Constant},
+	"uniform":     {"Uniform", []string{"low", "high"}, blocks.Uniform},
+	"exponential": {"Exponential", []string{"mean"}, blocks.Exponential},
+	"normal":      {"Normal", []string{"mean", "deviation"}, blocks.Normal},
+	"lognormal":   {"LogNormal", []string{"mean", "deviation"}, blocks.LogNormal},
+	"triangular":  {"Triangular", []string{"low", "mode", "high"}, blocks.Triangular},
+	"gamma":       {"Gamma", []string{"shape", "scale"}, blocks.Gamma},
+	"weibull":     {"Weibull", []string{"shape", "scale"}, blocks.Weibull},
+}
+
+func must(name, summary string, prototypes ...core.Atomic) *Block {
+	b, err := New(name, summary, prototypes...)
+	if err != nil {
+		panic(err)
+	}
+	return b
+}
+
+func carrying[T any]() []core.Atomic {
+	return []core.Atomic{
+		&blocks.Stream[T]{},
+		&blocks.Queue[T]{Ready: 1},
+		&blocks.Server[T]{Servers: 1, Service: blocks.Constant(1)},
+		&blocks.Delay[T]{Time: blocks.Constant(1)},
+		&blocks.Router[T]{Policy: "turn", Done: make([]core.In[T], 2), Out: make([]core.Out[T], 2)},
+		&blocks.Counter[T]{},
+	}
+}
+
+// Standard returns the blocks that every file can use. Stored files rely on their names and defaults.
+var Standard = sync.OnceValue(func() []*Block {
+	all := []*Block{must("Source", "Makes arrivals at fixed or random intervals", &blocks.Source{Every: blocks.Constant(1)})}
+	floats, ints, bools, texts := carrying[float64](), carrying[int64](), carrying[bool](), carrying[string]()
+	for i, b := range [][2]string{
+		{"Stream", "Sends the rows of a CSV or JSON Lines file at their times"},
+		{"Queue", "Holds jobs, and lets one go for each request"},
+		{"Server", "Serves jobs with some identical servers and one line"},
+		{"Delay", "Holds each job for a time of its own"},
+		{"Router", "Passes each job on to one of its outputs"},
+		{"Counter", "Counts messages"},
+	} {
+		all = append(all, must(b[0], b[1], floats[i], ints[i], bools[i], texts[i]))
+	}
+	return append(all, must("Statistics", "Gives the mean, deviation, quantiles and time-weighted mean of numbers", &blocks.Statistics{}))
+})
