@@ -64,6 +64,8 @@ type reader struct {
 	start table.Instant // with no Form, it is to be taken from the first row
 	count int64
 	err   error
+	// wantsDates says that a unit is given, which plain numbers have no use for.
+	wantsDates bool
 
 	last     float64
 	lastRow  int
@@ -72,7 +74,7 @@ type reader struct {
 
 // open returns what reads the stream's next event. That returns io.EOF after the last.
 func (s *Stream[T]) open() (next func() (event[T], error), err error) {
-	r := &reader{unit: units[strings.TrimSuffix(cmp.Or(s.Unit, "second"), "s")]}
+	r := &reader{unit: units[strings.TrimSuffix(cmp.Or(s.Unit, "second"), "s")], wantsDates: s.Unit != ""}
 	if r.unit == 0 {
 		return nil, suggest.Unknown("unit", s.Unit, slices.Sorted(maps.Keys(units)))
 	}
@@ -143,7 +145,9 @@ func (r *reader) time() (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if r.start.Form == "" {
+	if r.start.Form == "" && r.wantsDates && at.Number > 20_000 && at.Number < 80_000 {
+		return 0, r.Wrong(r.KeyColumn, "could be a spreadsheet's number for a date: save the column as dates, or set start to take it as a number")
+	} else if r.start.Form == "" {
 		r.start = table.Instant{Form: at.Form, Time: at.Time}
 	} else if r.start.Form == table.Clock && r.count == 0 && at.Form == table.Date {
 		r.start = table.Instant{Form: at.Form, Time: at.Time.Truncate(24 * time.Hour).Add(r.start.Time.Sub(time.Time{}))}

@@ -48,6 +48,9 @@ func (c catalogue) find(args []string, warnings io.Writer) (Model, error) {
 		return c.load(args[0], warnings)
 	}
 	files, _ := filepath.Glob("*.y*ml") // the pattern is valid
+	if slices.Contains(files, args[0]+".yaml") {
+		return Model{}, suggest.Unknown("model", args[0], []string{args[0] + ".yaml"})
+	}
 	return Model{}, suggest.Unknown("model", args[0], append(c.names(), files...))
 }
 

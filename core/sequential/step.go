@@ -88,7 +88,7 @@ func (c *Core) dueTransitions() {
 	c.phase = transitions
 	for ; c.Cursor < c.Due; c.Cursor++ {
 		a := c.atomic(c.Cursor)
-		if a.Flags&c.watch != 0 || a.Fed() {
+		if c.unusual(a) || a.Fed() {
 			c.transition(a, true)
 			continue
 		}

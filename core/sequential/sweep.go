@@ -188,7 +188,7 @@ func (c *Core) sweepAtomics() {
 // plain input and a lone internal event, which are nearly all. It counts the mail
 // that is left if the window is given up.
 func (c *Core) sweepAtomic(a *graph.Atomic, mail []arrival) (left int) {
-	if a.Flags&c.watch != 0 {
+	if c.unusual(a) {
 		for (len(mail) > 0 || a.Next < c.sweeper.through) && c.Work.Internal < c.sweeper.stopAt {
 			mail = c.sweepTime(a, mail, kernel.Stamp{Time: a.Next})
 		}
@@ -205,7 +205,9 @@ func (c *Core) sweepAtomic(a *graph.Atomic, mail []arrival) (left int) {
 				return len(mail) - i
 			}
 			c.Now.Time, c.phase = a.Next, outputs
-			c.Permit(a.Number)
+			if c.Permit(a.Number); a.Next < a.Quiet {
+				c.watchOutput(a)
+			}
 			a.Model.Output(c.Model())
 			c.Forbid()
 			c.phase = transitions
@@ -223,6 +225,9 @@ func (c *Core) sweepAtomic(a *graph.Atomic, mail []arrival) (left int) {
 			i++
 			elapsed := until - a.Last
 			c.Now.Time, a.Last, c.Keep = until, until, false
+			if a.Flags&graph.Promising != 0 {
+				a.Promise(until)
+			}
 			c.Work.Messages++
 			c.Work.External++
 			a.Model.External(c.Model(), elapsed)

@@ -12,6 +12,9 @@ import (
 
 const watched = graph.Promising | graph.Traced | graph.Failed
 
+// unusual reports whether an atomic is watched for more than its promise.
+func (c *Core) unusual(a *graph.Atomic) bool { return a.Flags&c.watch&^graph.Promising != 0 }
+
 func (c *Core) nearStepLimit() bool { return c.Graph.NearStepLimit(c.Now.Step) }
 
 // guard calls f until it returns. A panic in between fails the running atomic,

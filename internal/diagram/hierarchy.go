@@ -10,6 +10,7 @@ import (
 	"github.com/emicklei/dot"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/machine"
 )
 
 // A canvas numbers its nodes and clusters, since a model's names may hold any text.
@@ -40,7 +41,11 @@ func (c *canvas) node(g *dot.Graph, label, shape string) dot.Node {
 }
 
 func (c *canvas) atomic(g *dot.Graph, name string, atomic any) dot.Node {
-	return c.node(g, name+"\n"+reflect.TypeOf(atomic).Elem().Name(), "box")
+	kind := reflect.TypeOf(atomic).Elem().Name()
+	if m, ok := atomic.(machine.Atomic); ok {
+		kind = m.Self().Type().Name
+	}
+	return c.node(g, name+"\n"+kind, "box")
 }
 
 // edge draws an arrow, and labels it with the ports at its ends and with what it does.

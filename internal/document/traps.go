@@ -21,6 +21,8 @@ var syntaxTraps = []struct {
 	{regexp.MustCompile(`^[\s-]*\w+:\s+("[^"]*"\s*[^\s#,}\]][^#]*)`), `YAML ends a value at its closing quote: put all of it in single quotes, as in '$'`},
 	{regexp.MustCompile(`^[\s-]*\w+:\s+((?:[%@` + "`" + `]|- |[*&] )[^#]*)`), `a value that starts with this character must be in quotes, as in '$'`},
 	{regexp.MustCompile(`^[\s-]*\w+:\s+([^\s"'{\[#][^#]*: [^#]*)`), `YAML takes ": " for the end of a key: put each key on a line of its own, or the value in quotes, as in '$'`},
+	{regexp.MustCompile(`:(\x{a0})`), `this is a no-break space, and YAML needs a plain one after a key's colon`},
+	{regexp.MustCompile("^(```.*)"), `this fence is Markdown, and no part of the model: remove it`},
 	{regexp.MustCompile(`^[\s-]*(\w+:[^\s].*)`), `YAML needs a space after a key's colon`},
 	{regexp.MustCompile(`([“”‘’])`), `YAML knows only straight quotes: write " or '`},
 }

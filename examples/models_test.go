@@ -1,0 +1,65 @@
+package examples
+
+import (
+	"fmt"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/modelfile"
+)
+
+// run returns an example's results, and the times at which each of its ports sent.
+func run(t *testing.T, name string, params map[string]any, options dxex.Options) (map[string]any, map[string][]float64) {
+	file, err := modelfile.Load(filepath.Join("models", name))
+	require.NoError(t, err)
+	require.Empty(t, file.Warnings())
+	model, err := file.Build(params)
+	require.NoError(t, err)
+	times := map[string][]float64{}
+	options.Seed, options.Nodes, options.Output = options.Seed+1, 2, func(o dxex.Output) error {
+		times[o.Port] = append(times[o.Port], o.Time)
+		return nil
+	}
+	result, err := dxex.Run(t.Context(), model, options)
+	require.NoError(t, err)
+	return result.Results, times
+}
+
+func TestEveryModelFileUnderEveryProtocol(t *testing.T) {
+	paths, err := filepath.Glob("models/*.yaml")
+	require.NoError(t, err)
+	require.NotEmpty(t, paths)
+	for _, path := range paths {
+		name := filepath.Base(path)
+		if name == "buffers.yaml" { // which buffer.yaml imports
+			continue
+		}
+		t.Run(name, func(t *testing.T) {
+			until := map[string]float64{"ring.yaml": 0.6, "mm1.yaml": 2000}[name]
+			want := fmt.Sprint(run(t, name, nil, dxex.Options{Until: until}))
+			for _, protocol := range dxex.Protocols()[1:] {
+				assert.Equal(t, want, fmt.Sprint(run(t, name, nil, dxex.Options{Protocol: protocol, Until: until})), protocol)
+			}
+		})
+	}
+}
+
+func TestThreeBuffersBehaveAlike(t *testing.T) {
+	for seed := range uint64(10) {
+		_, times := run(t, "buffer.yaml", map[string]any{"service": 1 + seed%4}, dxex.Options{Seed: seed})
+		assert.Greater(t, len(times["one"]), 200)
+		assert.Equal(t, times["one"], times["three"])
+		assert.Equal(t, times["one"], times["six"])
+	}
+}
+
+func TestMoreTellersShortenTheWait(t *testing.T) {
+	few, _ := run(t, "bank.yaml", map[string]any{"tellers": 2}, dxex.Options{})
+	many, _ := run(t, "bank.yaml", map[string]any{"tellers": 20}, dxex.Options{})
+	assert.Equal(t, []any{int64(60), int64(60), 0.0}, []any{few["served"], many["served"], many["mean_wait"]})
+	assert.Greater(t, few["mean_wait"], 1.0)
+}
