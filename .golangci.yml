@@ -12,6 +12,10 @@ linters:
     - unparam
   exclusions:
     presets: [std-error-handling]
+    rules:
+      # Package core says what these methods of an atomic do.
+      - linters: [revive]
+        text: exported method \S+\.(TimeAdvance|Output|Internal|External|Init|Validate|Lookahead) should have comment
 formatters:
   enable: [gofmt, goimports]
   settings:

@@ -3,9 +3,7 @@ package dxex
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/dxex-sim/dxex/core"
@@ -73,7 +71,7 @@ func newGraph(model *core.Coupled, o *Options) (*graph.Graph, error) {
 		Traced: o.Trace != nil, Observed: o.Output != nil, NewScheduler: listMaker(o.NewScheduler),
 	}
 	if len(o.TraceOnly) > 0 {
-		settings.Traces = below(o.TraceOnly...).MatchString
+		settings.Traces = graph.Below(o.TraceOnly...).MatchString
 	}
 	build := flatten.Model
 	if o.Protocol == Hierarchical {
@@ -87,15 +85,6 @@ func newGraph(model *core.Coupled, o *Options) (*graph.Graph, error) {
 	return g, checkPaths(g, o.TraceOnly)
 }
 
-// below matches the paths at or below any of the patterns.
-func below(patterns ...string) *regexp.Regexp {
-	var quoted []string
-	for _, pattern := range patterns {
-		quoted = append(quoted, strings.ReplaceAll(regexp.QuoteMeta(strings.ToValidUTF8(pattern, "*")), `\*`, ".*"))
-	}
-	return regexp.MustCompile(`(?s)^(` + strings.Join(quoted, "|") + `)($|\.)`)
-}
-
 // checkPaths refuses a pattern that no atomic can ever match.
 func checkPaths(g *graph.Graph, patterns []string) error {
 	if len(patterns) == 0 || g.Restructurer != nil {
@@ -106,7 +95,7 @@ func checkPaths(g *graph.Graph, patterns []string) error {
 		paths[i] = c.Path()
 	}
 	for _, pattern := range patterns {
-		if !slices.ContainsFunc(paths, below(pattern).MatchString) {
+		if !slices.ContainsFunc(paths, graph.Below(pattern).MatchString) {
 			return suggest.Unknown("path", pattern, paths)
 		}
 	}

@@ -62,32 +62,25 @@ type Delay[T any] struct {
 	agenda[T]
 }
 
-// Validate implements core.Validator.
 func (d *Delay[T]) Validate() error { return d.Time.validate("time") }
 
-// Init implements core.Initializer.
 func (d *Delay[T]) Init(*core.Context) { d.gap = core.Infinity }
 
-// Lookahead implements core.Lookaheader.
 func (d *Delay[T]) Lookahead() core.Time { return d.Time.least() }
 
-// TimeAdvance implements core.Atomic.
 func (d *Delay[T]) TimeAdvance() core.Time { return d.gap }
 
-// Output implements core.Atomic.
 func (d *Delay[T]) Output(c *core.Context) {
 	for _, h := range d.due() {
 		d.Out.Send(c, h.job)
 	}
 }
 
-// Internal implements core.Atomic.
 func (d *Delay[T]) Internal(c *core.Context) {
 	d.held = d.held[len(d.due()):]
 	d.schedule(c.Now())
 }
 
-// External implements core.Atomic.
 func (d *Delay[T]) External(c *core.Context, _ core.Time) {
 	before := d.next()
 	for _, job := range d.In.Bag() {

@@ -11,16 +11,12 @@ type Counter[T any] struct {
 	changed bool
 }
 
-// TimeAdvance implements core.Atomic.
 func (n *Counter[T]) TimeAdvance() core.Time { return advance(n.changed) }
 
-// Output implements core.Atomic.
 func (n *Counter[T]) Output(c *core.Context) { n.Total.Send(c, n.count) }
 
-// Internal implements core.Atomic.
 func (n *Counter[T]) Internal(*core.Context) { n.changed = false }
 
-// External implements core.Atomic.
 func (n *Counter[T]) External(*core.Context, core.Time) {
 	n.count, n.changed = n.count+int64(len(n.In.Bag())), true
 }

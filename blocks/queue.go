@@ -25,20 +25,16 @@ type Queue[T any] struct {
 	length       level `json:"-"`
 }
 
-// Validate implements core.Validator.
 func (q *Queue[T]) Validate() error {
 	return cmp.Or(notNegative("capacity", q.Capacity), notNegative("ready", q.Ready))
 }
 
-// Init implements core.Initializer.
 func (q *Queue[T]) Init(*core.Context) { q.requests = q.Ready }
 
 func (q *Queue[T]) leaving() []waiting[T] { return q.line[:min(int64(len(q.line)), q.requests)] }
 
-// TimeAdvance implements core.Atomic.
 func (q *Queue[T]) TimeAdvance() core.Time { return advance(len(q.leaving())+len(q.refused) > 0) }
 
-// Output implements core.Atomic.
 func (q *Queue[T]) Output(c *core.Context) {
 	for _, w := range q.leaving() {
 		q.Out.Send(c, w.job)
@@ -47,7 +43,6 @@ func (q *Queue[T]) Output(c *core.Context) {
 	sendAll(c, &q.Dropped, q.refused)
 }
 
-// Internal implements core.Atomic.
 func (q *Queue[T]) Internal(c *core.Context) {
 	left := q.leaving()
 	for _, w := range left {
@@ -57,7 +52,6 @@ func (q *Queue[T]) Internal(c *core.Context) {
 	q.line, q.refused = q.line[len(left):], emptied(q.refused)
 }
 
-// External implements core.Atomic.
 func (q *Queue[T]) External(c *core.Context, _ core.Time) {
 	q.requests += int64(len(q.Next.Bag()))
 	for _, job := range q.In.Bag() {

@@ -31,7 +31,6 @@ type routed[T any] struct {
 	to  int
 }
 
-// Validate implements core.Validator.
 func (r *Router[T]) Validate() error {
 	policies := []string{"turn", "random", "least"}
 	switch {
@@ -60,27 +59,22 @@ func (r *Router[T]) total() (sum float64) {
 	return sum
 }
 
-// Init implements core.Initializer.
 func (r *Router[T]) Init(*core.Context) {
 	if r.Policy == "least" {
 		r.load = make([]int64, len(r.Out))
 	}
 }
 
-// TimeAdvance implements core.Atomic.
 func (r *Router[T]) TimeAdvance() core.Time { return advance(len(r.routed) > 0) }
 
-// Output implements core.Atomic.
 func (r *Router[T]) Output(c *core.Context) {
 	for _, j := range r.routed {
 		r.Out[j.to].Send(c, j.job)
 	}
 }
 
-// Internal implements core.Atomic.
 func (r *Router[T]) Internal(*core.Context) { r.routed = emptied(r.routed) }
 
-// External implements core.Atomic.
 func (r *Router[T]) External(c *core.Context, _ core.Time) {
 	for i := range r.load {
 		r.load[i] -= int64(len(r.Done[i].Bag()))

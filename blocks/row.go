@@ -57,6 +57,19 @@ var units = map[string]time.Duration{
 	"millisecond": time.Millisecond, "second": time.Second, "minute": time.Minute, "hour": time.Hour, "day": 24 * time.Hour,
 }
 
+type calendar struct {
+	start time.Time
+	unit  time.Duration
+}
+
+// Calendar implements core.Dated, once the stream has been validated.
+func (s *Stream[T]) Calendar() (start time.Time, unit time.Duration) {
+	if s.calendar == nil {
+		return start, 0
+	}
+	return s.calendar.start, s.calendar.unit
+}
+
 // A reader gives a table's rows their simulated times.
 type reader struct {
 	*table.Table
@@ -96,7 +109,13 @@ func (s *Stream[T]) open() (next func() (event[T], error), err error) {
 	} else {
 		r.Table, err = table.OpenFile(s.File, options)
 	}
-	return func() (event[T], error) { return read(r, parse) }, err
+	return func() (event[T], error) {
+		e, err := read(r, parse)
+		if r.count == 1 && s.batch == nil && (r.start.Form == table.Date || r.start.Form == table.Zoned) { // before the run
+			s.calendar = &calendar{r.start.Time, r.unit}
+		}
+		return e, err
+	}, err
 }
 
 func (s *Stream[T]) parser() (func(Row) (T, error), error) {

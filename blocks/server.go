@@ -26,7 +26,6 @@ type Server[T any] struct {
 	busy, length level `json:"-"`
 }
 
-// Validate implements core.Validator.
 func (s *Server[T]) Validate() error {
 	if s.Servers < 1 {
 		return fmt.Errorf("servers is %d: it must be 1 or more", s.Servers)
@@ -34,10 +33,8 @@ func (s *Server[T]) Validate() error {
 	return cmp.Or(s.Service.validate("service"), notNegative("capacity", s.Capacity))
 }
 
-// Init implements core.Initializer.
 func (s *Server[T]) Init(*core.Context) { s.gap = core.Infinity }
 
-// Lookahead implements core.Lookaheader.
 func (s *Server[T]) Lookahead() core.Time {
 	if s.Capacity > 0 {
 		return 0 // a job is dropped at once
@@ -45,10 +42,8 @@ func (s *Server[T]) Lookahead() core.Time {
 	return s.Service.least()
 }
 
-// TimeAdvance implements core.Atomic.
 func (s *Server[T]) TimeAdvance() core.Time { return min(advance(len(s.refused) > 0), s.gap) }
 
-// Output implements core.Atomic.
 func (s *Server[T]) Output(c *core.Context) {
 	if sendAll(c, &s.Dropped, s.refused); len(s.refused) > 0 {
 		return
@@ -59,7 +54,6 @@ func (s *Server[T]) Output(c *core.Context) {
 	}
 }
 
-// Internal implements core.Atomic.
 func (s *Server[T]) Internal(c *core.Context) {
 	if len(s.refused) == 0 {
 		for _, h := range s.due() {
@@ -71,7 +65,6 @@ func (s *Server[T]) Internal(c *core.Context) {
 	s.schedule(c.Now())
 }
 
-// External implements core.Atomic.
 func (s *Server[T]) External(c *core.Context, _ core.Time) {
 	before := s.next()
 	for _, job := range s.In.Bag() {

@@ -30,7 +30,6 @@ func notNegative[T int64 | float64](name string, value T) error {
 	return nil
 }
 
-// Validate implements core.Validator.
 func (s *Source) Validate() error {
 	if s.Every == Constant(0) && s.Limit == 0 {
 		return errors.New("every is 0 and there is no limit, so time would never pass")
@@ -38,23 +37,18 @@ func (s *Source) Validate() error {
 	return cmp.Or(s.Every.validate("every"), s.Amount.validate("amount"), notNegative("start", s.Start), notNegative("limit", s.Limit))
 }
 
-// Init implements core.Initializer.
 func (s *Source) Init(c *core.Context) { s.gap = s.Start + s.Every.Draw(c.Rand()) }
 
-// Lookahead implements core.Lookaheader.
 func (*Source) Lookahead() core.Time { return core.Infinity }
 
-// TimeAdvance implements core.Atomic.
 func (s *Source) TimeAdvance() core.Time { return s.gap }
 
-// Output implements core.Atomic.
 func (s *Source) Output(c *core.Context) {
 	s.ID.Send(c, s.count+1)
 	s.Time.Send(c, c.Now())
 	s.Value.Send(c, s.Amount.Draw(c.Rand()))
 }
 
-// Internal implements core.Atomic.
 func (s *Source) Internal(c *core.Context) {
 	if s.count++; s.count == s.Limit {
 		s.gap = core.Infinity
@@ -63,7 +57,6 @@ func (s *Source) Internal(c *core.Context) {
 	}
 }
 
-// External implements core.Atomic.
 func (*Source) External(*core.Context, core.Time) {}
 
 // Count returns how many have arrived.

@@ -32,22 +32,16 @@ const (
 	accuracy = 0.005
 )
 
-// Validate implements core.Validator.
 func (s *Statistics) Validate() error { return notNegative("warmup", s.Warmup) }
 
-// Init implements core.Initializer.
 func (s *Statistics) Init(*core.Context) { s.level.since = s.Warmup }
 
-// TimeAdvance implements core.Atomic.
 func (*Statistics) TimeAdvance() core.Time { return core.Infinity }
 
-// Output implements core.Atomic.
 func (*Statistics) Output(*core.Context) {}
 
-// Internal implements core.Atomic.
 func (*Statistics) Internal(*core.Context) {}
 
-// External implements core.Atomic.
 func (s *Statistics) External(c *core.Context, _ core.Time) {
 	for _, x := range s.In.Bag() {
 		if s.Age {

@@ -36,11 +36,11 @@ type Stream[T any] struct {
 	// early says that no advance reaches the next row's time, so a silent step comes first.
 	early bool `json:"-"`
 	// The feed is behind functions because it is no part of the state: it gives the same rows whenever it is asked.
-	batch   func(first int64) ([]event[T], error) `dxex:"shared"`
-	release func(sent int64)                      `dxex:"shared"`
+	batch    func(first int64) ([]event[T], error) `dxex:"shared"`
+	calendar *calendar                             `dxex:"shared"`
+	release  func(sent int64)                      `dxex:"shared"`
 }
 
-// Validate implements core.Validator.
 func (s *Stream[T]) Validate() error {
 	switch {
 	case s.batch != nil:
@@ -58,15 +58,15 @@ func (s *Stream[T]) Validate() error {
 		}
 	}
 	f := &feed[T]{open: s.open}
-	s.batch, s.release = f.batch, f.committed.Store
-	if s.Reader != nil || !table.Regular(s.File) {
-		_, err := f.batch(0)
-		return err
+	if !table.Regular(s.File) {
+		if _, err := f.batch(0); err != nil {
+			return err
+		}
 	}
+	s.batch, s.release = f.batch, f.committed.Store
 	return nil
 }
 
-// Init implements core.Initializer.
 func (s *Stream[T]) Init(c *core.Context) { s.schedule(c) }
 
 func (s *Stream[T]) schedule(c *core.Context) {
@@ -81,10 +81,8 @@ func (s *Stream[T]) schedule(c *core.Context) {
 	}
 }
 
-// Lookahead implements core.Lookaheader.
 func (*Stream[T]) Lookahead() core.Time { return core.Infinity }
 
-// TimeAdvance implements core.Atomic.
 func (s *Stream[T]) TimeAdvance() core.Time { return s.gap }
 
 func (s *Stream[T]) due() []event[T] {
@@ -95,7 +93,6 @@ func (s *Stream[T]) due() []event[T] {
 	return events
 }
 
-// Output implements core.Atomic.
 func (s *Stream[T]) Output(c *core.Context) {
 	for _, e := range s.due() {
 		s.Out.Send(c, e.message)
@@ -105,7 +102,6 @@ func (s *Stream[T]) Output(c *core.Context) {
 // releaseEvery is how many rows are let go of at once.
 const releaseEvery = 1024
 
-// Internal implements core.Atomic.
 func (s *Stream[T]) Internal(c *core.Context) {
 	before := s.sent
 	if s.sent += int64(len(s.due())); s.sent/releaseEvery > before/releaseEvery {
@@ -115,7 +111,6 @@ func (s *Stream[T]) Internal(c *core.Context) {
 	s.schedule(c)
 }
 
-// External implements core.Atomic.
 func (*Stream[T]) External(*core.Context, core.Time) {}
 
 // Count returns how many rows it has sent.

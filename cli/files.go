@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/internal/calendar"
 	"github.com/dxex-sim/dxex/internal/cell"
 	"github.com/dxex-sim/dxex/internal/jsonvalue"
 	"github.com/dxex-sim/dxex/trace"
@@ -41,7 +42,7 @@ func (f *files) open(what, path string) (*opened, error) {
 }
 
 // attach opens the files, and has a run write to them. Call close whether or not it fails.
-func (f *files) attach(options *dxex.Options, traces []string, output string) error {
+func (f *files) attach(options *dxex.Options, traces []string, output string, dates calendar.Calendar) error {
 	for _, path := range traces {
 		format, err := trace.FormatOf(path)
 		if err != nil && !isStream(path) {
@@ -66,10 +67,18 @@ func (f *files) attach(options *dxex.Options, traces []string, output string) er
 		return err
 	}
 	w := bufio.NewWriterSize(file.outFile, 1<<16)
-	_, _ = w.WriteString("time,port,value\n") // an error sticks
+	header := []string{"time", "port", "value", "date"}
+	if dates.Unit == 0 {
+		header = header[:3]
+	}
+	_, _ = w.Write(cell.AppendRow(nil, header...)) // an error sticks
 	file.finish = w.Flush
 	options.Output = func(o dxex.Output) error {
-		_, err := w.Write(cell.AppendRow(w.AvailableBuffer(), cell.Number(o.Time), cell.Text(o.Port), cell.JSON(jsonvalue.Of(o.Message))))
+		row := []string{cell.Number(o.Time), cell.Text(o.Port), cell.JSON(jsonvalue.Of(o.Message)), ""}
+		if dates.Unit != 0 {
+			row[3] = dates.Format(o.Time)
+		}
+		_, err := w.Write(cell.AppendRow(w.AvailableBuffer(), row[:len(header)]...))
 		return err
 	}
 	return nil

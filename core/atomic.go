@@ -14,7 +14,10 @@
 // not traced.
 package core
 
-import "math"
+import (
+	"math"
+	"time"
+)
 
 // Time is simulated time, in a unit of the model's choosing.
 type Time = float64
@@ -68,6 +71,13 @@ type Validator interface {
 // The atomic's fields are then not searched for ports.
 type PortLister interface {
 	Ports(each func(name string, port any))
+}
+
+// Dated is an Atomic that knows which dates the simulated times stand for, such as one that
+// reads a table. Calendar returns the date of time 0 and the length of one unit, which is 0
+// if it has no dates. The command line shows those of the first that has.
+type Dated interface {
+	Calendar() (start time.Time, unit time.Duration)
 }
 
 // Cloner is an Atomic that saves its own state for rollback, which is otherwise

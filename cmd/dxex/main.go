@@ -1,9 +1,11 @@
-// Command dxex simulates the built-in models.
+// Command dxex simulates model files and the built-in models.
 package main
 
 import (
 	"github.com/dxex-sim/dxex/cli"
+	"github.com/dxex-sim/dxex/models/dcdrive"
 	"github.com/dxex-sim/dxex/models/devstone"
+	"github.com/dxex-sim/dxex/models/gr4j"
 	"github.com/dxex-sim/dxex/models/interconnect"
 	"github.com/dxex-sim/dxex/models/phold"
 	"github.com/dxex-sim/dxex/models/pool"
@@ -17,5 +19,7 @@ func main() {
 		cli.Define("interconnect", "Each atomic broadcasts to all the others", interconnect.Defaults(), interconnect.New),
 		cli.Define("devstone", "A message spreads through a deep hierarchy in zero time", devstone.Defaults(), devstone.New),
 		cli.Define("pool", "Servers are added and removed as a queue grows and shrinks", pool.Defaults(), pool.New),
+		cli.Define("dcdrive", "A DC motor under speed control through pulse-width modulation", dcdrive.Defaults(), dcdrive.New),
+		cli.Define("gr4j", "A catchment turns daily rain into river flow", gr4j.Defaults(), gr4j.New),
 	)
 }

@@ -35,13 +35,16 @@ func (b *builder) block(c *spec.Component, f *expr.Frame) core.Atomic {
 
 func (b *builder) set(block reflect.Value, variant *library.Variant, arg spec.Arg, values []reflect.Value, f *expr.Frame) bool {
 	p := variant.Params[arg.Number]
+	n := len(values)
 	if p.Kind == library.Count {
-		n := int(max(values[0].Int(), 0))
-		for _, port := range variant.Ports {
-			if port.Count == p.Name {
-				block.FieldByIndex(port.Field.Index).Set(reflect.MakeSlice(port.Field.Type, n, n))
-			}
+		n = int(max(values[0].Int(), 0))
+	}
+	for _, port := range variant.Ports {
+		if port.Count == p.Name {
+			block.FieldByIndex(port.Field.Index).Set(reflect.MakeSlice(port.Field.Type, n, n))
 		}
+	}
+	if p.Kind == library.Count {
 		return true
 	}
 	switch field := block.FieldByIndex(p.Field.Index); {

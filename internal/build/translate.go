@@ -53,7 +53,7 @@ func messagesOf[S any](pack func(S) value) messageType {
 			case reflect.TypeFor[bool]():
 				return translating(func(s S) bool { return f(pack(s)).word != 0 })
 			case spec.Signal:
-				return translating(func(s S) qss.Signal { return qss.Signal{math.Float64frombits(f(pack(s)).word)} })
+				return translating(func(s S) qss.Signal { return qss.Signal{Value: math.Float64frombits(f(pack(s)).word)} })
 			default:
 				return translating(func(s S) string { return f(pack(s)).text })
 			}

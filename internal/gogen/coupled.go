@@ -90,16 +90,22 @@ func (w *coupledWriter) component(c *spec.Component) {
 func (w *coupledWriter) block(c *spec.Component) string {
 	var fields []string
 	for number, p := range c.Type.Go.Params {
-		value := w.blockDefault(p)
+		value, given := w.blockDefault(p), -1
 		if i := slices.IndexFunc(c.Args, func(a spec.Arg) bool { return a.Number == number }); i >= 0 {
-			value, fields = w.blockArgument(p, c.Args[i]), append(fields, w.constants(p, c.Args[i])...)
+			value, given, fields = w.blockArgument(p, c.Args[i]), len(c.Args[i].Values), append(fields, w.constants(p, c.Args[i])...)
+		}
+		count := value
+		if list, isList := p.Default.([]float64); isList && given < 0 {
+			count = strconv.Itoa(len(list))
+		} else if isList {
+			count = strconv.Itoa(given)
 		}
 		if p.Kind != library.Count && value != "" {
 			fields = append(fields, p.Field.Name+": "+value)
 		}
 		for _, port := range c.Type.Go.Ports {
-			if p.Kind == library.Count && port.Count == p.Name {
-				fields = append(fields, fmt.Sprintf("%s: make(%s, %s)", port.Field.Name, w.goType(port.Field.Type), value))
+			if port.Count == p.Name {
+				fields = append(fields, fmt.Sprintf("%s: make(%s, %s)", port.Field.Name, w.goType(port.Field.Type), count))
 			}
 		}
 	}
@@ -209,9 +215,9 @@ func (w *coupledWriter) translation(k *spec.Coupling) string {
 		}
 	}
 	if to == "qss.Signal" && has != "float64" {
-		value = "qss.Signal{float64(" + value + ")}"
+		value = "qss.Signal{Value: float64(" + value + ")}"
 	} else if to == "qss.Signal" {
-		value = "qss.Signal{" + value + "}"
+		value = "qss.Signal{Value: " + value + "}"
 	} else if has != to {
 		value = to + "(" + value + ")"
 	}

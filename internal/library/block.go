@@ -80,7 +80,7 @@ type Port struct {
 	Field      reflect.StructField
 	Message    reflect.Type
 	Input      bool
-	// Count names the parameter that gives a slice its length.
+	// Count names the parameter that gives a slice its length: a Count, or a list.
 	Count string
 	// Anything says that only the arrival of a message counts, and not its value.
 	Anything bool
@@ -166,6 +166,12 @@ func New(name, summary string, prototypes ...core.Atomic) (*Block, error) {
 				v.addField(field, value)
 			}
 		}
+		for _, port := range v.Ports {
+			if port.Count != "" && !slices.ContainsFunc(v.Params, func(p Param) bool { return p.Name == port.Count }) {
+				length := int64(p.Elem().FieldByIndex(port.Field.Index).Len())
+				v.Params = append(v.Params, Param{Name: port.Count, Help: "how many there are", Kind: Count, Type: expr.Int, Default: length})
+			}
+		}
 		b.Variants = append(b.Variants, v)
 	}
 	for _, v := range b.Variants {
@@ -186,9 +192,6 @@ func (v *Variant) addField(field reflect.StructField, value reflect.Value) {
 	}
 	if kernel.IsPort(t) {
 		v.addPort(field, t, count)
-		if count != "" && !slices.ContainsFunc(v.Params, func(p Param) bool { return p.Name == count }) {
-			v.Params = append(v.Params, Param{Name: count, Help: "how many there are", Kind: Count, Type: expr.Int, Default: int64(value.Len())})
-		}
 		return
 	}
 	p := Param{

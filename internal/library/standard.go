@@ -5,6 +5,7 @@ import (
 
 	"github.com/dxex-sim/dxex/blocks"
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/qss"
 )
 
 // A Family is a kind of distribution that a parameter can be.
@@ -59,5 +60,25 @@ var Standard = sync.OnceValue(func() []*Block {
 	} {
 		all = append(all, must(b[0], b[1], floats[i], ints[i], bools[i], texts[i]))
 	}
-	return append(all, must("Statistics", "Gives the mean, deviation, quantiles and time-weighted mean of numbers", &blocks.Statistics{}))
+	return append(all,
+		must("Statistics", "Gives the mean, deviation, quantiles and time-weighted mean of numbers", &blocks.Statistics{}),
+
+		must("Integrator", "Integrates a signal by a quantised-state method", &qss.Integrator{}),
+		must("Constant", "A signal with one value", &qss.Constant{Value: 1}),
+		must("Step", "A signal that jumps once", &qss.Step{To: 1}),
+		must("Ramp", "A signal that changes at a steady rate", &qss.Ramp{Slope: 1}),
+		must("Sine", "A sine wave", &qss.Sine{Amplitude: 1, Frequency: 1}),
+		must("Pulse", "One pulse, or a train of them", &qss.Pulse{High: 1, Width: 1}),
+		must("Triangle", "A triangle wave that starts at its lowest", &qss.Triangle{Amplitude: 1, Frequency: 1}),
+		must("Gain", "Multiplies a signal by a number", &qss.Gain{Gain: 1}),
+		must("Sum", "Adds up signals, each times its weight", &qss.Sum{Weights: []float64{1, 1}, In: make([]core.In[qss.Signal], 2)}),
+		must("Product", "Multiplies two signals", &qss.Product{}),
+		must("Function", "An expression of up to three signals", &qss.Function{Expression: "x"}),
+		must("Saturation", "Keeps a signal within limits", &qss.Saturation{Low: -1, High: 1}),
+		must("Comparator", "Tells whether one signal is above another", &qss.Comparator{High: 1}),
+		must("Hysteresis", "Turns high above one level, and low below another", &qss.Hysteresis{Lower: -1, Upper: 1, High: 1}),
+		must("Switch", "Passes on one of two signals", &qss.Switch{}),
+		must("Crossing", "Tells when a signal passes a level", &qss.Crossing{}),
+		must("Sampler", "Gives a signal's value at regular times, or when asked", &qss.Sampler{}),
+	)
 })

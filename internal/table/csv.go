@@ -41,7 +41,7 @@ func (t *Table) startCSV(lines *bufio.Reader, limit *rowLimit) error {
 	if t.Row = 0; likeliest == nil {
 		return t.Errorf("it has no header: add a first row that names the columns, such as %q", t.Key[0])
 	}
-	return t.Errorf("%w", suggest.Unknown("column", t.Key[0], likeliest))
+	return t.Errorf("%w", noColumn{suggest.Unknown("column", t.Key[0], likeliest)})
 }
 
 func isValue(cell string) bool {

@@ -42,6 +42,13 @@ func (e *Error) Error() string {
 
 func (e *Error) Unwrap() error { return e.Err }
 
+// ErrNoColumn matches the error for a column that is not there.
+var ErrNoColumn = errors.New("no such column")
+
+type noColumn struct{ error }
+
+func (noColumn) Is(target error) bool { return target == ErrNoColumn }
+
 // A Table is at one row of a file.
 type Table struct {
 	Options
@@ -202,7 +209,7 @@ func (t *Table) Column(names ...string) (int, error) {
 	}
 	switch found := match(t.columns, names); {
 	case len(found) == 0:
-		return 0, &Error{t.Name, 0, suggest.Unknown("column", names[0], t.columns)}
+		return 0, &Error{t.Name, 0, noColumn{suggest.Unknown("column", names[0], t.columns)}}
 	case len(found) > 1:
 		return 0, &Error{t.Name, 0, fmt.Errorf("columns %d and %d could both be %q: rename one", found[0]+1, found[1]+1, t.columns[found[0]])}
 	default:

@@ -1,0 +1,105 @@
+package qss
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/poly"
+)
+
+// A follower is the schedule of a block that answers each input at once, and is otherwise passive.
+type follower struct{ pending bool }
+
+func (f *follower) Internal(*core.Context) { f.pending = false }
+
+func (f *follower) TimeAdvance() core.Time {
+	if f.pending {
+		return 0
+	}
+	return core.Infinity
+}
+
+// A Gain multiplies a signal by a number.
+type Gain struct {
+	In   core.In[Signal]  `dxex:"name=in" help:"a signal"`
+	Out  core.Out[Signal] `dxex:"name=out" help:"its multiple"`
+	Gain float64          `json:"-" help:"the factor"`
+
+	input segment
+	follower
+}
+
+func (g *Gain) Validate() error { return finite("its settings", g.Gain) }
+func (g *Gain) Output(c *core.Context) {
+	g.Out.Send(c, signal(poly.Poly{}.Plus(g.Gain, g.input.poly())))
+}
+func (g *Gain) External(c *core.Context, _ core.Time) { g.pending = g.input.take(c, &g.In) }
+
+// A Sum adds up signals, each times its weight. Make In with a port for each weight.
+type Sum struct {
+	In      []core.In[Signal] `dxex:"name=in" count:"weights" help:"a signal for each weight"`
+	Out     core.Out[Signal]  `dxex:"name=out" help:"the sum"`
+	Weights []float64         `json:"-" dxex:"shared" help:"the factor of each input"`
+	Offset  float64           `json:"-" help:"a constant that is added"`
+
+	inputs []segment
+	follower
+}
+
+func (s *Sum) Validate() error {
+	if len(s.In) != len(s.Weights) {
+		return fmt.Errorf("it has %d inputs, but %d weights", len(s.In), len(s.Weights))
+	}
+	return cmp.Or(finite("its weights", s.Weights...), finite("its settings", s.Offset))
+}
+
+func (s *Sum) Init(*core.Context) { s.inputs, s.pending = make([]segment, len(s.In)), s.Offset != 0 }
+
+func (s *Sum) Output(c *core.Context) {
+	sum := poly.Poly{s.Offset}
+	for i := range s.inputs {
+		sum = sum.Plus(s.Weights[i], s.inputs[i].at(c.Now()))
+	}
+	s.Out.Send(c, signal(sum))
+}
+
+func (s *Sum) External(c *core.Context, _ core.Time) {
+	for i := range s.inputs {
+		s.inputs[i].take(c, &s.In[i])
+	}
+	s.pending = true
+}
+
+// A Product multiplies two signals. It renews its output when the terms that a signal has
+// no room for have grown to a quantum, which is as for an [Integrator].
+type Product struct {
+	A        core.In[Signal]  `dxex:"name=a" help:"a signal"`
+	B        core.In[Signal]  `dxex:"name=b" help:"another"`
+	Out      core.Out[Signal] `dxex:"name=out" help:"their product"`
+	Quantum  float64          `json:"-" help:"the relative error allowed; by default 1e-3"`
+	Absolute float64          `json:"-" help:"the least error allowed; by default a thousandth of that"`
+
+	a, b  segment
+	pacer `json:"-"`
+}
+
+func (p *Product) Validate() error    { return validQuanta(p.Quantum, p.Absolute) }
+func (p *Product) Init(*core.Context) { p.gap = core.Infinity }
+func (p *Product) Output(c *core.Context) {
+	p.Out.Send(c, signal(p.a.at(c.Now()).Times(p.b.at(c.Now()))))
+}
+
+func (p *Product) Internal(c *core.Context) {
+	p.woken(c.Now())
+	a, b := p.a.at(c.Now()), p.b.at(c.Now())
+	dq := quantum(p.Quantum, p.Absolute, a[0]*b[0]) / 2
+	p.after(c.Now(), min(truncation(a.Times(b), dq), math.Pow(dq/math.Abs(a[3]*b[3]), 1.0/6)))
+}
+
+func (p *Product) External(c *core.Context, _ core.Time) {
+	p.a.take(c, &p.A)
+	p.b.take(c, &p.B)
+	p.atOnce()
+}

@@ -1,0 +1,167 @@
+package qss
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/poly"
+	"github.com/dxex-sim/dxex/internal/suggest"
+)
+
+// A Method is a way to quantise an integrator's state.
+type Method string
+
+// The methods. That of order n sends polynomials of degree n-1, and its steps grow as the
+// quantum to the power -1/n. The linearly implicit ones are for stiff systems.
+const (
+	QSS1   Method = "qss1"
+	QSS2   Method = "qss2"
+	QSS3   Method = "qss3"
+	LIQSS1 Method = "liqss1"
+	LIQSS2 Method = "liqss2"
+)
+
+// An Integrator integrates its input exactly. What it sends on Out follows the state to
+// within a quantum, or two for LIQSS.
+//
+// The quantum is the greater of Quantum times the state's size, and Absolute. With both 0
+// they are 1e-3 and 1e-6. With only Absolute 0, that is a thousandth of Quantum.
+type Integrator struct {
+	In    core.In[Signal]  `dxex:"name=in" help:"the derivative"`
+	Reset core.In[float64] `dxex:"name=reset" help:"a new value for the state"`
+	Out   core.Out[Signal] `dxex:"name=out" help:"the quantised state, for the equations"`
+	State core.Out[Signal] `dxex:"name=state" help:"the state itself, for detectors and samplers; it must not lead back to in"`
+
+	Initial  float64 `json:"-" help:"the state at time 0"`
+	Method   Method  `json:"-" help:"qss1, qss2, qss3 (the default), liqss1 or liqss2"`
+	Quantum  float64 `json:"-" help:"the relative quantum; by default 1e-3"`
+	Absolute float64 `json:"-" help:"the least quantum; by default a thousandth of the relative one"`
+
+	x         float64
+	u, q      segment   `json:"-"`
+	since     core.Time `json:"-"` // of x
+	low, high float64   `json:"-"` // x - q stays between them
+	steps     int64
+	// fresh says that the state is to be quantised at once, and news that only State is to be sent.
+	fresh, news bool `json:"-"`
+	pacer       `json:"-"`
+
+	order    int        `json:"-"`
+	implicit bool       `json:"-"`
+	jacobian float64    `json:"-"` // how the input answers a change of q
+	probe    [2]float64 `json:"-"` // the last such change, and the input before it
+}
+
+func (n *Integrator) Validate() error {
+	if n.Method.order() == 0 {
+		return suggest.Unknown("method", string(n.Method), []string{"qss1", "qss2", "qss3", "liqss1", "liqss2"})
+	}
+	return cmp.Or(validQuanta(n.Quantum, n.Absolute), finite("its settings", n.Initial))
+}
+
+func (m Method) order() int {
+	return map[Method]int{QSS1: 1, QSS2: 2, QSS3: 3, "": 3, LIQSS1: 1, LIQSS2: 2}[m]
+}
+
+func (n *Integrator) Init(*core.Context) {
+	n.x, n.fresh, n.order, n.implicit = n.Initial, true, n.Method.order(), n.Method == LIQSS1 || n.Method == LIQSS2
+}
+
+func (n *Integrator) state(now core.Time) poly.Poly {
+	return n.u.at(n.since).Integral(n.x).Shift(now - n.since)
+}
+
+func (n *Integrator) Output(c *core.Context) {
+	x := n.state(c.Now())
+	if n.fresh || !n.news {
+		q, _, _ := n.quantise(c.Now(), x)
+		n.Out.Send(c, signal(q))
+	}
+	if n.State.Destinations() > 0 {
+		n.State.Send(c, signal(x))
+	}
+}
+
+func (n *Integrator) Internal(c *core.Context) {
+	now := c.Now()
+	n.woken(now)
+	x := n.state(now)
+	if n.fresh || !n.news {
+		q, low, high := n.quantise(now, x)
+		if n.probe = [2]float64{q[0] - n.q.at(now)[0], x[1]}; n.fresh {
+			n.probe[0] = 0 // at a start or a reset, much else changes too
+		}
+		n.q, n.low, n.high, n.steps = segment{signal(q), now}, low, high, n.steps+1
+	}
+	n.x, n.since, n.fresh, n.news = x[0], now, false, false
+	n.schedule(c)
+}
+
+func (n *Integrator) External(c *core.Context, _ core.Time) {
+	now := c.Now()
+	n.x, n.since = n.state(now)[0], now
+	if n.u.take(c, &n.In) {
+		n.news = n.State.Destinations() > 0
+		if n.implicit && n.q.since == now && math.Abs(n.probe[0]) > (n.high-n.low)*1e-6 {
+			n.jacobian = min((n.u.Value-n.probe[1])/n.probe[0], 0)
+		}
+	}
+	if resets := n.Reset.Bag(); len(resets) > 0 {
+		n.x, n.fresh = resets[len(resets)-1], true
+	}
+	n.schedule(c)
+}
+
+func (n *Integrator) schedule(c *core.Context) {
+	x := n.state(c.Now())
+	if !x.Finite() {
+		c.Fail(errors.New("its state or its input is no longer finite: the system may be unstable"))
+	}
+	if n.fresh || n.news {
+		n.atOnce()
+		return
+	}
+	gap, _ := x.Plus(-1, n.q.at(c.Now())).Exit(0, n.low, n.high)
+	if n.State.Destinations() > 0 {
+		gap = min(gap, truncation(x, quantum(n.Quantum, n.Absolute, x[0])))
+	}
+	n.after(c.Now(), gap)
+}
+
+// quantise returns the next q, and how far x may be from it on each side.
+func (n *Integrator) quantise(now core.Time, x poly.Poly) (q poly.Poly, low, high float64) {
+	dq := quantum(n.Quantum, n.Absolute, x[0])
+	if copy(q[:n.order], x[:]); !n.implicit || n.fresh {
+		return q, -dq, dq
+	}
+	// LIQSS (Migoni, Kofman and Cellier) takes the input to be a*q + v, and puts q where x
+	// will head for it. If that is neither above nor below, q goes where x keeps its distance.
+	a := n.jacobian
+	v := x.Derivative().Plus(-a, n.q.at(now))
+	gain, rest := a, v[0] // the derivative of x of the method's order is gain*q[0] + rest
+	if n.order == 2 {
+		gain, rest = a*a, a*v[0]+v[1]
+	}
+	switch above, below := gain*(x[0]+dq)+rest, gain*(x[0]-dq)+rest; {
+	case above > 0 && below > 0:
+		q[0], low, high = x[0]+dq, -2*dq, 0
+	case above < 0 && below < 0:
+		q[0], low, high = x[0]-dq, 0, 2*dq
+	case gain != 0:
+		q[0], low, high = -rest/gain, -2*dq, 2*dq
+	default:
+		low, high = -dq, dq
+	}
+	if n.order == 2 {
+		q[1] = a*q[0] + v[0]
+	}
+	return q, low, high
+}
+
+// Value returns the state at a time from its last transition on.
+func (n *Integrator) Value(now core.Time) float64 { return n.state(now)[0] }
+
+// Steps returns how often the state has been quantised.
+func (n *Integrator) Steps() int64 { return n.steps }
