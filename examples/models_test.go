@@ -2,6 +2,7 @@ package examples
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"testing"
 
@@ -62,4 +63,36 @@ func TestMoreTellersShortenTheWait(t *testing.T) {
 	many, _ := run(t, "bank.yaml", map[string]any{"tellers": 20}, dxex.Options{})
 	assert.Equal(t, []any{int64(60), int64(60), 0.0}, []any{few["served"], many["served"], many["mean_wait"]})
 	assert.Greater(t, few["mean_wait"], 1.0)
+}
+
+func TestBallBouncesWhenTheFormulaSays(t *testing.T) {
+	results, times := run(t, "ball.yaml", nil, dxex.Options{})
+	require.Len(t, times["bounce"], 33)
+	fall := math.Sqrt(2 * 10 / 9.81)
+	for n, at := range times["bounce"] {
+		assert.InDelta(t, fall*(1+2*0.8*(1-math.Pow(0.8, float64(n)))/(1-0.8)), at, 1e-9)
+	}
+	assert.InDelta(t, 0, results["height"], 1e-9)
+}
+
+func TestLIQSSTakesAHundredthOfTheStepsOnTheStiffSystem(t *testing.T) {
+	// Past the fast transient, x1 is 20.2 less a slow decay.
+	slow := 50 - math.Sqrt(2499)
+	x1 := 20.2 - (20.2*(100-slow)-0.2)/(100-2*slow)*math.Exp(-slow*500)
+	for _, order := range []string{"1", "2"} {
+		explicit, _ := run(t, "stiff.yaml", map[string]any{"method": "qss" + order}, dxex.Options{})
+		implicit, _ := run(t, "stiff.yaml", map[string]any{"method": "liqss" + order}, dxex.Options{})
+		t.Logf("order %s: %v and %v steps", order, explicit["steps"], implicit["steps"])
+		assert.GreaterOrEqual(t, explicit["steps"], 100*implicit["steps"].(int64))
+		assert.InDelta(t, x1, explicit["x1"], 1.001)
+		assert.InDelta(t, x1, implicit["x1"], 2.002)
+	}
+}
+
+func TestThermostatHoldsTheRoom(t *testing.T) {
+	for _, until := range []float64{7, 20, 33, 48} {
+		results, _ := run(t, "thermostat.yaml", nil, dxex.Options{Until: until})
+		assert.InDelta(t, 20, results["temperature"], 1.4)
+		assert.Greater(t, results["starts"], int64(until/3))
+	}
 }

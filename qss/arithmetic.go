@@ -49,20 +49,27 @@ type Sum struct {
 }
 
 func (s *Sum) Validate() error {
-	if len(s.In) != len(s.Weights) {
-		return fmt.Errorf("it has %d inputs, but %d weights", len(s.In), len(s.Weights))
+	return cmp.Or(validWeights(len(s.In), s.Weights), finite("its settings", s.Offset))
+}
+
+func validWeights(ports int, weights []float64) error {
+	if ports != len(weights) {
+		return fmt.Errorf("it has %d ports for %d weights", ports, len(weights))
 	}
-	return cmp.Or(finite("its weights", s.Weights...), finite("its settings", s.Offset))
+	return finite("its weights", weights...)
+}
+
+func weighted(sum poly.Poly, weights []float64, terms []segment, now core.Time) poly.Poly {
+	for i := range terms {
+		sum = sum.Plus(weights[i], terms[i].at(now))
+	}
+	return sum
 }
 
 func (s *Sum) Init(*core.Context) { s.inputs, s.pending = make([]segment, len(s.In)), s.Offset != 0 }
 
 func (s *Sum) Output(c *core.Context) {
-	sum := poly.Poly{s.Offset}
-	for i := range s.inputs {
-		sum = sum.Plus(s.Weights[i], s.inputs[i].at(c.Now()))
-	}
-	s.Out.Send(c, signal(sum))
+	s.Out.Send(c, signal(weighted(poly.Poly{s.Offset}, s.Weights, s.inputs, c.Now())))
 }
 
 func (s *Sum) External(c *core.Context, _ core.Time) {

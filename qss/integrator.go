@@ -26,21 +26,28 @@ const (
 // An Integrator integrates its input exactly. What it sends on Out follows the state to
 // within a quantum, or two for LIQSS.
 //
+// Its input is In, plus each of Terms times its weight, plus Feedback times its own output.
+// So a linear equation needs no other block, and far fewer transitions.
+//
 // The quantum is the greater of Quantum times the state's size, and Absolute. With both 0
 // they are 1e-3 and 1e-6. With only Absolute 0, that is a thousandth of Quantum.
 type Integrator struct {
-	In    core.In[Signal]  `dxex:"name=in" help:"the derivative"`
-	Reset core.In[float64] `dxex:"name=reset" help:"a new value for the state"`
-	Out   core.Out[Signal] `dxex:"name=out" help:"the quantised state, for the equations"`
-	State core.Out[Signal] `dxex:"name=state" help:"the state itself, for detectors and samplers; it must not lead back to in"`
+	In    core.In[Signal]   `dxex:"name=in" help:"the derivative"`
+	Terms []core.In[Signal] `dxex:"name=term" count:"weights" help:"a further part of the derivative for each weight"`
+	Reset core.In[float64]  `dxex:"name=reset" help:"a new value for the state"`
+	Out   core.Out[Signal]  `dxex:"name=out" help:"the quantised state, for the equations"`
+	State core.Out[Signal]  `dxex:"name=state" help:"the state itself, for detectors and samplers; it must not lead straight back to the derivative"`
 
-	Initial  float64 `json:"-" help:"the state at time 0"`
-	Method   Method  `json:"-" help:"qss1, qss2, qss3 (the default), liqss1 or liqss2"`
-	Quantum  float64 `json:"-" help:"the relative quantum; by default 1e-3"`
-	Absolute float64 `json:"-" help:"the least quantum; by default a thousandth of the relative one"`
+	Initial  float64   `json:"-" help:"the state at time 0"`
+	Method   Method    `json:"-" help:"qss1, qss2, qss3 (the default), liqss1 or liqss2"`
+	Quantum  float64   `json:"-" help:"the relative quantum; by default 1e-3"`
+	Absolute float64   `json:"-" help:"the least quantum; by default a thousandth of the relative one"`
+	Weights  []float64 `json:"-" dxex:"shared" help:"the factor of each term"`
+	Feedback float64   `json:"-" help:"the factor of its own output in the derivative"`
 
 	x         float64
-	u, q      segment   `json:"-"`
+	in, u, q  segment   `json:"-"` // u is the whole derivative
+	terms     []segment `json:"-"`
 	since     core.Time `json:"-"` // of x
 	low, high float64   `json:"-"` // x - q stays between them
 	steps     int64
@@ -58,7 +65,7 @@ func (n *Integrator) Validate() error {
 	if n.Method.order() == 0 {
 		return suggest.Unknown("method", string(n.Method), []string{"qss1", "qss2", "qss3", "liqss1", "liqss2"})
 	}
-	return cmp.Or(validQuanta(n.Quantum, n.Absolute), finite("its settings", n.Initial))
+	return cmp.Or(validQuanta(n.Quantum, n.Absolute), validWeights(len(n.Terms), n.Weights), finite("its settings", n.Initial, n.Feedback))
 }
 
 func (m Method) order() int {
@@ -67,6 +74,11 @@ func (m Method) order() int {
 
 func (n *Integrator) Init(*core.Context) {
 	n.x, n.fresh, n.order, n.implicit = n.Initial, true, n.Method.order(), n.Method == LIQSS1 || n.Method == LIQSS2
+	n.terms, n.jacobian = make([]segment, len(n.Terms)), min(n.Feedback, 0)
+}
+
+func (n *Integrator) derivative(now core.Time, q poly.Poly) poly.Poly {
+	return weighted(n.in.at(now).Plus(n.Feedback, q), n.Weights, n.terms, now)
 }
 
 func (n *Integrator) state(now core.Time) poly.Poly {
@@ -78,6 +90,7 @@ func (n *Integrator) Output(c *core.Context) {
 	if n.fresh || !n.news {
 		q, _, _ := n.quantise(c.Now(), x)
 		n.Out.Send(c, signal(q))
+		x = n.derivative(c.Now(), q).Integral(x[0])
 	}
 	if n.State.Destinations() > 0 {
 		n.State.Send(c, signal(x))
@@ -94,6 +107,7 @@ func (n *Integrator) Internal(c *core.Context) {
 			n.probe[0] = 0 // at a start or a reset, much else changes too
 		}
 		n.q, n.low, n.high, n.steps = segment{signal(q), now}, low, high, n.steps+1
+		n.u = segment{signal(n.derivative(now, q)), now}
 	}
 	n.x, n.since, n.fresh, n.news = x[0], now, false, false
 	n.schedule(c)
@@ -102,8 +116,12 @@ func (n *Integrator) Internal(c *core.Context) {
 func (n *Integrator) External(c *core.Context, _ core.Time) {
 	now := c.Now()
 	n.x, n.since = n.state(now)[0], now
-	if n.u.take(c, &n.In) {
-		n.news = n.State.Destinations() > 0
+	changed := n.in.take(c, &n.In)
+	for i := range n.terms {
+		changed = n.terms[i].take(c, &n.Terms[i]) || changed
+	}
+	if changed {
+		n.u, n.news = segment{signal(n.derivative(now, n.q.at(now))), now}, n.State.Destinations() > 0
 		if n.implicit && n.q.since == now && math.Abs(n.probe[0]) > (n.high-n.low)*1e-6 {
 			n.jacobian = min((n.u.Value-n.probe[1])/n.probe[0], 0)
 		}

@@ -80,7 +80,9 @@ func (r *relay) feed(now core.Time, curve poly.Poly, lower, upper, tolerance flo
 		beyond, outward = lower-curve[0], -outward
 	}
 	// Rounding of the value and of the clock can each leave a curve on the side that it has just left.
-	tolerance += 0x1p-48 * (math.Abs(curve[0]) + math.Abs(curve[1])*now)
+	if tolerance += 0x1p-48 * (math.Abs(curve[0]) + math.Abs(curve[1])*now); !r.begun {
+		tolerance = 0
+	}
 	crossed := beyond > tolerance || beyond > 0 && outward >= 0 || beyond == 0 && outward == 0 && r.on && lower == upper
 
 	// While the model starts up, its signals come one by one, and none has crossed anything.

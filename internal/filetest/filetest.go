@@ -2,10 +2,13 @@
 package filetest
 
 import (
+	"encoding/csv"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -32,6 +35,41 @@ func Read(t testing.TB, path string) string {
 	text, err := os.ReadFile(path)
 	require.NoError(t, err)
 	return string(text)
+}
+
+// Reference returns the path and the rows below the header of a reference solution, which is
+// kept beside the checkout. It skips the test where that is absent.
+func Reference(t testing.TB, name string) (path string, rows [][]string) {
+	path = filepath.Join("..", "..", "..", "shared", "reference", name)
+	if _, err := os.Stat(path); err != nil {
+		t.Skipf("the reference data is absent: %v", err)
+	}
+	rows, err := csv.NewReader(strings.NewReader(Read(t, path))).ReadAll()
+	require.NoError(t, err)
+	return path, rows[1:]
+}
+
+// Outputs runs a model whose outputs are floats, and returns them by port.
+func Outputs(t testing.TB, model *core.Coupled, options dxex.Options) (map[string][]float64, *dxex.Result) {
+	values := map[string][]float64{}
+	options.Output = func(o dxex.Output) error {
+		values[o.Port] = append(values[o.Port], o.Message.(float64))
+		return nil
+	}
+	result, err := dxex.Run(t.Context(), model, options)
+	require.NoError(t, err)
+	return values, result
+}
+
+// Worst returns the greatest difference between some values and a column of as many rows.
+func Worst(t testing.TB, values []float64, rows [][]string, column int) (worst float64) {
+	require.Len(t, values, len(rows))
+	for i, row := range rows {
+		want, err := strconv.ParseFloat(row[column], 64)
+		require.NoError(t, err)
+		worst = max(worst, math.Abs(values[i]-want))
+	}
+	return worst
 }
 
 // Trace runs a model, and returns its trace as JSON Lines.

@@ -10,7 +10,6 @@ package dcdrive
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/qss"
@@ -40,39 +39,42 @@ func New(p Params) (*core.Coupled, error) {
 	}
 	m := core.NewCoupled("dcdrive")
 	m.SetUntil(5)
-	sum := func(name string, weights []float64, terms ...*core.Out[qss.Signal]) *core.Out[qss.Signal] {
-		s := core.Add(m, name, &qss.Sum{Weights: weights, In: make([]core.In[qss.Signal], len(terms))})
-		for i, term := range terms {
-			core.Connect(term, &s.In[i])
-		}
-		return &s.Out
-	}
-	state := func(name string) *qss.Integrator {
-		x := core.Add(m, name, &qss.Integrator{Method: qss.Method(p.Method), Quantum: p.Quantum})
-		sampler := core.Add(m, name+"_sampler", &qss.Sampler{Period: 0.01})
-		core.Connect(&x.Out, &sampler.In)
-		core.Connect(&sampler.Out, core.Output[float64](m, name))
+	state := func(name string, own float64, weights ...float64) *qss.Integrator {
+		x := core.Add(m, name, &qss.Integrator{
+			Method: qss.Method(p.Method), Quantum: p.Quantum, Feedback: own, Weights: weights, Terms: make([]core.In[qss.Signal], len(weights)),
+		})
 		m.Result(name, func() any { return x.Value(m.Now()) })
 		return x
 	}
-	omega, current := state("omega"), state("current")
-
+	omega := state("omega", -friction/inertia, motorConstant/inertia, -1.0/inertia)
+	current := state("current", -resistance/inductance, 1/inductance, -motorConstant/inductance)
+	load := core.Add(m, "load", &qss.Step{To: p.Load, Time: 3})
 	wanted := core.Add(m, "wanted", &qss.Ramp{Slope: topSpeed / 2, Duration: 2})
+	control := core.Add(m, "error", &qss.Sum{Weights: []float64{p.Gain, -p.Gain}, In: make([]core.In[qss.Signal], 2)})
 	clamp := core.Add(m, "clamp", &qss.Saturation{Low: -1, High: 1})
 	carrier := core.Add(m, "carrier", &qss.Triangle{Amplitude: 1.1, Frequency: 1000})
-	// The error jumps whenever the speed is quantised, and that is no reason to switch.
-	bridge := core.Add(m, "bridge", &qss.Comparator{Low: -supply, High: supply, Tolerance: 3 * math.Abs(p.Gain) * p.Quantum * topSpeed})
-	core.Connect(sum("error", []float64{p.Gain, -p.Gain}, &wanted.Out, &omega.Out), &clamp.In)
+	bridge := core.Add(m, "bridge", &qss.Comparator{Low: -supply, High: supply})
+
+	core.Connect(&current.Out, &omega.Terms[0])
+	core.Connect(&load.Out, &omega.Terms[1])
+	core.Connect(&bridge.Out, &current.Terms[0])
+	core.Connect(&omega.Out, &current.Terms[1])
+	// The loop is barely damped and would amplify the quantum, so the controller sees the speed itself.
+	core.Connect(&wanted.Out, &control.In[0])
+	core.Connect(&omega.State, &control.In[1])
+	core.Connect(&control.Out, &clamp.In)
 	core.Connect(&clamp.Out, &bridge.A)
 	core.Connect(&carrier.Out, &bridge.B)
-
-	load := core.Add(m, "load", &qss.Step{To: p.Load, Time: 3})
-	core.Connect(sum("armature", []float64{1 / inductance, -resistance / inductance, -motorConstant / inductance},
-		&bridge.Out, &current.Out, &omega.Out), &current.In)
-	core.Connect(sum("shaft", []float64{motorConstant / inertia, -friction / inertia, -1.0 / inertia},
-		&current.Out, &omega.Out, &load.Out), &omega.In)
+	sample(m, "omega", &omega.State)
+	sample(m, "current", &current.Out)
 
 	m.Result("switchings", func() any { return bridge.Switchings() })
 	m.Result("steps", func() any { return omega.Steps() + current.Steps() })
 	return m, nil
+}
+
+func sample(m *core.Coupled, name string, signal *core.Out[qss.Signal]) {
+	sampler := core.Add(m, name+"_sampler", &qss.Sampler{Period: 0.01})
+	core.Connect(signal, &sampler.In)
+	core.Connect(&sampler.Out, core.Output[float64](m, name))
 }
