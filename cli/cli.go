@@ -19,6 +19,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/kballard/go-shellquote"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -44,6 +45,9 @@ func Main(models ...Model) {
 	os.Exit(execute(ctx, name, os.Args[1:], os.Stdin, os.Stdout, os.Stderr, models))
 }
 
+// commandLine is the root command's annotation that has what was typed.
+const commandLine = "command line"
+
 // failure marks an error that is not the fault of the command line or the model's structure.
 type failure struct{ error }
 
@@ -62,11 +66,13 @@ func execute(ctx context.Context, name string, args []string, stdin io.Reader, s
 	root := &cobra.Command{
 		Use:           name,
 		Short:         "Simulate Parallel DEVS models: every protocol gives the same result",
+		Annotations:   map[string]string{commandLine: shellquote.Join(append([]string{name}, args...)...)},
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
-		runCommand(models), compareCommand(models), stepCommand(models), graphCommand(models), modelsCommand(models),
+		runCommand(models), compareCommand(models), sweepCommand(models), mergeCommand(),
+		stepCommand(models), graphCommand(models), modelsCommand(models),
 		checkCommand(models), genCommand(models), blocksCommand(models), newCommand(), schemaCommand(), versionCommand(),
 	)
 	root.SetIn(stdin)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -8,12 +9,14 @@ import (
 	"io"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/internal/chart"
 	"github.com/dxex-sim/dxex/internal/memory"
 	"github.com/dxex-sim/dxex/internal/suggest"
 	"github.com/dxex-sim/dxex/trace"
@@ -43,6 +46,7 @@ type comparedRun struct {
 	*summary
 	SpeedUp float64 `json:"speed_up"`
 	Digest  string  `json:"trace_sha256,omitempty"`
+	memory  chart.Chart
 }
 
 func compareCommand(models catalogue) *cobra.Command {
@@ -61,6 +65,11 @@ func (c *comparer) compare(m Model) error {
 		return err
 	}
 	defer end()
+	page, err := openReport(c.cmd, c.report, m.name)
+	if err != nil {
+		return err
+	}
+	defer page.discard()
 	report := comparison{Model: m.name, Agree: true, Runs: []comparedRun{}}
 	var stopped error
 	protocols, chosen := c.protocols, len(c.protocols) > 0
@@ -73,7 +82,7 @@ func (c *comparer) compare(m Model) error {
 		}
 	}
 	for _, protocol := range protocols {
-		run, err := c.measure(m, dxex.Protocol(protocol))
+		run, err := c.measure(m, dxex.Protocol(protocol), page)
 		if errors.Is(err, dxex.ErrInvalid) && !chosen {
 			report.Skipped = append(report.Skipped, skipped{protocol, errors.Unwrap(err).Error()})
 		} else if stopped = err; err != nil {
@@ -88,36 +97,35 @@ func (c *comparer) compare(m Model) error {
 		return errors.New(report.Skipped[0].Reason)
 	}
 
-	if c.json {
-		err = printJSON(c.cmd.OutOrStdout(), report)
-	} else {
-		err = table(c.cmd.OutOrStdout(), report.describe)
-	}
+	err = cmp.Or(show(c.cmd, c.json, report, report.describe), page.write(report.sections))
 	if !report.Agree {
 		return failure{errors.New("the protocols disagree: the model may share state between atomics, change a message, or depend on the order of a map")}
 	}
 	return errors.Join(stopped, err)
 }
 
-func (c *comparer) measure(m Model, protocol dxex.Protocol) (run comparedRun, err error) {
+func (c *comparer) measure(m Model, protocol dxex.Protocol, page *reportFile) (run comparedRun, err error) {
 	memory.ResetPeak()
-	if run.summary, err = c.once(m, protocol, nil); err != nil || !c.digest {
+	monitor := new(dxex.Monitor)
+	sampled := page.sampleMemory(monitor)
+	run.summary, err = c.once(m, protocol, nil, monitor)
+	if run.memory = sampled(); err != nil || !c.digest {
 		return run, err
 	}
 	hash := sha256.New()
-	_, err = c.once(m, protocol, trace.NewWriter(hash, trace.JSONLines))
+	_, err = c.once(m, protocol, trace.NewWriter(hash, trace.JSONLines), new(dxex.Monitor))
 	run.Digest = hex.EncodeToString(hash.Sum(nil))
 	return run, err
 }
 
-func (c *comparer) once(m Model, protocol dxex.Protocol, tracer trace.Tracer) (*summary, error) {
+func (c *comparer) once(m Model, protocol dxex.Protocol, tracer trace.Tracer, monitor *dxex.Monitor) (*summary, error) {
 	began := time.Now()
 	model, until, err := c.build(m)
 	if err != nil {
 		return nil, err
 	}
 	options, label := c.options, string(protocol)
-	options.Protocol, options.Trace, options.Monitor = protocol, tracer, new(dxex.Monitor)
+	options.Protocol, options.Trace, options.Monitor = protocol, tracer, monitor
 	if tracer != nil {
 		label += ", traced"
 	}
@@ -142,23 +150,32 @@ func (c *comparison) add(run comparedRun) {
 		a.Internal == b.Internal && a.External == b.External && a.Confluent == b.Confluent && a.Messages == b.Messages
 }
 
-func (c *comparison) describe(w io.Writer) {
-	fmt.Fprintln(w, "protocol\tnodes\ttime\tspeed-up\trollbacks\tmemory\tkernel messages\ttrace digest")
-	compared := "results"
+func (c *comparison) rows() [][]string {
+	rows := [][]string{{"protocol", "nodes", "time", "speed-up", "rollbacks", "memory", "kernel messages", "trace digest"}}
 	for _, run := range c.Runs {
-		digest := "-"
-		if run.Digest != "" {
-			digest, compared = run.Digest[:16], "results and traces"
-		}
-		fmt.Fprintf(w, "%s\t%d\t%.3f s\t%.2f\t%s\t%s\t%s\t%s\n", run.Protocol, run.Nodes, run.Stats.WallSeconds, run.SpeedUp,
-			humanize.Comma(run.Stats.Rollbacks), humanize.IBytes(uint64(run.Stats.PeakMemory)), humanize.Comma(run.Stats.KernelMessages), digest)
+		rows = append(rows, []string{
+			string(run.Protocol), fmt.Sprint(run.Nodes), fmt.Sprintf("%.3f s", run.Stats.WallSeconds), fmt.Sprintf("%.2f", run.SpeedUp), humanize.Comma(run.Stats.Rollbacks),
+			humanize.IBytes(uint64(run.Stats.PeakMemory)), humanize.Comma(run.Stats.KernelMessages), fmt.Sprintf("%.16s", cmp.Or(run.Digest, "-")),
+		})
 	}
+	return rows
+}
+
+func (c *comparison) verdict() (lines []string) {
 	for _, s := range c.Skipped {
-		fmt.Fprintf(w, "%s: not run: %s\n", s.Protocol, s.Reason)
+		lines = append(lines, fmt.Sprintf("%s: not run: %s", s.Protocol, s.Reason))
 	}
-	if c.Agree {
-		fmt.Fprintf(w, "\nThe %s agree.\n", compared)
-	} else {
-		fmt.Fprintf(w, "\nThe %s do NOT agree.\n", compared)
+	compared, agree := "results", "agree"
+	if c.Runs[0].Digest != "" {
+		compared = "results and traces"
 	}
+	if !c.Agree {
+		agree = "do NOT agree"
+	}
+	return append(lines, fmt.Sprintf("\nThe %s %s.", compared, agree))
+}
+
+func (c *comparison) describe(w io.Writer) {
+	writeRows(w, c.rows())
+	fmt.Fprintln(w, strings.Join(c.verdict(), "\n"))
 }

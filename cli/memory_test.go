@@ -4,10 +4,7 @@ package cli
 
 import (
 	"bytes"
-	"errors"
 	"os"
-	"os/exec"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -16,28 +13,9 @@ import (
 	"github.com/dxex-sim/dxex/core"
 )
 
-// These measure a process of their own: this test binary, running TestChild. The
-// race detector's memory would swamp the figures.
+// These measure a process of their own. The race detector's memory would swamp the figures.
 
-const childLine = "DXEX_TEST_COMMAND_LINE"
-
-func TestChild(t *testing.T) {
-	if line, ok := os.LookupEnv(childLine); ok {
-		models := append(catalogue{Define("firehose", "", hoseParams{}, newFirehose)}, testModels...)
-		os.Exit(execute(t.Context(), "dxex", strings.Fields(line), os.Stdin, os.Stdout, os.Stderr, models))
-	}
-	assert.Equal(t, exitUsage, inChild(t, "run nothing").status)
-}
-
-func inChild(t *testing.T, line string) outcome {
-	var stdout, stderr bytes.Buffer
-	cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^TestChild$")
-	cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), childLine+"="+line), &stdout, &stderr
-	if err := cmd.Run(); !errors.As(err, new(*exec.ExitError)) {
-		require.NoError(t, err)
-	}
-	return outcome{cmd.ProcessState.ExitCode(), stdout.String(), stderr.String()}
-}
+func init() { childModels = append(childModels, Define("firehose", "", hoseParams{}, newFirehose)) }
 
 type hoseParams struct {
 	Message int  // bytes

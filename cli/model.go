@@ -87,12 +87,27 @@ func (m Model) settle(settings []string) (params reflect.Value, err error) {
 	return params, nil
 }
 
-// build makes the model with those settings.
-func (m Model) build(settings []string) (model *core.Coupled, err error) {
+// at returns the model's parameters with some values, each of its parameter's type.
+func (m Model) at(point map[string]any) reflect.Value {
+	params := kernel.Addressable(m.defaults)
+	for _, p := range parameters(params) {
+		if value, given := point[p.name]; given {
+			p.value.Set(reflect.ValueOf(value))
+		}
+	}
+	return params
+}
+
+// build makes the model with some settings.
+func (m Model) build(settings []string) (*core.Coupled, error) {
 	params, err := m.settle(settings)
 	if err != nil {
 		return nil, err
 	}
+	return m.buildFrom(params)
+}
+
+func (m Model) buildFrom(params reflect.Value) (model *core.Coupled, err error) {
 	defer func() {
 		if value := recover(); value != nil {
 			err = kernel.Recovered(value)

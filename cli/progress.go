@@ -16,10 +16,15 @@ import (
 	"github.com/dxex-sim/dxex/core"
 )
 
+func isTerminal(stream any) bool {
+	file, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
 // showProgress draws a bar until hide is called, if w is a terminal. A run that
 // ends before the first tick shows none.
 func showProgress(w io.Writer, label string, until core.Time, monitor *dxex.Monitor) (hide func()) {
-	if file, ok := w.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
+	if !isTerminal(w) {
 		return func() {}
 	}
 	ticker, done := time.NewTicker(200*time.Millisecond), make(chan struct{})
@@ -61,5 +66,39 @@ func drawProgress(w io.Writer, label string, until core.Time, progress func() dx
 		} else {
 			_ = bar.Add(1)
 		}
+	}
+}
+
+// A runCounter shows how far a sweep is: as a bar on a terminal, and in a log as a line now and then.
+type runCounter struct {
+	w            io.Writer
+	bar          *progressbar.ProgressBar
+	began, shown time.Time
+	before       int // runs that took no time, since a file had them
+}
+
+func (c *runCounter) show(done, planned int) {
+	if c.began.IsZero() {
+		c.began, c.shown, c.before = time.Now(), time.Now(), done
+	}
+	since := time.Since(c.shown)
+	if since < 200*time.Millisecond || done == c.before || done == planned || since < 10*time.Second && !isTerminal(c.w) {
+		return
+	}
+	left := time.Since(c.began) / time.Duration(done-c.before) * time.Duration(planned-done)
+	text := fmt.Sprintf("%s of %s, about %v left", humanize.Comma(int64(done)), plural(int64(planned), "run"), left.Round(time.Second))
+	if c.shown = time.Now(); !isTerminal(c.w) {
+		fmt.Fprintln(c.w, text)
+		return
+	} else if c.bar == nil {
+		c.bar = progressbar.NewOptions(1000, progressbar.OptionSetWriter(c.w), progressbar.OptionSetWidth(16), progressbar.OptionSetPredictTime(false))
+	}
+	c.bar.Describe(text)
+	_ = c.bar.Set(1000 * done / planned)
+}
+
+func (c *runCounter) hide() {
+	if c.bar != nil {
+		_ = c.bar.Clear()
 	}
 }

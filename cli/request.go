@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -21,6 +22,7 @@ type request struct {
 	stopWhen          []string
 	json              bool
 	limit, scheduler  string
+	report            string
 }
 
 // addModelFlags adds those that say what a run means.
@@ -44,6 +46,17 @@ func (r *request) addFlags(cmd *cobra.Command) {
 	f.StringVar(&r.limit, "memory-limit", "", "most memory to use, as a `SIZE` such as 256MiB (default: 80% of what there is)")
 	f.StringVar(&r.scheduler, "scheduler", "calendar", "the future event list: calendar or heap")
 	f.BoolVar(&r.json, "json", false, "print the summary as JSON")
+	addReportFlag(cmd, &r.report)
+}
+
+// addProtocolFlags adds those that say how to simulate.
+func (r *request) addProtocolFlags() {
+	f, protocols := r.cmd.Flags(), protocolNames()
+	f.StringVar((*string)(&r.options.Protocol), "protocol", string(dxex.Sequential), "how to simulate: "+strings.Join(protocols, ", "))
+	f.BoolVar(&r.options.RiskFree, "risk-free", false, "optimistic: send other nodes only what is certain")
+	f.BoolVar(&r.options.Flatten, "flatten", false, "hierarchical: put every atomic under one coordinator")
+	f.DurationVar(&r.options.WallLimit, "wall-limit", 0, "stop a run after simulating for this long, such as 90s or 2h")
+	_ = r.cmd.RegisterFlagCompletionFunc("protocol", cobra.FixedCompletions(protocols, cobra.ShellCompDirectiveNoFileComp))
 }
 
 func addParamFlag(cmd *cobra.Command, params *[]string) {
@@ -83,13 +96,19 @@ func (r *request) build(m Model) (*core.Coupled, core.Time, error) {
 	if err != nil {
 		return nil, 0, err
 	}
+	err = r.setEnd(model)
+	return model, declared(model).Until, err
+}
+
+// setEnd gives a model the flags that say when its run ends.
+func (r *request) setEnd(model *core.Coupled) error {
 	if r.cmd.Flags().Changed("until") {
 		model.SetUntil(math.Abs(r.until))
 	}
 	for _, condition := range r.stopWhen {
 		if err := addStop(model, condition, r.checkEvery); err != nil {
-			return nil, 0, err
+			return err
 		}
 	}
-	return model, declared(model).Until, nil
+	return nil
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,6 +13,7 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/calendar"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/report"
 )
 
 type runner struct {
@@ -26,19 +26,14 @@ func runCommand(models catalogue) *cobra.Command {
 	var r runner
 	cmd := models.command("run MODEL", "Simulate a model", r.run)
 	r.addFlags(cmd)
-	protocols := protocolNames()
+	r.addProtocolFlags()
 	f := cmd.Flags()
-	f.StringVar((*string)(&r.options.Protocol), "protocol", string(dxex.Sequential), "how to simulate: "+strings.Join(protocols, ", "))
-	f.BoolVar(&r.options.RiskFree, "risk-free", false, "optimistic: send other nodes only what is certain")
-	f.BoolVar(&r.options.Flatten, "flatten", false, "hierarchical: put every atomic under one coordinator")
-	f.DurationVar(&r.options.WallLimit, "wall-limit", 0, "stop after simulating for this long, such as 90s or 2h")
 	f.StringArrayVar(&r.traces, "trace", nil, "write each committed transition to a `FILE`: .jsonl, .txt, .csv or .vcd; repeatable")
 	f.StringArrayVar(&r.options.TraceOnly, "trace-only", nil, "trace only the atomics at or below a `PATH`, where * is any text; repeatable")
 	f.StringVar(&r.output, "output", "", "write what leaves the top model's ports to `FILE.csv`")
 	f.StringArrayVar(&r.watches, "watch", nil, "plot a port or variable, as `PATH.NAME`; commas put several in one panel; repeatable (default: the top model's outputs)")
 	f.StringVar(&r.plot, "plot", "", "draw what is watched in a `FILE`: .svg or .png")
 	f.StringVar(&r.metricsAddr, "metrics-addr", "", "serve Prometheus metrics at `HOST:PORT`/metrics while running")
-	_ = cmd.RegisterFlagCompletionFunc("protocol", cobra.FixedCompletions(protocols, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }
 
@@ -77,8 +72,13 @@ func (r *runner) run(m Model) error {
 	if err != nil {
 		return cmp.Or(err, written.close(false))
 	}
+	page, err := openReport(r.cmd, r.report, m.name)
+	if err != nil {
+		return cmp.Or(err, written.close(false))
+	}
+	defer page.discard()
 
-	hide := showProgress(r.cmd.ErrOrStderr(), m.name, until, options.Monitor)
+	hide, sampled := showProgress(r.cmd.ErrOrStderr(), m.name, until, options.Monitor), page.sampleMemory(options.Monitor)
 	var result *dxex.Result
 	if watched == nil {
 		result, err = dxex.Run(r.cmd.Context(), model, options)
@@ -86,16 +86,13 @@ func (r *runner) run(m Model) error {
 		result, err = watched.run(r.cmd.Context(), m.name, model, options, r.cmd.ErrOrStderr())
 	}
 	hide()
+	memory := sampled()
 	if err = cmp.Or(err, written.close(!errors.Is(err, dxex.ErrInvalid))); err != nil {
 		return runError(err)
 	}
 
 	s := summarise(m.name, result, time.Since(began))
-	if r.json {
-		err = printJSON(r.cmd.OutOrStdout(), s)
-	} else {
-		err = table(r.cmd.OutOrStdout(), s.describe)
-	}
+	err = cmp.Or(show(r.cmd, r.json, s, s.describe), page.write(func() []report.Section { return runSections(s, watched, memory) }))
 	if err == nil && result.StopReason == dxex.Interrupted {
 		return errInterrupted
 	}
@@ -108,13 +105,16 @@ func (r *runner) attach(written *files, options *dxex.Options, model *core.Coupl
 	if r.output != "" {
 		dates = calendar.Of(declared(model))
 	}
-	if err := written.attach(options, r.traces, r.output, dates); err != nil || r.plot == "" && r.watches == nil {
+	nowhere := r.plot == "" && r.report == ""
+	if err := written.attach(options, r.traces, r.output, dates); err != nil || nowhere && r.watches == nil {
+		return nil, err
+	} else if nowhere {
+		return nil, errors.New("--watch needs somewhere to draw: give --plot FILE.svg or --report FILE.html")
+	}
+	if watched, err = newPicture(model, r.watches); err != nil || r.plot == "" && watched.Empty() {
 		return nil, err
 	} else if r.plot == "" {
-		return nil, errors.New("--watch needs somewhere to draw: give --plot FILE.svg")
-	}
-	if watched, err = newPicture(model, r.watches); err != nil {
-		return nil, err
+		return watched, nil
 	}
 	return watched, watched.attach(written, r.plot)
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/internal/jsonvalue"
@@ -70,44 +71,71 @@ func printJSON(out io.Writer, value any) error {
 	return nil
 }
 
-func (s *summary) describe(w io.Writer) {
-	fmt.Fprintf(w, "%s, %s", s.Model, s.Protocol)
+// show prints a value as JSON, or else its description.
+func show(cmd *cobra.Command, asJSON bool, value any, describe func(io.Writer)) error {
+	if asJSON {
+		return printJSON(cmd.OutOrStdout(), value)
+	}
+	return table(cmd.OutOrStdout(), describe)
+}
+
+func (s *summary) headline() string {
+	method := string(s.Protocol)
 	if !slices.Contains([]dxex.Protocol{dxex.Sequential, dxex.Dynamic, dxex.Hierarchical}, s.Protocol) {
-		fmt.Fprintf(w, " on %s", plural(int64(s.Nodes), "node"))
+		method += " on " + plural(int64(s.Nodes), "node")
 	}
 	ending := map[dxex.StopReason]string{
 		dxex.ReachedUntil: "ran to", dxex.Exhausted: "ran out of events at", dxex.Interrupted: "interrupted after",
 		dxex.ConditionMet: "met its stop condition at", dxex.ReachedWallLimit: "reached the wall-clock limit after",
 	}
-	fmt.Fprintf(w, ": %s time %s\n\n", ending[s.StopReason], strconv.FormatFloat(s.EndTime, 'f', -1, 64))
+	return fmt.Sprintf("%s, %s: %s time %s", s.Model, method, ending[s.StopReason], strconv.FormatFloat(s.EndTime, 'f', -1, 64))
+}
+
+func (s *summary) describe(w io.Writer) {
+	fmt.Fprintf(w, "%s\n\n", s.headline())
+	if writeRows(w, s.resultRows()); len(s.Results) > 0 {
+		fmt.Fprintln(w)
+	}
+	if writeRows(w, s.statRows()); s.Why != nil {
+		s.Why.describe(w, s.Protocol == dxex.Auto)
+	}
+}
+
+func writeRows(w io.Writer, rows [][]string) {
+	for _, row := range rows {
+		fmt.Fprintln(w, strings.Join(row, "\t"))
+	}
+}
+
+func (s *summary) resultRows() (rows [][]string) {
 	for _, name := range slices.Sorted(maps.Keys(s.Results)) {
 		var text string
 		if json.Unmarshal(s.Results[name], &text) != nil || strings.ContainsAny(text, "\t\n") || text == "" {
 			text = string(s.Results[name])
 		}
-		fmt.Fprintf(w, "%s\t%s\n", name, text)
+		rows = append(rows, []string{name, text})
 	}
-	if len(s.Results) > 0 {
-		fmt.Fprintln(w)
-	}
+	return rows
+}
 
+func (s *summary) statRows() (rows [][]string) {
+	add := func(name, format string, args ...any) {
+		rows = append(rows, []string{name, fmt.Sprintf(format, args...)})
+	}
 	t := &s.Stats
 	transitions := t.Internal + t.External + t.Confluent
-	fmt.Fprintf(w, "transitions\t%s (%s internal, %s external, %s confluent)\n",
+	add("transitions", "%s (%s internal, %s external, %s confluent)",
 		humanize.Comma(transitions), humanize.Comma(t.Internal), humanize.Comma(t.External), humanize.Comma(t.Confluent))
-	fmt.Fprintf(w, "messages\t%s\n", humanize.Comma(t.Messages))
+	add("messages", "%s", humanize.Comma(t.Messages))
 	if s.Protocol == dxex.Hierarchical {
-		fmt.Fprintf(w, "kernel messages\t%s\n", humanize.Comma(t.KernelMessages))
+		add("kernel messages", "%s", humanize.Comma(t.KernelMessages))
 	}
 	if s.Protocol == dxex.Optimistic || t.Rollbacks > 0 {
-		fmt.Fprintf(w, "rollbacks\t%s (%s undone, %s)\n",
-			humanize.Comma(t.Rollbacks), plural(t.RolledBack, "transition"), plural(t.AntiMessages, "anti-message"))
+		add("rollbacks", "%s (%s undone, %s)", humanize.Comma(t.Rollbacks), plural(t.RolledBack, "transition"), plural(t.AntiMessages, "anti-message"))
 	}
-	fmt.Fprintf(w, "wall time\t%.3f s (%s transitions a second)\n", t.WallSeconds, humanize.Comma(int64(float64(transitions)/max(t.WallSeconds, 1e-9))))
-	fmt.Fprintf(w, "peak memory\t%s\n", humanize.IBytes(uint64(t.PeakMemory)))
-	if s.Why != nil {
-		s.Why.describe(w, s.Protocol == dxex.Auto)
-	}
+	add("wall time", "%.3f s (%s transitions a second)", t.WallSeconds, humanize.Comma(int64(float64(transitions)/max(t.WallSeconds, 1e-9))))
+	add("peak memory", "%s", humanize.IBytes(uint64(t.PeakMemory)))
+	return rows
 }
 
 func plural(n int64, noun string) string {

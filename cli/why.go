@@ -28,6 +28,7 @@ type nodeShares struct {
 	Useful      float64 `json:"useful"`
 	Waiting     float64 `json:"waiting"`
 	RolledBack  float64 `json:"rolled_back"`
+	Rollbacks   int64   `json:"rollbacks"`
 }
 
 type crossing struct {
@@ -52,7 +53,7 @@ func explain(r *dxex.Result) *why {
 	for _, n := range r.Nodes {
 		busy := n.Busy.Seconds() / longest
 		undone := busy * float64(n.RolledBack) / float64(max(n.RolledBack+n.Transitions(), 1))
-		w.Nodes = append(w.Nodes, nodeShares{n.Transitions(), busy - undone, 1 - busy, undone})
+		w.Nodes = append(w.Nodes, nodeShares{n.Transitions(), busy - undone, 1 - busy, undone, n.Rollbacks})
 	}
 	for _, s := range r.Switches {
 		w.Switches = append(w.Switches, choice(s))

@@ -1,23 +1,52 @@
-// Package cell writes the cells of CSV files so that a spreadsheet takes none for a formula.
+// Package cell writes the cells of CSV files so that text stays text in a spreadsheet.
 package cell
 
 import (
 	"bytes"
 	"encoding/csv"
 	"encoding/json"
+	"strconv"
 	"strings"
 	"sync"
 
 	"github.com/dxex-sim/dxex/internal/jsonvalue"
 )
 
-// Text puts an apostrophe before text that starts as a formula does. Text that
-// starts with an apostrophe gets one too, so that a reader can always take one off.
+// Text puts an apostrophe before text that would be read as a formula, a number, a date or a
+// truth value. Text that starts with an apostrophe gets one too, so that a reader can always take one off.
 func Text(text string) string {
-	if rest := strings.TrimLeft(text, " "); rest != "" && strings.IndexByte("=+-@'\t\r\n", rest[0]) >= 0 {
+	rest := strings.TrimLeft(text, " ")
+	if rest == "" {
+		return text
+	}
+	numeric := strings.Trim(rest, "0123456789.,:/+-eE% ") == "" && strings.IndexByte("0123456789.", rest[0]) >= 0
+	if numeric || strings.IndexByte("=+-@'\t\r\n", rest[0]) >= 0 || strings.EqualFold(rest, "true") || strings.EqualFold(rest, "false") || rest == "null" {
 		return "'" + text
 	}
 	return text
+}
+
+// Value reads a cell that JSON wrote: an int64, a uint64, a float64, a bool, nil, or else text.
+func Value(cell string) any {
+	switch cell {
+	case "true", "false":
+		return cell == "true"
+	case "null":
+		return nil
+	case "Inf", "'-Inf", "NaN":
+		cell = strings.TrimPrefix(cell, "'")
+	default:
+		if cell == "" || strings.IndexByte("-0123456789", cell[0]) < 0 || !json.Valid([]byte(cell)) {
+			return strings.TrimPrefix(cell, "'")
+		}
+	}
+	if n, err := strconv.ParseInt(cell, 10, 64); err == nil {
+		return n
+	} else if n, err := strconv.ParseUint(cell, 10, 64); err == nil {
+		return n
+	}
+	f, _ := strconv.ParseFloat(cell, 64) // one out of range is infinite
+	return f
 }
 
 // Number writes a number as JSON does. What is not finite is text.

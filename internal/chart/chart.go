@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -161,17 +162,18 @@ func (panel Panel) plot() *plot.Plot {
 const far = 1e300
 
 func (l Line) addTo(p *plot.Plot, number int) {
-	var points, band plotter.XYs
+	var points, band, below plotter.XYs
 	for i, point := range l.Points {
 		if !(math.Abs(point.X) < far && math.Abs(point.Y) < far) {
 			continue
 		}
 		if points = append(points, plotter.XY(point)); l.Margins != nil && l.Margins[i] < far {
-			band = append(append(plotter.XYs{{X: point.X, Y: point.Y - l.Margins[i]}}, band...), plotter.XY{X: point.X, Y: point.Y + l.Margins[i]})
+			below, band = append(below, plotter.XY{X: point.X, Y: point.Y - l.Margins[i]}), append(band, plotter.XY{X: point.X, Y: point.Y + l.Margins[i]})
 		}
 	}
 	colour := palette[number%len(palette)]
-	if len(band) > 0 {
+	slices.Reverse(below)
+	if band = append(band, below...); len(band) > 0 {
 		shade := color.NRGBA{colour.R, colour.G, colour.B, 50}
 		p.Add(&plotter.Polygon{XYs: []plotter.XYs{band}, Color: shade, LineStyle: draw.LineStyle{Color: shade, Width: 1}})
 	}

@@ -11,8 +11,13 @@ import (
 
 // Peak returns the process's highest resident size in bytes. Where the system does
 // not tell, it returns what the Go runtime has taken from it.
-func Peak() int64 {
-	if bytes, ok := kibField("/proc/self/status", "VmHWM:"); ok {
+func Peak() int64 { return size("VmHWM:") }
+
+// Resident is like Peak, for this moment.
+func Resident() int64 { return size("VmRSS:") }
+
+func size(field string) int64 {
+	if bytes, ok := kibField("/proc/self/status", field); ok {
 		return bytes
 	}
 	var m runtime.MemStats

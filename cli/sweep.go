@@ -1,0 +1,217 @@
+package cli
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/build"
+	"github.com/dxex-sim/dxex/internal/document"
+	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/sweep"
+)
+
+type sweeper struct {
+	request
+	experiment               sweep.Experiment
+	output, shard, precision string
+	most                     int
+}
+
+func sweepCommand(models catalogue) *cobra.Command {
+	var s sweeper
+	cmd := models.command("sweep MODEL", "Run a model over a grid of parameters and seeds, and estimate each result", s.sweep)
+	cmd.Example = "  dxex sweep mm1.yaml -p load=0.1..0.9:0.1 --replications 20 --output waits.csv --report waits.html"
+	s.addFlags(cmd)
+	s.addProtocolFlags()
+	f := cmd.Flags()
+	f.Lookup("param").Usage = "a parameter's values, as `NAME=A,B,C`, where each may be FIRST..LAST, FIRST..LAST:STEP or FIRST..LAST:xFACTOR; repeatable"
+	f.IntVar(&s.experiment.Replications, "replications", 0, "runs of each point, with seeds from --seed on (default: 1, or with --precision 10 to start from)")
+	f.StringVar(&s.precision, "precision", "", "replicate until a result's 95% interval is this narrow on each side, as `RESULT=0.1` or RESULT=5%")
+	f.IntVar(&s.most, "max-replications", 0, "where --precision gives up on a point (default: 1000)")
+	f.IntVar(&s.experiment.Workers, "workers", 0, "runs that go at once (default: as many as fill the usable cores)")
+	f.StringVar(&s.output, "output", "", "keep a row for each run in `FILE.csv`, and carry on from what is there")
+	f.StringVar(&s.shard, "shard", "", "run only share `I/N`, from 0 (default: as Slurm, Kubernetes or mpirun says)")
+	return cmd
+}
+
+func (s *sweeper) sweep(m Model) error {
+	end, err := s.start()
+	if err != nil {
+		return err
+	}
+	defer end()
+	part, err := findShard(s.shard)
+	if err != nil {
+		return err
+	}
+	e := &s.experiment
+	e.Options, e.Shard, e.Shards, e.File = s.options, part.index, part.count, part.path(s.output)
+	e.Build = func(point map[string]any) (*core.Coupled, error) {
+		model, err := m.buildFrom(m.at(point))
+		if problems, placed := errors.AsType[document.Problems](err); placed { // on one line, for a cell
+			return nil, fmt.Errorf("%s:%d: %s", problems[0].File, problems[0].Line, problems[0].Message)
+		} else if err != nil {
+			return nil, err
+		}
+		return model, s.setEnd(model)
+	}
+	if e.Params, err = m.axes(s.params); err != nil {
+		return err
+	}
+	if err := cmp.Or(s.checkFlags(), s.readPrecision()); err != nil {
+		return err
+	} else if err := s.try(m); err != nil {
+		return err
+	}
+	page, err := openReport(s.cmd, part.path(s.report), m.name)
+	if err != nil {
+		return err
+	}
+	defer page.discard()
+	if e.Shards > 1 {
+		fmt.Fprintf(s.cmd.ErrOrStderr(), "shard %d/%d, to %s\n", e.Shard, e.Shards, e.File)
+	}
+	progress := runCounter{w: s.cmd.ErrOrStderr()}
+	e.Progress = progress.show
+	outcome, err := sweep.Run(s.cmd.Context(), *e)
+	if progress.hide(); err != nil {
+		return runError(err)
+	}
+	if err := finishSweep(s.cmd, s.json, outcome, page); outcome.Missing == 0 {
+		return err
+	} else if e.File != "" {
+		fmt.Fprintln(s.cmd.ErrOrStderr(), "The same command carries on from here.")
+	}
+	return errInterrupted
+}
+
+func (s *sweeper) checkFlags() error {
+	for name, value := range map[string]int{"replications": s.experiment.Replications, "workers": s.experiment.Workers, "max-replications": s.most} {
+		if value < 1 && s.cmd.Flags().Changed(name) {
+			return fmt.Errorf("--%s is %d: it must be 1 or more", name, value)
+		}
+	}
+	switch {
+	case s.output == "" && s.experiment.Shards > 1:
+		return errors.New("a shard needs a file for its rows: give --output FILE.csv")
+	case s.most > 0 && s.precision == "":
+		return errors.New("--max-replications is for --precision: without that, give --replications")
+	}
+	return checkRowFile(s.output)
+}
+
+func checkRowFile(path string) error {
+	if path != "" && !strings.EqualFold(filepath.Ext(path), ".csv") {
+		return fmt.Errorf("output file %s: its extension must be .csv", path)
+	}
+	return nil
+}
+
+func (s *sweeper) readPrecision() error {
+	if s.precision == "" {
+		return nil
+	}
+	result, text, _ := strings.Cut(s.precision, "=")
+	text, relative := strings.CutSuffix(text, "%")
+	margin, err := strconv.ParseFloat(text, 64)
+	if err != nil {
+		return fmt.Errorf("--precision is %q: it must be a result and a margin, as in wait=0.1 or wait=5%%", s.precision)
+	} else if relative {
+		margin /= 100
+	}
+	s.experiment.Precision = &sweep.Precision{Result: result, Margin: margin, Relative: relative, MaxReplications: s.most}
+	return nil
+}
+
+// try builds a few points, so that a mistake which they all share stops the sweep before it has written anything.
+func (s *sweeper) try(m Model) (first error) {
+	e, longest := &s.experiment, 1
+	for _, p := range e.Params {
+		longest = max(longest, len(p.Values))
+	}
+	for i := range min(longest, 100) {
+		point := map[string]any{}
+		for _, p := range e.Params {
+			point[p.Name] = p.Values[min(i*longest/min(longest, 100), len(p.Values)-1)]
+		}
+		model, err := buildWithin(s.cmd.Context(), e.Options.MemoryLimit, func() (*core.Coupled, error) { return e.Build(point) })
+		if first = cmp.Or(first, err); errors.Is(err, errInterrupted) {
+			return err
+		} else if err != nil {
+			continue
+		}
+		results := map[string]func() any{}
+		if findResults(declared(model), "", results); e.Precision != nil && results[e.Precision.Result] == nil {
+			return suggest.Unknown("result", e.Precision.Result, slices.Sorted(maps.Keys(results)))
+		}
+		e.About = s.about(m, point)
+		return nil
+	}
+	return first
+}
+
+// about returns what the results depend on beside the plan. A file counts by its content, so an experiment can be moved.
+func (s *sweeper) about(m Model, point map[string]any) map[string]string {
+	about, files := map[string]string{"model": m.name}, []string{}
+	if s.cmd.Flags().Changed("until") {
+		about["until"] = fmt.Sprint(s.until)
+	}
+	if s.stopWhen != nil {
+		about["stop condition"] = fmt.Sprintf("%s, every %v", strings.Join(s.stopWhen, " or "), s.checkEvery)
+	}
+	for _, p := range parameters(m.defaults) {
+		values := []any{p.value.Interface()}
+		if i := slices.IndexFunc(s.experiment.Params, func(a sweep.Param) bool { return a.Name == p.name }); i >= 0 {
+			values = s.experiment.Params[i].Values
+		} else if p.value.Kind() <= reflect.Float64 || p.value.Kind() == reflect.String {
+			about["parameter "+p.name] = fmt.Sprint(p.value)
+		}
+		for _, value := range values {
+			if v := reflect.ValueOf(value); v.Kind() == reflect.String {
+				files = append(files, v.String())
+			}
+		}
+	}
+	if m.file != nil {
+		about["model"], about["model's checksum"] = filepath.Base(m.name), checksum(m.file.Files)
+		_, _ = build.New(m.file, build.Options{Params: m.changed(m.at(point)), Allow: func(path string) error { // it has just been built
+			files = append(files, path)
+			return nil
+		}})
+	}
+	if sum := checksum(files); sum != "" {
+		about["data's checksum"] = sum
+	}
+	return about
+}
+
+// checksum digests those of some paths that are regular files, each once. It is "" if there are none.
+func checksum(paths []string) string {
+	hash, seen := sha256.New(), map[string]bool{}
+	for _, path := range paths {
+		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || seen[path] {
+			continue
+		}
+		if file, err := os.Open(path); err == nil { // a run will report one that cannot be read
+			_, _ = io.Copy(hash, file)
+			_, seen[path] = file.Close(), true
+		}
+	}
+	if len(seen) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%.16x", hash.Sum(nil))
+}

@@ -1,0 +1,182 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/filetest"
+)
+
+const mm1 = " ../examples/models/mm1.yaml --until=700 "
+
+func succeed(t *testing.T, line string) string {
+	got := call(t.Context(), childModels, line)
+	require.Zero(t, got.status, got.stderr)
+	return got.stdout
+}
+
+func TestSweepRowsEqualSingleRuns(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "waits.csv")
+	summary := parse(t, succeed(t, "sweep"+mm1+"-p load=0.1..0.3:0.1,0.75 --replications=2 --seed=4 --protocol=optimistic --json --output="+path))
+	want := "load,seed,utilization,wait,error\n"
+	for _, load := range []string{"0.1", "0.2", "0.3", "0.75"} {
+		for _, seed := range []string{"4", "5"} {
+			results := parse(t, succeed(t, "run"+mm1+"--json -p load="+load+" --seed="+seed))["results"].(map[string]any)
+			want += fmt.Sprintf("%s,%s,%v,%v,\n", load, seed, results["utilization"], results["wait"])
+		}
+	}
+	assert.Equal(t, want, filetest.Read(t, path))
+	assert.Subset(t, summary, map[string]any{"model": "mm1.yaml", "runs": 8.0, "failed": 0.0, "reused": 0.0, "missing": 0.0})
+	assert.Regexp(t, `^map\[params:map\[load:0.1\] results:map\[utilization:map\[margin:\S+ mean:\S+ n:2\] .* runs:2\]$`, fmt.Sprint(summary["points"].([]any)[0]))
+}
+
+const hangs = "DXEX_TEST_HANGS"
+
+func init() {
+	childModels = append(childModels, Define("hanger", "", tickParams{}, func(p tickParams) (*core.Coupled, error) {
+		if os.Getenv(hangs) != "" && (p.Period == 3 || p.Period == 20) {
+			time.Sleep(time.Hour)
+		}
+		return newTicker(p)
+	}))
+}
+
+func TestKilledSweepResumesToTheSameFile(t *testing.T) {
+	const line = "sweep hanger -p every=1..30 --workers=2 --until=100 --output="
+	unbroken, path := filepath.Join(t.TempDir(), "a.csv"), filepath.Join(t.TempDir(), "a.csv")
+	succeed(t, line+unbroken)
+
+	cmd := child(t, line+path)
+	cmd.Env = append(cmd.Env, hangs+"=1")
+	require.NoError(t, cmd.Start())
+	require.Eventually(t, func() bool { // with both workers stuck
+		text, _ := os.ReadFile(path)
+		return strings.Count(string(text), "\n") == 19
+	}, time.Minute, 5*time.Millisecond)
+	require.NoError(t, cmd.Process.Kill())
+	require.Error(t, cmd.Wait())
+
+	assert.Contains(t, succeed(t, line+path), "30 runs at 30 points, 18 of them from the file")
+	assert.Equal(t, filetest.Read(t, unbroken), filetest.Read(t, path))
+}
+
+func TestSweepRefusesAFileOnceTheModelOrItsDataHasChanged(t *testing.T) {
+	for _, name := range []string{"bank.yaml", "bank.csv"} {
+		model := filetest.Write(t, "bank.yaml", filetest.Read(t, "../examples/models/bank.yaml"), "bank.csv", filetest.Read(t, "../examples/models/bank.csv"))
+		line, changed := "sweep "+model+" -p tellers=1,2 --output="+model+".csv", filepath.Join(filepath.Dir(model), name)
+		succeed(t, line)
+		succeed(t, line+" --protocol=conservative --workers=1")
+		require.NoError(t, os.WriteFile(changed, []byte(filetest.Read(t, changed)+"\n"), 0o600))
+		got := call(t.Context(), nil, line)
+		assert.Equal(t, exitUsage, got.status)
+		assert.Regexp(t, "different experiment: its (model|data)'s checksum", got.stderr)
+	}
+}
+
+func TestFailedRunIsRecordedAndTheOthersGoOn(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "a.csv")
+	got := call(t.Context(), testModels, "sweep ticker -p panics=true,false --output="+path)
+	assert.Equal(t, exitFailed, got.status)
+	assert.Contains(t, got.stderr, "1 of 2 runs failed; the first, with panics=true seed=1: clock at time 1")
+	assert.Regexp(t, `^panics,seed,ratio,ticks,error\ntrue,1,,,.*broken.*\nfalse,1,Inf,10,\n$`, filetest.Read(t, path))
+}
+
+func TestRanges(t *testing.T) {
+	for list, want := range map[string]string{
+		"1..4": "[1 2 3 4]", "0.1..0.3:0.1": "[0.1 0.2 0.3]", "1..-1:-1, 7": "[1 0 -1 7]", "1..10:4": "[1 5 9]", "1e-3..1:x10": "[0.001 0.01 0.1 1]",
+		"0..0.5": "needs a step", "3..1": "does not lead", "1..2:0": "does not lead", "1:5": "a range is", "0..8:x2": "above 0", "1..1e9": "limit",
+	} {
+		values, err := expand(list, true)
+		assert.Contains(t, fmt.Sprint(values, err), want)
+	}
+	texts, err := expand(`"a,b",../c`, false)
+	require.NoError(t, err)
+	assert.Equal(t, []string{"a,b", "../c"}, texts)
+}
+
+func TestWrongSweepsWriteNothing(t *testing.T) {
+	dir := t.TempDir()
+	for flags, want := range map[string]string{
+		"-p lod=1,2": `did you mean "load"`, "-p load=1,x": "must be a number", "-p load=-1,-2": "mm1.yaml:", "-p load=1,1.0": "twice",
+		"--replications=0": "1 or more", "--precision=wait": "wait=5%", "--precision=wiat=1": `did you mean "wait"`, "--shard=2/2": "from 0 to N-1",
+		"--shard=2": "no scheduler", "--protocol=fast": "unknown protocol", "--report=a.pdf": ".html", "--max-replications=5": "--precision",
+	} {
+		got := call(t.Context(), nil, "sweep"+mm1+"--output="+dir+"/a.csv --report="+dir+"/a.html "+flags)
+		assert.Equal(t, exitUsage, got.status, flags)
+		assert.Contains(t, got.stderr, want)
+		left, _ := os.ReadDir(dir)
+		assert.Empty(t, left, flags)
+	}
+}
+
+func TestShardFromTheScheduler(t *testing.T) {
+	const slurm = "SLURM_ARRAY_TASK_"
+	for _, c := range [][3]string{
+		{"", "", "0/1"},
+		{"OMPI_COMM_WORLD_RANK=2 OMPI_COMM_WORLD_SIZE=3", "", "2/3"},
+		{"OMPI_COMM_WORLD_RANK=2 OMPI_COMM_WORLD_SIZE=3", "0/1", "0/1"},
+		{"JOB_COMPLETION_INDEX=3", "5", "3/5"},
+		{"JOB_COMPLETION_INDEX=3", "", "completions"},
+		{"@ID=4 @MIN=1 @MAX=4 @COUNT=4 @STEP=1", "", "3/4"},
+		{"@ID=5 @MIN=1 @MAX=7 @COUNT=4 @STEP=2 OMPI_COMM_WORLD_RANK=1 OMPI_COMM_WORLD_SIZE=2", "", "5/8"},
+		{"@ID=2 @MIN=1 @MAX=7 @COUNT=3 @STEP=1", "", "no plain range"},
+		{"@ID=7 @MIN=7 @MAX=7 @COUNT=1", "8", "7/8"},
+		{"OMPI_COMM_WORLD_RANK=x", "", "no index"},
+	} {
+		t.Run(c[0], func(t *testing.T) {
+			for setting := range strings.FieldsSeq(strings.ReplaceAll(c[0], "@", slurm)) {
+				name, value, _ := strings.Cut(setting, "=")
+				t.Setenv(name, value)
+			}
+			s, err := findShard(c[1])
+			if err != nil {
+				assert.ErrorContains(t, err, c[2])
+			} else {
+				assert.Equal(t, c[2], fmt.Sprint(s.index, "/", s.count))
+			}
+		})
+	}
+}
+
+func TestScheduledShardsMerge(t *testing.T) {
+	const line = "sweep" + mm1 + "-p load=0.2,0.4 --replications=4 --output="
+	whole, path := filepath.Join(t.TempDir(), "a.csv"), filepath.Join(t.TempDir(), "a.csv")
+	succeed(t, line+whole)
+	t.Setenv("OMPI_COMM_WORLD_SIZE", "3")
+	for _, rank := range []string{"2", "0", "1"} {
+		if got := call(t.Context(), nil, "merge --output="+path); rank == "1" {
+			assert.Equal(t, outcome{exitFailed, got.stdout, "dxex: missing or unfinished: shard 1, with 3 runs to go\n"}, got)
+		}
+		t.Setenv("OMPI_COMM_WORLD_RANK", rank)
+		succeed(t, line+path)
+	}
+	succeed(t, "merge --output="+path)
+	assert.Equal(t, filetest.Read(t, whole), filetest.Read(t, path))
+}
+
+func TestReportsStandAloneAndEscapeNames(t *testing.T) {
+	const nasty = "</text><script>alert(1)</script>"
+	model := filetest.Write(t, "a.yaml", `{dxex: 1, top: T, until: 5, results: {"`+nasty+`": t.n}, types: {T: {params: {k: 1}, vars: {n: 0},
+  phases: {"`+nasty+`": k}, transitions: [{from: "`+nasty+`", do: "n += randint(0, 9)"}]}}}`)
+	for line, want := range map[string]string{
+		"run %s --watch=t.phase --protocol=optimistic --nodes=2": "rolled back",
+		"compare %s --nodes=2":               "kept for rollback",
+		"sweep %s -p k=1,2 --replications=3": "±",
+	} {
+		line = fmt.Sprintf(line, model) + " --report=" + model + ".html"
+		succeed(t, line)
+		page := filetest.Read(t, model+".html")
+		for _, part := range []string{want, "<svg", "&lt;script&gt;", "<pre>dxex " + line + "</pre>"} {
+			assert.Contains(t, page, part, line)
+		}
+		assert.NotRegexp(t, `<script|src=|href=|url\(`, page)
+	}
+}

@@ -1,0 +1,101 @@
+package cli
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"math/big"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/dxex-sim/dxex/sweep"
+)
+
+// maxValues is how many a range may have.
+const maxValues = 1_000_000
+
+// axes reads settings of the form NAME=A,B,C. Each value has the type of its parameter.
+func (m Model) axes(settings []string) (all []sweep.Param, err error) {
+	for _, setting := range settings {
+		name, list, ok := strings.Cut(setting, "=")
+		known := parameters(m.defaults)
+		i := slices.IndexFunc(known, func(p parameter) bool { return p.name == name })
+		if !ok || i < 0 {
+			_, err := m.settle([]string{setting})
+			return nil, err
+		}
+		texts, err := expand(list, known[i].value.Kind() != reflect.String)
+		if err != nil {
+			return nil, fmt.Errorf("parameter %s is %q: %w", name, list, err)
+		}
+		axis := sweep.Param{Name: name}
+		for _, text := range texts {
+			params, err := m.settle([]string{name + "=" + text})
+			if err != nil {
+				return nil, err
+			}
+			axis.Values = append(axis.Values, parameters(params)[i].value.Interface())
+		}
+		all = append(all, axis)
+	}
+	return all, nil
+}
+
+func expand(list string, numeric bool) (values []string, err error) {
+	if list == "" {
+		return []string{""}, nil
+	}
+	reader := csv.NewReader(strings.NewReader(list))
+	reader.TrimLeadingSpace, reader.LazyQuotes = true, true
+	items, err := reader.Read()
+	if err != nil || !numeric {
+		return items, err
+	}
+	for _, item := range items {
+		more := []string{strings.TrimSpace(item)}
+		if strings.Contains(item, "..") || strings.Contains(item, ":") {
+			if more, err = steps(more[0]); err != nil {
+				return nil, err
+			}
+		}
+		values = append(values, more...)
+	}
+	return values, nil
+}
+
+const decimal = `([-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d{1,3})?)`
+
+// steps lists a range. It counts in fractions, so that 0.1..0.3:0.1 ends at 0.3 exactly.
+func steps(text string) (values []string, err error) {
+	parts := regexp.MustCompile(`^` + decimal + `\.\.` + decimal + `(?::(x?)` + decimal + `)?$`).FindStringSubmatch(text)
+	if parts == nil {
+		return nil, errors.New("a range is FIRST..LAST, FIRST..LAST:STEP or FIRST..LAST:xFACTOR, as in 0.1..0.9:0.2")
+	}
+	value, _ := new(big.Rat).SetString(parts[1]) // the pattern has checked them
+	last, _ := new(big.Rat).SetString(parts[2])
+	step, given := new(big.Rat).SetString(parts[4])
+	if !given && !(value.IsInt() && last.IsInt()) {
+		return nil, fmt.Errorf("a range with fractions needs a step, as in %s:0.1", text)
+	} else if !given {
+		step = big.NewRat(1, 1)
+	}
+	advance, most := value.Add, maxValues
+	if parts[3] == "x" {
+		advance, most = value.Mul, 1000
+		if value.Sign() <= 0 || step.Cmp(big.NewRat(1, 1)) <= 0 {
+			return nil, errors.New("a range with a factor starts above 0, and its factor is above 1")
+		}
+	}
+	if step.Sign() == 0 || last.Cmp(value) == -step.Sign() {
+		return nil, errors.New("its step does not lead from the first value to the last")
+	}
+	for ; value.Cmp(last) != step.Sign(); advance(value, step) {
+		digits, _ := value.FloatPrec()
+		if values = append(values, value.FloatString(digits)); len(values) > most {
+			return nil, fmt.Errorf("the range has more than the limit of %d values", most)
+		}
+	}
+	return values, nil
+}
