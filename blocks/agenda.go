@@ -77,7 +77,7 @@ func (d *Delay[T]) Output(c *core.Context) {
 }
 
 func (d *Delay[T]) Internal(c *core.Context) {
-	d.held = d.held[len(d.due()):]
+	d.held = rest(d.held, len(d.due()))
 	d.schedule(c.Now())
 }
 

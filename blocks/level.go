@@ -51,3 +51,11 @@ func emptied[T any](s []T) []T {
 	clear(s)
 	return s[:0]
 }
+
+// rest drops the first n of a line. A short one moves up, or else every few jobs would need new room.
+func rest[T any](line []T, n int) []T {
+	if len(line)-n > 16 {
+		return line[n:]
+	}
+	return line[:copy(line, line[n:])]
+}

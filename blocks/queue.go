@@ -49,7 +49,7 @@ func (q *Queue[T]) Internal(c *core.Context) {
 		q.waited += c.Now() - w.since
 	}
 	q.passed, q.requests = q.passed+int64(len(left)), q.requests-int64(len(left))
-	q.line, q.refused = q.line[len(left):], emptied(q.refused)
+	q.line, q.refused = rest(q.line, len(left)), emptied(q.refused)
 }
 
 func (q *Queue[T]) External(c *core.Context, _ core.Time) {

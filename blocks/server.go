@@ -57,7 +57,7 @@ func (s *Server[T]) Output(c *core.Context) {
 func (s *Server[T]) Internal(c *core.Context) {
 	if len(s.refused) == 0 {
 		for _, h := range s.due() {
-			s.held, s.served, s.waited = s.held[1:], s.served+1, s.waited+h.wait
+			s.held, s.served, s.waited = rest(s.held, 1), s.served+1, s.waited+h.wait
 		}
 	}
 	s.refused = emptied(s.refused)
@@ -81,7 +81,7 @@ func (s *Server[T]) External(c *core.Context, _ core.Time) {
 
 // start gives a job to each server that is free.
 func (s *Server[T]) start(c *core.Context) {
-	for ; len(s.line) > 0 && s.Busy() < s.Servers; s.line = s.line[1:] {
+	for ; len(s.line) > 0 && s.Busy() < s.Servers; s.line = rest(s.line, 1) {
 		s.add(held[T]{s.line[0].job, c.Now() + s.Service.Draw(c.Rand()), c.Now() - s.line[0].since})
 	}
 	s.busy.set(c.Now(), float64(s.Busy()))

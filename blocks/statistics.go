@@ -28,7 +28,7 @@ type Statistics struct {
 }
 
 const (
-	batch    = 128
+	batch    = 512
 	accuracy = 0.005
 )
 
@@ -106,7 +106,7 @@ func (s *Statistics) Min() float64 { return s.ifAny(s.least) }
 func (s *Statistics) Max() float64 { return s.ifAny(s.most) }
 
 // Quantile returns the number of rank q*(Count-1), rounded down, for q from 0 to 1. It is
-// exact for up to 128 numbers, and within 0.5% beyond that.
+// exact for up to 512 numbers, and within 0.5% beyond that.
 func (s *Statistics) Quantile(q float64) float64 {
 	if s.count == 0 || !(q >= 0 && q <= 1) {
 		return math.NaN()

@@ -52,8 +52,19 @@ func available(root string) int64 {
 // Program returns the resident size of what the Go runtime does not manage: mostly
 // the program's own code.
 func Program() int64 {
-	bytes, _ := kibField("/proc/self/status", "RssFile:")
-	return bytes
+	lastProgram.Lock()
+	defer lastProgram.Unlock()
+	if time.Since(lastProgram.read) > 20*time.Millisecond { // asking costs as much as a short run
+		lastProgram.bytes, _ = kibField("/proc/self/status", "RssFile:")
+		lastProgram.read = time.Now()
+	}
+	return lastProgram.bytes
+}
+
+var lastProgram struct {
+	sync.Mutex
+	bytes int64
+	read  time.Time
 }
 
 // needed returns what the process cannot do without, as of the last garbage
