@@ -73,7 +73,8 @@ func execute(ctx context.Context, name string, args []string, stdin io.Reader, s
 	root.AddCommand(
 		runCommand(models), compareCommand(models), sweepCommand(models), mergeCommand(),
 		stepCommand(models), graphCommand(models), modelsCommand(models),
-		checkCommand(models), genCommand(models), blocksCommand(models), newCommand(), schemaCommand(), versionCommand(),
+		checkCommand(models), reachCommand(models), editCommand(models),
+		genCommand(models), blocksCommand(models), newCommand(), schemaCommand(), versionCommand(),
 	)
 	root.SetIn(stdin)
 	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args for nil

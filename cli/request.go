@@ -20,19 +20,25 @@ type request struct {
 	params            []string
 	until, checkEvery float64
 	stopWhen          []string
-	json              bool
+	json, tight       bool
 	limit, scheduler  string
 	report            string
 }
 
-// addModelFlags adds those that say what a run means.
-func (r *request) addModelFlags(cmd *cobra.Command) {
+// addMeaningFlags adds those that say what a model means.
+func (r *request) addMeaningFlags(cmd *cobra.Command) {
 	r.cmd = cmd
 	f := cmd.Flags()
 	addParamFlag(cmd, &r.params)
-	f.Float64Var(&r.until, "until", 0, "the last `time` at which events happen (default: the model's own)")
 	f.StringVar((*string)(&r.options.Formalism), "formalism", string(dxex.Parallel), "what simultaneous events mean: parallel or classic")
 	f.Float64Var(&r.options.Resolution, "resolution", 0, "round each computed time to a multiple of `R`")
+}
+
+// addModelFlags adds those that pick one of its runs too.
+func (r *request) addModelFlags(cmd *cobra.Command) {
+	r.addMeaningFlags(cmd)
+	f := cmd.Flags()
+	f.Float64Var(&r.until, "until", 0, "the last `time` at which events happen (default: the model's own)")
 	f.Uint64Var(&r.options.Seed, "seed", 1, "seed of the random streams")
 	f.IntVar(&r.options.MaxSteps, "max-steps", 0, "most steps at one time (default: 100000, or 10 for each atomic)")
 }
@@ -87,7 +93,7 @@ func (r *request) start() (end func(), err error) {
 	if r.options.MemoryLimit, err = memoryLimit(r.limit); err != nil {
 		return nil, err
 	}
-	return tuneCollector(r.options.MemoryLimit, r.limit != ""), nil
+	return tuneCollector(r.options.MemoryLimit, r.tight || r.limit != ""), nil
 }
 
 // build returns a fresh model and the time at which its run ends.

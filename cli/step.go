@@ -14,16 +14,22 @@ import (
 	"golang.org/x/term"
 
 	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/internal/document"
+	"github.com/dxex-sim/dxex/internal/reach"
 	"github.com/dxex-sim/dxex/internal/stepper"
 )
 
-type walker struct{ request }
+type walker struct {
+	request
+	replay string
+}
 
 func stepCommand(models catalogue) *cobra.Command {
 	var w walker
 	cmd := models.command("step MODEL", "Go through a run a step at a time", w.walk)
 	cmd.Long = cmd.Short + ". It reads commands from the terminal, or from a pipe:\n\n" + stepper.Help
 	w.addModelFlags(cmd)
+	cmd.Flags().StringVar(&w.replay, "replay", "", "follow the run in a `FILE` that reach --witness wrote, and break at its end")
 	return cmd
 }
 
@@ -33,19 +39,39 @@ func (w *walker) walk(m Model) error {
 		return err
 	}
 	defer end()
-	model, until, err := w.build(m)
-	if err != nil {
-		return err
-	}
-	s, err := stepper.New(model, until, w.options)
-	if err != nil {
+	s, err := w.stepper(m)
+	if _, fault := errors.AsType[*dxex.Fault](err); fault {
 		return runError(err)
+	} else if err != nil {
+		return err
 	}
 	console := stepper.Console{Stepper: s, Out: w.cmd.OutOrStdout()}
 	if in, ok := w.cmd.InOrStdin().(*os.File); ok && term.IsTerminal(int(in.Fd())) {
 		return converse(console, in)
 	}
 	return obey(w.cmd.Context(), console, w.cmd.InOrStdin())
+}
+
+func (w *walker) stepper(m Model) (*stepper.Stepper, error) {
+	if w.replay == "" {
+		model, until, err := w.build(m)
+		if err != nil {
+			return nil, err
+		}
+		return stepper.New(model, until, w.options)
+	}
+	if w.cmd.Flags().NFlag() > 1 || m.file == nil {
+		return nil, errors.New("--replay takes a model file and no other flag: the replay has its own settings")
+	}
+	text, _, err := document.ReadFile(w.replay)
+	if err != nil {
+		return nil, err
+	}
+	replay, err := reach.ParseReplay(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", w.replay, err)
+	}
+	return replay.Start(m.file, nil)
 }
 
 // obey carries out a script, up to its first mistake.

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"bytes"
 	"encoding/csv"
 	"encoding/json"
 	"errors"
@@ -131,7 +132,7 @@ func (l *ledger) read(path string) error {
 
 // wholeLines decodes a file up to its last line end.
 func wholeLines(data []byte) (string, error) {
-	reader, err := text.NewReader(strings.NewReader(strings.TrimRight(string(data), "\x00"))) // which a loss of power can leave
+	reader, err := text.NewReader(bytes.NewReader(data))
 	if err != nil {
 		return "", err
 	}

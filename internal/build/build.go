@@ -23,10 +23,8 @@ type Options struct {
 	Params map[string]any
 	// Allow, if set, is asked before a block is given a file.
 	Allow func(path string) error
-	// Choose, if set, makes the choices of the state machines.
+	// Choose, if set, makes the choices of the state machines, which are then machine.Scripted.
 	Choose func(f *expr.Frame, n uint64) uint64
-	// Wrap, if set, returns the atomic to add for a state machine.
-	Wrap func(machine.Atomic) core.Atomic
 }
 
 // A Model is built, and has yet to be run.
@@ -191,8 +189,8 @@ func (b *builder) component(c *spec.Component, parent *core.Coupled, name string
 			b.programs[t] = machine.Compile(t, &b.compiler)
 		}
 		m := b.programs[t].New(own)
-		if b.Wrap != nil {
-			core.Add(parent, name, b.Wrap(m))
+		if b.Choose != nil {
+			core.Add(parent, name, &machine.Scripted{Machine: m.Self()})
 		} else {
 			core.Add(parent, name, m)
 		}

@@ -4,9 +4,13 @@ import (
 	"cmp"
 
 	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/probe"
 	"github.com/dxex-sim/dxex/internal/spec"
 )
+
+// Declared returns the model's structure.
+func (m *Model) Declared() *kernel.Coupled { return (*kernel.Sealed[kernel.Coupled])(m.Coupled).Open() }
 
 // Condition compiles a test over the variables of the model's atomics.
 func (m *Model) Condition(text string) (func() (bool, error), error) {

@@ -17,6 +17,7 @@ type Program struct {
 	start     []expr.Action
 	lookahead expr.Code[float64]
 	choose    func(f *expr.Frame, n uint64) uint64
+	fired     func(*spec.Transition) // with choose
 	inputs    []*expr.Ref
 	keys      [][]byte // the JSON before each variable's value
 
@@ -38,6 +39,7 @@ type Transition struct {
 	when   expr.Code[bool]
 	tied   int // how many, from this one on, are drawn among
 	sends  []func(m *Machine, c *core.Context)
+	values []expr.Code[any] // of the sends, with choose
 	do     []expr.Action
 	enters *phase
 }
@@ -91,6 +93,9 @@ func (p *Program) transitions(tried []*spec.Transition, k *expr.Compiler) (all [
 		}
 		for _, s := range from.Send {
 			t.sends = append(t.sends, send(len(p.inputs)+s.Port.Number, s.Value, k))
+		}
+		if k.Choose != nil {
+			p.expose(&t, k)
 		}
 		for _, statement := range from.Do {
 			t.do = append(t.do, k.Statement(statement))

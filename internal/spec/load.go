@@ -133,7 +133,7 @@ func (r reader) importFile(n *yaml.Node) {
 		return
 	}
 	var err error
-	if info, _ := os.Stat(path); info != nil && !info.Mode().IsRegular() {
+	if r.Read == nil && irregular(path) {
 		err = errors.New("it is not a regular file")
 	} else if len(r.read) >= MaxFiles {
 		r.errorf(n, "the model has more than the limit of %d files", MaxFiles)
@@ -147,6 +147,11 @@ func (r reader) importFile(n *yaml.Node) {
 		r.incomplete = true
 		r.errorf(n, "cannot import %s: %v", path, err)
 	}
+}
+
+func irregular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular()
 }
 
 // Relative returns the path that a file means by a name.

@@ -46,7 +46,9 @@ func New(model *core.Coupled, until core.Time, options dxex.Options) (s *Stepper
 	if options.Protocol = dxex.Dynamic; options.Formalism == dxex.Classic {
 		options.Protocol = dxex.Sequential
 	}
-	options.Output = func(dxex.Output) error { return nil } // the events show them
+	if options.Output == nil {
+		options.Output = func(dxex.Output) error { return nil } // the events show them
+	}
 	s.Simulation, err = dxex.New(model, options)
 	return s, err
 }
@@ -97,6 +99,11 @@ func (s *Stepper) AddBreak(text string) error {
 	}
 	s.Breaks = append(s.Breaks, Break{text, hit})
 	return nil
+}
+
+// BreakAfter stops once some steps have been made in all.
+func (s *Stepper) BreakAfter(steps int64, text string) {
+	s.Breaks = append(s.Breaks, Break{text, func() (bool, error) { return s.Steps == steps, nil }})
 }
 
 // Advance makes at most some steps, up to and including a time. It shows each to made, and

@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dxex-sim/dxex/internal/editor"
+)
+
+func editCommand(models catalogue) *cobra.Command {
+	var port uint16
+	cmd := &cobra.Command{
+		Use: "edit [FILE]", Short: "Draw, run and verify a model file in a browser (default: model.yaml)", Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return edit(cmd, models, append(args, "model.yaml")[0], port)
+		},
+	}
+	cmd.Flags().Uint16Var(&port, "port", 0, "the port to listen on, which is on loopback only (default: any that is free)")
+	return cmd
+}
+
+func edit(cmd *cobra.Command, models catalogue, path string, port uint16) error {
+	blocks, err := models.blocks()
+	if err != nil {
+		return err
+	}
+	listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: int(port)})
+	if err != nil {
+		return fmt.Errorf("cannot serve the editor: %w", err)
+	}
+	defer listener.Close()
+	handler, err := editor.New(path, blocks, listener.Addr().(*net.TCPAddr))
+	if err != nil {
+		return err
+	}
+	handler.MemoryLimit, _ = memoryLimit("") // the default is valid
+	server := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, BaseContext: func(net.Listener) context.Context { return cmd.Context() }}
+	fmt.Fprintln(cmd.OutOrStdout(), handler.URL())
+	fmt.Fprintf(cmd.ErrOrStderr(), "Open that address to edit %s. Ctrl-C stops the editor.\n", path)
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return failure{err}
+	case <-cmd.Context().Done():
+	}
+	// A save that is under way is finished. A browser's idle connections are not waited for long.
+	patience, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	_ = server.Shutdown(patience)
+	if err := <-failed; !errors.Is(err, http.ErrServerClosed) {
+		return failure{err}
+	}
+	return nil
+}

@@ -1,0 +1,36 @@
+package cli
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/dxex-sim/dxex/internal/filetest"
+)
+
+const wanderer = `{dxex: 1, top: T, types: {T: {params: {size: 5}, vars: {n: 0}, phases: {walking: 1, home: inf}, transitions: [
+  {from: walking, when: n == 4, to: home}, {from: walking, do: "n = (n + randint(1, 2)) % size"}]}}}`
+
+func TestReachStatuses(t *testing.T) {
+	path := filetest.Write(t, "a.yaml", wanderer)
+	for flags, want := range map[string]int{
+		"--always=t.n<5": 0, "--always=t.n!=3": exitFailed, "--strict": exitFailed, "--strict -p size=4": 0, "--formalism=classic": 0,
+		"--max-states=3": exitUsage, "--always=t.m<5": exitUsage, "--formalism=other": exitUsage, "--dot=" + path: exitUsage,
+	} {
+		got := call(t.Context(), nil, "reach "+path+" "+flags)
+		assert.Equal(t, want, got.status, flags, got.stderr)
+	}
+	assert.Subset(t, parse(t, succeed(t, "reach --json "+path)), map[string]any{"states": 6.0, "deadlocks": 1.0, "zero_time_loops": 0.0, "complete": true, "proved": true})
+}
+
+func TestStepReplaysAWitness(t *testing.T) {
+	// This is of format version 1, which every later release must read.
+	const stored = `{"dxex_replay":1,"message":"t.n!=5 is false","params":{"size":"9"},"classic":false,"resolution":0,"steps":3,"choices":{"t":[0,1,1]}}` + "\n"
+	path := filetest.Write(t, "a.yaml", wanderer)
+	assert.Equal(t, exitFailed, call(t.Context(), nil, "reach "+path+" -p size=9 --always=t.n!=5 --witness="+path+".json").status)
+	assert.Equal(t, stored, filetest.Read(t, path+".json"))
+	var out strings.Builder
+	assert.Zero(t, execute(t.Context(), "dxex", []string{"step", path, "--replay", path + ".json"}, strings.NewReader("run\nprint t.n"), &out, &out, nil))
+	assert.True(t, strings.HasSuffix(out.String(), "at time 3: breakpoint 1: t.n!=5 is false\n5\n"), out.String())
+}

@@ -1,0 +1,113 @@
+// The server's requests and replies. Package editor defines them.
+
+export type Path = string[];
+
+/** A value of a file, under its key or its index. */
+export interface Value {
+  key: string;
+  text: string;
+  source?: string;
+  list?: boolean;
+  children?: Value[];
+}
+
+export interface Problem {
+  file: string;
+  line: number;
+  message: string;
+  warning: boolean;
+  path: Path;
+}
+
+export interface Port {
+  name: string;
+  help: string;
+  input: boolean;
+  array: boolean;
+}
+
+export interface Signature {
+  name: string;
+  summary: string;
+  ports: Port[];
+  params: { name: string; help: string; default: string }[];
+}
+
+export interface View {
+  text: string;
+  files: { file: string; root: Value | null }[];
+  problems: Problem[];
+  blocks: Signature[];
+  folder: string[];
+  protocols: string[];
+}
+
+export interface Change {
+  do: "set" | "append" | "delete" | "rename" | "first";
+  path: Path;
+  value?: unknown;
+  source?: string;
+}
+
+export interface Draft {
+  file: string;
+  text: string;
+}
+
+export interface Revision extends Draft {
+  version: string;
+}
+
+export interface Transition {
+  time: number;
+  model: string;
+  kind: string;
+  in?: Record<string, unknown[]>;
+  out?: Record<string, unknown[]>;
+}
+
+export interface Snapshot {
+  time: number;
+  steps: number;
+  note: string;
+  fault: string;
+  results: Record<string, string>;
+  states: Record<string, Record<string, unknown>>;
+  events: Transition[];
+  plot: string;
+}
+
+export interface Replay {
+  steps: number;
+  message: string;
+}
+
+export interface Report {
+  states: number;
+  stopped?: string;
+  proved: boolean;
+  resolution: number;
+  deadlocks: number;
+  zero_time_loops: number;
+  unreached_phases: { atomic: string; phase: string; line: number }[];
+  unreached_transitions: { atomic: string; phase: string; line: number }[];
+  findings: { kind: string; message: string; replay: Replay }[];
+}
+
+/** The file on disk has changed since it was opened. */
+export class Conflict extends Error {}
+
+export async function call<Reply>(name: string, request: object, signal?: AbortSignal): Promise<Reply> {
+  const init = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(request), signal };
+  const response = await fetch(`api/${name}`, init).catch((): never => {
+    throw new Error(signal?.aborted ? "Stopped." : "dxex edit does not answer. Your text is still in the Source tab.");
+  });
+  if (!response.ok) {
+    throw new (response.status === 409 ? Conflict : Error)((await response.text()).trim());
+  }
+  return response.json();
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,25 @@
+import { createContext, useContext } from "react";
+import type { View } from "./api";
+import type { Level, Selection, Trail } from "./place";
+import type { File } from "./useFile";
+import type { Run } from "./useRun";
+
+/** What all parts of the page share. */
+export interface Editor {
+  file: File;
+  view: View;
+  run: Run;
+  trail: Trail;
+  /** The type that is shown, unless the file has none. */
+  level?: Level;
+  selection?: Selection;
+  select(selection?: Selection): void;
+  visit(trail: Trail, selection?: Selection): void;
+  tell(message: string): void;
+}
+
+export const EditorContext = createContext<Editor | undefined>(undefined);
+
+export function useEditor(): Editor {
+  return useContext(EditorContext)!;
+}

@@ -1,0 +1,107 @@
+import "@xyflow/react/dist/style.css";
+import "./style.css";
+import { useEffect, useState, type ReactNode } from "react";
+import { createRoot } from "react-dom/client";
+import { EditorContext, useEditor, type Editor } from "./context";
+import { Dock } from "./Dock";
+import { ElementForm, useDelete } from "./ElementForm";
+import { Library } from "./Library";
+import { at, rootOf } from "./model";
+import { levels, type Selection, type Trail } from "./place";
+import { RunControls } from "./RunPanel";
+import { Stage } from "./Stage";
+import { ModelForm, TypeForm } from "./TypeForm";
+import { useFile, type File } from "./useFile";
+import { useRun } from "./useRun";
+
+function useShortcuts(): void {
+  const { file } = useEditor();
+  const erase = useDelete();
+  useEffect(() => {
+    document.title = `${file.unsaved ? "• " : ""}${file.disk.file} – dxex`;
+    window.onbeforeunload = file.unsaved ? (e) => e.preventDefault() : null;
+    window.onkeydown = (e) => {
+      const typing = e.target instanceof HTMLElement && e.target.matches("input, textarea, select") ? e.target : undefined;
+      const key = (e.ctrlKey || e.metaKey ? "^" : "") + e.key.toLowerCase();
+      const action = key === "^s" ? file.save : typing ? undefined : { "^z": e.shiftKey ? file.redo : file.undo, "^y": file.redo, delete: erase }[key];
+      if (action) {
+        e.preventDefault();
+        typing?.blur(); // which commits what is typed
+        action();
+      }
+    };
+  });
+}
+
+function Header({ notice }: { notice: string }): ReactNode {
+  const { file, tell } = useEditor();
+  const [copy, setCopy] = useState(file.disk.file.replace(/(\.\w+)$/, "-mine$1"));
+  useShortcuts();
+  return (
+    <header>
+      <div className="controls">
+        <h1 className="grow">{file.disk.file} <small>{file.unsaved ? "not saved" : "saved"}</small></h1>
+        <button disabled={file.past.length === 0} onClick={file.undo}>Undo</button>
+        <button disabled={file.future.length === 0} onClick={file.redo}>Redo</button>
+        <button onClick={file.save}>Save</button>
+        <span className="grow" />
+        <RunControls />
+      </div>
+      {notice && <div role="alert" className="controls"><span className="grow">{notice}</span><button aria-label="Dismiss" onClick={() => tell("")}>×</button></div>}
+      {file.conflict && (
+        <div role="alert" className="controls">
+          Not saved: another program has changed the file.
+          <button onClick={file.reload} title="Undo brings yours back">Load theirs</button>
+          <button onClick={() => file.saveAs(copy)}>Save mine as</button>
+          <input className="grow" aria-label="Name of the copy" value={copy} onChange={(e) => setCopy(e.target.value)} />
+        </div>
+      )}
+    </header>
+  );
+}
+
+function Inspector(): ReactNode {
+  const { view, level, selection, trail } = useEditor();
+  const type = level?.type;
+  return (
+    <aside aria-label="Inspector" key={`${trail.hops.length} ${selection?.section} ${selection?.key}`}>
+      {!selection && trail.hops.length === 0 && rootOf(view) && <ModelForm />}
+      {type && <fieldset disabled={!type.own}>{selection ? <ElementForm type={type} selection={selection} /> : <TypeForm type={type} />}</fieldset>}
+    </aside>
+  );
+}
+
+function Page({ file, notice, tell, busy }: { file: File; notice: string; tell(message: string): void; busy: boolean }): ReactNode {
+  const run = useRun(file, tell);
+  const [trail, setTrail] = useState<Trail>({ hops: [] });
+  const [chosen, select] = useState<Selection>();
+  const way = levels(file.view, trail, run.shot);
+  const level = way.at(-1);
+  const editor: Editor = {
+    file, run, level, select, tell,
+    view: file.view,
+    // An undo can take away what these point to.
+    trail: { ...trail, hops: trail.hops.slice(0, Math.max(way.length - 1, 0)) },
+    selection: chosen && at(level?.type.body, chosen.section, chosen.key) ? chosen : undefined,
+    visit: (trail, selection) => (setTrail(trail), select(selection)),
+  };
+  return (
+    <EditorContext value={editor}>
+      <div className="page" aria-busy={busy || run.busy}>
+        <Header notice={notice} />
+        <Library />
+        <Stage way={way} />
+        <Inspector />
+        <Dock />
+      </div>
+    </EditorContext>
+  );
+}
+
+function App(): ReactNode {
+  const [notice, tell] = useState("");
+  const { file, busy } = useFile(new URLSearchParams(location.search).get("file") ?? "", tell);
+  return file ? <Page file={file} notice={notice} tell={tell} busy={busy} /> : <p role="alert">{notice}</p>;
+}
+
+createRoot(document.getElementById("app")!).render(<App />);

@@ -1,0 +1,86 @@
+// Reads a model from its files as they are written, mistakes and all.
+import type { Path, Problem, Signature, Value, View } from "./api";
+
+export function at(value: Value | null | undefined, ...path: Path): Value | undefined {
+  return path.reduce<Value | undefined>((v, key) => v?.children?.find((c) => c.key === key), value ?? undefined);
+}
+
+export function all(value: Value | null | undefined, ...path: Path): Value[] {
+  return at(value, ...path)?.children ?? [];
+}
+
+/** Lists a value that may be one text or a list of them. */
+export function items(value: Value | undefined): Value[] {
+  return value?.children ?? (value?.text ? [value] : []);
+}
+
+export function text(value: Value | undefined, ...path: Path): string {
+  return at(value, ...path)?.text ?? "";
+}
+
+/** A type that a file declares. */
+export interface Type {
+  name: string;
+  file: string;
+  /** It is in the file that is edited, and not in one that this imports. */
+  own: boolean;
+  machine: boolean;
+  body: Value;
+  path: Path;
+}
+
+export function typesOf(view: View): Type[] {
+  return view.files.flatMap(({ file, root }, i) =>
+    all(root, "types").map((body) => ({
+      name: body.key, file, own: i === 0, body, path: ["types", body.key],
+      machine: !at(body, "components") && ["phases", "transitions", "vars"].some((key) => at(body, key)),
+    })),
+  );
+}
+
+export function findType(view: View, name: string): Type | undefined {
+  return typesOf(view).find((t) => t.name === name);
+}
+
+export function rootOf(view: View): Value | undefined {
+  return view.files[0]?.root ?? undefined;
+}
+
+export function typeName(component: Value): string {
+  return component.children ? text(component, "type") : component.text;
+}
+
+export function signature(view: View, name: string): Signature | undefined {
+  const body = findType(view, name)?.body;
+  if (!body) return view.blocks.find((b) => b.name === name);
+  return {
+    name,
+    summary: text(body, "description"),
+    ports: ["in", "out"].flatMap((side) => all(body, side).map((p) => ({ name: p.key, help: p.text, input: side === "in", array: false }))),
+    params: all(body, "params").map((p) => ({ name: p.key, help: "", default: p.text })),
+  };
+}
+
+/** An end of a coupling. With no component, it is a port of the coupled type. */
+export interface End {
+  text: string;
+  component?: string;
+  port: string;
+}
+
+export function ends(coupling: Value): [End, End] {
+  const [from = "", to = ""] = coupling.children ? [text(coupling, "from"), text(coupling, "to")] : coupling.text.split("->");
+  const end = (written: string): End => {
+    const names = written.replace(/\[[^\]]*\]/g, "").split(".").map((name) => name.trim());
+    return { text: written.trim(), component: names.at(-2), port: names.at(-1) ?? "" };
+  };
+  return [end(from), end(to)];
+}
+
+export function problemsAt(view: View, file: string, path: Path): Problem[] {
+  return view.problems.filter((p) => p.file === file && path.every((key, i) => p.path[i] === key));
+}
+
+export function severity(problems: Problem[]): string {
+  return problems.some((p) => !p.warning) ? "error" : problems.length > 0 ? "warning" : "";
+}

@@ -1,0 +1,64 @@
+// Where in the model the page is.
+import type { Snapshot, View } from "./api";
+import { all, at, findType, rootOf, text, typeName, typesOf, type Type } from "./model";
+
+export interface Hop {
+  component: string;
+  /** Which of a counted component's atomics shows in a run. */
+  index: number;
+}
+
+export interface Selection {
+  section: "components" | "couplings" | "phases" | "transitions";
+  key: string;
+}
+
+/** A way from a type, which is the top one if none is named, down through components. */
+export interface Trail {
+  root?: string;
+  hops: Hop[];
+}
+
+export interface Level {
+  type: Type;
+  label: string;
+  counted: boolean;
+  /** Its path in a run, if it has one. */
+  path?: string;
+}
+
+export function join(path: string, name: string): string {
+  return path ? `${path}.${name}` : name;
+}
+
+/** Follows a trail as far as it still leads. */
+export function levels(view: View, trail: Trail, shot?: Snapshot): Level[] {
+  const top = text(rootOf(view), "top");
+  const type = findType(view, trail.root ?? top) ?? findType(view, top) ?? typesOf(view)[0];
+  if (!type) return [];
+  const path = type.name !== top ? undefined : type.machine ? Object.keys(shot?.states ?? {})[0] : "";
+  let level: Level = { type, label: type.name, counted: false, path };
+  const found = [level];
+  for (const hop of trail.hops) {
+    const component = at(level.type.body, "components", hop.component);
+    const inner = component && findType(view, typeName(component));
+    if (!inner) break;
+    const counted = Boolean(at(component, "count"));
+    const name = counted ? `${hop.component}[${hop.index}]` : hop.component;
+    level = { type: inner, label: `${name}: ${inner.name}`, counted, path: level.path === undefined ? undefined : join(level.path, name) };
+    found.push(level);
+  }
+  return found;
+}
+
+/** Returns a shortest trail from the top to a component of a type, or else one that starts at the type. */
+export function trailTo(view: View, name: string): Trail {
+  const ways = new Map<string, Hop[]>([[text(rootOf(view), "top"), []]]);
+  for (const [type, hops] of ways) {
+    if (type === name) return { hops };
+    for (const component of all(findType(view, type)?.body, "components")) {
+      if (!ways.has(typeName(component))) ways.set(typeName(component), [...hops, { component: component.key, index: 0 }]);
+    }
+  }
+  return { root: name, hops: [] };
+}

@@ -1,0 +1,97 @@
+// The text that is edited, with its history.
+import { useEffect, useRef, useState } from "react";
+import { call, Conflict, messageOf, type Change, type Draft, type Revision, type View } from "./api";
+
+interface State {
+  disk: Revision;
+  view: View;
+  past: string[];
+  future: string[];
+}
+
+export interface File extends State {
+  unsaved: boolean;
+  /** Saving has been refused, since the file has changed on disk. */
+  conflict: boolean;
+  edit(...changes: Change[]): Promise<boolean>;
+  replace(text: string): void;
+  undo(): void;
+  redo(): void;
+  save(): void;
+  saveAs(name: string): void;
+  reload(): void;
+  /** Returns the text once all changes so far are made. */
+  settled(): Promise<Draft>;
+}
+
+export function useFile(name: string, complain: (message: string) => void): { file?: File; busy: boolean } {
+  const [state, setState] = useState<State>();
+  const [conflict, setConflict] = useState(false);
+  const [waiting, setWaiting] = useState(0);
+  // Requests go one at a time, and each sees what the last has left in current.
+  const current = useRef<State>(undefined);
+  const queue = useRef(Promise.resolve(true));
+
+  function enqueue(next: (now: State) => Promise<State>): Promise<boolean> {
+    setWaiting((n) => n + 1);
+    return (queue.current = queue.current
+      .then(async () => {
+        setState((current.current = await next(current.current!)));
+        complain("");
+        return true;
+      })
+      .catch((error: unknown) => {
+        if (error instanceof Conflict) setConflict(true);
+        else complain(messageOf(error));
+        return false;
+      })
+      .finally(() => setWaiting((n) => n - 1)));
+  }
+
+  const viewOf = (disk: Revision, text: string, changes: Change[] = []): Promise<View> => call("edit", { file: disk.file, text, changes });
+  const record = (now: State, view: View): State => ({ ...now, view, ...(view.text !== now.view.text && { past: [...now.past, now.view.text], future: [] }) });
+
+  async function open(now?: State): Promise<State> {
+    const disk = await call<Revision & { start: string }>("open", { file: now?.disk.file ?? name });
+    const view = await viewOf(disk, disk.start);
+    setConflict(false);
+    return now ? { ...record(now, view), disk } : { disk, view, past: [], future: [] };
+  }
+
+  function travel(from: "past" | "future", to: "past" | "future"): void {
+    void enqueue(async (now) => {
+      const text = now[from].at(-1);
+      if (text === undefined) return now;
+      return { ...now, view: await viewOf(now.disk, text), [from]: now[from].slice(0, -1), [to]: [...now[to], now.view.text] };
+    });
+  }
+
+  function store(as?: string): void {
+    void enqueue(async (now) => {
+      const target = as ? { file: as, version: "" } : now.disk;
+      const disk = await call<Revision>("save", { ...target, text: now.view.text }).catch((error: unknown) => {
+        throw as && error instanceof Conflict ? new Error(`${as} is there already: name another`) : error;
+      });
+      setConflict(false);
+      if (as) history.replaceState(null, "", `?file=${encodeURIComponent(as)}`);
+      return { ...now, disk, view: await viewOf(disk, disk.text) };
+    });
+  }
+
+  useEffect(() => void enqueue(open), []);
+
+  const file: File | undefined = state && {
+    ...state,
+    conflict,
+    unsaved: state.view.text !== state.disk.text,
+    edit: (...changes) => enqueue(async (now) => record(now, await viewOf(now.disk, now.view.text, changes))),
+    replace: (text) => void enqueue(async (now) => record(now, await viewOf(now.disk, text))),
+    undo: () => travel("past", "future"),
+    redo: () => travel("future", "past"),
+    save: () => store(),
+    saveAs: store,
+    reload: () => void enqueue(open),
+    settled: () => queue.current.then(() => ({ file: current.current!.disk.file, text: current.current!.view.text })),
+  };
+  return { file, busy: waiting > 0 };
+}

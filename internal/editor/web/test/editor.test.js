@@ -1,0 +1,153 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import { test } from "node:test";
+import { dxex, edit, examples } from "./browser.js";
+
+const example = (name) => fs.readFileSync(path.join(examples, name), "utf8");
+
+async function addRow(e, noun, name, value) {
+  await e.click(`Add ${noun}`);
+  await e.type(`Name of ${noun}`, name);
+  if (value) await e.type(`Value of ${name}`, value);
+}
+
+test("a generator and a server, from an empty file to the command line", async (t) => {
+  const e = await edit(t, { "shop.yaml": "" });
+  const port = (id, name) => e.node(id).locator(`[data-handleid="${name}"]`);
+
+  await e.click("New state machine");
+  await e.type("name", "Generator");
+  await addRow(e, "output", "job");
+  await addRow(e, "variable", "made");
+  await e.pick("phase idle");
+  await e.type("name", "waiting");
+  await e.type("lasts", "exponential(2)");
+  await e.node("phase waiting").locator(".box.error").waitFor();
+  await e.page.getByLabel("Inspector").getByText("has no internal transition").waitFor();
+  await e.click("Add transition");
+  await e.type("send job", "made");
+  await e.type("do", "made = mad + 1");
+  await e.node("phase waiting").locator(".loop.error").waitFor();
+  await e.click("Undo");
+  await e.click("Redo");
+  await e.shows('did you mean "made"');
+  await e.type("do", "made++");
+  await e.follow("Model");
+  await e.pick("machine");
+  await e.type("name", "generator");
+
+  await e.click("New state machine");
+  await e.type("name", "Teller");
+  await addRow(e, "input", "job");
+  await addRow(e, "output", "done");
+  await addRow(e, "variable", "served");
+  await e.click("Add phase");
+  await e.type("name", "busy");
+  await e.type("lasts", "1.5");
+  await e.draw(e.node("phase idle").locator(".source"), e.node("phase busy").locator(".target"));
+  await e.draw(e.node("phase busy").locator(".source"), e.node("phase idle").locator(".target"));
+  await e.type("send done", "served");
+  await e.type("do", "served++");
+  await e.follow("Model");
+
+  await e.page.getByLabel("Library").getByText("Counter", { exact: true }).dragTo(e.page.locator(".diagram"));
+  await e.idle();
+  await e.draw(port("generator", "job"), port("machine", "job"));
+  await e.draw(port("machine", "done"), port("counter", "in"));
+  await e.pick("machine");
+  await e.type("name", "server");
+  await e.follow("Model");
+  await addRow(e, "result", "served", "server.served");
+  await addRow(e, "result", "counted", "counter.count");
+  await e.shows("Problems (0)");
+
+  await e.click("Step");
+  await e.node("server").getByText('phase = "busy"').waitFor();
+  assert.equal(await e.page.locator(".label.live").innerText(), "0");
+  await e.node("server").dblclick();
+  await e.node("phase busy").locator(".live").waitFor();
+  await e.click("Back");
+  await e.node("phase idle").locator(".live").waitFor();
+
+  await e.choose("Plot", "server.served");
+  await e.choose("Protocol", "optimistic");
+  await e.click("Run");
+  await e.shows("time 100, ran to its end");
+  assert.ok(await e.page.getByAltText("Plot").evaluate(async (image) => (await image.decode(), image.naturalWidth > 0)));
+  const shown = Object.fromEntries((await e.page.getByLabel("Results").locator("tr").allInnerTexts()).map((row) => row.split("\t")).map(([k, v]) => [k, Number(v)]));
+
+  await e.click("Save");
+  const { results } = JSON.parse(execFileSync(dxex, ["run", e.file, "--json"]));
+  assert.deepEqual(shown, results);
+  assert.ok(results.served > 15 && results.served === results.counted);
+});
+
+test("every example is drawn, and saved as it was", async (t) => {
+  const files = Object.fromEntries(fs.readdirSync(examples).map((name) => [name, example(name)]));
+  const e = await edit(t, files);
+  for (const name of Object.keys(files).filter((name) => name.endsWith(".yaml"))) {
+    await e.page.goto(`${e.address}?file=${name}`);
+    await e.shows("Problems (0)");
+    for (const type of await e.page.getByLabel("Library").locator("a").all()) {
+      await type.click();
+      await e.page.locator(".box").first().waitFor();
+    }
+    await e.click("Save");
+    assert.equal(fs.readFileSync(path.join(path.dirname(e.file), name), "utf8"), files[name]);
+  }
+});
+
+test("an edit changes its own lines, and another editor's change is kept", async (t) => {
+  const source = example("traffic.yaml");
+  const e = await edit(t, { "a.yaml": source });
+  await e.pick("lights");
+  await e.type("name", "signal");
+  await e.node("signal").dblclick();
+  await e.type("Name of button", "press");
+  await e.pick("phase green");
+  await e.type("lasts", "least_green + 1");
+  await e.click("Save");
+  const want = source.replace(/\blights(?=[.:])/g, "signal").replaceAll(/(?<=[{.]|receive: )button/g, "press").replace("green: least_green    #", "green: least_green + 1    #");
+  assert.equal(e.read(), want);
+
+  fs.writeFileSync(e.file, `${want}# theirs\n`);
+  await e.click("Delete");
+  await e.click("Save");
+  await e.click("Save mine as");
+  assert.equal(e.read(), `${want}# theirs\n`);
+  assert.doesNotMatch(fs.readFileSync(e.file.replace(".yaml", "-mine.yaml"), "utf8"), /(from|to): green\b[,}]/);
+});
+
+test("a type goes to a library, and another file imports it", async (t) => {
+  const e = await edit(t, { "a.yaml": example("traffic.yaml") });
+  await e.node("lights").dblclick();
+  await e.click("Save type to it");
+  await e.shows("library.yaml now has Lights");
+  await e.page.goto(`${e.address}?file=b.yaml`);
+  await e.choose("Import", "library.yaml");
+  await e.click("Add Lights");
+  await e.type("walk", "20");
+  await e.click("Save");
+  assert.match(execFileSync(dxex, ["check", e.file.replace("a.yaml", "b.yaml")], { stdio: "pipe" }).toString(), /ok: 1 atomic/);
+});
+
+test("a planted fault is found and replayed", async (t) => {
+  const e = await edit(t, { "a.yaml": example("mutex.yaml").replace("when: senior, do: owing = true", "when: senior, to: answering") });
+  await e.page.getByRole("tab", { name: "Verify" }).click();
+  await e.type("Always", 'a.phase != "critical" || b.phase != "critical"');
+  await e.click("Explore every state");
+  await e.click("Replay");
+  for (const id of ["a", "b"]) await e.node(id).getByText('phase = "critical"').waitFor();
+  await e.click("Back");
+  await e.shows("replay, step 3");
+});
+
+test("text from a model stays text", async (t) => {
+  const markup = "<img src=x onerror=alert(1)>";
+  const e = await edit(t, { "a.yaml": `dxex: 1\ntop: "${markup}"\nuntil: 3\ntypes:\n  "${markup}":\n    phases: {"${markup}": 1}\n    transitions: [{from: "${markup}"}]\n` });
+  await e.click("Step");
+  await e.page.locator(".phase.live").getByText(markup).waitFor();
+  assert.equal(await e.page.locator("img").count(), 0);
+});

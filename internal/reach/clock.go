@@ -1,0 +1,47 @@
+package reach
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
+
+// A clock keeps the arithmetic of times exact. Otherwise whether two events coincide would
+// depend on the absolute time, which a state does not have.
+type clock struct {
+	resolution core.Time
+	grid       kernel.Grid
+	// given says that the user chose the resolution, and so wants times rounded to it.
+	given bool
+	// finer, once set, is a resolution that some duration needs. The exploration then starts anew.
+	finer core.Time
+}
+
+const finest = 1e-9
+
+func newClock(resolution core.Time, given bool) clock {
+	return clock{resolution: resolution, grid: kernel.NewGrid(resolution), given: given}
+}
+
+func (k *clock) round(d core.Time) core.Time { return k.grid.Add(0, d) }
+
+// duration takes a time advance or a delay.
+func (k *clock) duration(d core.Time) core.Time {
+	rounded := k.round(d)
+	switch {
+	case k.given || k.resolution == finest || d == core.Infinity:
+	case k.resolution == 0 && math.Mod(d*1024, 1) == 0: // sums of these are exact in a float
+	case k.resolution > 0 && math.Abs(rounded-d) <= d*1e-14:
+	default:
+		// Written with 15 digits, 3 * 0.1 is 0.3 again.
+		plain, _ := strconv.ParseFloat(strconv.FormatFloat(d, 'g', 15, 64), 64)
+		_, decimals, _ := strings.Cut(strconv.FormatFloat(plain, 'f', -1, 64), ".")
+		if k.finer = max(math.Pow10(-len(decimals)), finest); k.resolution > 0 && k.finer >= k.resolution {
+			k.finer = finest
+		}
+	}
+	return rounded
+}

@@ -1,0 +1,91 @@
+package reach
+
+import "slices"
+
+// A graph has the edges of its nodes, one node after the other.
+type graph struct{ targets, ends []int32 }
+
+func (g *graph) start(node int) int32 {
+	if node == 0 {
+		return 0
+	}
+	return g.ends[node-1]
+}
+
+// addEdge adds one to the node that is not ended yet.
+func (g *graph) addEdge(to int32) {
+	if own := g.targets[g.start(len(g.ends)):]; len(own) == 0 || own[len(own)-1] != to {
+		g.targets = append(g.targets, to)
+	}
+}
+
+func (g *graph) endNode() { g.ends = append(g.ends, int32(len(g.targets))) }
+
+func (g *graph) from(node int32) []int32 {
+	if int(node) >= len(g.ends) {
+		return nil
+	}
+	return g.targets[g.start(int(node)):g.ends[node]]
+}
+
+// loops counts the strongly connected components that have a cycle, and returns the least node
+// in any. It is Tarjan's algorithm, with a stack of its own since a path can have millions of nodes.
+func (g *graph) loops(nodes int) (count int, first int32) {
+	type visit struct{ node, edge, low, height int32 }
+	const unseen, closed = 0, 1<<31 - 1
+	var path []visit
+	var open []int32
+	order, first := make([]int32, nodes), int32(closed) // a node's height in open, from 1
+	enter := func(node int32) {
+		open = append(open, node)
+		order[node] = int32(len(open))
+		path = append(path, visit{node, 0, order[node], order[node]})
+	}
+	for root := range int32(nodes) {
+		if order[root] == unseen {
+			enter(root)
+		}
+		for len(path) > 0 {
+			v := &path[len(path)-1]
+			if next := g.from(v.node)[v.edge:]; len(next) > 0 {
+				if v.edge++; order[next[0]] == unseen {
+					enter(next[0])
+				} else {
+					v.low = min(v.low, order[next[0]])
+				}
+				continue
+			}
+			if path = path[:len(path)-1]; v.low < v.height {
+				path[len(path)-1].low = min(path[len(path)-1].low, v.low)
+				continue
+			}
+			component := open[v.height-1:]
+			if len(component) > 1 || slices.Contains(g.from(v.node), v.node) {
+				count, first = count+1, min(first, slices.Min(component))
+			}
+			for _, node := range component {
+				order[node] = closed
+			}
+			open = open[:v.height-1]
+		}
+	}
+	return count, first
+}
+
+// cycle returns a shortest way from a node back to it, which there must be.
+func (g *graph) cycle(node int32) (way []int32) {
+	before := map[int32]int32{}
+	for queue := []int32{node}; ; queue = queue[1:] {
+		for _, next := range g.from(queue[0]) {
+			if next == node {
+				for at := queue[0]; at != node; at = before[at] {
+					way = append(way, at)
+				}
+				slices.Reverse(way)
+				return append(way, node)
+			} else if _, seen := before[next]; !seen {
+				before[next], queue = queue[0], append(queue, next)
+			}
+		}
+	}
+}
