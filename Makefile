@@ -2,7 +2,10 @@ LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 MODELS ?= 10000
 
-.PHONY: build test race vet lint check soak bench pgo charts
+WEB := internal/editor/web
+FUZZTIME ?= 1m
+
+.PHONY: build test race vet windows lint web web-check browser check soak fuzz bench pgo charts
 
 build:
 	go build -o bin/ ./cmd/dxex
@@ -16,22 +19,44 @@ race:
 vet:
 	go mod tidy -diff
 	go vet ./...
+
+windows:
 	GOOS=windows GOARCH=arm64 go vet ./...
 
 lint: $(LINT)
 	$(LINT) run
 
+# It runs once, so building it unoptimised saves more than it costs.
 $(LINT):
-	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	GOBIN=$(CURDIR)/bin go install -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	mv bin/golangci-lint $@
 
-check: test race vet lint
+$(WEB)/node_modules: $(WEB)/package-lock.json
+	cd $(WEB) && npm ci
+
+# The editor's page. It is committed as built, so that building dxex needs no Node.
+web: $(WEB)/node_modules
+	cd $(WEB) && npm run check && npm run build
+
+web-check: web
+	git diff --exit-code --stat internal/editor/static
+
+browser: build $(WEB)/node_modules
+	cd $(WEB) && npm test
+
+check: test race vet lint web-check browser
 
 soak:
 	go test -race -v -timeout 0 ./internal/property -models $(MODELS)
 
+fuzz:
+	go test ./modelfile -run ProvedLookahead -machines 1500
+	go test ./modelfile -run '^$$' -fuzz Load -fuzztime $(FUZZTIME)
+	go test ./internal/expr -run '^$$' -fuzz Expression -fuzztime $(FUZZTIME)
+	go test ./internal/table -run '^$$' -fuzz Table -fuzztime $(FUZZTIME)
+
 bench:
-	go test -run '^$$' -bench . -skip Profile ./benchmarks ./internal/fel
+	go test -run '^$$' -bench . -skip Profile ./benchmarks ./internal/fel ./internal/reach
 
 # The profile that guides the compiler for cmd/dxex. Renew it after changing a hot path.
 pgo:

@@ -164,11 +164,12 @@ func (r *reader) time() (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if r.start.Form == "" && r.wantsDates && at.Number > 20_000 && at.Number < 80_000 {
+	switch {
+	case r.start.Form == "" && r.wantsDates && at.Number > 20_000 && at.Number < 80_000:
 		return 0, r.Wrong(r.KeyColumn, "could be a spreadsheet's number for a date: save the column as dates, or set start to take it as a number")
-	} else if r.start.Form == "" {
+	case r.start.Form == "":
 		r.start = table.Instant{Form: at.Form, Time: at.Time}
-	} else if r.start.Form == table.Clock && r.count == 0 && at.Form == table.Date {
+	case r.start.Form == table.Clock && r.count == 0 && at.Form == table.Date:
 		r.start = table.Instant{Form: at.Form, Time: at.Time.Truncate(24 * time.Hour).Add(r.start.Time.Sub(time.Time{}))}
 	}
 	// Seconds and their parts are kept apart, since a Duration spans only 292 years.

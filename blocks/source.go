@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/dxex-sim/dxex/core"
 )
@@ -24,7 +25,7 @@ type Source struct {
 }
 
 func notNegative[T int64 | float64](name string, value T) error {
-	if !(value >= 0) {
+	if value < 0 || math.IsNaN(float64(value)) {
 		return fmt.Errorf("%s is %v: it must be 0 or more", name, value)
 	}
 	return nil

@@ -27,7 +27,7 @@ func TestChild(t *testing.T) {
 
 func child(t *testing.T, line string) *exec.Cmd {
 	cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^TestChild$")
-	cmd.Env = append(os.Environ(), childLine+"="+line)
+	cmd.Env = append(os.Environ(), "GOGC=", childLine+"="+line)
 	return cmd
 }
 

@@ -78,7 +78,8 @@ func (e *estimates) sections() []report.Section {
 	}
 	for i, s := range sections {
 		if len(s.Table) > mostRows+1 {
-			sections[i].Table, sections[i].Notes = s.Table[:mostRows+1], append(s.Notes, fmt.Sprintf("The table shows the first %d rows.", mostRows))
+			s.Table, s.Notes = s.Table[:mostRows+1], append(s.Notes, fmt.Sprintf("The table shows the first %d rows.", mostRows))
+			sections[i] = s
 		}
 	}
 	about := report.Section{Title: "Settings"}

@@ -76,7 +76,7 @@ func steps(text string) (values []string, err error) {
 	value, _ := new(big.Rat).SetString(parts[1]) // the pattern has checked them
 	last, _ := new(big.Rat).SetString(parts[2])
 	step, given := new(big.Rat).SetString(parts[4])
-	if !given && !(value.IsInt() && last.IsInt()) {
+	if !given && (!value.IsInt() || !last.IsInt()) {
 		return nil, fmt.Errorf("a range with fractions needs a step, as in %s:0.1", text)
 	} else if !given {
 		step = big.NewRat(1, 1)

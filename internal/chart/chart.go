@@ -94,7 +94,7 @@ func (c Chart) draw(canvas draw.Canvas) {
 	}
 	rows[0][0].Title.Text, rows[0][0].Title.Padding = label(c.Title), 8
 	canvas.SetColor(color.White)
-	canvas.Fill(canvas.Rectangle.Path())
+	canvas.Fill(canvas.Path())
 	tiles := draw.Tiles{Rows: len(rows), Cols: 1, PadY: 12, PadTop: 8, PadBottom: 8, PadLeft: 8, PadRight: legendWidth + 20}
 	for i, row := range plot.Align(rows, tiles, canvas) {
 		p := rows[i][0]

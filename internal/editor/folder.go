@@ -19,8 +19,8 @@ import (
 type folder string
 
 func folderOf(path string) (folder, string, error) {
-	if real, err := filepath.EvalSymlinks(path); err == nil {
-		path = real
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		path = resolved
 	}
 	dir, err := filepath.Abs(filepath.Dir(path))
 	if err == nil {

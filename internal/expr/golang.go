@@ -113,11 +113,12 @@ func (p *Printer) print(e *Expr) (text string, binds int) {
 	case "%":
 		text = p.call("mod", e)
 	default:
-		if e.Op == "/" && faults(e) {
+		switch {
+		case e.Op == "/" && faults(e):
 			text = p.call("quotient", e)
-		} else if precedence(e.Op) == 0 {
+		case precedence(e.Op) == 0:
 			text = p.call(functions[e.Op].goName, e)
-		} else {
+		default:
 			return p.binary(e), precedence(e.Op)
 		}
 	}

@@ -214,11 +214,12 @@ func (w *coupledWriter) translation(k *spec.Coupling) string {
 			name, first = "sent", name+" := int64(sent); "
 		}
 	}
-	if to == "qss.Signal" && has != "float64" {
+	switch {
+	case to == "qss.Signal" && has != "float64":
 		value = "qss.Signal{Value: float64(" + value + ")}"
-	} else if to == "qss.Signal" {
+	case to == "qss.Signal":
 		value = "qss.Signal{Value: " + value + "}"
-	} else if has != to {
+	case has != to:
 		value = to + "(" + value + ")"
 	}
 	return fmt.Sprintf("func(%s %s) %s { %sreturn %s }", name, from, to, first, value)

@@ -63,7 +63,7 @@ var Standard = sync.OnceValue(func() []*Block {
 	return append(all,
 		must("Statistics", "Gives the mean, deviation, quantiles and time-weighted mean of numbers", &blocks.Statistics{}),
 
-		must("Integrator", "Integrates a signal by a quantised-state method", &qss.Integrator{}),
+		must("Integrator", "Integrates a signal by a quantised-state method", &qss.Integrator{Method: qss.QSS3}),
 		must("Constant", "A signal with one value", &qss.Constant{Value: 1}),
 		must("Step", "A signal that jumps once", &qss.Step{To: 1}),
 		must("Ramp", "A signal that changes at a steady rate", &qss.Ramp{Slope: 1}),

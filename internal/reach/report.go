@@ -90,9 +90,10 @@ func (e *explorer) conclude(stopped error) (*Report, error) {
 			continue
 		}
 		f, path := Finding{Kind: []string{Violation, Fault, ZeroTimeLoop, Deadlock}[i], Message: at.message}, e.pathTo(at.state)
-		if f.Kind == Fault {
+		switch f.Kind {
+		case Fault:
 			path = append(path, none)
-		} else if f.Kind == ZeroTimeLoop {
+		case ZeroTimeLoop:
 			path = append(path, round...)
 		}
 		f.Replay = e.replayOf(path, f.Message)

@@ -76,8 +76,8 @@ func Load(path string, o Options, log *document.Log) (*Model, error) {
 
 func realPath(path string) string {
 	path, _ = filepath.Abs(path) // at worst, a cycle is found a round later
-	if real, err := filepath.EvalSymlinks(path); err == nil {
-		return real
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		return resolved
 	}
 	return path
 }
@@ -125,19 +125,20 @@ func (r reader) importFile(n *yaml.Node) {
 		return
 	}
 	path := Relative(r.doc.Path, name)
-	real := realPath(path)
-	if i := slices.IndexFunc(r.importer, func(p string) bool { return realPath(p) == real }); i >= 0 {
+	resolved := realPath(path)
+	if i := slices.IndexFunc(r.importer, func(p string) bool { return realPath(p) == resolved }); i >= 0 {
 		r.errorf(n, "import cycle: %s imports %s", strings.Join(r.importer[i:], " imports "), path)
 		return
-	} else if r.read[real] {
+	} else if r.read[resolved] {
 		return
 	}
 	var err error
-	if r.Read == nil && irregular(path) {
+	switch {
+	case r.Read == nil && irregular(path):
 		err = errors.New("it is not a regular file")
-	} else if len(r.read) >= MaxFiles {
+	case len(r.read) >= MaxFiles:
 		r.errorf(n, "the model has more than the limit of %d files", MaxFiles)
-	} else {
+	default:
 		_, _, err = r.file(path)
 	}
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {

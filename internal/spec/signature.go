@@ -98,13 +98,14 @@ func (r reader) refuseReserved(key *yaml.Node) {
 }
 
 func (r reader) portType(t *Type, e document.Entry) reflect.Type {
-	if e.Value.Kind != yaml.ScalarNode || e.Value.Value == "" {
+	switch {
+	case e.Value.Kind != yaml.ScalarNode || e.Value.Value == "":
 		r.errorf(e.Key, "port %s needs a type: int, float, bool or string", e.Key.Value)
-	} else if PortTypes[e.Value.Value] == nil {
+	case PortTypes[e.Value.Value] == nil:
 		r.unknown(r.doc.At(e.Value), "port type", e.Value.Value, []string{"int", "float", "bool", "string", "signal"})
-	} else if PortTypes[e.Value.Value] == Signal && t.Machine != nil {
+	case PortTypes[e.Value.Value] == Signal && t.Machine != nil:
 		r.errorf(e.Value, "a state machine cannot have a signal port: it can send a float to one, and read one through a Sampler or a Crossing")
-	} else {
+	default:
 		return PortTypes[e.Value.Value]
 	}
 	return nil

@@ -132,7 +132,7 @@ func (c Change) apply(root *yaml.Node, steps []step) (depth int, e effect, err e
 		at.in.Content = slices.Delete(at.in.Content, first, first+len(nodes))
 		return depth, removed, nil
 	case "first":
-		at.in.Content = append(nodes, slices.Delete(at.in.Content, first, first+len(nodes))...)
+		at.in.Content = slices.Concat(nodes, slices.Delete(at.in.Content, first, first+len(nodes)))
 		return depth - 1, replaced, nil
 	case "rename":
 		name, err := c.value()

@@ -163,11 +163,12 @@ func (w *Watcher) tapSources(m *kernel.Coupled, target *kernel.Port, s *series) 
 					w.taps[c.Path()] = append(w.taps[c.Path()], tap{series: s, port: p.name, delay: delay})
 				}
 				for _, k := range from.Couplings {
-					if k.Spec == nil {
+					switch {
+					case k.Spec == nil:
 						follow(k.To, delay, changed)
-					} else if k.To != nil {
+					case k.To != nil:
 						follow(k.To, delay+k.Spec.Delay, changed || k.Spec.Translate != nil)
-					} else if from.Owner != target.Owner && slices.Contains(k.Spec.Fan.To, target) {
+					case from.Owner != target.Owner && slices.Contains(k.Spec.Fan.To, target):
 						follow(target, delay+k.Spec.Delay, changed)
 					}
 				}

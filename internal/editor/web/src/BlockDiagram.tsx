@@ -6,6 +6,7 @@ import { arrange, Badge, Canvas, rowHeight, useClasses, widthOf, type Element, t
 import { couple } from "./changes";
 import { useEditor } from "./context";
 import { all, at, ends, findType, problemsAt, signature, text, typeName, type End, type Type } from "./model";
+import { brief, stateLines } from "./values";
 import { join, type Level } from "./place";
 
 type Block = Node<Element & { name: string; kind: string; ports: Port[]; state: string[]; active?: boolean }>;
@@ -40,10 +41,6 @@ const nodeTypes = { block: BlockView };
 const inputs = "<in>";
 const outputs = "<out>";
 
-export function stateLines(state: Record<string, unknown> = {}): string[] {
-  const short = (_: string, v: unknown): unknown => (typeof v === "number" && !Number.isInteger(v) ? Number(v.toPrecision(6)) : v);
-  return Object.entries(state).slice(0, 10).map(([name, value]) => `${name} = ${JSON.stringify(value, short)}`);
-}
 
 function block(id: string, data: Block["data"]): Block {
   const [left, right] = [true, false].map((input) => data.ports.filter((p) => p.input === input).map((p) => p.name + (p.array ? "[ ]" : ""))) as [string[], string[]];
@@ -78,7 +75,7 @@ function blocks(view: View, { type, path }: Level, shot?: Snapshot): Block[] {
     return block(c.key, {
       name: c.key + (at(c, "count") ? `[${text(c, "count")}]` : ""), kind: typeName(c), ports: signature(view, typeName(c))?.ports ?? [],
       selection: { section: "components", key: c.key }, problems: problemsAt(view, type.file, [...type.path, "components", c.key]),
-      state: path === undefined ? [] : stateLines(shot?.states[instance(path, c)]),
+      state: path === undefined ? [] : stateLines(shot?.states[instance(path, c)], 10),
       active: here !== undefined && shot?.events.some((e) => e.model.startsWith(here) && /^($|[.[])/.test(e.model.slice(here.length))),
     });
   });
@@ -98,9 +95,8 @@ function links(view: View, { type, path }: Level, nodes: Block[], shot?: Snapsho
     if (!has(source, from.port, false) || !has(target, to.port, true)) return []; // the list of problems leads to it
     const passing = shot && path !== undefined ? messages(view, shot, type, path, from.component ? from : to, from.component ? "out" : "in") : [];
     const lines = ["for", "delay", "map"].filter((key) => at(coupling, key)).map((key) => `${key} ${text(coupling, key)}`);
-    if (passing.length > 0) lines.push(passing.slice(0, 8).map((m) => JSON.stringify(m)).join(", "));
     const problems = problemsAt(view, type.file, [...type.path, "couplings", coupling.key]);
-    const data = { lines, live: passing.length > 0, problems, selection: { section: "couplings", key: coupling.key } as const };
+    const data = { lines, passing: passing.slice(0, 8).map(brief).join(", "), problems, selection: { section: "couplings", key: coupling.key } as const };
     return [{ id: coupling.key, source, target, sourceHandle: from.port, targetHandle: to.port, data }];
   });
 }

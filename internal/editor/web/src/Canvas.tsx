@@ -14,11 +14,12 @@ import type { Selection } from "./place";
 export const rowHeight = 20;
 
 export function widthOf(lines: string[]): number {
-  return Math.min(Math.max(0, ...lines.map((line) => line.length)), 44) * 7.3 + 20;
+  return Math.min(Math.max(0, ...lines.map((line) => line.length)), 44) * 7.3 + 24;
 }
 
 export type Element = { selection?: Selection; problems: Problem[] };
-export type Link = Edge<Element & { lines: string[]; live?: boolean; points?: XYPosition[]; centre?: XYPosition }>;
+/** The layout gives a link points to follow, or if it leads back a lane below the boxes. What is passing takes no room, so a step moves nothing. */
+export type Link = Edge<Element & { lines: string[]; passing?: string; points?: XYPosition[]; centre?: XYPosition; lane?: number }>;
 
 /** Places the nodes. With routed, the edges also follow the layout, and not the nodes' handles. */
 export function arrange(nodes: Node[], edges: Link[], rankdir: "LR" | "TB", routed: boolean): void {
@@ -34,10 +35,16 @@ export function arrange(nodes: Node[], edges: Link[], rankdir: "LR" | "TB", rout
     const { x, y, width, height } = graph.node(node.id);
     Object.assign(node, { position: { x: x - width / 2, y: y - height / 2 }, measured: { width, height } });
   }
+  let lanes = 0;
   for (const edge of edges) {
     const placed = graph.edge(edge.source, edge.target, edge.id);
-    const backward = graph.node(edge.source).x > graph.node(edge.target).x;
-    if (placed && (routed || backward || placed.points.length > 3)) Object.assign(edge.data!, { points: placed.points, centre: { x: placed.x, y: placed.y } });
+    const [from, to] = [graph.node(edge.source).x, graph.node(edge.target).x];
+    if (!routed && from >= to) {
+      const passed = nodes.map((n) => graph.node(n.id)).filter(({ x }) => x >= to && x <= from);
+      edge.data!.lane = Math.max(...passed.map(({ y, height }) => y + height / 2)) + 24 * ++lanes;
+    } else if (routed || placed.points.length > 3) {
+      Object.assign(edge.data!, { points: placed.points, centre: { x: placed.x, y: placed.y } });
+    }
   }
 }
 
@@ -68,26 +75,26 @@ function detour({ sourceX, sourceY, targetX, targetY }: EdgeProps<Link>, points:
 }
 
 function route(props: EdgeProps<Link>): [string, number, number] {
-  const { points, centre } = props.data!;
+  const { points, centre, lane } = props.data!;
   if (points && centre && !props.sourceHandleId) return [through(points), centre.x, centre.y];
-  if (points && props.sourceX < props.targetX) return detour(props, points);
-  const below = props.source === props.target ? props.sourceY + 70 : points?.[points.length >> 1]?.y;
-  const [path, x, y] = getSmoothStepPath({ ...props, centerY: below });
+  if (points) return detour(props, points);
+  const [path, x, y] = getSmoothStepPath({ ...props, centerY: lane });
   return [path, x, y];
 }
 
 function LinkView(props: EdgeProps<Link>): ReactNode {
   const { select } = useEditor();
   const data = props.data!;
-  const classes = `${useClasses(data)} ${data.live ? "live" : ""}`;
+  const classes = `${useClasses(data)} ${data.passing ? "live" : ""}`;
   const [path, x, y] = route(props);
   return (
     <>
       <BaseEdge path={path} markerEnd={props.markerEnd} className={classes} />
-      {data.lines.length + data.problems.length > 0 && (
+      {(data.lines.length + data.problems.length > 0 || data.passing) && (
         <EdgeLabelRenderer>
           <div className={`label nopan ${classes}`} style={{ transform: `translate(-50%, -50%) translate(${x}px, ${y}px)` }} onClick={() => select(data.selection)}>
             {data.lines.map((line, i) => <div key={i}>{line}</div>)}
+            {data.passing && <div className="state">{data.passing}</div>}
             <Badge problems={data.problems} />
           </div>
         </EdgeLabelRenderer>
@@ -97,8 +104,8 @@ function LinkView(props: EdgeProps<Link>): ReactNode {
 }
 
 const edgeTypes = { default: LinkView };
-const edgeOptions = { markerEnd: { type: MarkerType.ArrowClosed, width: 18, height: 18, color: "#5b6773" } };
-const fit = { padding: 0.12, maxZoom: 1.1 };
+const edgeOptions = { markerEnd: { type: MarkerType.ArrowClosed, width: 24, height: 24, markerUnits: "userSpaceOnUse", color: "#5b6773" } };
+const fit = { padding: { x: "40px", y: "16px" }, maxZoom: 1.1 } as const;
 
 interface Props {
   nodes: Node<Element>[];

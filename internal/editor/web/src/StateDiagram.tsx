@@ -2,12 +2,12 @@
 import { Handle, Panel, Position, type Node, type NodeProps } from "@xyflow/react";
 import type { ReactNode } from "react";
 import type { Value } from "./api";
-import { stateLines } from "./BlockDiagram";
 import { arrange, Badge, Canvas, rowHeight, useClasses, widthOf, type Element, type Link } from "./Canvas";
 import { statements } from "./changes";
 import { useEditor } from "./context";
 import { all, at, problemsAt, text, type Type } from "./model";
 import type { Level } from "./place";
+import { brief, stateLines } from "./values";
 
 type Step = Element & { lines: string[] };
 /** A transition that leads back to its own phase is listed within it. */
@@ -80,7 +80,7 @@ export function StateDiagram({ level: { type, path } }: { level: Level }): React
   arrange(nodes, edges, "TB", true);
   const name = (id: string): string => id.slice("phase ".length);
   const last = run.shot?.events.find((e) => e.model === path);
-  const bags = (["in", "out"] as const).flatMap((side) => Object.entries(last?.[side] ?? {}).map(([port, bag]) => `${side} ${port}: ${JSON.stringify(bag)}`));
+  const bags = (["in", "out"] as const).flatMap((side) => Object.entries(last?.[side] ?? {}).map(([port, bag]) => `${side} ${port}: ${brief(bag)}`));
   return (
     <Canvas nodes={nodes} edges={edges} nodeTypes={nodeTypes} editable={type.own} connect={(c) => add(name(c.source), name(c.target))}>
       {state && <Panel position="top-left" className="box variables">{[...stateLines(state), ...bags].map((line) => <div key={line} className="row state">{line}</div>)}</Panel>}

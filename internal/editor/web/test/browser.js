@@ -6,9 +6,10 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { after, before } from "node:test";
+import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
-const root = path.resolve(import.meta.dirname, "../../../..");
+const root = fileURLToPath(new URL("../../../..", import.meta.url));
 export const dxex = process.env.DXEX ?? path.join(root, "bin/dxex");
 export const examples = path.join(root, "examples/models");
 
