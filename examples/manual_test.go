@@ -4,7 +4,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -12,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/internal/filetest"
 )
 
 func read(t *testing.T, path string) string {
@@ -28,19 +28,12 @@ func command(t *testing.T, dir, name string, args ...string) string {
 	return string(out)
 }
 
-var console = regexp.MustCompile("(?s)```console\n\\$ (.*?)\n(.*?)```")
-
-// shown matches what the manual shows of an output, in which "..." stands for any text.
-func shown(output string) string {
-	return "(?s)^" + strings.NewReplacer(`\.\.\.`+"\n", ".*", `\.\.\.`, ".*").Replace(regexp.QuoteMeta(output)) + "$"
-}
-
 func TestTutorial(t *testing.T) {
-	blocks := console.FindAllStringSubmatch(read(t, "../docs/tutorial.md"), -1)
+	blocks := filetest.Console.FindAllStringSubmatch(read(t, "../docs/tutorial.md"), -1)
 	require.GreaterOrEqual(t, len(blocks), 5)
 	for _, s := range blocks {
 		words := strings.Fields(strings.Replace(s[1], "localhost:9100", "127.0.0.1:0", 1))
-		assert.Regexp(t, shown(s[2]), command(t, "..", words[0], words[1:]...))
+		assert.Regexp(t, filetest.Shown(s[2]), command(t, "..", words[0], words[1:]...))
 	}
 	assert.LessOrEqual(t, strings.Count(read(t, "tutorial/1-server/main.go"), "\n"), 60)
 }

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -109,4 +110,12 @@ func Seed(f *testing.F, n int, samples ...string) {
 		}
 		f.Add(text)
 	}
+}
+
+// Console matches a command in the manual, and what it prints.
+var Console = regexp.MustCompile("(?s)```console\n\\$ (.*?)\n(.*?)```")
+
+// Shown matches what the manual shows of an output, in which "..." stands for any text.
+func Shown(output string) string {
+	return "(?s)^" + strings.NewReplacer(`\.\.\.`+"\n", ".*", `\.\.\.`, ".*").Replace(regexp.QuoteMeta(output)) + "$"
 }

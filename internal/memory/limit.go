@@ -90,7 +90,8 @@ func (e *Exceeded) Error() string {
 // Spare returns how much of a limit the process leaves unused, and how much it uses.
 func Spare(limit int64) (spare, used int64, err error) {
 	if limit == 0 {
-		limit = math.MaxInt64
+		_, used = needed(0)
+		return math.MaxInt64 - used, used, nil
 	}
 	program := Program()
 	if _, used = needed(program); used > limit/2 { // close enough for garbage to matter
