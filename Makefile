@@ -5,7 +5,7 @@ MODELS ?= 10000
 WEB := internal/editor/web
 FUZZTIME ?= 1m
 
-.PHONY: build test race vet windows lint web web-check browser check soak fuzz bench pgo charts
+.PHONY: build test race vet windows tools lint web web-check browser check soak fuzz bench pgo charts
 
 build:
 	go build -o bin/ ./cmd/dxex
@@ -22,6 +22,8 @@ vet:
 
 windows:
 	GOOS=windows GOARCH=arm64 go vet ./...
+
+tools: $(LINT)
 
 lint: $(LINT)
 	$(LINT) run

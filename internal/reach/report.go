@@ -70,11 +70,12 @@ func (e *explorer) conclude(stopped error) (*Report, error) {
 	r := &e.report
 	r.States, r.Complete, r.Resolution, r.explorer = len(e.states), stopped == nil, e.clock.resolution, e
 	r.UnreachedPhases, r.UnreachedTransitions, r.Findings = []Unreached{}, []Unreached{}, []Finding{}
-	if errors.Is(stopped, context.Canceled) {
+	switch {
+	case errors.Is(stopped, context.Canceled):
 		r.Stopped = "it was interrupted"
-	} else if stopped != nil {
+	case stopped != nil:
 		r.Stopped = stopped.Error()
-	} else {
+	default:
 		e.listUnreached()
 	}
 	r.Proved = r.Complete && e.violated.message == "" && e.faulted.message == ""
