@@ -20,7 +20,7 @@ import (
 type Model struct {
 	name, summary string
 	defaults      reflect.Value
-	construct     func(params reflect.Value) (*core.Coupled, error)
+	construct     func(params values) (*core.Coupled, error)
 	file          *spec.Model // if it comes from one
 	// block makes the entry an atomic for model files, and no model.
 	block func() (*library.Block, error)
@@ -39,7 +39,7 @@ func Block(name, summary string, prototype core.Atomic) Model {
 // tag, and a `help` tag says what it means. Build is called once for each run, and
 // returns an error for a value that is out of range.
 func Define[P any](name, summary string, defaults P, build func(P) (*core.Coupled, error)) Model {
-	return Model{name: name, summary: summary, defaults: reflect.ValueOf(&defaults).Elem(), construct: func(params reflect.Value) (*core.Coupled, error) {
+	return Model{name: name, summary: summary, defaults: reflect.ValueOf(&defaults).Elem(), construct: func(params values) (*core.Coupled, error) {
 		return build(params.Interface().(P))
 	}}
 }
@@ -67,10 +67,17 @@ func parameters(params reflect.Value) []parameter {
 	return list
 }
 
+// values are those of all a model's parameters.
+type values struct {
+	reflect.Value
+	// given has those that the user has set. A path among them is relative to where it was typed.
+	given map[string]any
+}
+
 // settle returns the model's parameters after settings of the form NAME=VALUE.
-func (m Model) settle(settings []string) (params reflect.Value, err error) {
-	params = kernel.Addressable(m.defaults)
-	known := parameters(params)
+func (m Model) settle(settings []string) (params values, err error) {
+	params = m.at(map[string]any{})
+	known := parameters(params.Value)
 	for _, setting := range settings {
 		name, text, ok := strings.Cut(setting, "=")
 		if !ok {
@@ -83,19 +90,20 @@ func (m Model) settle(settings []string) (params reflect.Value, err error) {
 		if err := known[i].set(text); err != nil {
 			return params, fmt.Errorf("parameter %s is %q: %w", name, text, err)
 		}
+		params.given[name] = known[i].value.Interface()
 	}
 	return params, nil
 }
 
 // at returns the model's parameters with some values, each of its parameter's type.
-func (m Model) at(point map[string]any) reflect.Value {
+func (m Model) at(point map[string]any) values {
 	params := kernel.Addressable(m.defaults)
 	for _, p := range parameters(params) {
 		if value, given := point[p.name]; given {
 			p.value.Set(reflect.ValueOf(value))
 		}
 	}
-	return params
+	return values{params, point}
 }
 
 // build makes the model with some settings.
@@ -107,7 +115,7 @@ func (m Model) build(settings []string) (*core.Coupled, error) {
 	return m.buildFrom(params)
 }
 
-func (m Model) buildFrom(params reflect.Value) (model *core.Coupled, err error) {
+func (m Model) buildFrom(params values) (model *core.Coupled, err error) {
 	defer func() {
 		if value := recover(); value != nil {
 			err = kernel.Recovered(value)

@@ -62,25 +62,14 @@ func (c catalogue) inspect(path string) (Model, document.Problems, error) {
 	for i, p := range params {
 		m.defaults.Field(i).Set(reflect.ValueOf(p.Default))
 	}
-	m.construct = func(params reflect.Value) (*core.Coupled, error) {
-		built, err := build.New(file, build.Options{Params: m.changed(params)})
+	m.construct = func(params values) (*core.Coupled, error) {
+		built, err := build.New(file, build.Options{Params: params.given})
 		if err != nil {
 			return nil, err
 		}
 		return built.Coupled, nil
 	}
 	return m, log.Problems(), nil
-}
-
-// changed returns the parameters that differ from their defaults.
-func (m Model) changed(params reflect.Value) map[string]any {
-	values, defaults := map[string]any{}, parameters(m.defaults)
-	for i, p := range parameters(params) {
-		if !p.value.Equal(defaults[i].value) {
-			values[p.name] = p.value.Interface()
-		}
-	}
-	return values
 }
 
 // buildFile is build for what needs more of a file's model than a run does.
@@ -92,6 +81,6 @@ func (m Model) buildFile(settings []string, options build.Options) (*build.Model
 	if err != nil {
 		return nil, err
 	}
-	options.Params = m.changed(params)
+	options.Params = params.given
 	return build.New(m.file, options)
 }

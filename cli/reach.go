@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -61,9 +60,9 @@ func (v *verifier) verify(m Model) error {
 	if err != nil {
 		return err
 	}
-	v.Params, v.Classic, v.Resolution, v.MemoryLimit = m.changed(params), v.options.Formalism == dxex.Classic, v.options.Resolution, v.options.MemoryLimit
+	v.Params, v.Classic, v.Resolution, v.MemoryLimit = params.given, v.options.Formalism == dxex.Classic, v.options.Resolution, v.options.MemoryLimit
 	for path, extensions := range map[string][]string{v.dot: {".dot", ".gv"}, v.witness: {".json"}} {
-		if path != "" && !slices.Contains(extensions, filepath.Ext(path)) && !isStream(path) || slices.Contains(m.file.Files, path) {
+		if path != "" && !slices.Contains(extensions, filepath.Ext(path)) && !isStream(path) || slices.ContainsFunc(m.file.Files, func(own string) bool { return sameFile(own, path) }) {
 			return fmt.Errorf("cannot write to %s: name a %s file that is no part of the model", path, extensions[0])
 		}
 	}
@@ -71,9 +70,16 @@ func (v *verifier) verify(m Model) error {
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(show(v.cmd, v.json, report, func(w io.Writer) { v.describe(w, m.name, report) }), v.write(report)); err != nil {
-		return err
-	}
+	return errors.Join(show(v.cmd, v.json, report, func(w io.Writer) { v.describe(w, m.name, report) }), v.write(report), v.verdict(report))
+}
+
+func sameFile(a, b string) bool {
+	first, _ := os.Stat(a) // what is not there is the same as nothing
+	second, _ := os.Stat(b)
+	return os.SameFile(first, second)
+}
+
+func (v *verifier) verdict(report *reach.Report) error {
 	switch {
 	case len(report.Findings) > 0 && (v.strict || report.Findings[0].Kind == reach.Violation || report.Findings[0].Kind == reach.Fault):
 		return failure{errors.New(headings[report.Findings[0].Kind] + ": " + report.Findings[0].Message)}

@@ -21,6 +21,8 @@ func TestReachStatuses(t *testing.T) {
 		got := call(t.Context(), nil, "reach "+path+" "+flags)
 		assert.Equal(t, want, got.status, flags, got.stderr)
 	}
+	asJSON := filetest.Write(t, "a.json", wanderer)
+	assert.Equal(t, exitUsage, call(t.Context(), nil, "reach "+asJSON+" --witness="+strings.Replace(asJSON, "a.json", "./a.json", 1)).status)
 	assert.Subset(t, parse(t, succeed(t, "reach --json "+path)), map[string]any{"states": 6.0, "deadlocks": 1.0, "zero_time_loops": 0.0, "complete": true, "proved": true})
 }
 

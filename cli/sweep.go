@@ -2,14 +2,10 @@ package cli
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
-	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,7 +13,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/build"
 	"github.com/dxex-sim/dxex/internal/document"
 	"github.com/dxex-sim/dxex/internal/suggest"
 	"github.com/dxex-sim/dxex/sweep"
@@ -73,8 +68,11 @@ func (s *sweeper) sweep(m Model) error {
 	}
 	if err := cmp.Or(s.checkFlags(), s.readPrecision()); err != nil {
 		return err
-	} else if err := s.try(m); err != nil {
+	} else if err := s.try(); err != nil {
 		return err
+	}
+	if e.About = s.about(m); s.cmd.Context().Err() != nil {
+		return errInterrupted
 	}
 	page, err := openReport(s.cmd, part.path(s.report), m.name)
 	if err != nil {
@@ -136,16 +134,12 @@ func (s *sweeper) readPrecision() error {
 	return nil
 }
 
-// try builds a few points, so that a mistake which they all share stops the sweep before it has written anything.
-func (s *sweeper) try(m Model) (first error) {
-	e, longest := &s.experiment, 1
-	for _, p := range e.Params {
-		longest = max(longest, len(p.Values))
-	}
-	for i := range min(longest, 100) {
-		point := map[string]any{}
-		for _, p := range e.Params {
-			point[p.Name] = p.Values[min(i*longest/min(longest, 100), len(p.Values)-1)]
+// try looks for a point that can be built, so that a mistake which all share stops the sweep before it has written anything.
+func (s *sweeper) try() (first error) {
+	e, tried := &s.experiment, 0
+	for point := range grid(e.Params) {
+		if tried++; tried > 10_000 { // the rest may be sound
+			return nil
 		}
 		model, err := buildWithin(s.cmd.Context(), e.Options.MemoryLimit, func() (*core.Coupled, error) { return e.Build(point) })
 		if first = cmp.Or(first, err); errors.Is(err, errInterrupted) {
@@ -157,61 +151,7 @@ func (s *sweeper) try(m Model) (first error) {
 		if findResults(declared(model), "", results); e.Precision != nil && results[e.Precision.Result] == nil {
 			return suggest.Unknown("result", e.Precision.Result, slices.Sorted(maps.Keys(results)))
 		}
-		e.About = s.about(m, point)
 		return nil
 	}
 	return first
-}
-
-// about returns what the results depend on beside the plan. A file counts by its content, so an experiment can be moved.
-func (s *sweeper) about(m Model, point map[string]any) map[string]string {
-	about, files := map[string]string{"model": m.name}, []string{}
-	if s.cmd.Flags().Changed("until") {
-		about["until"] = fmt.Sprint(s.until)
-	}
-	if s.stopWhen != nil {
-		about["stop condition"] = fmt.Sprintf("%s, every %v", strings.Join(s.stopWhen, " or "), s.checkEvery)
-	}
-	for _, p := range parameters(m.defaults) {
-		values := []any{p.value.Interface()}
-		if i := slices.IndexFunc(s.experiment.Params, func(a sweep.Param) bool { return a.Name == p.name }); i >= 0 {
-			values = s.experiment.Params[i].Values
-		} else if p.value.Kind() <= reflect.Float64 || p.value.Kind() == reflect.String {
-			about["parameter "+p.name] = fmt.Sprint(p.value)
-		}
-		for _, value := range values {
-			if v := reflect.ValueOf(value); v.Kind() == reflect.String {
-				files = append(files, v.String())
-			}
-		}
-	}
-	if m.file != nil {
-		about["model"], about["model's checksum"] = filepath.Base(m.name), checksum(m.file.Files)
-		_, _ = build.New(m.file, build.Options{Params: m.changed(m.at(point)), Allow: func(path string) error { // it has just been built
-			files = append(files, path)
-			return nil
-		}})
-	}
-	if sum := checksum(files); sum != "" {
-		about["data's checksum"] = sum
-	}
-	return about
-}
-
-// checksum digests those of some paths that are regular files, each once. It is "" if there are none.
-func checksum(paths []string) string {
-	hash, seen := sha256.New(), map[string]bool{}
-	for _, path := range paths {
-		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || seen[path] {
-			continue
-		}
-		if file, err := os.Open(path); err == nil { // a run will report one that cannot be read
-			_, _ = io.Copy(hash, file)
-			_, seen[path] = file.Close(), true
-		}
-	}
-	if len(seen) == 0 {
-		return ""
-	}
-	return fmt.Sprintf("%.16x", hash.Sum(nil))
 }

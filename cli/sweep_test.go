@@ -81,6 +81,18 @@ func TestSweepRefusesAFileOnceTheModelOrItsDataHasChanged(t *testing.T) {
 	}
 }
 
+func TestSweepKnowsTheDataOfEveryPoint(t *testing.T) {
+	model := filetest.Write(t, "in/a.yaml", `{dxex: 1, top: M, results: {rows: sum(s.count)}, types: {M: {params: {n: 1, log: t.csv},
+	  components: {s: {type: Stream, count: n, params: {file: log}}}}}}`, "in/t.csv", "time\n1\n", "t.csv", "time\n1\n2\n")
+	t.Chdir(filepath.Dir(filepath.Dir(model)))
+	assert.Regexp(t, `rows +2`, succeed(t, "run in/a.yaml -p log=t.csv"), "a path that is typed is from here, even if it is the default")
+	const line = "sweep in/a.yaml -p n=0,1 --output=out.csv"
+	succeed(t, line)
+	require.NoError(t, os.WriteFile("in/t.csv", []byte("time\n5\n"), 0o600))
+	assert.Contains(t, call(t.Context(), nil, line).stderr, "data's checksum")
+	assert.Contains(t, call(t.Context(), nil, "sweep in/a.yaml -p n=-1,1 -p log=t.csv,none.csv").stderr, "3 of 4 runs failed")
+}
+
 func TestFailedRunIsRecordedAndTheOthersGoOn(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a.csv")
 	got := call(t.Context(), testModels, "sweep ticker -p panics=true,false --output="+path)
@@ -91,7 +103,7 @@ func TestFailedRunIsRecordedAndTheOthersGoOn(t *testing.T) {
 
 func TestRanges(t *testing.T) {
 	for list, want := range map[string]string{
-		"1..4": "[1 2 3 4]", "0.1..0.3:0.1": "[0.1 0.2 0.3]", "1..-1:-1, 7": "[1 0 -1 7]", "1..10:4": "[1 5 9]", "1e-3..1:x10": "[0.001 0.01 0.1 1]",
+		"1..4": "[1 2 3 4]", "1\n2,3": "[1 2 3]", "0.1..0.3:0.1": "[0.1 0.2 0.3]", "1..-1:-1, 7": "[1 0 -1 7]", "1..10:4": "[1 5 9]", "1e-3..1:x10": "[0.001 0.01 0.1 1]",
 		"0..0.5": "needs a step", "3..1": "does not lead", "1..2:0": "does not lead", "1:5": "a range is", "0..8:x2": "above 0", "1..1e9": "limit",
 	} {
 		values, err := expand(list, true)

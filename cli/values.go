@@ -4,6 +4,8 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"iter"
+	"maps"
 	"math/big"
 	"reflect"
 	"regexp"
@@ -36,11 +38,28 @@ func (m Model) axes(settings []string) (all []sweep.Param, err error) {
 			if err != nil {
 				return nil, err
 			}
-			axis.Values = append(axis.Values, parameters(params)[i].value.Interface())
+			axis.Values = append(axis.Values, params.given[name])
 		}
 		all = append(all, axis)
 	}
 	return all, nil
+}
+
+// grid yields each combination of the parameters' values.
+func grid(params []sweep.Param) iter.Seq[map[string]any] {
+	return func(yield func(map[string]any) bool) {
+		if len(params) == 0 {
+			yield(map[string]any{})
+			return
+		}
+		for point := range grid(params[1:]) {
+			for _, value := range params[0].Values {
+				if point[params[0].Name] = value; !yield(maps.Clone(point)) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func expand(list string, numeric bool) (values []string, err error) {
@@ -48,8 +67,9 @@ func expand(list string, numeric bool) (values []string, err error) {
 		return []string{""}, nil
 	}
 	reader := csv.NewReader(strings.NewReader(list))
-	reader.TrimLeadingSpace, reader.LazyQuotes = true, true
-	items, err := reader.Read()
+	reader.TrimLeadingSpace, reader.LazyQuotes, reader.FieldsPerRecord = true, true, -1
+	lines, err := reader.ReadAll()
+	items := slices.Concat(lines...)
 	if err != nil || !numeric {
 		return items, err
 	}

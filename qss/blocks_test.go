@@ -128,3 +128,30 @@ func TestWrongSettingsAreRefused(t *testing.T) {
 		assert.ErrorContains(t, block.Validate(), want)
 	}
 }
+
+func TestFunctionMissesNoPeak(t *testing.T) {
+	for expression, area := range map[string]float64{
+		"exp(-(now - c) * (now - c))":                         math.Sqrt(math.Pi),
+		"1e-4 / (1e-8 + (now - c) * (now - c))":               math.Pi,
+		"1e-4 * pow(1e-8 + (now - c) * (now - c), -1)":        math.Pi,
+		"tanh(100 * (now - c)) - tanh(100 * (now - c - 0.5))": 1,
+		"1 + x": 100, // which never comes
+	} {
+		for _, centre := range []float64{6, 20, 50, 77.7} {
+			b := newBench()
+			f := core.Add(b.Coupled, "f", &Function{Expression: expression, Constants: map[string]float64{"c": centre}})
+			x := core.Add(b.Coupled, "x", &Integrator{})
+			core.Connect(&f.Out, &x.In)
+			assert.InEpsilon(t, area, x.Value(b.run(t, dxex.Options{Until: 100}).EndTime), 2e-3, "%s at %v", expression, centre)
+		}
+	}
+}
+
+func TestFunctionWaitsForAnInputThatItCannotDoWithout(t *testing.T) {
+	b := newBench()
+	f := core.Add(b.Coupled, "f", &Function{Expression: "1 / x"})
+	core.Connect(b.shot(1.5, 4), &f.X)
+	b.sample("f", &f.Out, 1)
+	b.run(t, dxex.Options{Until: 2})
+	assert.Equal(t, []sample{{0, 0}, {1, 0}, {2, 0.25}}, b.got["f"])
+}

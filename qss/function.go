@@ -9,9 +9,9 @@ import (
 	"github.com/dxex-sim/dxex/internal/taylor"
 )
 
-// A Function sends an expression of up to three signals. It waits until each that it uses has
-// come. It renews its output when that is off by a quantum, which is as for an [Integrator],
-// and where a comparison in it changes.
+// A Function sends an expression of up to three signals. It renews its output when that is off
+// by a quantum, which is as for an [Integrator], and where a comparison in it changes. While it has
+// no value for want of an input, as 1/x has none before x has come, it sends nothing.
 //
 // The expression is one of a model file, over x, y, z, now and the Constants. It cannot
 // round, draw random numbers or work on whole numbers.
@@ -39,8 +39,13 @@ func (f *Function) Validate() (err error) {
 	return validQuanta(f.Quantum, f.Absolute)
 }
 
-func (f *Function) Init(*core.Context) {
-	if f.waiting = f.formula.Uses; f.waiting != [3]bool{} {
+func (f *Function) Init(c *core.Context) {
+	f.waiting = f.formula.Uses
+	f.wake(c.Now())
+}
+
+func (f *Function) wake(now core.Time) {
+	if f.atOnce(); f.waiting != [3]bool{} && !(poly.Poly{f.at(now, 0).Series[0]}).Finite() {
 		f.gap = core.Infinity
 	}
 }
@@ -82,6 +87,7 @@ func (f *Function) Internal(c *core.Context) {
 		f.after(now, gap)
 		return
 	}
+	gap = min(gap, max(r.Approach, now*1e-12)) // which still gets past a pole
 	// The next terms of a series can vanish by chance, so the step is tried on the expression itself.
 	holds := func(later core.Time) bool {
 		then := f.at(now, later)
@@ -105,7 +111,5 @@ func (f *Function) External(c *core.Context, _ core.Time) {
 	for i, in := range [...]*core.In[Signal]{&f.X, &f.Y, &f.Z} {
 		f.waiting[i] = !f.inputs[i].take(c, in) && f.waiting[i]
 	}
-	if f.waiting == [3]bool{} {
-		f.atOnce()
-	}
+	f.wake(c.Now())
 }

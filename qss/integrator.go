@@ -86,15 +86,19 @@ func (n *Integrator) state(now core.Time) poly.Poly {
 }
 
 func (n *Integrator) Output(c *core.Context) {
+	if c.Now() >= horizon {
+		c.Fail(errors.New("its state never comes to rest, so the run needs an end: set until"))
+	}
 	x := n.state(c.Now())
 	if n.fresh || !n.news {
 		q, _, _ := n.quantise(c.Now(), x)
 		n.Out.Send(c, signal(q))
-		x = n.derivative(c.Now(), q).Integral(x[0])
+		// A State that leads nowhere is not renewed between steps. For a plot of it, q stays closer.
+		if x = n.derivative(c.Now(), q).Integral(x[0]); n.State.Destinations() == 0 {
+			x = q
+		}
 	}
-	if n.State.Destinations() > 0 {
-		n.State.Send(c, signal(x))
-	}
+	n.State.Send(c, signal(x))
 }
 
 func (n *Integrator) Internal(c *core.Context) {
@@ -145,8 +149,15 @@ func (n *Integrator) schedule(c *core.Context) {
 	if n.State.Destinations() > 0 {
 		gap = min(gap, truncation(x, quantum(n.Quantum, n.Absolute, x[0])))
 	}
+	if x.Degree() > 0 {
+		gap = min(gap, horizon)
+	}
 	n.after(c.Now(), gap)
 }
+
+// horizon is when a state that needs no more steps, but still moves, is due. With nothing
+// due, a run would end before its time, and the state would be read there.
+const horizon = 1e300
 
 // quantise returns the next q, and how far x may be from it on each side.
 func (n *Integrator) quantise(now core.Time, x poly.Poly) (q poly.Poly, low, high float64) {

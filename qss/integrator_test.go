@@ -139,3 +139,19 @@ func TestUnstableSystemFailsByName(t *testing.T) {
 	assert.ErrorContains(t, err, "x at time 0.6")
 	assert.ErrorContains(t, err, "may be unstable")
 }
+
+func TestMovingStateKeepsTheRunGoing(t *testing.T) {
+	for _, protocol := range dxex.Protocols() {
+		build := func() (*bench, *Integrator) {
+			b := newBench()
+			x := core.Add(b.Coupled, "x", &Integrator{Initial: 100})
+			core.Connect(b.shot(0, 0, -9.81), &x.In)
+			return b, x
+		}
+		b, x := build()
+		assert.InDelta(t, 100-9.81*9/2, x.Value(b.run(t, dxex.Options{Until: 3, Protocol: protocol, Nodes: 2}).EndTime), 1e-9)
+		b, _ = build()
+		_, err := dxex.Run(t.Context(), b.Coupled, dxex.Options{Protocol: protocol, Nodes: 2})
+		assert.ErrorContains(t, err, "set until")
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -66,7 +67,8 @@ func (l *ledger) resume(path string) error {
 	if difference != "" {
 		return invalidf("%s is of a different experiment: %s; name another file, or remove it", path, difference)
 	}
-	if err := l.read(path); err != nil {
+	l.plan.Results = old.Results
+	if err := l.read(path, old.Results); err != nil {
 		return err
 	}
 	for k, r := range l.rows {
@@ -92,6 +94,13 @@ func (l *ledger) writePlan(path string) error {
 }
 
 func (l *ledger) rewrite() (err error) {
+	// The plan goes first and only gains names, so it fits the rows wherever a kill comes.
+	if all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(l.plan.Results, l.results)))); len(all) > len(l.plan.Results) {
+		l.plan.Results = all
+		if err := l.writePlan(l.file.path); err != nil {
+			return err
+		}
+	}
 	f, content := l.file, cell.AppendRow(nil, l.header()...)
 	for _, k := range l.keys() {
 		content = l.appendRow(content, k)

@@ -86,7 +86,7 @@ func readPlan(path string) (p plan, err error) {
 }
 
 // read takes in a file's rows. It leaves out a last one that a kill has cut short.
-func (l *ledger) read(path string) error {
+func (l *ledger) read(path string, results []string) error {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return err
@@ -103,6 +103,12 @@ func (l *ledger) read(path string) error {
 	n := len(l.plan.Axes)
 	if fixed := l.header()[:n+1]; err != nil || len(header) < n+2 || !slices.Equal(header[:n+1], fixed) || header[len(header)-1] != "error" {
 		return invalidf("%s was changed after the sweep wrote it: its first line must start with %s and end with error", path, strings.Join(fixed, ","))
+	}
+	var names []string
+	for _, name := range header[n+1 : len(header)-1] {
+		if names = append(names, strings.TrimPrefix(textOf(name), resultPrefix)); !slices.Contains(results, names[len(names)-1]) || !slices.IsSorted(names) {
+			return invalidf("%s was changed after the sweep wrote it: its results are %s, in that order", path, strings.Join(results, ", "))
+		}
 	}
 	find := l.plan.finder()
 	for {
@@ -121,8 +127,8 @@ func (l *ledger) read(path string) error {
 			return invalidf("%s was changed after the sweep wrote it: %w", path, err)
 		}
 		r := row{results: map[string]string{}, failure: cells[len(cells)-1]}
-		for i := n + 1; i < len(cells)-1; i++ {
-			r.results[strings.TrimPrefix(textOf(header[i]), resultPrefix)] = cells[i]
+		for i, name := range names {
+			r.results[name] = cells[n+1+i]
 		}
 		if old, twice := l.rows[k]; !twice || old.failure != "" {
 			l.put(k, r)

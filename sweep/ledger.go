@@ -59,12 +59,12 @@ func (l *ledger) wanted(point int) int {
 	for want != nil && n < want.MaxReplications {
 		rows := l.rowsOf(point, n)
 		e := estimate(rows, want.Result)
-		if len(rows) < n || e.N < 2 || want.met(e) {
+		if len(rows) < n || want.met(e) || !slices.ContainsFunc(rows, func(r row) bool { return r.failure == "" }) {
 			break
 		}
 		// The margin falls as the root of n. An early estimate is rough, so n at most doubles.
 		needed := math.Ceil(float64(n) * math.Pow(e.Margin/want.bound(e), 2))
-		if !(needed < float64(2*n)) {
+		if !(needed < float64(2*n)) { // or NaN, for too few values
 			needed = float64(2 * n)
 		}
 		n = min(max(int(needed), n+max(n/10, 1)), want.MaxReplications)
@@ -91,12 +91,12 @@ func (l *ledger) rowsOf(point, n int) (rows []row) {
 	return rows
 }
 
-// checkPrecision refuses one for a result that the runs do not have as a number.
+// checkPrecision refuses one for a result that the runs do not have.
 func (l *ledger) checkPrecision() error {
-	if l.plan.Precision == nil || len(l.results) == 0 || slices.Contains(l.numeric(), l.plan.Precision.Result) {
+	if l.plan.Precision == nil || len(l.results) == 0 || slices.Contains(l.results, l.plan.Precision.Result) {
 		return nil
 	}
-	return invalid{suggest.Unknown("numeric result", l.plan.Precision.Result, l.numeric())}
+	return invalid{suggest.Unknown("result", l.plan.Precision.Result, l.results)}
 }
 
 func (l *ledger) keys() []key {

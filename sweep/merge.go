@@ -29,7 +29,7 @@ func Merge(into string, shards ...string) (*Outcome, error) {
 		} else if difference := l.plan.difference(&p); difference != "" {
 			return nil, invalidf("%s is of a different experiment than %s: %s", path, shards[0], difference)
 		}
-		if err := l.read(path); err != nil {
+		if err := l.read(path, p.Results); err != nil {
 			return nil, err
 		}
 	}

@@ -28,6 +28,8 @@ type plan struct {
 	Precision    *Precision        `json:"precision"`
 	Shard        int               `json:"shard"`
 	Shards       int               `json:"shards"`
+	// Results has the name of every result that the file may have.
+	Results []string `json:"results"`
 }
 
 // An axis is a parameter, with its values as cells.

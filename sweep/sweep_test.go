@@ -142,6 +142,8 @@ func TestOtherFilesAreRefusedAndLeftAlone(t *testing.T) {
 		"shard 0/1, and not 0/2":     func(e *Experiment) { e.Shards = 2 },
 		"has lost":                   func(*Experiment) { require.NoError(t, os.Remove(path+".json")) },
 		"format version 2":           func(*Experiment) { edit(path+".json", `sweep": 1`, `sweep": 2`) },
+		"in that order":              func(*Experiment) { edit(path, "result.n,roll", "roll,result.n") },
+		"results are even":           func(*Experiment) { edit(path, "roll", "rolls") },
 		"its first line":             func(*Experiment) { edit(path, "n,name", "n;name") },
 		`line 2: "9" is no value`:    func(*Experiment) { edit(path, "\n-1,", "\n9,") },
 	} {
@@ -196,6 +198,17 @@ func TestReplicatesUntilThePrecision(t *testing.T) {
 	e.Precision.Result = "rol"
 	_, err := Run(t.Context(), e)
 	assert.ErrorContains(t, err, `did you mean "roll"`)
+}
+
+func TestPrecisionWaitsForAResultThatIsRare(t *testing.T) {
+	o := run(t, Experiment{Precision: &Precision{Result: "rare", Margin: 1}, Build: func(map[string]any) (*core.Coupled, error) {
+		m := core.NewCoupled("m")
+		a := core.Add(m, "die", &script.Atomic{OnInternal: func(a *script.Atomic, c *core.Context) { a.Count = c.Rand().IntN(50) }})
+		m.Result("rare", func() any { return map[int]any{0: 1}[a.Count] })
+		return m, nil
+	}})
+	assert.GreaterOrEqual(t, o.Points[0].Estimates["rare"].N, 2)
+	assert.False(t, o.Points[0].Imprecise)
 }
 
 func TestIntervalIsStudents(t *testing.T) {

@@ -78,7 +78,7 @@ func (s *Server) run(ctx context.Context, r running) (shot snapshot, err error) 
 		simulation, err = shot.step(ctx, model, options, watcher, r)
 	}
 	if fault, ok := errors.AsType[*dxex.Fault](err); ok {
-		shot.Time, shot.Fault = fault.Time, s.folder.shorten(err.Error())
+		shot.Time, shot.Note, shot.Fault = fault.Time, "the run has failed", s.folder.shorten(err.Error())
 	} else if err != nil {
 		return shot, err
 	} else if err := shot.read(simulation); err != nil {
@@ -140,6 +140,9 @@ func (shot *snapshot) step(ctx context.Context, model *build.Model, options dxex
 	watcher.Start()
 	s.Watch = func(e *trace.Event) { _ = watcher.Trace(e) } // it has no errors
 	shot.Note, err = s.Advance(ctx, *cmp.Or(r.Steps, new(int64(math.MaxInt64))), *cmp.Or(r.Time, new(core.Infinity)), func() {})
+	if until := model.Declared().Until; s.Now() > until {
+		shot.Note = fmt.Sprintf("past the model's end at %v", until)
+	}
 	shot.Steps, shot.Events = s.Steps, reach.Lines(s.Events[:min(len(s.Events), mostShown)])
 	return s.Simulation, err
 }

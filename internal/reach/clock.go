@@ -1,6 +1,7 @@
 package reach
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
@@ -18,9 +19,17 @@ type clock struct {
 	given bool
 	// finer, once set, is a resolution that some duration needs. The exploration then starts anew.
 	finer core.Time
+	// excessive, once set, is a duration beside which a float cannot tell short ones apart.
+	excessive core.Time
 }
 
 const finest = 1e-9
+
+// binaryFraction reports whether sums of such times are exact in a float.
+func binaryFraction(d core.Time) bool { return math.Mod(d*1024, 1) == 0 }
+
+// horizon returns the time up to which a run's arithmetic is exact too.
+func (k *clock) horizon() core.Time { return 0x1p50 * cmp.Or(k.resolution, 1.0/1024) }
 
 func newClock(resolution core.Time, given bool) clock {
 	return clock{resolution: resolution, grid: kernel.NewGrid(resolution), given: given}
@@ -31,9 +40,12 @@ func (k *clock) round(d core.Time) core.Time { return k.grid.Add(0, d) }
 // duration takes a time advance or a delay.
 func (k *clock) duration(d core.Time) core.Time {
 	rounded := k.round(d)
+	if d > k.horizon() && d < core.Infinity {
+		k.excessive = d
+	}
 	switch {
 	case k.given || k.resolution == finest || d == core.Infinity:
-	case k.resolution == 0 && math.Mod(d*1024, 1) == 0: // sums of these are exact in a float
+	case k.resolution == 0 && binaryFraction(d):
 	case k.resolution > 0 && math.Abs(rounded-d) <= d*1e-14:
 	default:
 		// Written with 15 digits, 3 * 0.1 is 0.3 again.

@@ -149,6 +149,8 @@ func (e *explorer) expand(ctx context.Context, from int32) error {
 		switch ways++; {
 		case e.clock.finer != 0:
 			return errFiner
+		case e.clock.excessive != 0:
+			return fmt.Errorf("it has a duration of %v, and times are exact only up to %.3g", e.clock.excessive, e.clock.horizon())
 		case ctx.Err() != nil:
 			return cmp.Or(memory.Cause(ctx), ctx.Err())
 		case ways > max(e.MaxStates, UsualMaxStates):

@@ -99,6 +99,13 @@ func TestCountsStates(t *testing.T) {
 	}
 }
 
+func TestWaitingForEverMakesNoStatesUnlessElapsedCanTell(t *testing.T) {
+	assert.True(t, explore(t, `{dxex: 1, top: M, types: {M: {components: {g: G, s: S}, couplings: [g.o -> s.i]},
+	  G: {ties: random, out: {o: int}, phases: {p: 1}, transitions: [{from: p}, {from: p, send: {o: 1}}]},
+	  S: {in: {i: int}, vars: {x: 0.0}, phases: {idle: inf, busy: 2}, transitions: [{from: idle, receive: i, to: busy}, {from: busy, do: x = elapsed, to: idle}]}}}`,
+		Options{MaxStates: 100}).Complete)
+}
+
 func TestTimesWithNoExactFloatGetAResolution(t *testing.T) {
 	for delay, want := range map[string]float64{"0.5": 0, "0.3": 0.01, "3 * 0.1": 0.01, "1 / 3": 1e-9} {
 		assert.Equal(t, want, explore(t, echo("0.25", delay, "x = i"), Options{}).Resolution, delay)
@@ -127,11 +134,13 @@ func TestWhatIsNotFiniteProvesNothing(t *testing.T) {
 	for source, want := range map[string]string{
 		one(`phases: {p: exponential(1)}, transitions: [{from: p}]`):                 "t uses exponential, a continuous distribution (m.yaml:1)",
 		one(`vars: {x: 0.0}, phases: {p: 1}, transitions: [{from: p, do: x = now}]`): "t uses now",
+		echo("0.1", "0.2", "x = int(10 * elapsed)"):                          "s reads elapsed",
 		one(`components: {s: Source}`):                                               "s is a block",
 	} {
 		_, err := Explore(t.Context(), load(t, source), Options{})
 		assert.ErrorContains(t, err, want)
 	}
+	assert.Contains(t, explore(t, echo("1e17", "1", "x = i"), Options{}).Stopped, "exact only up to")
 	counter := one(`vars: {b: 0, n: 0}, phases: {p: 1}, transitions: [{from: p, do: n++; b = 1 - b}]`)
 	r := explore(t, counter, Options{MaxStates: 100, Always: []string{"t.n < 1000"}})
 	assert.False(t, r.Proved || r.Complete)
@@ -152,7 +161,6 @@ func TestStepsAreTheKernels(t *testing.T) {
 			last := int32(len(e.states) - 1)
 			f := Finding{Replay: e.replayOf(e.pathTo(last), "")}
 			require.NoError(t, e.confirm(&f, last), path)
-			require.Empty(t, f.Message, path)
 			compared += len(f.Events)
 		}
 	}

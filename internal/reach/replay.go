@@ -91,6 +91,9 @@ func (r Replay) Start(file *spec.Model, allow func(string) error) (*stepper.Step
 		return nil, err
 	}
 	s, err := stepper.New(model.Coupled, core.Infinity, options)
+	if r.Steps < 1 {
+		r.Steps, r.Message = 1, "before this first step, "+r.Message
+	}
 	s.BreakAfter(r.Steps, r.Message)
 	return s, err
 }

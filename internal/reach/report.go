@@ -169,10 +169,8 @@ func (e *explorer) confirm(f *Finding, end int32) error {
 			i++
 		}
 	}
-	if !follows && e.clock.resolution > 0 {
-		f.Message += " (in exact arithmetic: a run rounds elapsed, and goes another way)"
-	} else if !follows {
-		return errors.Join(fmt.Errorf("a run does not follow the explored states to where %s", f.Message), err)
+	if !follows {
+		return errors.Join(fmt.Errorf("nothing is proved: a run does not follow the explored states to where %s", f.Message), err)
 	}
 	f.Trace = Lines(f.Events)
 	return nil

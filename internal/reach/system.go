@@ -98,6 +98,8 @@ func (s *system) collect(m *kernel.Coupled) error {
 		t := scripted.Type().Machine
 		if err := finite(c.Path(), scripted.Type()); err != nil {
 			return err
+		} else if t.UsesElapsed() && !binaryFraction(s.clock.resolution) {
+			return fmt.Errorf("nothing can be proved: %s reads elapsed, whose rounding error at a resolution of %v depends on the absolute time; choose a unit in which all times are whole", c.Path(), s.clock.resolution)
 		}
 		a := &atomic{
 			Machine: scripted.Machine, path: c.Path(), number: len(s.atomics), timeful: timeful(t),
@@ -130,15 +132,16 @@ func finite(path string, t *spec.Type) (err error) {
 // timeful finds the phases in which elapsed can be read before it restarts. In any other
 // it is no part of the state, so waiting there for ever makes no new states.
 func timeful(m *spec.Machine) []bool {
-	found := make([]bool, len(m.Phases))
 	reads := func(e *expr.Expr) bool { return e.Has(func(e *expr.Expr) bool { return e.Op == expr.Elapsed }) }
+	found, onInput := make([]bool, len(m.Phases)), make([]bool, len(m.Phases))
 	for changed := true; changed; {
 		changed = false
 		for _, t := range m.Transitions {
 			// The messages of one step all see the same elapsed, whatever phases they lead through.
-			to := t.Enters()
-			if !found[t.From.Number] && (slices.ContainsFunc(t.Expressions(), reads) || to != nil && (reads(to.Advance) || t.Receive != nil && found[to.Number])) {
-				found[t.From.Number], changed = true, true
+			from, to, external := t.From.Number, t.Enters(), t.Receive != nil
+			if slices.ContainsFunc(t.Expressions(), reads) || to != nil && (reads(to.Advance) || external && onInput[to.Number]) {
+				changed = changed || external && !onInput[from]
+				found[from], onInput[from] = true, onInput[from] || external
 			}
 		}
 	}

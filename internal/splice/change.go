@@ -159,6 +159,8 @@ func (c Change) put(root *yaml.Node, steps []step, value *yaml.Node) (depth int,
 		added = &yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{scalar(key), added}}
 	}
 	switch growing := c.Do == "append" || len(missing) > 0; {
+	case !growing && len(comments(at.Content, true)) > 0:
+		return 0, 0, errors.New("that would lose the comments within the value: change it in the source")
 	case !growing || document.IsNull(at) || at.Kind == added.Kind && len(at.Content) == 0:
 	case at.Kind == added.Kind:
 		at.Content = append(at.Content, added.Content...)

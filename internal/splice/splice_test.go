@@ -49,6 +49,7 @@ func TestOnlyTheChangedLinesDiffer(t *testing.T) {
 		{change("set", "a", `"max(1, 2)"`), "a:   1 ", "a: max(1, 2) "},
 		{change("set", "a", "[int]"), "a:   1 ", "a: [int] "},
 		{change("set", "a", "!done"), "a:   1 ", "a: '!done' "},
+		{change("set", "list.1", `"a\nb"`), "- z\n", "- |-\n  a\n  b\n"},
 		{change("set", "a", `"null"`), "a:   1 ", `a: "null" `},
 		{change("set", "flow.x", `"l[0]"`), "x: 1", "x: 'l[0]'"},
 		{change("rename", "flow.x", `"w"`), "x: 1", "w: 1"},
@@ -74,7 +75,7 @@ func TestOnlyTheChangedLinesDiffer(t *testing.T) {
 func TestWhatCannotBeChangedIsRefused(t *testing.T) {
 	for want, c := range map[string]Change{
 		"through a YAML alias": change("set", "block.q.k", "1"), "break an alias": change("delete", "block.p", ""), "is taken": change("rename", "a", `"flow"`),
-		"there is no b": change("delete", "b", ""), "another kind": change("set", "a.b", "1"), "unknown change": change("turn", "a", ""),
+		"lose the comments": change("set", "list", "1"), "there is no b": change("delete", "b", ""), "another kind": change("set", "a.b", "1"), "unknown change": change("turn", "a", ""),
 	} {
 		_, err := Apply(sample, c)
 		assert.ErrorContains(t, err, want)

@@ -58,6 +58,9 @@ type Result struct {
 	// Switch is how long it is until a comparison changes, and Branches tells apart how they stand.
 	Switch   float64
 	Branches uint64
+	// Approach is how long it is until a divisor, or what a function is given, is halfway to 0. Far
+	// from there a narrow peak leaves no mark in the series, so a longer step could miss it.
+	Approach float64
 }
 
 type evaluation struct {
@@ -69,7 +72,7 @@ type evaluation struct {
 
 // Evaluate returns the formula of some inputs.
 func (f *Formula) Evaluate(inputs [3]poly.Poly, now float64) Result {
-	v := evaluation{f, Result{Exact: true, Switch: math.Inf(1)}, inputs, now}
+	v := evaluation{f, Result{Exact: true, Switch: math.Inf(1), Approach: math.Inf(1)}, inputs, now}
 	v.Series = v.number(f.root)
 	return v.Result
 }
@@ -86,6 +89,14 @@ func (v *evaluation) sign(d poly.Poly) float64 {
 	}
 	v.Branches = v.Branches*3 + uint64(sign+1)
 	return sign
+}
+
+// approach notes when an operand that is further than some distance from 0 has come halfway.
+func (v *evaluation) approach(a poly.Poly, distance float64) {
+	if math.Abs(a[0]) > distance && a.Finite() {
+		halved, _ := poly.Poly{}.Plus(1/a[0], a).Exit(0, 0.5, math.Inf(1))
+		v.Approach = min(v.Approach, halved)
+	}
 }
 
 func (v *evaluation) test(e *expr.Expr) bool {
@@ -149,6 +160,7 @@ func (v *evaluation) binary(op string, a, b poly.Poly) poly.Poly {
 		return a.Times(b)
 	case "/":
 		v.Exact = v.Exact && b.Degree() == 0
+		v.approach(b, 0)
 		return a.Over(b)
 	case "pow":
 		if b.Degree() > 0 {
@@ -164,6 +176,9 @@ func (v *evaluation) binary(op string, a, b poly.Poly) poly.Poly {
 
 func (v *evaluation) power(a poly.Poly, exponent float64) poly.Poly {
 	v.Exact = v.Exact && (a.Degree() == 0 || exponent == math.Trunc(exponent) && exponent >= 0 && float64(a.Degree())*exponent < float64(len(a)))
+	if exponent < 0 {
+		v.approach(a, 0)
+	}
 	var derivatives poly.Poly
 	for n, factor := 0, 1.0; n < len(a) && factor != 0; n++ {
 		derivatives[n] = factor * math.Pow(a[0], exponent-float64(n))
@@ -193,6 +208,9 @@ func (v *evaluation) unary(op string, a poly.Poly) poly.Poly {
 		return v.power(a, 0.5)
 	}
 	v.Exact = v.Exact && a.Degree() == 0
+	if op == "exp" || op == "tanh" {
+		v.approach(a, 1)
+	}
 	switch x := a[0]; op {
 	case "exp":
 		e := math.Exp(x)

@@ -37,7 +37,8 @@ function BlockView({ id, data, isConnectable }: NodeProps<Block>): ReactNode {
 
 const nodeTypes = { block: BlockView };
 
-// No component can have these names.
+// An id is no plain name, since the libraries keep ids as keys of objects, where "constructor" is taken.
+const prefix = "part ";
 const inputs = "<in>";
 const outputs = "<out>";
 
@@ -48,22 +49,23 @@ function block(id: string, data: Block["data"]): Block {
   return { id, type: "block", data, position: { x: 0, y: 0 }, width, height: (1 + Math.max(left.length, right.length) + data.state.length) * rowHeight + 10 };
 }
 
-function instance(path: string, component: Value): string {
-  return join(path, component.key + (at(component, "count") ? "[0]" : ""));
+function instance(path: string, component: Value, index = "[0]"): string {
+  return join(path, component.key + (at(component, "count") ? index : ""));
 }
 
 /** Returns what has passed an end in the last step. At a coupled component, that is what has passed the atomics behind it. */
 function messages(view: View, shot: Snapshot, type: Type, path: string, end: End, side: "out" | "in"): unknown[] {
   const component = at(type.body, "components", end.component ?? "");
   const inner = component && findType(view, typeName(component));
+  const index = /\[\d+\](?=\.)/.exec(end.text)?.[0];
   if (!component) return [];
   if (inner && !inner.machine) {
     const [near, far] = side === "out" ? ([1, 0] as const) : ([0, 1] as const);
     const behind = all(inner.body, "couplings").map(ends).filter((e) => !e[near].component && e[near].port === end.port);
-    return behind.flatMap((e) => messages(view, shot, inner, instance(path, component), e[far], side));
+    return behind.flatMap((e) => messages(view, shot, inner, instance(path, component, index), e[far], side));
   }
   const whole = join(path, component.key);
-  const events = shot.events.filter((e) => e.model.replace(/\[\d+\]$/, "") === whole);
+  const events = shot.events.filter((e) => (index ? e.model === whole + index : e.model.replace(/\[\d+\]$/, "") === whole));
   const exact = /\[\d+\]$/.exec(end.text)?.[0];
   const matches = (port: string): boolean => (exact ? port === end.port + exact : port.split("[")[0] === end.port);
   return events.flatMap((e) => Object.entries(e[side] ?? {}).flatMap(([port, bag]) => (matches(port) ? bag : [])));
@@ -72,7 +74,7 @@ function messages(view: View, shot: Snapshot, type: Type, path: string, end: End
 function blocks(view: View, { type, path }: Level, shot?: Snapshot): Block[] {
   const made = all(type.body, "components").map((c) => {
     const here = path === undefined ? undefined : join(path, c.key);
-    return block(c.key, {
+    return block(prefix + c.key, {
       name: c.key + (at(c, "count") ? `[${text(c, "count")}]` : ""), kind: typeName(c), ports: signature(view, typeName(c))?.ports ?? [],
       selection: { section: "components", key: c.key }, problems: problemsAt(view, type.file, [...type.path, "components", c.key]),
       state: path === undefined ? [] : stateLines(shot?.states[instance(path, c)], 10),
@@ -90,7 +92,7 @@ function blocks(view: View, { type, path }: Level, shot?: Snapshot): Block[] {
 function links(view: View, { type, path }: Level, nodes: Block[], shot?: Snapshot): Link[] {
   return all(type.body, "couplings").flatMap((coupling): Link[] => {
     const [from, to] = ends(coupling);
-    const [source, target] = [from.component ?? inputs, to.component ?? outputs];
+    const [source, target] = [from.component ? prefix + from.component : inputs, to.component ? prefix + to.component : outputs];
     const has = (id: string, port: string, input: boolean): boolean => nodes.some((n) => n.id === id && n.data.ports.some((p) => p.name === port && p.input === input));
     if (!has(source, from.port, false) || !has(target, to.port, true)) return []; // the list of problems leads to it
     const passing = shot && path !== undefined ? messages(view, shot, type, path, from.component ? from : to, from.component ? "out" : "in") : [];
@@ -109,7 +111,7 @@ export function BlockDiagram({ level }: { level: Level }): ReactNode {
   return (
     <Canvas
       nodes={nodes} edges={edges} nodeTypes={nodeTypes} editable={level.type.own}
-      connect={(c) => void file.edit(couple(view, level.type, [c.source, c.sourceHandle ?? ""], [c.target, c.targetHandle ?? ""]))}
+      connect={(c) => void file.edit(couple(view, level.type, [c.source.slice(prefix.length), c.sourceHandle ?? ""], [c.target.slice(prefix.length), c.targetHandle ?? ""]))}
       enter={({ key }) => findType(view, typeName(at(level.type.body, "components", key)!)) && visit({ ...trail, hops: [...trail.hops, { component: key, index: 0 }] })}
     />
   );

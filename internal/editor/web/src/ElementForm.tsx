@@ -1,9 +1,9 @@
 // The form of a component, a coupling, a phase or a transition.
 import type { ReactNode } from "react";
 import type { Change, Path, Value } from "./api";
-import { keys, remove, removeWithLinks, renameComponent, renamePhase, set, statements } from "./changes";
+import { keys, remove, removeWithLinks, renameComponent, renamePhase, set } from "./changes";
 import { useEditor } from "./context";
-import { Field, Input, Problems, Row } from "./fields";
+import { Field, Input, Problems, Row, useRename } from "./fields";
 import { all, at, ends, findType, problemsAt, signature, typeName, type Type } from "./model";
 import type { Selection } from "./place";
 import { useAddTransition } from "./StateDiagram";
@@ -15,8 +15,9 @@ interface Props {
 }
 
 function Name({ value, changes }: { value: Value; changes(name: string): Change[] }): ReactNode {
-  const { file, select, selection } = useEditor();
-  const commit = (key: string): void => void (key && file.edit(...changes(key)).then((ok) => ok && select({ ...selection!, key })));
+  const { select, selection } = useEditor();
+  const attempt = useRename();
+  const commit = (key: string): Promise<boolean> => attempt(key, () => changes(key)).then((ok) => (ok && select({ ...selection!, key }), ok));
   return <Row label="name"><Input label="name" value={value.key} commit={commit} /></Row>;
 }
 
@@ -77,7 +78,8 @@ function TransitionForm({ type, value, path }: Props): ReactNode {
       <Field path={[...path, "receive"]} label="trigger" options={["", ...keys(all(type.body, "in"))]} hint="(time is up)" />
       <Field path={[...path, "when"]} hint="always" help="The guard" />
       {[...sends].map((port) => <Field key={port} path={[...path, "send", port]} label={`send ${port}`} hint="nothing" />)}
-      <Field path={[...path, "do"]} value={statements(value)} hint="n = n + 1; ..." help="The actions" />
+      {all(value, "do").map((s) => <Field key={s.key} path={[...path, "do", s.key]} label={`do ${Number(s.key) + 1}`} />)}
+      {all(value, "do").length === 0 && <Field path={[...path, "do"]} hint="n = n + 1; ..." help="The actions" />}
       <Field path={[...path, "to"]} options={["", ...phases]} hint={external ? "(stay, and keep the time)" : "(the same phase anew)"} />
       <Field path={[...path, "priority"]} hint="0" help="Of those that are enabled, the highest fires" />
     </>

@@ -7,6 +7,7 @@ import { Input } from "./fields";
 import { dragged, useAddComponent } from "./Library";
 import { all } from "./model";
 import type { Level } from "./place";
+import { Source } from "./Source";
 import { StateDiagram } from "./StateDiagram";
 
 function Breadcrumb({ way }: { way: Level[] }): ReactNode {
@@ -26,11 +27,6 @@ function Breadcrumb({ way }: { way: Level[] }): ReactNode {
   );
 }
 
-function Source(): ReactNode {
-  const { file, view } = useEditor();
-  return <textarea key={view.text} aria-label="Source" spellCheck={false} defaultValue={view.text} onBlur={(e) => e.target.value !== view.text && file.replace(e.target.value)} />;
-}
-
 export function Stage({ way }: { way: Level[] }): ReactNode {
   const { file, level, select } = useEditor();
   const add = useAddComponent();
@@ -46,13 +42,13 @@ export function Stage({ way }: { way: Level[] }): ReactNode {
         <Breadcrumb way={way} />
         {level && !level.type.own && <a href={`?file=${encodeURIComponent(level.type.file)}`} target="_blank">Edit it in {level.type.file}</a>}
         {level?.type.own && level.type.machine && !source && <button onClick={() => addPhase(level)}>Add phase</button>}
-        <button aria-pressed={source || !level} disabled={!level} onClick={() => setSource(!source)}>Source</button>
+        <button aria-pressed={source || !level} disabled={!level} onClick={() => (setSource(!source), select())}>Source</button>
       </div>
       <div
         className="diagram" onDragOver={(e) => add && e.dataTransfer.types.includes(dragged) && e.preventDefault()}
         onDrop={(e) => e.dataTransfer.types.includes(dragged) && (e.preventDefault(), void add?.(e.dataTransfer.getData(dragged)))}
       >
-        {source || !level ? <Source /> : <Diagram key={way.length + level.type.name} level={level} />}
+        {source || !level ? <Source onFocus={() => setSource(true)} /> : <Diagram key={way.length + level.type.name} level={level} />}
       </div>
     </main>
   );

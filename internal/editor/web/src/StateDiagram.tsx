@@ -3,9 +3,8 @@ import { Handle, Panel, Position, type Node, type NodeProps } from "@xyflow/reac
 import type { ReactNode } from "react";
 import type { Value } from "./api";
 import { arrange, Badge, Canvas, rowHeight, useClasses, widthOf, type Element, type Link } from "./Canvas";
-import { statements } from "./changes";
 import { useEditor } from "./context";
-import { all, at, problemsAt, text, type Type } from "./model";
+import { all, at, items, problemsAt, text, type Type } from "./model";
 import type { Level } from "./place";
 import { brief, stateLines } from "./values";
 
@@ -43,7 +42,7 @@ function describe(t: Value): string[] {
     trigger + (at(t, "priority") ? `, priority ${text(t, "priority")}` : ""),
     at(t, "when") && `when ${text(t, "when")}`,
     ...all(t, "send").map((s) => `send ${s.key}: ${s.text}`),
-    statements(t) && `do ${statements(t)}`,
+    ...items(at(t, "do")).flatMap((s) => s.text.trim().split("\n")).map((line, i) => `${i === 0 ? "do" : "\u00a0\u00a0"} ${line}`),
   ].filter((line) => typeof line === "string" && line !== "") as string[];
 }
 

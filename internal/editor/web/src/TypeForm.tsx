@@ -3,7 +3,7 @@ import { useState, type ReactNode } from "react";
 import { call, messageOf } from "./api";
 import { renamePort, renameType } from "./changes";
 import { useEditor } from "./context";
-import { Field, Input, Problems, Row, Table } from "./fields";
+import { Field, Input, Problems, Row, Table, useRename } from "./fields";
 import { problemsAt, rootOf, text, typesOf, type Type } from "./model";
 
 function Export({ type }: { type: Type }): ReactNode {
@@ -33,7 +33,9 @@ export function TypeForm({ type }: { type: Type }): ReactNode {
   const { file, view, trail, visit } = useEditor();
   const { path, machine, name } = type;
   const portTypes = ["int", "float", "bool", "string", ...(machine ? [] : ["signal"])];
-  const renamed = (to: string): void => void (to && file.edit(...renameType(view, name, to)).then((ok) => ok && trail.root === name && visit({ ...trail, root: to })));
+  const attempt = useRename();
+  const renamed = (to: string): Promise<boolean> =>
+    attempt(to, () => renameType(view, type, to)).then((ok) => (ok && trail.root === name && visit({ ...trail, root: to }), ok));
   return (
     <>
       <h2>

@@ -1,6 +1,6 @@
 // Turns what a person does into changes of the file.
 import type { Change, Path, Value, View } from "./api";
-import { all, at, ends, items, rootOf, signature, text, typeName, typesOf, type Type } from "./model";
+import { all, at, ends, findType, rootOf, signature, text, typeName, typesOf, type Type } from "./model";
 
 export function set(path: Path, value: unknown): Change {
   return { do: "set", path, value };
@@ -27,8 +27,13 @@ export function keys(values: Value[]): string[] {
   return values.map((v) => v.key);
 }
 
+/** Turns MeanWait into mean_wait, as the loader does to name a state machine that is the top. */
+function lowered(type: string): string {
+  return type.replace(/(?<=[^\p{Lu}])\p{Lu}|(?<=.)\p{Lu}(?=\p{Ll})/gu, "_$&").toLowerCase();
+}
+
 export function componentName(owner: Type, type: string): string {
-  const plain = type.replace(/(?<=\p{Ll})\p{Lu}/gu, "_$&").toLowerCase().replace(/[^\p{L}\p{N}]/gu, "_");
+  const plain = lowered(type).replace(/[^\p{L}\p{N}]/gu, "_");
   return fresh(/^\p{L}/u.test(plain) ? plain : "part", keys(all(owner.body, "components")));
 }
 
@@ -89,21 +94,34 @@ export function renamePhase(type: Type, from: string, to: string): Change[] {
 
 export function renameComponent(view: View, type: Type, from: string, to: string): Change[] {
   const owner = word(from, to, undefined, "(?=(\\[[^\\]]*\\])?\\.[\\p{L}_])");
+  const inPath = (path: string): string => {
+    let within = text(rootOf(view), "top");
+    return path[0] === '"' ? path : path.replace(/([^.[\]]+)((?:\[[^\]]*\])?\.)/g, (_, name: string, rest: string) => {
+      const renamed = within === type.name && name === from ? to : name;
+      const component = at(findType(view, within)?.body, "components", name);
+      within = component ? typeName(component) : "";
+      return renamed + rest;
+    });
+  };
   return [
     rename([...type.path, "components", from], to),
     ...inEach(type, "couplings", ["from", "to"], owner),
     ...rewrite(at(type.body, "select"), [...type.path, "select"], word(from, to)),
-    ...(text(rootOf(view), "top") === type.name ? rewrite(at(rootOf(view), "results"), ["results"], owner) : []),
+    ...rewrite(at(rootOf(view), "results"), ["results"], (result) => result.replace(/"[^"]*"|[\p{L}_][\p{L}\p{N}_]*((\[[^\]]*\])?\.[\p{L}_][\p{L}\p{N}_]*)+/gu, inPath)),
   ];
 }
 
-export function renameType(view: View, from: string, to: string): Change[] {
+export function renameType(view: View, { name: from, machine }: Type, to: string): Change[] {
+  const components = typesOf(view).flatMap((t) => all(t.body, "components"));
+  if (findType(view, to) || components.some((c) => typeName(c) === to)) throw new Error(`the name ${to} is taken`);
+  const results = machine && text(rootOf(view), "top") === from ? rewrite(at(rootOf(view), "results"), ["results"], word(lowered(from), lowered(to), undefined, "(?=\\.)")) : [];
   const change = (name: string): string => (name === from ? to : name);
   const uses = typesOf(view).filter((t) => t.own).flatMap((t) => inEach(t, "components", ["type"], change));
-  return [...uses, ...rewrite(at(rootOf(view), "top"), ["top"], change), rename(["types", from], to)];
+  return [...uses, ...results, ...rewrite(at(rootOf(view), "top"), ["top"], change), rename(["types", from], to)];
 }
 
 export function renamePort(view: View, type: Type, side: string, from: string, to: string): Change[] {
+  if (side === "in" && type.machine && (at(type.body, "vars", to) || at(type.body, "params", to))) throw new Error(`the name ${to} is taken`);
   const inside = side === "in"
     ? inEach(type, "transitions", ["receive", "when", "do"], word(from, to), (t) => text(t, "receive") === from)
     : all(type.body, "transitions").filter((t) => at(t, "send", from)).map((t) => rename([...type.path, "transitions", t.key, "send", from], to));
@@ -121,8 +139,4 @@ export function renamePort(view: View, type: Type, side: string, from: string, t
     }),
   );
   return [rename([...type.path, side, from], to), ...inside, ...couplings];
-}
-
-export function statements(transition: Value): string {
-  return items(at(transition, "do")).map((s) => s.text.trim().replaceAll("\n", "; ")).join("; ");
 }

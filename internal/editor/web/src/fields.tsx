@@ -1,6 +1,6 @@
 // The parts that the inspector's forms are made of.
 import { useEffect, useRef, useState, type ReactNode } from "react";
-import type { Change, Path, Problem } from "./api";
+import { messageOf, type Change, type Path, type Problem } from "./api";
 import { fresh, keys, remove, rename, set } from "./changes";
 import { useEditor } from "./context";
 import { all, at, problemsAt, severity } from "./model";
@@ -10,14 +10,16 @@ interface InputProps {
   value: string;
   hint?: string;
   options?: string[];
-  commit(value: string): void;
+  /** It may say that the value was refused. */
+  commit(value: string): void | Promise<boolean>;
 }
 
-/** Commits on Enter, or on being left. */
+/** Commits on being left, and if it is one line on Enter too. */
 export function Input({ label, value, hint, options, commit }: InputProps): ReactNode {
   const [typed, setTyped] = useState(value);
   const committed = useRef(value);
-  useEffect(() => setTyped((committed.current = value)), [value]);
+  const revert = (): void => setTyped((committed.current = value));
+  useEffect(revert, [value]);
   if (options) {
     return (
       <select aria-label={label} value={value} onChange={(e) => commit(e.target.value)}>
@@ -25,13 +27,25 @@ export function Input({ label, value, hint, options, commit }: InputProps): Reac
       </select>
     );
   }
-  const finish = (): void => void (typed.trim() !== committed.current.trim() && commit((committed.current = typed.trim())));
-  return (
-    <input
-      aria-label={label} value={typed} placeholder={hint} spellCheck={false} onChange={(e) => setTyped(e.target.value)} onBlur={finish}
-      onKeyDown={(e) => (e.key === "Enter" ? finish() : e.key === "Escape" && setTyped(value))}
-    />
-  );
+  async function finish(): Promise<void> {
+    if (typed.trim() !== committed.current.trim() && (await commit((committed.current = typed.trim()))) === false) revert();
+  }
+  const common = { "aria-label": label, value: typed, placeholder: hint, spellCheck: false, onBlur: finish };
+  if (value.includes("\n")) return <textarea {...common} rows={typed.split("\n").length} onChange={(e) => setTyped(e.target.value)} />;
+  return <input {...common} onChange={(e) => setTyped(e.target.value)} onKeyDown={(e) => (e.key === "Enter" ? finish() : e.key === "Escape" && revert())} />;
+}
+
+/** Returns what carries out a renaming, which may refuse by throwing. It reports whether that was done. */
+export function useRename(): (name: string, changes: () => Change[]) => Promise<boolean> {
+  const { file, tell } = useEditor();
+  return async (name, changes) => {
+    try {
+      return name !== "" && (await file.edit(...changes()));
+    } catch (error) {
+      tell(messageOf(error));
+      return false;
+    }
+  };
 }
 
 export function Problems({ problems }: { problems: Problem[] }): ReactNode {
@@ -86,6 +100,7 @@ interface TableProps {
 export function Table({ title, noun, path, start, yaml, options, renamed = (from, to) => [rename([...path, from], to)] }: TableProps): ReactNode {
   const { file, view } = useEditor();
   const { value, problems } = useAt(path);
+  const attempt = useRename();
   const add = (): void => void file.edit({ do: "set", path: [...path, fresh(noun, keys(all(value)))], source: start });
   return (
     <section>
@@ -96,7 +111,7 @@ export function Table({ title, noun, path, start, yaml, options, renamed = (from
         return (
           <div key={i} className={severity(own)}>
             <div className="pair">
-              <Input label={`Name of ${row.key}`} value={row.key} commit={(name) => name && void file.edit(...renamed(row.key, name))} />
+              <Input label={`Name of ${row.key}`} value={row.key} commit={(name) => attempt(name, () => renamed(row.key, name))} />
               <Input
                 label={`Value of ${row.key}`} value={(yaml && row.source) || row.text} options={options}
                 commit={(typed) => void file.edit(yaml ? { do: "set", path: here, source: typed } : set(here, typed))}

@@ -9,6 +9,7 @@ import { Library } from "./Library";
 import { at, rootOf } from "./model";
 import { levels, type Selection, type Trail } from "./place";
 import { RunControls } from "./RunPanel";
+import { OrSource } from "./Source";
 import { Stage } from "./Stage";
 import { ModelForm, TypeForm } from "./TypeForm";
 import { useFile, type File } from "./useFile";
@@ -28,6 +29,7 @@ function useShortcuts(): void {
         e.preventDefault();
         typing?.blur(); // which commits what is typed
         action();
+        typing?.focus();
       }
     };
   });
@@ -89,10 +91,12 @@ function Page({ file, notice, tell, busy }: { file: File; notice: string; tell(m
     <EditorContext value={editor}>
       <div className="page" aria-busy={busy || run.busy}>
         <Header notice={notice} />
-        <Library />
-        <Stage way={way} />
-        <Inspector />
-        <Dock />
+        <OrSource text={file.view.text}>
+          <Library />
+          <Stage way={way} />
+          <Inspector />
+          <Dock />
+        </OrSource>
       </div>
     </EditorContext>
   );

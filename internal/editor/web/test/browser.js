@@ -45,7 +45,7 @@ export async function edit(t, files) {
     await idle();
   };
   const field = (label) => page.getByLabel(label, { exact: true }).and(page.locator("input, select, textarea"));
-  const node = (id) => page.locator(`.react-flow__node[data-id="${id}"]`);
+  const node = (id) => page.locator(`.react-flow__node[data-id="${id.includes(" ") ? id : `part ${id}`}"]`);
   await idle();
   return {
     page, file, address, idle, field, node,

@@ -151,3 +151,67 @@ test("text from a model stays text", async (t) => {
   await e.page.locator(".phase.live").getByText(markup).waitFor();
   assert.equal(await e.page.locator("img").count(), 0);
 });
+
+test("renaming follows uses, and refuses a name that is taken", async (t) => {
+  const e = await edit(t, { "a.yaml": `dxex: 1
+top: M
+results: {n: sum(group.k.count), m: k.x}
+types:
+  W:
+    vars: {x: 0}
+    phases: {p: 1}
+    transitions:
+      - from: p
+        do:
+          - x++   # first
+          # second
+          - x += 2
+  G:
+    components: {k: Counter}
+  M:
+    components:
+      group: {type: G, count: 2}
+      k: W
+` });
+  const before = e.read();
+  await e.node("group").dblclick();
+  await e.pick("k");
+  await e.type("name", "constructor");
+  await e.node("constructor").waitFor();
+  await e.follow("M");
+  await e.node("k").dblclick();
+  await e.type("name", "Counter");
+  await e.shows("is taken");
+  assert.equal(await e.field("name").inputValue(), "W");
+  await e.page.locator(".loop").click();
+  await e.type("do 2", "x += 20");
+  await e.click("Save");
+  assert.equal(e.read(), before.replace("group.k", "group.constructor").replace("{k:", "{constructor:").replace("+= 2", "+= 20"));
+});
+
+test("what is typed in the source counts at once", async (t) => {
+  const e = await edit(t, { "a.yaml": example("mm1.yaml") });
+  await e.pick("server");
+  await e.click("Source");
+  await e.field("Source").press("Control+End");
+  await e.page.keyboard.type("# one");
+  await e.shows("not saved");
+  await e.page.keyboard.press("Control+s");
+  await e.page.keyboard.press("Delete");
+  await e.page.keyboard.type(" two");
+  await e.click("Save");
+  assert.equal(e.read(), `${example("mm1.yaml")}# one two`);
+});
+
+test("a message shows only on the coupling that carries it", async (t) => {
+  const e = await edit(t, { "a.yaml": `dxex: 1
+top: M
+types:
+  M:
+    components: {s: {type: Source, count: 2, params: {every: 2 - i}}, a: Counter, b: Counter}
+    couplings: ["s[0].id -> a.in", "s[1].id -> b.in"]
+` });
+  await e.click("Step");
+  await e.node("b").getByText("count = 1").waitFor();
+  assert.equal(await e.page.locator(".label.live").count(), 1);
+});
