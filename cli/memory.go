@@ -36,7 +36,12 @@ func tuneCollector(limit int64, tight bool) (restore func()) {
 	if limit > 0 {
 		debug.SetMemoryLimit(min(soft, max(limit-memory.Program(), limit/4)))
 	}
+	stop := func() {}
+	if !tight {
+		stop = memory.MapAhead(limit)
+	}
 	return func() {
+		stop()
 		debug.SetGCPercent(percent)
 		debug.SetMemoryLimit(soft)
 	}
