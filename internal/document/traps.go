@@ -7,24 +7,26 @@ import (
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/dxex-sim/dxex/internal/pattern"
 )
 
 // syntaxTraps are what is usually behind a syntax error. Each is tried on the lines that the
 // parser names, and its first group is the offending text.
 var syntaxTraps = []struct {
-	pattern *regexp.Regexp
+	pattern func() *regexp.Regexp
 	advice  string
 }{
-	{regexp.MustCompile(`[{,]\s*\w+:\s+([^\s"'\[{,][^"'{},]*\[[^{}]*?\][^,{}]*)`), `inside {...}, YAML takes [ for the start of a list: put the value in quotes, as in "$"`},
-	{regexp.MustCompile(`\[(?:[^\]"']*,)?\s*(\w+\[[^\]]*\][^,\]]*)`), `inside [...], YAML takes [ for the start of a list: put the value in quotes, as in "$"`},
-	{regexp.MustCompile(`^[\s-]*\w+:\s+(![^#]*)`), `YAML takes ! at the start of a value for a tag: put the value in quotes, as in '$'`},
-	{regexp.MustCompile(`^[\s-]*\w+:\s+("[^"]*"\s*[^\s#,}\]][^#]*)`), `YAML ends a value at its closing quote: put all of it in single quotes, as in '$'`},
-	{regexp.MustCompile(`^[\s-]*\w+:\s+((?:[%@` + "`" + `]|- |[*&] )[^#]*)`), `a value that starts with this character must be in quotes, as in '$'`},
-	{regexp.MustCompile(`^[\s-]*\w+:\s+([^\s"'{\[#][^#]*: [^#]*)`), `YAML takes ": " for the end of a key: put each key on a line of its own, or the value in quotes, as in '$'`},
-	{regexp.MustCompile(`:(\x{a0})`), `this is a no-break space, and YAML needs a plain one after a key's colon`},
-	{regexp.MustCompile("^(```.*)"), `this fence is Markdown, and no part of the model: remove it`},
-	{regexp.MustCompile(`^[\s-]*(\w+:[^\s].*)`), `YAML needs a space after a key's colon`},
-	{regexp.MustCompile(`([“”‘’])`), `YAML knows only straight quotes: write " or '`},
+	{pattern.Lazy(`[{,]\s*\w+:\s+([^\s"'\[{,][^"'{},]*\[[^{}]*?\][^,{}]*)`), `inside {...}, YAML takes [ for the start of a list: put the value in quotes, as in "$"`},
+	{pattern.Lazy(`\[(?:[^\]"']*,)?\s*(\w+\[[^\]]*\][^,\]]*)`), `inside [...], YAML takes [ for the start of a list: put the value in quotes, as in "$"`},
+	{pattern.Lazy(`^[\s-]*\w+:\s+(![^#]*)`), `YAML takes ! at the start of a value for a tag: put the value in quotes, as in '$'`},
+	{pattern.Lazy(`^[\s-]*\w+:\s+("[^"]*"\s*[^\s#,}\]][^#]*)`), `YAML ends a value at its closing quote: put all of it in single quotes, as in '$'`},
+	{pattern.Lazy(`^[\s-]*\w+:\s+((?:[%@` + "`" + `]|- |[*&] )[^#]*)`), `a value that starts with this character must be in quotes, as in '$'`},
+	{pattern.Lazy(`^[\s-]*\w+:\s+([^\s"'{\[#][^#]*: [^#]*)`), `YAML takes ": " for the end of a key: put each key on a line of its own, or the value in quotes, as in '$'`},
+	{pattern.Lazy(`:(\x{a0})`), `this is a no-break space, and YAML needs a plain one after a key's colon`},
+	{pattern.Lazy("^(```.*)"), `this fence is Markdown, and no part of the model: remove it`},
+	{pattern.Lazy(`^[\s-]*(\w+:[^\s].*)`), `YAML needs a space after a key's colon`},
+	{pattern.Lazy(`([“”‘’])`), `YAML knows only straight quotes: write " or '`},
 }
 
 // explain reports a syntax error, by its cause if that is a usual one.
@@ -43,7 +45,7 @@ func (d *Doc) explain(err error, log *Log) {
 	for _, number := range []int{at.Line, opened, at.Line - 1} {
 		line := string(d.line(number))
 		for _, trap := range syntaxTraps {
-			if m := trap.pattern.FindStringSubmatchIndex(line); m != nil && len(line) < 1000 {
+			if m := trap.pattern().FindStringSubmatchIndex(line); m != nil && len(line) < 1000 {
 				text := strings.TrimSpace(line[m[2]:m[3]])
 				log.Errorf(Place{d, number, utf8.RuneCountInString(line[:m[2]]) + 1, utf8.RuneCountInString(text)}, "%s", strings.Replace(trap.advice, "$", text, 1))
 				return
@@ -99,7 +101,7 @@ func (d *Doc) startsWith(n *yaml.Node, prefix ...rune) bool {
 	return n.Column >= 1 && n.Column-1+len(prefix) <= len(line) && string(line[n.Column-1:n.Column-1+len(prefix)]) == string(prefix)
 }
 
-var digits = regexp.MustCompile(`^-?\d+$`)
+var digits = pattern.Lazy(`^-?\d+$`)
 
 // rejoin finds the values of {...} and [...] that a comma has cut in two.
 func (d *Doc) rejoin(n *yaml.Node, log *Log) {
@@ -120,7 +122,7 @@ func (d *Doc) rejoin(n *yaml.Node, log *Log) {
 			log.Errorf(d.At(key), "YAML needs a space after a key's colon: write %s: %s", name, rest)
 			key.Value, value.Value, value.Tag = name, rest, ""
 		}
-		if mapping && plain(value) && digits.MatchString(value.Value) && alone(i+2) && digits.MatchString(n.Content[i+2].Value) {
+		if mapping && plain(value) && digits().MatchString(value.Value) && alone(i+2) && digits().MatchString(n.Content[i+2].Value) {
 			i += 2
 			value.Value, value.Tag = value.Value+"."+n.Content[i].Value, "!!float"
 			log.Errorf(Place{d, value.Line, value.Column, len(value.Value)}, "inside {...}, a comma ends a value: write %s with a decimal point", value.Value)

@@ -2,13 +2,13 @@ package spec
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
 
 	"github.com/dxex-sim/dxex/internal/document"
 	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/pattern"
 )
 
 // A segment is a name in a coupling's end, with any index. Its numbers are offsets in the scalar.
@@ -19,12 +19,12 @@ type segment struct {
 	indexFrom, indexTo int
 }
 
-var segmentPattern = regexp.MustCompile(`^\s*([\pL_][\pL\pN_]*)\s*(?:\[([^\[\]]*)\])?\s*(\.|$)`)
+var segmentPattern = pattern.Lazy(`^\s*([\pL_][\pL\pN_]*)\s*(?:\[([^\[\]]*)\])?\s*(\.|$)`)
 
 // segments splits some of a text, such as stage[i+1].job. It returns nil if that is no path.
 func segments(text string, from, to int) (path []segment) {
 	for {
-		m := segmentPattern.FindStringSubmatchIndex(text[from:to])
+		m := segmentPattern().FindStringSubmatchIndex(text[from:to])
 		if m == nil {
 			return nil
 		}
@@ -57,7 +57,7 @@ func (c *coupledReader) coupling(n *yaml.Node) {
 	}
 }
 
-var loopPattern = regexp.MustCompile(`^\s*([\pL_][\pL\pN_]*)\s+in\s+(.+?)\.\.(.+)$`)
+var loopPattern = pattern.Lazy(`^\s*([\pL_][\pL\pN_]*)\s+in\s+(.+?)\.\.(.+)$`)
 
 func (c *coupledReader) longCoupling(k *Coupling, n *yaml.Node) bool {
 	if len(n.Content) > 0 && strings.Contains(n.Content[0].Value, "->") {
@@ -66,7 +66,7 @@ func (c *coupledReader) longCoupling(k *Coupling, n *yaml.Node) bool {
 	}
 	keys, scope := c.fields(n, "a coupling", "from", "to", "delay", "map", "for"), c.scope
 	if loop := keys.value("for"); loop != nil {
-		m := loopPattern.FindStringSubmatchIndex(loop.Value)
+		m := loopPattern().FindStringSubmatchIndex(loop.Value)
 		if m == nil {
 			c.errorf(loop, "for is written as in for: i in 0..n-1, and takes in both ends")
 			return false

@@ -3,7 +3,6 @@ package spec
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 
@@ -11,6 +10,7 @@ import (
 
 	"github.com/dxex-sim/dxex/internal/document"
 	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/pattern"
 	"github.com/dxex-sim/dxex/internal/suggest"
 )
 
@@ -80,12 +80,12 @@ func (m *machineReader) variable(e document.Entry) {
 	m.Vars, m.scope.Names = append(m.Vars, v), append(m.scope.Names, v.Ref)
 }
 
-var words = regexp.MustCompile(`^(\pL[\pL\d_]*([ -][\pL\d_]+)*)?$`)
+var words = pattern.Lazy(`^(\pL[\pL\d_]*([ -][\pL\d_]+)*)?$`)
 
 // firstValue reads an expression, but takes as a string what can only be meant as one.
 func (m *machineReader) firstValue(n *yaml.Node) *expr.Expr {
 	var trial expr.Errors
-	if text, isText := plain(n).(string); isText && n.Kind == yaml.ScalarNode && !document.IsNull(n) && words.MatchString(text) {
+	if text, isText := plain(n).(string); isText && n.Kind == yaml.ScalarNode && !document.IsNull(n) && words().MatchString(text) {
 		if m.scope.Value(text, expr.Invalid, &trial); trial.Err != nil {
 			var names []string
 			for _, ref := range m.scope.Names {

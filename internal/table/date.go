@@ -4,16 +4,17 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/dxex-sim/dxex/internal/pattern"
 )
 
 var (
-	datePattern  = regexp.MustCompile(`^(?:(?i:mon|tue|wed|thu|fri|sat|sun)\pL*\.?,? +)?(\d{1,4}|\pL{3,9})(?:[-/.]|\.?,? +)(\d{1,2}|\pL{3,9})(?:st|nd|rd|th)?(?:[-/.]|\.?,? +)(\d{1,4})(?:(?:T|,? +)(\d.*))?$`)
-	clockPattern = regexp.MustCompile(`^(?i)(\d{1,3}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?[\s\x{202f}\x{a0}]*(?:([ap])\.?m\.?)? *(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?$`)
-	compactDate  = regexp.MustCompile(`^([12]\d{3})([01]\d)([0-3]\d)$`)
+	datePattern  = pattern.Lazy(`^(?:(?i:mon|tue|wed|thu|fri|sat|sun)\pL*\.?,? +)?(\d{1,4}|\pL{3,9})(?:[-/.]|\.?,? +)(\d{1,2}|\pL{3,9})(?:st|nd|rd|th)?(?:[-/.]|\.?,? +)(\d{1,4})(?:(?:T|,? +)(\d.*))?$`)
+	clockPattern = pattern.Lazy(`^(?i)(\d{1,3}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?[\s\x{202f}\x{a0}]*(?:([ap])\.?m\.?)? *(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?$`)
+	compactDate  = pattern.Lazy(`^([12]\d{3})([01]\d)([0-3]\d)$`)
 )
 
 // fields are the three parts of a date as they are written, and what follows them.
@@ -29,7 +30,7 @@ func dateFields(cell string) (fields, bool) {
 	if len(cell) >= 10 && cell[4] == '-' && cell[7] == '-' && allDigits(cell[:4]+cell[5:7]+cell[8:10]) && (len(cell) == 10 || cell[10] == 'T') {
 		return fields{[3]string{cell[:4], cell[5:7], cell[8:10]}, cell[min(11, len(cell)):]}, true // the usual form, sooner
 	}
-	m := datePattern.FindStringSubmatch(cell)
+	m := datePattern().FindStringSubmatch(cell)
 	if m == nil {
 		return fields{}, false
 	}
@@ -132,7 +133,7 @@ type Instant struct {
 // Date reads a cell that must be a date, which may then be written as 20240131.
 func (t *Table) Date(column int) (Instant, error) {
 	f, ok := dateFields(t.Cell(column))
-	if m := compactDate.FindStringSubmatch(t.Cell(column)); !ok && m != nil {
+	if m := compactDate().FindStringSubmatch(t.Cell(column)); !ok && m != nil {
 		f, ok = fields{parts: [3]string(m[1:])}, true
 	}
 	if !ok {
@@ -153,7 +154,7 @@ func (t *Table) Date(column int) (Instant, error) {
 }
 
 func (t *Table) onDay(column int, day time.Time, clock string) (Instant, error) {
-	m := clockPattern.FindStringSubmatch(clock)
+	m := clockPattern().FindStringSubmatch(clock)
 	if m == nil {
 		return Instant{}, t.Wrong(column, "has no time of day such as 14:30:05")
 	}
@@ -192,7 +193,7 @@ func (t *Table) Instant(column int) (Instant, error) {
 	if _, date := dateFields(cell); date {
 		return t.Date(column)
 	}
-	if !clockPattern.MatchString(cell) {
+	if !clockPattern().MatchString(cell) {
 		return Instant{}, t.Wrong(column, "is not a number, a date or a time of day")
 	}
 	if dates, err := t.Column("date", "day"); err == nil && dates != column {
