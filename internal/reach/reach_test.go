@@ -134,7 +134,7 @@ func TestWhatIsNotFiniteProvesNothing(t *testing.T) {
 	for source, want := range map[string]string{
 		one(`phases: {p: exponential(1)}, transitions: [{from: p}]`):                 "t uses exponential, a continuous distribution (m.yaml:1)",
 		one(`vars: {x: 0.0}, phases: {p: 1}, transitions: [{from: p, do: x = now}]`): "t uses now",
-		echo("0.1", "0.2", "x = int(10 * elapsed)"):                          "s reads elapsed",
+		echo("0.1", "0.2", "x = int(10 * elapsed)"):                                  "s reads elapsed",
 		one(`components: {s: Source}`):                                               "s is a block",
 	} {
 		_, err := Explore(t.Context(), load(t, source), Options{})
