@@ -101,6 +101,7 @@ func steps(text string) (values []string, err error) {
 	} else if !given {
 		step = big.NewRat(1, 1)
 	}
+	// A factor makes the digits grow, so it gets far fewer.
 	advance, most := value.Add, maxValues
 	if parts[3] == "x" {
 		advance, most = value.Mul, 1000
@@ -111,10 +112,14 @@ func steps(text string) (values []string, err error) {
 	if step.Sign() == 0 || last.Cmp(value) == -step.Sign() {
 		return nil, errors.New("its step does not lead from the first value to the last")
 	}
+	tooMany := fmt.Errorf("the range has more than the limit of %d values", most)
+	if count := new(big.Rat).Sub(last, value); parts[3] == "" && count.Quo(count, step).Cmp(big.NewRat(maxValues, 1)) >= 0 {
+		return nil, tooMany
+	}
 	for ; value.Cmp(last) != step.Sign(); advance(value, step) {
 		digits, _ := value.FloatPrec()
 		if values = append(values, value.FloatString(digits)); len(values) > most {
-			return nil, fmt.Errorf("the range has more than the limit of %d values", most)
+			return nil, tooMany
 		}
 	}
 	return values, nil

@@ -1,3 +1,7 @@
+//go:build !race
+
+// What these test runs in a process of its own, which the race detector does not see.
+
 package examples
 
 import (

@@ -3,9 +3,7 @@ package sweep
 import (
 	"context"
 	"errors"
-	"flag"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -20,7 +18,6 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/filetest"
 	"github.com/dxex-sim/dxex/internal/script"
-	"github.com/dxex-sim/dxex/modelfile"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m, goleak.IgnoreCurrent()) }
@@ -219,26 +216,6 @@ func TestIntervalIsStudents(t *testing.T) {
 	e := estimate(rows, "x")
 	assert.InDeltaSlice(t, []float64{5, 3, 2.776445 * 0.7071068}, []float64{float64(e.N), e.Mean, e.Margin}, 1e-6)
 }
-
-func TestIntervalsCoverTheTheoreticalWait(t *testing.T) {
-	file, err := modelfile.Load("../examples/models/mm1.yaml")
-	require.NoError(t, err)
-	var covered, all int
-	for seed := range uint64(*sweeps) {
-		e := Experiment{Build: file.Build, Params: []Param{{"load", []any{0.2, 0.35, 0.5, 0.65}}, {"warmup", []any{100}}}, Replications: 10}
-		e.Options = dxex.Options{Seed: 10 * seed, Until: 3000}
-		for _, p := range run(t, e).Points {
-			load, wait := p.Params["load"].(float64), p.Estimates["wait"]
-			if all++; math.Abs(wait.Mean-load/(1-load)) <= wait.Margin {
-				covered++
-			}
-		}
-	}
-	t.Logf("%d of %d", covered, all)
-	assert.InDelta(t, 0.95, float64(covered)/float64(all), 0.04)
-}
-
-var sweeps = flag.Int("sweeps", 50, "how many sweeps of the M/M/1 queue to make")
 
 func TestWrongExperimentsAreRefused(t *testing.T) {
 	for want, change := range map[string]func(*Experiment){

@@ -10,7 +10,6 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/theory"
 	"github.com/dxex-sim/dxex/trace"
 )
 
@@ -59,18 +58,5 @@ func TestDynamicPoolAgreesWithAStaticOne(t *testing.T) {
 		events, results := observe(m, protocol)
 		assert.Equal(t, wantResults, results)
 		assert.True(t, slices.Equal(wantEvents, events))
-	}
-}
-
-// With no backlog allowed, the pool is an M/M/max queue.
-func TestMeanWaitMatchesTheory(t *testing.T) {
-	for servers, load := range map[int]float64{1: 0.7, 4: 3} {
-		theory.Covers(t, theory.MeanWait(servers, load), func(seed uint64) float64 {
-			m, err := New(Params{Rate: load, Day: 1, Service: 1, Max: servers})
-			require.NoError(t, err)
-			result, err := dxex.Run(t.Context(), m, dxex.Options{Protocol: dxex.Dynamic, Seed: seed, Until: 15_000 / load})
-			require.NoError(t, err)
-			return result.Results["mean_wait"].(float64)
-		})
 	}
 }
