@@ -28,9 +28,9 @@ tools: $(LINT)
 lint: $(LINT)
 	$(LINT) run
 
-# It runs once, so building it unoptimised saves more than it costs.
+# It runs once, so building it unoptimised saves more than it costs. The standard library is as CI has it already.
 $(LINT):
-	GOBIN=$(CURDIR)/bin go install -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	GOBIN=$(CURDIR)/bin go install -gcflags='all=-N -l -dwarf=false' -gcflags=std=-dwarf=false -ldflags='-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	mv bin/golangci-lint $@
 
 $(WEB)/node_modules: $(WEB)/package-lock.json
