@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dxex-sim/dxex/internal/build"
 	"github.com/dxex-sim/dxex/internal/document"
 )
 
@@ -73,7 +72,7 @@ func (c *checker) check(path string) (found string, problems document.Problems, 
 	} else if m.file.Top == nil {
 		return plural(int64(len(m.file.Types)), "type") + " and no top", problems, nil
 	}
-	built, err := m.buildFile(c.params, build.Options{})
+	built, err := m.buildFile(c.params)
 	if more, placed := errors.AsType[document.Problems](err); placed {
 		return "", append(problems, more...), nil
 	} else if err != nil {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dxex-sim/dxex/internal/build"
 	"github.com/dxex-sim/dxex/internal/gogen"
 )
 
@@ -21,7 +20,7 @@ func genCommand(models catalogue) *cobra.Command {
 			return fmt.Errorf("--package is %q: it must be a name that Go allows", pkg)
 		}
 		if m.file == nil || m.file.Top != nil {
-			if _, err := m.buildFile(nil, build.Options{}); err != nil {
+			if _, err := m.buildFile(nil); err != nil {
 				return err
 			}
 		} else if pkg == "main" {

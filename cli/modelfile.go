@@ -73,7 +73,7 @@ func (c catalogue) inspect(path string) (Model, document.Problems, error) {
 }
 
 // buildFile is build for what needs more of a file's model than a run does.
-func (m Model) buildFile(settings []string, options build.Options) (*build.Model, error) {
+func (m Model) buildFile(settings []string) (*build.Model, error) {
 	if m.file == nil {
 		return nil, fmt.Errorf("%s is written in Go: this needs a model file", m.name)
 	}
@@ -81,6 +81,5 @@ func (m Model) buildFile(settings []string, options build.Options) (*build.Model
 	if err != nil {
 		return nil, err
 	}
-	options.Params = params.given
-	return build.New(m.file, options)
+	return build.New(m.file, build.Options{Params: params.given})
 }
