@@ -155,3 +155,21 @@ func TestFunctionWaitsForAnInputThatItCannotDoWithout(t *testing.T) {
 	b.run(t, dxex.Options{Until: 2})
 	assert.Equal(t, []sample{{0, 0}, {1, 0}, {2, 0.25}}, b.got["f"])
 }
+
+func TestToleranceForgivesAJumpBack(t *testing.T) {
+	for tolerance, want := range map[float64]int64{0: 3, 0.1: 3, 0.5: 1} {
+		b := newBench()
+		comparator := core.Add(b.Coupled, "comparator", &Comparator{High: 1, Tolerance: tolerance})
+		crossing := core.Add(b.Coupled, "crossing", &Crossing{Tolerance: tolerance})
+		// It rises through 0, jumps back to -0.25 and rises again.
+		jump := core.Add(b.Coupled, "jump", &shot{At: 1.125, Signal: Signal{Value: -0.25}})
+		jump.Signal.Terms[0] = 1
+		for _, out := range []*core.Out[Signal]{b.shot(0, -1, 1), &jump.Out} {
+			core.Connect(out, &comparator.A)
+			core.Connect(out, &crossing.In)
+		}
+		b.run(t, dxex.Options{})
+		assert.Equal(t, want, comparator.Switchings(), tolerance)
+		assert.Equal(t, want, crossing.Switchings(), tolerance)
+	}
+}
