@@ -2,7 +2,7 @@ LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 MODELS ?= 10000
 
-WEB := internal/editor/web
+WEB := internal/tool/editor/web
 FUZZTIME ?= 1m
 
 .PHONY: build test race vet windows tools lint web web-check browser check soak fuzz bench pgo charts
@@ -41,7 +41,7 @@ web: $(WEB)/node_modules
 	cd $(WEB) && npm run check && npm run build
 
 web-check: web
-	git diff --exit-code --stat internal/editor/static
+	git diff --exit-code --stat internal/tool/editor/static
 
 browser: build $(WEB)/node_modules
 	cd $(WEB) && npm test
@@ -49,16 +49,16 @@ browser: build $(WEB)/node_modules
 check: test race vet lint web-check browser
 
 soak:
-	go test -race -v -timeout 0 ./internal/property -models $(MODELS)
+	go test -race -v -timeout 0 ./internal/testkit/property -models $(MODELS)
 
 fuzz:
 	go test ./modelfile -run ProvedLookahead -machines 1500
 	go test ./modelfile -run '^$$' -fuzz Load -fuzztime $(FUZZTIME)
 	go test ./internal/expr -run '^$$' -fuzz Expression -fuzztime $(FUZZTIME)
-	go test ./internal/table -run '^$$' -fuzz Table -fuzztime $(FUZZTIME)
+	go test ./internal/format/table -run '^$$' -fuzz Table -fuzztime $(FUZZTIME)
 
 bench:
-	go test -run '^$$' -bench . -skip Profile ./benchmarks ./internal/fel ./internal/reach
+	go test -run '^$$' -bench . -skip Profile ./benchmarks ./internal/sim/fel ./internal/tool/reach
 
 # The profile that guides the compiler for cmd/dxex. Renew it after changing a hot path.
 pgo:

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/journal"
+	"github.com/dxex-sim/dxex/internal/sim/journal"
 )
 
 // ErrInvalid matches, with errors.Is, the errors in a model or in the options that

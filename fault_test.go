@@ -16,7 +16,7 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/script"
+	"github.com/dxex-sim/dxex/internal/testkit/script"
 	"github.com/dxex-sim/dxex/trace"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/script"
+	"github.com/dxex-sim/dxex/internal/testkit/script"
 )
 
 var classicProtocols = []dxex.Protocol{dxex.Sequential, dxex.Hierarchical, dxex.Auto}

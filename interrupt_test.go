@@ -10,8 +10,8 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/script"
-	"github.com/dxex-sim/dxex/internal/workloads"
+	"github.com/dxex-sim/dxex/internal/testkit/script"
+	"github.com/dxex-sim/dxex/internal/testkit/workloads"
 )
 
 // interrupted runs a model until an atomic's deferred action cancels it at a time.

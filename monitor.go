@@ -4,7 +4,7 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/stats"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
 )
 
 // A Monitor shows the progress of the latest run that was given it. The zero value

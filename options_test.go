@@ -10,8 +10,8 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/script"
-	"github.com/dxex-sim/dxex/internal/workloads"
+	"github.com/dxex-sim/dxex/internal/testkit/script"
+	"github.com/dxex-sim/dxex/internal/testkit/workloads"
 )
 
 // scan is the plainest scheduler that a user could write.

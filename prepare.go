@@ -9,16 +9,16 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/core/optimistic"
 	"github.com/dxex-sim/dxex/flatten"
-	"github.com/dxex-sim/dxex/internal/assemble"
-	"github.com/dxex-sim/dxex/internal/auto"
 	"github.com/dxex-sim/dxex/internal/engine"
-	"github.com/dxex-sim/dxex/internal/graph"
-	"github.com/dxex-sim/dxex/internal/journal"
+	"github.com/dxex-sim/dxex/internal/engine/auto"
+	"github.com/dxex-sim/dxex/internal/engine/partition"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/memory"
-	"github.com/dxex-sim/dxex/internal/partition"
-	"github.com/dxex-sim/dxex/internal/stats"
-	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/internal/sim/assemble"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/sim/journal"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
 )
 
 // prepare does all that can be found wrong before time 0.
@@ -46,7 +46,7 @@ func prepare(model *core.Coupled, o Options) (*Simulation, error) {
 	} else if o.Protocol == Auto {
 		e.Board.Choose(stats.Choice{Protocol: int(s.protocol)})
 	}
-	if e.Board.Chosen.Store(int64(s.protocol)); s.protocol.Clustered() || s.chooser != nil {
+	if e.Board.Chosen.Store(int64(s.protocol)); s.protocol.Meshed() || s.chooser != nil {
 		if e.NodeOf, err = place(g, &o); err != nil {
 			return nil, err
 		}

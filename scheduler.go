@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/fel"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/fel"
 )
 
 // A Scheduler is a future event list: it holds when each of a node's atomics is due.

@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/auto"
 	"github.com/dxex-sim/dxex/internal/engine"
+	"github.com/dxex-sim/dxex/internal/engine/auto"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/memory"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
 )
 
 // A Simulation is a run that a program drives. However it is cut into calls, it has

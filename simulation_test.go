@@ -13,7 +13,7 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/script"
+	"github.com/dxex-sim/dxex/internal/testkit/script"
 )
 
 func TestStopConditionEndsEveryProtocolAtOnePoint(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/script"
+	"github.com/dxex-sim/dxex/internal/testkit/script"
 )
 
 // A builder makes one change to the model at each of the times 1, 2, ...

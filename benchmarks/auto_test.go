@@ -6,7 +6,7 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/workloads"
+	"github.com/dxex-sim/dxex/internal/testkit/workloads"
 )
 
 // A chameleon computes hard and alone until a time, which suits a parallel run.

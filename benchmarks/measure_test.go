@@ -8,7 +8,7 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/workloads"
+	"github.com/dxex-sim/dxex/internal/testkit/workloads"
 )
 
 var (

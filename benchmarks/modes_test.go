@@ -8,7 +8,7 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/memory"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
 	"github.com/dxex-sim/dxex/models/pool"
 )
 

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/memory"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
 )
 
 // BenchmarkSetUp builds PHOLD and runs it to time 0.

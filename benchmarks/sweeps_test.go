@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/memory"
-	"github.com/dxex-sim/dxex/internal/workloads"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
+	"github.com/dxex-sim/dxex/internal/testkit/workloads"
 )
 
 // These repeat the experiments of Cardoen et al., "Performance analysis of a PDEVS

@@ -5,7 +5,7 @@ import (
 	"sort"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/clock"
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // An agenda holds jobs until their times. Those of one time leave in the order in which they came.
@@ -40,7 +40,7 @@ func (a *agenda[T]) due() []held[T] {
 	return a.held[:n]
 }
 
-func (a *agenda[T]) schedule(now core.Time) { a.gap, _ = clock.Until(now, a.next()) }
+func (a *agenda[T]) schedule(now core.Time) { a.gap, _ = kernel.AdvanceTo(now, a.next()) }
 
 // reschedule follows an input, before which the next job was to leave at a time.
 func (a *agenda[T]) reschedule(c *core.Context, before core.Time) {

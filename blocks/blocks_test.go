@@ -15,7 +15,7 @@ import (
 	"github.com/dxex-sim/dxex/blocks"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/dxextest"
-	"github.com/dxex-sim/dxex/internal/theory"
+	"github.com/dxex-sim/dxex/internal/testkit/theory"
 )
 
 type sent = []dxextest.Sent[string]

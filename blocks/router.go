@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
 )
 
 // A Router passes each job on to one of its outputs, at once. Make Out, and Done if the

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/format/table"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/suggest"
-	"github.com/dxex-sim/dxex/internal/table"
 )
 
 // A Row is one of a [Stream]'s table, valid during the call that it is passed to. Columns

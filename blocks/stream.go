@@ -6,8 +6,8 @@ import (
 	"sync/atomic"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/clock"
-	"github.com/dxex-sim/dxex/internal/table"
+	"github.com/dxex-sim/dxex/internal/format/table"
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // A Stream sends a message for each row of a CSV or JSON Lines table, at the row's time.
@@ -76,7 +76,7 @@ func (s *Stream[T]) schedule(c *core.Context) {
 	}
 	if s.gap, s.early = core.Infinity, false; len(next) > 0 {
 		var exact bool
-		s.gap, exact = clock.Until(c.Now(), next[0].time)
+		s.gap, exact = kernel.AdvanceTo(c.Now(), next[0].time)
 		s.early = !exact
 	}
 }

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dxex-sim/dxex/internal/library"
-	"github.com/dxex-sim/dxex/internal/spec"
-	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/lang/library"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
 
 func blocksCommand(models catalogue) *cobra.Command {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
 )
 
 type catalogue []Model

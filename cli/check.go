@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dxex-sim/dxex/internal/document"
+	"github.com/dxex-sim/dxex/internal/lang/document"
 )
 
 type checker struct {

@@ -24,9 +24,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/document"
-	"github.com/dxex-sim/dxex/internal/suggest"
-	tables "github.com/dxex-sim/dxex/internal/table"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
+	tables "github.com/dxex-sim/dxex/internal/format/table"
+	"github.com/dxex-sim/dxex/internal/lang/document"
 )
 
 // Exit statuses.

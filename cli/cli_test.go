@@ -22,8 +22,8 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/script"
-	"github.com/dxex-sim/dxex/internal/workloads"
+	"github.com/dxex-sim/dxex/internal/testkit/script"
+	"github.com/dxex-sim/dxex/internal/testkit/workloads"
 	"github.com/dxex-sim/dxex/models/devstone"
 	"github.com/dxex-sim/dxex/models/phold"
 )

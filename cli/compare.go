@@ -16,9 +16,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/chart"
-	"github.com/dxex-sim/dxex/internal/memory"
-	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
+	"github.com/dxex-sim/dxex/internal/view/chart"
 	"github.com/dxex-sim/dxex/trace"
 )
 

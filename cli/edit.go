@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dxex-sim/dxex/internal/editor"
+	"github.com/dxex-sim/dxex/internal/tool/editor"
 )
 
 func editCommand(models catalogue) *cobra.Command {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dxex-sim/dxex/internal/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 	"github.com/dxex-sim/dxex/sweep"
 )
 

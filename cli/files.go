@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/calendar"
-	"github.com/dxex-sim/dxex/internal/cell"
-	"github.com/dxex-sim/dxex/internal/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/format/calendar"
+	"github.com/dxex-sim/dxex/internal/format/cell"
+	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 	"github.com/dxex-sim/dxex/trace"
 )
 

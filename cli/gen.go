@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dxex-sim/dxex/internal/gogen"
+	"github.com/dxex-sim/dxex/internal/lang/gogen"
 )
 
 func genCommand(models catalogue) *cobra.Command {

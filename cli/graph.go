@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex/flatten"
-	"github.com/dxex-sim/dxex/internal/diagram"
-	"github.com/dxex-sim/dxex/internal/graph"
-	"github.com/dxex-sim/dxex/internal/partition"
+	"github.com/dxex-sim/dxex/internal/engine/partition"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/view/diagram"
 )
 
 type drawer struct {

@@ -11,9 +11,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dxex-sim/dxex/internal/build"
-	"github.com/dxex-sim/dxex/internal/library"
-	"github.com/dxex-sim/dxex/internal/spec"
+	"github.com/dxex-sim/dxex/internal/lang/build"
+	"github.com/dxex-sim/dxex/internal/lang/library"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
 	"github.com/dxex-sim/dxex/sweep"
 )
 

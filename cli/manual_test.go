@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/dxex-sim/dxex/internal/filetest"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
 func TestFirstModel(t *testing.T) {

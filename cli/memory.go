@@ -10,7 +10,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/memory"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
 )
 
 // memoryLimit reads --memory-limit. Without it, a fifth of what there is is left to others.

@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/filetest"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
 func TestMetricsPassTheLinterAndFeedTheDashboard(t *testing.T) {

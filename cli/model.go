@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/library"
-	"github.com/dxex-sim/dxex/internal/spec"
-	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/internal/lang/library"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
 
 // A Model is an entry of the command line's catalogue.

@@ -7,10 +7,10 @@ import (
 	"reflect"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/build"
-	"github.com/dxex-sim/dxex/internal/document"
-	"github.com/dxex-sim/dxex/internal/library"
-	"github.com/dxex-sim/dxex/internal/spec"
+	"github.com/dxex-sim/dxex/internal/lang/build"
+	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/lang/library"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
 
 // blocks returns those that the program has registered.

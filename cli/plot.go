@@ -11,9 +11,9 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/chart"
-	"github.com/dxex-sim/dxex/internal/graph"
-	"github.com/dxex-sim/dxex/internal/watch"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/view/chart"
+	"github.com/dxex-sim/dxex/internal/view/watch"
 	"github.com/dxex-sim/dxex/trace"
 )
 

@@ -15,7 +15,7 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/reach"
+	"github.com/dxex-sim/dxex/internal/tool/reach"
 	"github.com/dxex-sim/dxex/trace"
 )
 

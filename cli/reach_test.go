@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/dxex-sim/dxex/internal/filetest"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
 const wanderer = `{dxex: 1, top: T, types: {T: {params: {size: 5}, vars: {n: 0}, phases: {walking: 1, home: inf}, transitions: [

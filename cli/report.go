@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/chart"
-	"github.com/dxex-sim/dxex/internal/curve"
-	"github.com/dxex-sim/dxex/internal/memory"
-	"github.com/dxex-sim/dxex/internal/report"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
+	"github.com/dxex-sim/dxex/internal/view/chart"
+	"github.com/dxex-sim/dxex/internal/view/curve"
+	"github.com/dxex-sim/dxex/internal/view/report"
 )
 
 // A reportFile is the page of --report. Without that flag it is nil, and its methods do nothing.

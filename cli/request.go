@@ -10,7 +10,7 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
 )
 
 // A request holds the flags that say what to simulate, for every command that does.

@@ -11,9 +11,9 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/calendar"
+	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/report"
+	"github.com/dxex-sim/dxex/internal/view/report"
 )
 
 type runner struct {

@@ -9,9 +9,9 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/dxex-sim/dxex/internal/chart"
-	"github.com/dxex-sim/dxex/internal/curve"
-	"github.com/dxex-sim/dxex/internal/report"
+	"github.com/dxex-sim/dxex/internal/view/chart"
+	"github.com/dxex-sim/dxex/internal/view/curve"
+	"github.com/dxex-sim/dxex/internal/view/report"
 	"github.com/dxex-sim/dxex/sweep"
 )
 

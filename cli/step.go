@@ -14,9 +14,9 @@ import (
 	"golang.org/x/term"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/document"
-	"github.com/dxex-sim/dxex/internal/reach"
-	"github.com/dxex-sim/dxex/internal/stepper"
+	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/tool/reach"
+	"github.com/dxex-sim/dxex/internal/tool/stepper"
 )
 
 type walker struct {

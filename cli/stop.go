@@ -11,8 +11,8 @@ import (
 	"strconv"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/suggest"
 )
 
 var comparisonSyntax = regexp.MustCompile(`^\s*(.+?)\s*(<=|>=|==|!=|<|>)\s*(\S+)\s*$`)

@@ -14,8 +14,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/jsonvalue"
-	"github.com/dxex-sim/dxex/internal/memory"
+	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
 )
 
 // summary is what --json prints. Scripts rely on its field names.

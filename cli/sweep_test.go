@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/filetest"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
 const mm1 = " ../examples/models/mm1.yaml --until=700 "

@@ -9,7 +9,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 )
 
 // why is the part of a summary that explains a parallel run's speed. Scripts rely

@@ -12,10 +12,10 @@ import (
 	"github.com/dxex-sim/dxex/core/optimistic"
 	"github.com/dxex-sim/dxex/flatten"
 	"github.com/dxex-sim/dxex/internal/engine"
-	"github.com/dxex-sim/dxex/internal/fel"
-	"github.com/dxex-sim/dxex/internal/graph"
-	"github.com/dxex-sim/dxex/internal/journal"
-	"github.com/dxex-sim/dxex/internal/stats"
+	"github.com/dxex-sim/dxex/internal/sim/fel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/sim/journal"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
 )
 
 // A Rule is one that a model must keep for all protocols to agree.

@@ -9,8 +9,8 @@ import (
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // A rehearsal is a context in which an atomic's calls have no effect on the run.

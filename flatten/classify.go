@@ -3,7 +3,7 @@ package flatten
 import (
 	"slices"
 
-	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // classify sets g.Keyed and g.Merges. To stay linear it takes any inlet that a

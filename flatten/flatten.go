@@ -6,9 +6,9 @@ package flatten
 
 import (
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/assemble"
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/assemble"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // Model checks a model, numbers its atomics and finds their routes. The model's

@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/graph"
-	"github.com/dxex-sim/dxex/internal/script"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/testkit/script"
 )
 
 // A fixture is a model with atomics a and b, and a coupled model that holds deep.

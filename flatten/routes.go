@@ -3,8 +3,8 @@ package flatten
 import (
 	"slices"
 
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // A chain is what the couplings walked so far do to a message.

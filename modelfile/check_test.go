@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/dxex-sim/dxex/internal/document"
-	"github.com/dxex-sim/dxex/internal/filetest"
+	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
 const sound = `dxex: 1

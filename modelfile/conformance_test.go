@@ -11,7 +11,7 @@ import (
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/dxextest"
-	"github.com/dxex-sim/dxex/internal/filetest"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
 func glob(t testing.TB, patterns ...string) (all []string) {

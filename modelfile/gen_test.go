@@ -15,9 +15,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/filetest"
-	"github.com/dxex-sim/dxex/internal/gogen"
-	"github.com/dxex-sim/dxex/internal/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/lang/gogen"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
 const driver = `package main

@@ -18,10 +18,10 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/document"
-	"github.com/dxex-sim/dxex/internal/filetest"
-	"github.com/dxex-sim/dxex/internal/gogen"
-	"github.com/dxex-sim/dxex/internal/spec"
+	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/lang/gogen"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
 func traceOf(t *testing.T, text string) string {

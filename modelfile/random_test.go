@@ -13,7 +13,7 @@ import (
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/dxextest"
-	"github.com/dxex-sim/dxex/internal/filetest"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
 var machines = flag.Int("machines", 120, "how many random model files to run")

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/poly"
+	"github.com/dxex-sim/dxex/internal/expr/poly"
 )
 
 // A follower is the schedule of a block that answers each input at once, and is otherwise passive.

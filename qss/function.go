@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/poly"
-	"github.com/dxex-sim/dxex/internal/taylor"
+	"github.com/dxex-sim/dxex/internal/expr/poly"
+	"github.com/dxex-sim/dxex/internal/expr/taylor"
 )
 
 // A Function sends an expression of up to three signals. It renews its output when that is off

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/poly"
-	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/internal/expr/poly"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
 )
 
 // A Method is a way to quantise an integrator's state.

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/clock"
-	"github.com/dxex-sim/dxex/internal/poly"
+	"github.com/dxex-sim/dxex/internal/expr/poly"
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // A tracker follows a curve from zone to zone.
@@ -27,7 +27,7 @@ func (t *tracker) follow(now core.Time, curve poly.Poly) {
 // aim finds where the curve next leaves a zone.
 func (t *tracker) aim(now core.Time, low, high float64) {
 	t.exit, t.rising = t.curve.poly().Exit(t.reached, low, high)
-	t.gap, _ = clock.Until(now, t.curve.since+t.exit)
+	t.gap, _ = kernel.AdvanceTo(now, t.curve.since+t.exit)
 }
 
 // A relay turns on when a curve rises above one level, and off when it falls below another.

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/clock"
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
@@ -79,7 +78,7 @@ func (s *Sampler) External(c *core.Context, _ core.Time) {
 
 func (s *Sampler) schedule(c *core.Context) {
 	var exact bool
-	if s.gap, exact = clock.Until(c.Now(), s.next); !exact {
+	if s.gap, exact = kernel.AdvanceTo(c.Now(), s.next); !exact {
 		s.waits = 1
 	} else if s.next > 0 {
 		s.waits = 0

@@ -14,7 +14,7 @@ import (
 	"math"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/poly"
+	"github.com/dxex-sim/dxex/internal/expr/poly"
 )
 
 // A Signal is Value + Terms[0]*t + Terms[1]*t² + Terms[2]*t³, where t is the time since it arrived.

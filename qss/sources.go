@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/clock"
-	"github.com/dxex-sim/dxex/internal/poly"
+	"github.com/dxex-sim/dxex/internal/expr/poly"
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // A shape is a signal in pieces. The first starts at 0, and the one after the last at Infinity.
@@ -43,7 +43,7 @@ func (s *source) send(c *core.Context, out *core.Out[Signal], of shape) {
 func (s *source) advance(c *core.Context, of shape) {
 	s.next = s.current(of) + 1
 	start, _ := of.piece(s.next)
-	s.gap, _ = clock.Until(c.Now(), start)
+	s.gap, _ = kernel.AdvanceTo(c.Now(), start)
 }
 
 // A Constant sends one value.

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/script"
+	"github.com/dxex-sim/dxex/internal/testkit/script"
 )
 
 type node struct {

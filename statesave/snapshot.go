@@ -8,7 +8,7 @@ import (
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/unchecked"
+	"github.com/dxex-sim/dxex/internal/kernel/unchecked"
 )
 
 // A Snapshot is an atomic's state at one moment. The zero value is empty.

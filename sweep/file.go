@@ -12,8 +12,8 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/dxex-sim/dxex/internal/cell"
-	"github.com/dxex-sim/dxex/internal/replace"
+	"github.com/dxex-sim/dxex/internal/format/cell"
+	"github.com/dxex-sim/dxex/internal/format/replace"
 )
 
 // A file keeps a ledger on disk. Rows are appended as they come, and put in order at the end.

@@ -13,8 +13,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/dxex-sim/dxex/internal/cell"
-	"github.com/dxex-sim/dxex/internal/text"
+	"github.com/dxex-sim/dxex/internal/format/cell"
+	"github.com/dxex-sim/dxex/internal/format/text"
 )
 
 // planPath is where the plan of a file's rows is kept. Within the file it would trip other readers of CSV.

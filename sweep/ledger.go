@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
 )
 
 // A row is a run that has ended, as its cells.

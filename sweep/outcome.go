@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/dxex-sim/dxex/internal/cell"
+	"github.com/dxex-sim/dxex/internal/format/cell"
 )
 
 // An Outcome is what an experiment has given.

@@ -18,8 +18,8 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/cell"
-	"github.com/dxex-sim/dxex/internal/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/format/cell"
+	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 

@@ -6,8 +6,8 @@ import (
 	"unicode"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/cell"
-	"github.com/dxex-sim/dxex/internal/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/format/cell"
+	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 )
 
 // This file has the formats with one line for each event. Stored traces depend on them.

@@ -12,31 +12,31 @@ package conservative
 
 import (
 	"github.com/dxex-sim/dxex/core/sequential"
-	"github.com/dxex-sim/dxex/internal/cluster"
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/stats"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/sim/mesh"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
 )
 
 // Core is one node of a conservative run.
 type Core struct {
 	sequential.Core
-	node *cluster.Node
+	node *mesh.Node
 	// halfway says that the outputs at Now are sent, and its transitions wait for the EIT.
 	halfway bool
 	exits   exits
 }
 
 // New returns the core for a node of g.
-func New(g *graph.Graph, node *cluster.Node) *Core {
+func New(g *graph.Graph, node *mesh.Node) *Core {
 	c := &Core{node: node}
 	c.Init(g, node.Number())
 	c.findExits()
 	return c
 }
 
-// Turn implements cluster.Core.
-func (c *Core) Turn() cluster.Status {
+// Turn implements mesh.Core.
+func (c *Core) Turn() mesh.Status {
 	c.receive()
 	used := c.advance()
 	c.node.Send(c.Remote)
@@ -118,10 +118,10 @@ func (c *Core) finishStep() int {
 	return 1 + len(c.Active)
 }
 
-// Counts implements cluster.Core.
+// Counts implements mesh.Core.
 func (c *Core) Counts() stats.Counts { return stats.Counts{Work: c.Work} }
 
-// Cut implements cluster.Core.
+// Cut implements mesh.Core.
 func (c *Core) Cut(pending []kernel.Envelope) []kernel.Envelope {
 	c.receive()
 	return c.Core.Cut(pending)

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/dxex-sim/dxex/core/sequential"
-	"github.com/dxex-sim/dxex/internal/assemble"
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/assemble"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // An editor adds and removes components and ports. It implements kernel.Editor.

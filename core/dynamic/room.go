@@ -3,8 +3,8 @@ package dynamic
 import (
 	"slices"
 
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // This file keeps the graph's lists in proportion to the model. Growing them and

@@ -11,9 +11,9 @@ import (
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/record"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/sim/journal"
 )
 
 // A processor is a simulator or a coordinator.
@@ -47,13 +47,13 @@ const unselected = math.MaxUint32
 // Core is the root coordinator.
 type Core struct {
 	kernel.Context
-	g        *graph.Graph
-	top      *coordinator
-	reaches  reaches
-	recorder *record.Recorder
-	begun    bool      // a step has been made
-	passed   int64     // calls, returns and messages between processors
-	outbox   []message // of the running Output
+	g       *graph.Graph
+	top     *coordinator
+	reaches reaches
+	scribe  *journal.Scribe
+	begun   bool      // a step has been made
+	passed  int64     // calls, returns and messages between processors
+	outbox  []message // of the running Output
 
 	// Under Classic DEVS, a letter for the step after the next would hide that its
 	// receiver is due before. Only an input can be that early, and it waits here.
@@ -63,7 +63,7 @@ type Core struct {
 
 // New builds the processors of a new graph and initialises its atomics.
 func New(g *graph.Graph) *Core {
-	c := &Core{g: g, reaches: newReaches(), recorder: record.New(g)}
+	c := &Core{g: g, reaches: newReaches(), scribe: journal.NewScribe(g)}
 	g.Equip(&c.Context)
 	c.Active, c.OnSend = make([]int32, 1), c.take
 	c.Forbid()
@@ -79,8 +79,8 @@ func (c *Core) model() *core.Context {
 }
 
 func (c *Core) take(o *kernel.Outlet, destination int, value any) (taken bool) {
-	if c.recorder != nil {
-		c.recorder.Sent(o, destination, value)
+	if c.scribe != nil {
+		c.scribe.Sent(o, destination, value)
 	}
 	c.outbox = append(c.outbox, message{port: o.Port, value: value, from: o, sent: c.Now, destination: destination})
 	return true

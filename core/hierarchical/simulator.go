@@ -6,8 +6,8 @@ import (
 	"sort"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // A simulator runs one atomic.
@@ -130,7 +130,7 @@ func (s *simulator) change() {
 		c.Note(kernel.Note{Kind: kernel.Restless})
 	}
 	if s.Flags&graph.Traced != 0 {
-		c.Note(c.recorder.Note(s.Atomic, c.Now, due))
+		c.Note(c.scribe.Note(s.Atomic, c.Now, due))
 	}
 }
 

@@ -6,7 +6,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/dxex-sim/dxex/internal/graph"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 	"github.com/dxex-sim/dxex/statesave"
 )
 

@@ -11,10 +11,10 @@ package optimistic
 
 import (
 	"github.com/dxex-sim/dxex/core/sequential"
-	"github.com/dxex-sim/dxex/internal/cluster"
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/stats"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/sim/mesh"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
 	"github.com/dxex-sim/dxex/statesave"
 )
 
@@ -24,7 +24,7 @@ import (
 // message that waits for it. Whatever adds a message first rolls the receiver back.
 type Core struct {
 	sequential.Core
-	node   *cluster.Node
+	node   *mesh.Node
 	counts stats.Counts // but for Work
 
 	histories []history // by slot
@@ -47,7 +47,7 @@ type Core struct {
 }
 
 // New returns the core for a node of g. The atomics must have passed Check.
-func New(g *graph.Graph, node *cluster.Node) *Core {
+func New(g *graph.Graph, node *mesh.Node) *Core {
 	c := &Core{node: node, window: newWindow(), cancelled: map[identity]struct{}{}}
 	c.Init(g, node.Number())
 	c.histories = make([]history, len(c.Members))
@@ -58,8 +58,8 @@ func New(g *graph.Graph, node *cluster.Node) *Core {
 	return c
 }
 
-// Turn implements cluster.Core.
-func (c *Core) Turn() cluster.Status {
+// Turn implements mesh.Core.
+func (c *Core) Turn() mesh.Status {
 	c.receive()
 	used := c.advance()
 
@@ -142,16 +142,16 @@ func (c *Core) runSafely(next, limit kernel.Stamp, quantum int) int {
 	return used
 }
 
-// Counts implements cluster.Core.
+// Counts implements mesh.Core.
 func (c *Core) Counts() stats.Counts {
 	c.counts.Work = c.Work
 	return c.counts
 }
 
-// Reached implements cluster.Core.
+// Reached implements mesh.Core.
 func (c *Core) Reached() float64 { return c.reached }
 
-// Cut implements cluster.Core.
+// Cut implements mesh.Core.
 func (c *Core) Cut(pending []kernel.Envelope) []kernel.Envelope {
 	c.receive()
 	return c.Core.Cut(pending)

@@ -4,8 +4,8 @@ import (
 	"math/rand/v2"
 	"unsafe"
 
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 	"github.com/dxex-sim/dxex/statesave"
 )
 

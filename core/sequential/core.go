@@ -10,10 +10,10 @@ import (
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/fel"
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/record"
+	"github.com/dxex-sim/dxex/internal/sim/fel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/sim/journal"
 )
 
 // Core simulates the atomics that a graph places on one node.
@@ -43,7 +43,7 @@ type Core struct {
 	popped     [][]kernel.Envelope
 	swept      float64 // the latest time that a sweep has taken an atomic to
 	sweeper    sweeper
-	recorder   *record.Recorder
+	scribe     *journal.Scribe
 	sorter     sorter
 	crowded    []*kernel.Envelope
 }
@@ -82,8 +82,8 @@ func (c *Core) attach(g *graph.Graph, node uint16) {
 	if g.Grid.Rounds() || g.NearStepLimit(0) {
 		c.watch = graph.Every
 	}
-	if c.recorder = record.New(g); c.recorder != nil {
-		c.OnSend = c.recorder.Sent
+	if c.scribe = journal.NewScribe(g); c.scribe != nil {
+		c.OnSend = c.scribe.Sent
 	}
 }
 

@@ -3,7 +3,7 @@ package sequential
 import (
 	"slices"
 
-	"github.com/dxex-sim/dxex/internal/fel"
+	"github.com/dxex-sim/dxex/internal/sim/fel"
 )
 
 // Fork returns a core that computes outputs or makes transitions for c, on another

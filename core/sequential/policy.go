@@ -1,6 +1,6 @@
 package sequential
 
-import "github.com/dxex-sim/dxex/internal/graph"
+import "github.com/dxex-sim/dxex/internal/sim/graph"
 
 const (
 	// A sweep looks at every atomic and every message. That costs about as much as

@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/fel"
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/fel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // Start initialises the atomics of a new graph, which makes it a cut before time

@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/unchecked"
+	"github.com/dxex-sim/dxex/internal/kernel/unchecked"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // Begin starts the step at a stamp, no later than Next, by finding who is due.

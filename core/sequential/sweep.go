@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/unchecked"
+	"github.com/dxex-sim/dxex/internal/kernel/unchecked"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // If every route between a node's atomics has a delay, none of them can affect

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/dxex-sim/dxex/internal/fel"
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/fel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // A large model's time goes in cache misses, which a transition takes one after

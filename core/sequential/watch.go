@@ -3,8 +3,8 @@ package sequential
 import (
 	"slices"
 
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // This file has what most atomics do not need in most steps: faults, the step
@@ -64,8 +64,8 @@ func (c *Core) silence(a *graph.Atomic) {
 	a.EmptyBags()
 	a.Next = kernel.Infinity
 	c.Schedule.Schedule(a.Slot, kernel.Infinity)
-	if c.recorder != nil {
-		c.recorder.Forget(a.Number)
+	if c.scribe != nil {
+		c.scribe.Forget(a.Number)
 	}
 }
 
@@ -99,6 +99,6 @@ func (c *Core) report(a *graph.Atomic, due bool) {
 		c.Note(kernel.Note{Kind: kernel.Restless})
 	}
 	if a.Flags&graph.Traced != 0 {
-		c.Note(c.recorder.Note(a, c.Now, due))
+		c.Note(c.scribe.Note(a, c.Now, due))
 	}
 }

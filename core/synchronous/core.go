@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/dxex-sim/dxex/core/sequential"
-	"github.com/dxex-sim/dxex/internal/graph"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // Core simulates a whole model.

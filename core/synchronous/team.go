@@ -9,9 +9,9 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/dxex-sim/dxex/core/sequential"
-	"github.com/dxex-sim/dxex/internal/fel"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/stats"
+	"github.com/dxex-sim/dxex/internal/sim/fel"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
 )
 
 // partsEach is how many parts of a phase there are for each worker, so that those

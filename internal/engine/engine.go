@@ -9,11 +9,11 @@ import (
 
 	"github.com/dxex-sim/dxex/core/conservative"
 	"github.com/dxex-sim/dxex/core/optimistic"
-	"github.com/dxex-sim/dxex/internal/cluster"
-	"github.com/dxex-sim/dxex/internal/graph"
-	"github.com/dxex-sim/dxex/internal/journal"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/stats"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/sim/journal"
+	"github.com/dxex-sim/dxex/internal/sim/mesh"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
 )
 
 // A Protocol is a way to get from one cut to the next.
@@ -33,8 +33,8 @@ const (
 	Interchangeable = Optimistic + 1
 )
 
-// Clustered reports whether the protocol gives each node a clock of its own.
-func (p Protocol) Clustered() bool { return p == Conservative || p == Optimistic }
+// Meshed reports whether the protocol gives each node a clock of its own.
+func (p Protocol) Meshed() bool { return p == Conservative || p == Optimistic }
 
 // An Engine holds a run between its cuts.
 type Engine struct {
@@ -85,8 +85,8 @@ func (e *Engine) Advance(ctx context.Context, protocol Protocol, until float64) 
 func (e *Engine) Leg(ctx context.Context, protocol Protocol, until float64, watcher stats.Watcher) (leg Leg, err error) {
 	g := e.Graph
 	from, before := g.Time, e.counts()
-	if protocol.Clustered() {
-		leg, err = e.clusteredLeg(ctx, protocol, until, watcher)
+	if protocol.Meshed() {
+		leg, err = e.meshedLeg(ctx, protocol, until, watcher)
 	} else {
 		s := e.alone(protocol)
 		defer s.rest()
@@ -107,12 +107,12 @@ func (e *Engine) Leg(ctx context.Context, protocol Protocol, until float64, watc
 	return leg, err
 }
 
-func (e *Engine) clusteredLeg(ctx context.Context, protocol Protocol, until float64, watcher stats.Watcher) (Leg, error) {
+func (e *Engine) meshedLeg(ctx context.Context, protocol Protocol, until float64, watcher stats.Watcher) (Leg, error) {
 	if err := e.Settle(); err != nil {
 		return Leg{}, err
 	}
 	e.enterAll()
-	nodes, cores := e.Cluster(protocol, until)
+	nodes, cores := e.Mesh(protocol, until)
 	leg, err := e.checking(ctx, until, func(until float64) (cut, next float64, early bool, err error) {
 		cut, early, err = nodes.Run(ctx, cores, until, watcher)
 		return cut, nodes.Next(), early, err
@@ -123,7 +123,7 @@ func (e *Engine) clusteredLeg(ctx context.Context, protocol Protocol, until floa
 
 // Step makes the next step, on one core. It reports whether there was one.
 func (e *Engine) Step(protocol Protocol) (made bool, err error) {
-	if protocol.Clustered() {
+	if protocol.Meshed() {
 		protocol = Sequential
 	}
 	s := e.alone(protocol)
@@ -177,11 +177,11 @@ func (e *Engine) place(nodeOf []uint16, nodes int) {
 	}
 }
 
-// Cluster sets up the nodes of a parallel protocol.
-func (e *Engine) Cluster(protocol Protocol, until float64) (*cluster.Cluster, []cluster.Core) {
+// Mesh sets up the nodes of a parallel protocol.
+func (e *Engine) Mesh(protocol Protocol, until float64) (*mesh.Mesh, []mesh.Core) {
 	e.place(e.NodeOf, len(e.Board.Nodes))
-	nodes := cluster.New(cluster.Config{Graph: e.Graph, Journal: e.Journal, Board: e.Board, Until: until, Lead: e.Lead, Budget: e.Budget})
-	var cores []cluster.Core
+	nodes := mesh.New(mesh.Config{Graph: e.Graph, Journal: e.Journal, Board: e.Board, Until: until, Lead: e.Lead, Budget: e.Budget})
+	var cores []mesh.Core
 	for _, node := range nodes.Nodes {
 		if protocol == Conservative {
 			cores = append(cores, conservative.New(e.Graph, node))

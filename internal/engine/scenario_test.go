@@ -10,12 +10,12 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/core/sequential"
 	"github.com/dxex-sim/dxex/flatten"
-	"github.com/dxex-sim/dxex/internal/cluster"
-	"github.com/dxex-sim/dxex/internal/fel"
-	"github.com/dxex-sim/dxex/internal/graph"
-	"github.com/dxex-sim/dxex/internal/journal"
-	"github.com/dxex-sim/dxex/internal/script"
-	"github.com/dxex-sim/dxex/internal/stats"
+	"github.com/dxex-sim/dxex/internal/sim/fel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/sim/journal"
+	"github.com/dxex-sim/dxex/internal/sim/mesh"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
+	"github.com/dxex-sim/dxex/internal/testkit/script"
 )
 
 const budget = 3 << 19
@@ -23,8 +23,8 @@ const budget = 3 << 19
 // A scenario takes the turns of two nodes by hand, to place events exactly.
 type scenario struct {
 	t     *testing.T
-	nodes *cluster.Cluster
-	cores []cluster.Core
+	nodes *mesh.Mesh
+	cores []mesh.Core
 }
 
 func newScenario(t *testing.T, protocol Protocol, m *core.Coupled, until float64, nodeOf ...uint16) scenario {
@@ -33,14 +33,14 @@ func newScenario(t *testing.T, protocol Protocol, m *core.Coupled, until float64
 	require.Empty(t, sequential.Start(g))
 	e := &Engine{Graph: g, Journal: journal.New(g, nil), Board: &stats.Board{Nodes: make([]stats.Gauge, 2)}, NodeOf: nodeOf, Budget: budget, Lead: until}
 	s := scenario{t: t}
-	s.nodes, s.cores = e.Cluster(protocol, until)
+	s.nodes, s.cores = e.Mesh(protocol, until)
 	return s
 }
 
 // alone runs one node until it can do no more.
 func (s scenario) alone(node int) {
 	for range 100_000 {
-		if status := s.cores[node].Turn(); status == cluster.Idle || status == cluster.Done {
+		if status := s.cores[node].Turn(); status == mesh.Idle || status == mesh.Done {
 			return
 		}
 	}
@@ -49,7 +49,7 @@ func (s scenario) alone(node int) {
 
 func (s scenario) finish() error {
 	for range 100_000 {
-		if a, b := s.cores[0].Turn(), s.cores[1].Turn(); a == cluster.Done && b == cluster.Done {
+		if a, b := s.cores[0].Turn(), s.cores[1].Turn(); a == mesh.Done && b == mesh.Done {
 			return s.nodes.Commit()
 		}
 	}

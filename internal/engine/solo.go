@@ -10,9 +10,9 @@ import (
 	"github.com/dxex-sim/dxex/core/sequential"
 	"github.com/dxex-sim/dxex/core/synchronous"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/memory"
-	"github.com/dxex-sim/dxex/internal/pace"
-	"github.com/dxex-sim/dxex/internal/stats"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
+	"github.com/dxex-sim/dxex/internal/sim/mesh"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
 )
 
 // A soloCore simulates a whole model on one clock. See sequential.Core for the methods.
@@ -29,7 +29,7 @@ type soloCore interface {
 type solo struct {
 	*Engine
 	core    soloCore
-	quantum pace.Quantum
+	quantum mesh.Quantum
 	busy    time.Duration
 }
 
@@ -47,7 +47,7 @@ func (e *Engine) Start(protocol Protocol) []kernel.Note {
 // alone returns the solo, which it makes if there is none.
 func (e *Engine) alone(protocol Protocol) *solo {
 	if e.solo == nil {
-		e.solo = &solo{Engine: e, core: e.newCore(protocol), quantum: pace.Quantum{Target: time.Millisecond / 2}}
+		e.solo = &solo{Engine: e, core: e.newCore(protocol), quantum: mesh.Quantum{Target: time.Millisecond / 2}}
 		e.Graph.Pending = nil
 	}
 	return e.solo

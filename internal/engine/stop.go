@@ -6,8 +6,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/dxex-sim/dxex/internal/journal"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/journal"
 )
 
 // A check is a stop condition and when it is next asked.

@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/dxex-sim/dxex/internal/filetest"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
 // bench has n = 7, x = 2.5, s = "ab", on = true and q = [4, 5], all variables, so that nothing is folded.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dxex-sim/dxex/internal/suggest"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
 )
 
 // A function is one that expressions can call.

@@ -3,7 +3,7 @@ package kernel
 import (
 	"unsafe"
 
-	"github.com/dxex-sim/dxex/internal/unchecked"
+	"github.com/dxex-sim/dxex/internal/kernel/unchecked"
 )
 
 // Header is the part of an atomic's record that delivering a message touches.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/dxex-sim/dxex/internal/unchecked"
+	"github.com/dxex-sim/dxex/internal/kernel/unchecked"
 )
 
 // Send sends v along every route of the outlet.

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/table"
+	"github.com/dxex-sim/dxex/internal/format/table"
 )
 
 // A record is a catchment's weather and flow, with no day missing.

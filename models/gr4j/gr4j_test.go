@@ -10,8 +10,8 @@ import (
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/dxextest"
-	"github.com/dxex-sim/dxex/internal/filetest"
-	"github.com/dxex-sim/dxex/internal/table"
+	"github.com/dxex-sim/dxex/internal/format/table"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
 func run(t *testing.T, p Params, options dxex.Options) ([]float64, *dxex.Result) {

@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dxex-sim/dxex"
-	"github.com/dxex-sim/dxex/internal/theory"
+	"github.com/dxex-sim/dxex/internal/testkit/theory"
 )
 
 // With no backlog allowed, the pool is an M/M/max queue.

@@ -8,7 +8,7 @@ import (
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/dxextest"
-	"github.com/dxex-sim/dxex/internal/theory"
+	"github.com/dxex-sim/dxex/internal/testkit/theory"
 )
 
 func TestBusyLineLosesACall(t *testing.T) {

@@ -1,0 +1,288 @@
+// Package auto chooses the protocol and the placement while a run goes on, by
+// measuring. It acts only at cuts, so nothing that it does can change a result.
+package auto
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/dxex-sim/dxex/internal/engine"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
+)
+
+// Pacing says how often the choice is reconsidered.
+type Pacing struct {
+	// Trial is the least time for which a protocol is tried.
+	Trial time.Duration
+	// Thrift is how many times its cost must pass before a trial is repeated. At 0,
+	// which is for tests, every trial wins and every new placement is taken.
+	Thrift float64
+}
+
+// Usual keeps what is spent on trials to a few percent.
+var Usual = Pacing{Trial: 8 * time.Millisecond, Thrift: 40}
+
+const (
+	// margin is how much faster a protocol must be to take over. Less is noise.
+	margin = 1.08
+	// shift is the change in speed that shows that the model's behaviour has changed.
+	shift = 1.7
+	// stint is how many trials' length the chosen protocol runs between looks.
+	stint = 24
+	// maxBackOff is how often the wait for a trial doubles while it keeps losing.
+	maxBackOff = 3
+	// setUpPerAtomic is about what changing cores costs.
+	setUpPerAtomic = 400 * time.Nanosecond
+	// restart is about what it costs to get the nodes up to speed, and to a cut again.
+	restart = 2 * time.Millisecond
+)
+
+// A Chooser runs a model under whichever protocol is fastest at the time.
+type Chooser struct {
+	Engine *engine.Engine
+	Pacing Pacing
+	// Usable reports whether a protocol can run the model. It is asked when first needed.
+	Usable func(engine.Protocol) bool
+	// Migrate lets it change Engine.NodeOf.
+	Migrate bool
+
+	contenders    [engine.Interchangeable]contender
+	begun         bool
+	guess, chosen engine.Protocol
+	elapsed       time.Duration
+	trial         time.Duration // long enough for a leg's speed to outweigh its setting up
+	change        time.Duration // what a cut costs
+	density       float64       // transitions in a unit of simulated time
+	balancer      balancer
+}
+
+type contender struct {
+	rate    float64       // committed transitions a second, when last run
+	due     time.Duration // when it is next tried
+	losses  int           // in a row
+	checked bool
+	barred  bool
+}
+
+// Run is Engine.Advance with the protocol left open. It may be called again to go on.
+func (c *Chooser) Run(ctx context.Context, until float64) (early bool, err error) {
+	e := c.Engine
+	if len(e.Board.Nodes) == 1 {
+		return e.Advance(ctx, engine.Sequential, until)
+	}
+	if err := e.Settle(); err != nil { // a leg is measured from a fresh core
+		return false, err
+	}
+	c.balancer.undo(c, math.Inf(1)) // a trial that the last call cut short
+	protocol, length, end := c.chosen, stint*c.trial, until
+	if !c.begun {
+		protocol, end = c.open(until)
+		c.begun, length = true, stint*c.trial
+	}
+	for {
+		began := time.Now()
+		leg, rate, err := c.leg(ctx, protocol, end, length)
+		if err == nil {
+			err = e.Settle()
+		}
+		switch {
+		case err != nil:
+			return false, err
+		case e.Graph.Time >= until || e.Stopped:
+			return false, nil
+		case e.Exhausted(): // but a stop condition may still be due
+			return e.Advance(context.WithoutCancel(ctx), engine.Sequential, until)
+		case ctx.Err() != nil:
+			return true, nil
+		}
+		c.balancer.observe(e, protocol, leg)
+		c.elapsed += time.Since(began)
+		if c.guess != c.chosen && len(e.Board.Choices) == 0 {
+			c.choose(c.guess)
+		} else if !c.balancer.undo(c, rate) {
+			c.judge(protocol, leg, rate, time.Since(began))
+		}
+		if protocol, length = c.plan(until); leg.Transitions == 0 && leg.Early {
+			protocol = engine.Sequential // which always makes progress
+		} else if protocol != engine.Sequential && c.balancer.place(c, protocol) {
+			length = c.trial
+		}
+		end = c.aim(protocol, length, until)
+	}
+}
+
+// open returns the first leg of a run.
+func (c *Chooser) open(until float64) (protocol engine.Protocol, end float64) {
+	var instant bool
+	if c.guess, instant = c.begin(); instant && c.guess != engine.Sequential || c.Pacing.Thrift == 0 {
+		// No choice can be taken back within one time, and some models never leave their first.
+		return engine.Sequential, min(until, c.Engine.Next())
+	}
+	if c.guess != engine.Sequential {
+		c.choose(c.guess)
+	}
+	return c.guess, until
+}
+
+// leg runs a protocol until a simulated time, or for not much longer than planned.
+// It also returns the transitions a second that the protocol settled to.
+func (c *Chooser) leg(ctx context.Context, protocol engine.Protocol, until float64, length time.Duration) (engine.Leg, float64, error) {
+	meters := make([]meter, len(c.Engine.Board.Nodes))
+	if protocol == engine.Sequential {
+		meters = meters[:1]
+	}
+	guess := protocol == c.chosen && c.contenders[protocol].rate == 0
+	leg, err := c.Engine.Leg(ctx, protocol, until, func(node int, elapsed time.Duration, counts stats.Counts) bool {
+		meters[node].mark(elapsed, counts.Transitions())
+		return elapsed > length+length/2 || guess && elapsed > 3*c.trial && hopeless(protocol, counts)
+	})
+	var total float64
+	for i := range meters {
+		rate, settled := meters[i].rate()
+		if !settled {
+			total = 0
+			break
+		}
+		total += rate
+	}
+	return leg, cmp.Or(total, float64(leg.Transitions)/max(leg.Running.Seconds(), 1e-9)), err
+}
+
+// begin guesses the best protocol from the model's structure, and reports whether
+// any coupling between nodes has no lookahead.
+func (c *Chooser) begin() (guess engine.Protocol, instant bool) {
+	e, g := c.Engine, c.Engine.Graph
+	if c.trial = c.Pacing.Trial; c.Pacing.Thrift > 0 {
+		c.change = restart + time.Duration(len(g.Atomics))*setUpPerAtomic
+		c.trial = max(c.trial, 3*c.change)
+	}
+	for i := range c.contenders {
+		c.postpone(&c.contenders[i], 0.5, c.trial)
+	}
+	c.balancer.start(c)
+
+	var tight int
+	for crossing := range g.Crossings(e.NodeOf) {
+		if crossing.Fastest.Delay == 0 && g.Atomics[crossing.Outlet.Owner()].Lookahead() == 0 {
+			tight += crossing.Count
+		}
+	}
+	// A few such couplings may be a pipeline, which runs well. Many cost more than they gain.
+	if tight > len(g.Atomics)/32 {
+		return engine.Sequential, true
+	}
+	return engine.Conservative, tight > 0
+}
+
+func (c *Chooser) choose(protocol engine.Protocol) {
+	c.chosen = protocol
+	c.contenders[protocol].losses = 0
+	c.Engine.Board.Choose(stats.Choice{Time: c.Engine.Graph.Time, Protocol: int(protocol)})
+}
+
+// aim returns the simulated time that a leg should reach in about this long. Ending
+// there is cheaper than being stopped, after which the nodes must catch up with each other.
+func (c *Chooser) aim(protocol engine.Protocol, length time.Duration, until float64) float64 {
+	rate := max(c.contenders[protocol].rate, c.contenders[c.chosen].rate)
+	if c.density == 0 || rate == 0 {
+		return until
+	}
+	c.Engine.Lead = rate * c.trial.Seconds() / c.density / 2
+	return min(until, max(c.Engine.Graph.Time+rate*length.Seconds()/c.density, c.Engine.Next()))
+}
+
+// plan returns what to run next, and for how long.
+func (c *Chooser) plan(until float64) (engine.Protocol, time.Duration) {
+	length := stint * c.trial
+	if rate := c.contenders[c.chosen].rate; rate > 0 && c.Pacing.Thrift > 0 &&
+		(until-c.Engine.Graph.Time)*c.density/rate < 12*c.trial.Seconds() {
+		return c.chosen, length // too little is left to repay a trial
+	}
+	for protocol := range engine.Interchangeable {
+		k := &c.contenders[protocol]
+		if protocol == c.chosen || k.barred {
+			continue
+		}
+		// One that is nearly due goes now, and saves a cut.
+		if k.due > c.elapsed+length/4 || c.contenders[c.chosen].rate == 0 {
+			length = min(length, max(k.due-c.elapsed, stint*c.trial/4))
+			continue
+		}
+		if !k.checked {
+			k.checked, k.barred = true, !c.Usable(protocol)
+		}
+		if !k.barred {
+			return protocol, c.trial
+		}
+	}
+	return c.chosen, length
+}
+
+// judge learns from a leg that took this long, its setting up included.
+func (c *Chooser) judge(protocol engine.Protocol, leg engine.Leg, rate float64, took time.Duration) {
+	if leg.Transitions == 0 && !leg.Early {
+		return // there was nothing to do
+	}
+	if density := float64(leg.Transitions) / leg.Span; density > 0 && density <= math.MaxFloat64 {
+		c.density = density
+	} else if leg.Span > 0 {
+		c.density = 0
+	}
+	k, best := &c.contenders[protocol], &c.contenders[c.chosen]
+	before := k.rate
+	k.rate = rate
+
+	switch {
+	case protocol == c.chosen && rate == 0: // it could not even get going
+		k.losses = maxBackOff
+		if c.postpone(k, 0, took); protocol != engine.Sequential {
+			c.choose(engine.Sequential)
+		}
+	case protocol == c.chosen:
+		if before == 0 && c.guessing() && hopeless(protocol, leg.Total()) {
+			c.hasten(0)
+		} else if before > 0 && (k.rate > shift*before || before > shift*k.rate) {
+			c.hasten(1.0 / 8) // not to 0, or a model whose speed always swings would be all trials
+		}
+		// Speculation only fills the time that a node would wait.
+		if other := &c.contenders[engine.Optimistic]; protocol == engine.Conservative && leg.Total().Waiting() < 0.15 && c.Pacing.Thrift > 0 {
+			other.due = max(other.due, c.elapsed+stint*c.trial)
+		}
+	case k.rate > margin*best.rate || c.Pacing.Thrift == 0 && rate > 0:
+		c.postpone(best, best.rate/k.rate, c.trial)
+		c.choose(protocol)
+	default:
+		k.losses = min(k.losses+1, maxBackOff)
+		c.postpone(k, k.rate/max(best.rate, 1), took)
+	}
+}
+
+// guessing reports whether no protocol has lost a trial yet.
+func (c *Chooser) guessing() bool {
+	return !slices.ContainsFunc(c.contenders[:], func(k contender) bool { return k.losses > 0 })
+}
+
+// hopeless reports whether a first guess looks wrong: nodes that mostly wait, or
+// one core on transitions that are dear enough to share out.
+func hopeless(protocol engine.Protocol, counts stats.Counts) bool {
+	if protocol == engine.Sequential {
+		return counts.Cost() > 250e-9
+	}
+	return counts.Waiting() > 0.25
+}
+
+func (c *Chooser) hasten(share float64) {
+	for i := range c.contenders {
+		k := &c.contenders[i]
+		k.due, k.losses = c.elapsed+time.Duration(share*float64(max(k.due-c.elapsed, 0))), 0
+	}
+}
+
+// postpone sets a loser's next trial by what that costs, at its speed relative to the winner's.
+func (c *Chooser) postpone(k *contender, speed float64, trial time.Duration) {
+	loss := trial.Seconds()*max(1-speed, 0) + 2*c.change.Seconds()
+	k.due = c.elapsed + time.Duration(c.Pacing.Thrift*loss*float64(time.Second))<<k.losses
+}

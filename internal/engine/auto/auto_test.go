@@ -1,0 +1,87 @@
+package auto
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/dxex-sim/dxex/internal/engine"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
+)
+
+// These drive the decisions with made-up speeds, so no clock is involved.
+
+type speeds [engine.Interchangeable]float64
+
+func newChooser(usable ...engine.Protocol) *Chooser {
+	e := &engine.Engine{Graph: new(graph.Graph), Board: new(stats.Board)}
+	return &Chooser{Engine: e, Pacing: Usual, trial: Usual.Trial, change: restart, Usable: func(p engine.Protocol) bool {
+		return usable == nil || slices.Contains(usable, p)
+	}}
+}
+
+// pretend runs for a while, and returns the work done as a share of what the best protocol would do.
+func pretend(c *Chooser, s speeds, d time.Duration) float64 {
+	var work float64
+	began := c.elapsed
+	for c.elapsed < began+d {
+		protocol, length := c.plan(kernel.Infinity)
+		c.elapsed += length + c.change
+		work += s[protocol] * length.Seconds()
+		waiting := stats.Counts{Busy: length / 2, Blocked: length / 2}
+		c.judge(protocol, engine.Leg{Transitions: 1, Span: 1, Nodes: []stats.Counts{waiting}}, s[protocol], length)
+	}
+	return work / slices.Max(s[:]) / (c.elapsed - began).Seconds()
+}
+
+func TestSettlesOnTheFastestAndSpendsLittleOnTrials(t *testing.T) {
+	for want, s := range []speeds{{10, 1, 0.1}, {10, 19, 18}, {10, 4, 15}} {
+		c := newChooser()
+		pretend(c, s, time.Second)
+		assert.Greater(t, pretend(c, s, time.Minute), 0.95)
+		assert.EqualValues(t, want, c.chosen)
+	}
+}
+
+func TestFollowsAChangeOfBehaviour(t *testing.T) {
+	c := newChooser()
+	pretend(c, speeds{10, 19, 12}, time.Minute)
+	assert.Equal(t, engine.Conservative, c.chosen)
+	pretend(c, speeds{50, 5, 1}, 2*time.Second)
+	assert.Equal(t, engine.Sequential, c.chosen, "the chosen protocol's speed gives the change away")
+	pretend(c, speeds{50, 5, 90}, 6*time.Second)
+	assert.Equal(t, engine.Optimistic, c.chosen, "only a trial can show this one")
+}
+
+func TestProtocolThatMakesNoProgressLoses(t *testing.T) {
+	c := newChooser()
+	c.chosen = engine.Conservative
+	for _, protocol := range []engine.Protocol{engine.Conservative, engine.Optimistic} {
+		c.judge(protocol, engine.Leg{Early: true}, 0, time.Second)
+	}
+	c.judge(engine.Sequential, engine.Leg{Transitions: 1, Span: 5e-324}, 10, time.Second)
+	protocol, _ := c.plan(kernel.Infinity)
+	assert.Equal(t, engine.Sequential, protocol)
+	assert.Zero(t, c.density, "one that overflows is unknown")
+}
+
+func TestNeverTriesAProtocolThatCannotRunTheModel(t *testing.T) {
+	c := newChooser(engine.Sequential, engine.Conservative)
+	pretend(c, speeds{1, 2, 100}, time.Minute)
+	assert.Equal(t, engine.Conservative, c.chosen)
+	assert.Zero(t, c.contenders[engine.Optimistic].rate)
+}
+
+func TestMeterLeavesOutTheStart(t *testing.T) {
+	var m meter
+	for ms := range int64(1000) {
+		m.mark(time.Duration(ms)*time.Millisecond, 7*max(ms-200, 0))
+	}
+	rate, settled := m.rate()
+	assert.True(t, settled)
+	assert.InDelta(t, 7000, rate, 1)
+}

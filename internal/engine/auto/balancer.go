@@ -1,0 +1,99 @@
+package auto
+
+import (
+	"time"
+
+	"github.com/dxex-sim/dxex/internal/engine"
+	"github.com/dxex-sim/dxex/internal/engine/partition"
+)
+
+// A balancer measures what each atomic does, and moves atomics between nodes.
+type balancer struct {
+	epochs []uint64 // by atomic, at the last cut
+	usage  partition.Usage
+	next   int // in usage.Traffic, once that is full
+	due    time.Duration
+	known  bool // usage has been measured
+
+	before  []uint16 // the placement, while a new one is on trial
+	moved   int64
+	retreat int // how many in a row have lost their trial
+}
+
+func (b *balancer) start(c *Chooser) {
+	n := len(c.Engine.Graph.Atomics)
+	b.epochs, b.usage = make([]uint64, n), partition.Usage{Load: make([]float64, n), Transitions: make([]float64, n)}
+	b.due = time.Duration(c.Pacing.Thrift * float64(c.change))
+}
+
+// observe adds a leg to the usage. What went before counts for half.
+func (b *balancer) observe(e *engine.Engine, protocol engine.Protocol, leg engine.Leg) {
+	g := e.Graph
+	if b.known = b.known || leg.Transitions > 0; leg.Transitions == 0 {
+		return
+	}
+	usual := leg.Total().Cost()
+	for i := range g.Atomics {
+		// Transitions are counted for free, by the epoch. What one costs is known only
+		// for a whole node, but as atomics move that tells them apart.
+		epoch, node := g.Atomics[i].Epoch, leg.Nodes[g.NodeOf[i]]
+		transitions := float64(epoch-b.epochs[i])/2 + 0.01 // no atomic is free
+		cost := 1.0
+		if protocol != engine.Sequential && node.Transitions() > 0 {
+			cost = node.Cost() / usual
+		}
+		b.epochs[i] = epoch
+		b.usage.Transitions[i] = b.usage.Transitions[i]/2 + transitions
+		b.usage.Load[i] = b.usage.Load[i]/2 + transitions*cost
+	}
+
+	// The messages in flight at a cut are a free sample of who talks to whom.
+	for i := range g.Pending {
+		m := &g.Pending[i]
+		if m.From < 0 || !partition.Wide(g.Outlets[m.From]) {
+			continue
+		}
+		sample := partition.Message{From: g.Senders[m.From], To: g.Receivers[m.To]}
+		if len(b.usage.Traffic) < min(8*len(g.Atomics), 1<<20) {
+			b.usage.Traffic = append(b.usage.Traffic, sample)
+		} else {
+			b.usage.Traffic[b.next], b.next = sample, (b.next+1)%len(b.usage.Traffic)
+		}
+	}
+}
+
+// place gives the engine a better placement before a parallel leg, now and then. It reports
+// whether that leg is to be the placement's trial, which needs a speed to compare with.
+func (b *balancer) place(c *Chooser, protocol engine.Protocol) (trial bool) {
+	e := c.Engine
+	if !c.Migrate || !b.known || c.elapsed < b.due {
+		return false
+	}
+	began, nodes := time.Now(), len(e.Board.Nodes)
+	problem := partition.New(e.Graph, nodes, b.usage)
+	if nodeOf := problem.Solve(); problem.Improves(nodeOf, e.NodeOf) || c.Pacing.Thrift == 0 {
+		moved := int64(partition.Align(nodeOf, e.NodeOf, nodes))
+		if trial = protocol == c.chosen && c.contenders[protocol].rate > 0 && c.Pacing.Thrift > 0; trial {
+			b.before, b.moved = e.NodeOf, moved
+		} else {
+			e.Board.Migrated.Add(moved)
+		}
+		e.NodeOf = nodeOf
+	}
+	b.due = c.elapsed + time.Duration(c.Pacing.Thrift*float64(time.Since(began)))
+	return trial
+}
+
+// undo takes back a placement on trial that has run slower. One that is better on the graph
+// can be worse in memory, where two nodes' atomics then share cache lines.
+func (b *balancer) undo(c *Chooser, rate float64) (undone bool) {
+	if undone = b.before != nil && rate < c.contenders[c.chosen].rate; undone {
+		b.retreat = min(b.retreat+1, maxBackOff)
+		c.Engine.NodeOf, b.due = b.before, c.elapsed+time.Duration(c.Pacing.Thrift*float64(c.trial))<<b.retreat
+	} else if b.before != nil {
+		b.retreat = 0
+		c.Engine.Board.Migrated.Add(b.moved)
+	}
+	b.before = nil
+	return undone
+}

@@ -1,0 +1,186 @@
+// Package partition decides which node each atomic runs on: equal loads, little
+// traffic between nodes, and long delays on the couplings that do cross.
+package partition
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+)
+
+const (
+	// A table with more routes than this is a broadcast or an all-to-all. It says
+	// little about who belongs together, and would be dear to look at for each sender.
+	widestTable = 64
+	// instantCost is how much worse it is to cut a coupling with no delay than one
+	// with the longest. A short delay lies in between.
+	instantCost = 64
+)
+
+// Usage is what a run has measured. The zero value stands for a model of which only
+// the structure is known.
+type Usage struct {
+	Load        []float64 // by atomic, in any unit
+	Transitions []float64 // by atomic
+	// Traffic is a sample of the messages on routes that the structure says nothing of.
+	Traffic []Message
+}
+
+// A Message went from one atomic to another.
+type Message struct{ From, To int32 }
+
+// Wide reports whether an outlet's traffic can be known only from samples.
+func Wide(o *kernel.Outlet) bool { return o.Destinations > widestTable }
+
+// A Problem is a model reduced to what matters for placing it.
+type Problem struct {
+	net    network
+	unitOf []int32
+	order  []int32 // of the units, as declared
+	nodes  int
+}
+
+// New poses the problem. The model's groups stay whole if there are enough to go round.
+func New(g *graph.Graph, nodes int, usage Usage) *Problem {
+	p := &Problem{nodes: nodes}
+	var count int
+	p.unitOf, count = units(g)
+	if count < nodes {
+		// Each atomic goes its own way, but the order keeps each group's together.
+		p.order = sequence(len(p.unitOf))
+		slices.SortStableFunc(p.order, func(a, b int32) int { return int(p.unitOf[a] - p.unitOf[b]) })
+		p.unitOf, count = sequence(len(p.unitOf)), len(p.unitOf)
+	} else {
+		p.order = sequence(count)
+	}
+	loads := make([]float64, count)
+	for atomic, u := range p.unitOf {
+		loads[u] += measured(usage.Load, int32(atomic))
+	}
+	p.net = newNetwork(loads, p.edges(g, usage))
+	return p
+}
+
+func measured(values []float64, atomic int32) float64 {
+	if values == nil {
+		return 1
+	}
+	return values[atomic]
+}
+
+func (p *Problem) edges(g *graph.Graph, usage Usage) (edges []edge) {
+	var longest float64
+	for _, table := range g.Tables {
+		for i := 0; i < len(table.Routes) && i < widestTable; i++ {
+			longest = max(longest, table.Routes[i].Delay)
+		}
+	}
+	add := func(from, to int32, weight float64) {
+		if a, b := p.unitOf[from], p.unitOf[to]; a != b {
+			edges = kernel.Append(edges, edge{a, b, weight})
+		}
+	}
+	for i, o := range g.Outlets {
+		if Wide(o) {
+			continue
+		}
+		from := g.Senders[i]
+		for table := range o.Tables() {
+			for _, r := range table.Routes {
+				cost := float64(instantCost)
+				if r.Delay > 0 {
+					cost = min(longest/r.Delay, instantCost/4)
+				}
+				if r.Inlet != nil {
+					add(from, g.Receivers[r.To], cost*measured(usage.Transitions, from))
+				}
+			}
+		}
+	}
+	// A sample stands for its share of all that its kind of sender does.
+	var wide float64
+	for i := 0; i < len(g.Outlets) && len(usage.Traffic) > 0; i++ {
+		if Wide(g.Outlets[i]) {
+			wide += measured(usage.Transitions, g.Senders[i])
+		}
+	}
+	for _, m := range usage.Traffic {
+		add(m.From, m.To, wide/float64(len(usage.Traffic)))
+	}
+	return edges
+}
+
+// Solve returns the node of each atomic. It takes equal shares in the order of
+// declaration, which modellers tend to get right, unless it finds a clearly better cut.
+func (p *Problem) Solve() []uint16 {
+	best := p.net.blocks(p.order, p.nodes)
+	if _, cut := p.net.measure(best, p.nodes); cut > 0 {
+		if found := p.net.multilevel(p.nodes); p.better(found, best) {
+			best = found
+		}
+	}
+	nodeOf := make([]uint16, len(p.unitOf))
+	for atomic, u := range p.unitOf {
+		nodeOf[atomic] = best[u]
+	}
+	return nodeOf
+}
+
+// Improves reports whether one placement of the atomics is clearly better than another.
+func (p *Problem) Improves(candidate, current []uint16) bool {
+	byUnit := func(nodeOf []uint16) []uint16 {
+		parts := make([]uint16, len(p.order))
+		for atomic, u := range p.unitOf {
+			parts[u] = nodeOf[atomic]
+		}
+		return parts
+	}
+	return p.better(byUnit(candidate), byUnit(current))
+}
+
+// better puts balance first, since the busiest node sets the pace.
+func (p *Problem) better(a, b []uint16) bool {
+	loadA, cutA := p.net.measure(a, p.nodes)
+	loadB, cutB := p.net.measure(b, p.nodes)
+	return loadA < 0.9*loadB || loadA < 1.05*loadB && cutA < 0.7*cutB
+}
+
+// Align renumbers the nodes of a new placement so that few atomics move from an
+// old one, and counts those that do.
+func Align(nodeOf, old []uint16, nodes int) (moved int) {
+	type pair struct{ from, to uint16 }
+	common := map[pair]int{}
+	for atomic, node := range nodeOf {
+		common[pair{node, old[atomic]}]++
+	}
+	pairs := slices.SortedFunc(maps.Keys(common), func(a, b pair) int {
+		return cmp.Or(common[b]-common[a], int(a.from)-int(b.from), int(a.to)-int(b.to))
+	})
+	rename, taken := slices.Repeat([]int{-1}, nodes), make([]bool, nodes)
+	for _, p := range pairs {
+		if rename[p.from] < 0 && !taken[p.to] {
+			rename[p.from], taken[p.to] = int(p.to), true
+		}
+	}
+	for atomic, node := range nodeOf {
+		if rename[node] < 0 {
+			rename[node] = slices.Index(taken, false)
+			taken[rename[node]] = true
+		}
+		if nodeOf[atomic] = uint16(rename[node]); nodeOf[atomic] != old[atomic] {
+			moved++
+		}
+	}
+	return moved
+}
+
+func sequence(n int) []int32 {
+	s := make([]int32, n)
+	for i := range s {
+		s[i] = int32(i)
+	}
+	return s
+}

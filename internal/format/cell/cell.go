@@ -1,0 +1,87 @@
+// Package cell writes the cells of CSV files so that text stays text in a spreadsheet.
+package cell
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
+)
+
+// Text puts an apostrophe before text that would be read as a formula, a number, a date or a
+// truth value. Text that starts with an apostrophe gets one too, so that a reader can always take one off.
+func Text(text string) string {
+	rest := strings.TrimLeft(text, " ")
+	if rest == "" {
+		return text
+	}
+	numeric := strings.Trim(rest, "0123456789.,:/+-eE% ") == "" && strings.IndexByte("0123456789.", rest[0]) >= 0
+	if numeric || strings.IndexByte("=+-@'\t\r\n", rest[0]) >= 0 || strings.EqualFold(rest, "true") || strings.EqualFold(rest, "false") || rest == "null" {
+		return "'" + text
+	}
+	return text
+}
+
+// Value reads a cell that JSON wrote: an int64, a uint64, a float64, a bool, nil, or else text.
+func Value(cell string) any {
+	switch cell {
+	case "true", "false":
+		return cell == "true"
+	case "null":
+		return nil
+	case "Inf", "'-Inf", "NaN":
+		cell = strings.TrimPrefix(cell, "'")
+	default:
+		if cell == "" || strings.IndexByte("-0123456789", cell[0]) < 0 || !json.Valid([]byte(cell)) {
+			return strings.TrimPrefix(cell, "'")
+		}
+	}
+	if n, err := strconv.ParseInt(cell, 10, 64); err == nil {
+		return n
+	} else if n, err := strconv.ParseUint(cell, 10, 64); err == nil {
+		return n
+	}
+	f, _ := strconv.ParseFloat(cell, 64) // one out of range is infinite
+	return f
+}
+
+// Number writes a number as JSON does. What is not finite is text.
+func Number(f float64) string { return JSON(jsonvalue.AppendFloat(nil, f, 64)) }
+
+// JSON writes a string as its text, and any other value as it is.
+func JSON(value []byte) string {
+	var text string
+	if !bytes.HasPrefix(value, []byte{'"'}) || json.Unmarshal(value, &text) != nil {
+		return string(value)
+	}
+	if text == "+Inf" {
+		return "Inf" // which needs no apostrophe, and which programs read as a number
+	}
+	return Text(text)
+}
+
+type rowWriter struct {
+	bytes.Buffer
+	csv *csv.Writer
+}
+
+// rowWriters saves making a 4 KiB buffer for each row.
+var rowWriters = sync.Pool{New: func() any {
+	w := new(rowWriter)
+	w.csv = csv.NewWriter(&w.Buffer)
+	return w
+}}
+
+// AppendRow appends a line of cells, each quoted if it must be.
+func AppendRow(b []byte, cells ...string) []byte {
+	w := rowWriters.Get().(*rowWriter)
+	defer rowWriters.Put(w)
+	w.Reset()
+	_ = w.csv.Write(cells) // a Buffer does not fail
+	w.csv.Flush()
+	return append(b, w.Bytes()...)
+}

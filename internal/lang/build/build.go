@@ -1,0 +1,244 @@
+// Package build makes a model from a checked file and the values of its parameters.
+package build
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/lang/machine"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
+)
+
+// Options change how a model is built.
+type Options struct {
+	// Params has values for the top type's, each of the right type.
+	Params map[string]any
+	// Allow, if set, is asked before a block is given a file.
+	Allow func(path string) error
+	// Choose, if set, makes the choices of the state machines, which are then machine.Scripted.
+	Choose func(f *expr.Frame, n uint64) uint64
+}
+
+// A Model is built, and has yet to be run.
+type Model struct {
+	*core.Coupled
+	// Size counts what it is made of.
+	Size
+	top   instance
+	spec  *spec.Model
+	frame expr.Frame
+}
+
+// An instance is a component that has been made.
+type instance struct {
+	atomic   core.Atomic
+	children [][]instance   // by the type's components
+	ports    []*kernel.Port // of a coupled model: its inputs, and then its outputs
+}
+
+type builder struct {
+	Options
+	log      document.Log
+	compiler expr.Compiler
+	programs map[*spec.Type]*machine.Program
+	codes    map[*expr.Expr]expr.Code[any]
+	maps     map[*spec.Coupling]*mapping
+	failed   map[document.Place]bool
+	sources  []origin
+	path     []string // of the coupled model that is being made
+}
+
+// New builds a model. An error that has a place in a file is a document.Problems.
+func New(file *spec.Model, o Options) (*Model, error) {
+	if file.Top == nil {
+		return nil, fmt.Errorf("%s has no model to run: name its type with top", file.Doc.Path)
+	}
+	b := &builder{
+		Options: o, compiler: expr.Compiler{Choose: o.Choose}, programs: map[*spec.Type]*machine.Program{},
+		codes: map[*expr.Expr]expr.Code[any]{}, maps: map[*spec.Coupling]*mapping{}, failed: map[document.Place]bool{},
+	}
+	m := &Model{Coupled: core.NewCoupled(file.Top.Name), spec: file, frame: defaults(file.Top)}
+	var known []string
+	for _, p := range file.Top.Params {
+		if value, given := o.Params[p.Name]; given {
+			m.frame.Set(p.Ref, value)
+		}
+		known = append(known, p.Name)
+	}
+	for name := range o.Params {
+		if !slices.Contains(known, name) {
+			return nil, suggest.Unknown("parameter", name, known)
+		}
+	}
+	if b.measure(file.Top, &m.frame, &m.Size); b.log.Errors() == 0 {
+		m.top = b.coupled(file.Top, m.Coupled, &m.frame)
+		b.until(m)
+		b.measureRoutes()
+	}
+	if b.log.Errors() == 0 {
+		b.results(m)
+	}
+	if b.log.Errors() > 0 {
+		return nil, b.log.Problems()
+	}
+	return m, nil
+}
+
+// errorf reports only the first error at a place, which a count or a loop would repeat.
+func (b *builder) errorf(at document.Place, format string, args ...any) {
+	if !b.failed[at] {
+		b.failed[at] = true
+		b.log.Errorf(at, format, args...)
+	}
+}
+
+func defaults(t *spec.Type) expr.Frame {
+	f := t.Layout.NewFrame()
+	for _, p := range t.Params {
+		f.Set(p.Ref, p.Default)
+	}
+	return f
+}
+
+// evaluate returns an expression's value, or after a fault the zero of its type.
+func (b *builder) evaluate(e *expr.Expr, at document.Place, f *expr.Frame) any {
+	if e.Op == expr.Literal {
+		return e.Value
+	}
+	if b.codes[e] == nil {
+		b.codes[e] = b.compiler.Any(e)
+	}
+	value, err := expr.Evaluate(b.codes[e], f)
+	if err != nil {
+		b.errorf(at, "%v", err)
+		return [...]any{expr.Int: int64(0), expr.Float: 0.0, expr.Bool: false, expr.String: ""}[e.Type]
+	}
+	return value
+}
+
+func (b *builder) int(v *spec.Value, f *expr.Frame) int64 { return b.evaluate(v.Expr, v.At, f).(int64) }
+
+func (b *builder) count(c *spec.Component, f *expr.Frame) int64 {
+	if c.Count == nil {
+		return 1
+	}
+	n := b.int(c.Count, f)
+	if n < 0 {
+		b.errorf(c.Count.At, "the count of %s is %d: it must be 0 or more", c.Name, n)
+	}
+	return max(n, 0)
+}
+
+// arguments returns the frame of a component, given that of its coupled model.
+func (b *builder) arguments(c *spec.Component, i int64, f *expr.Frame) expr.Frame {
+	if c.Index != nil {
+		f.SetWord(c.Index, uint64(i))
+	}
+	own := defaults(c.Type)
+	for _, arg := range c.Args {
+		if c.Type.Go == nil {
+			own.Set(c.Type.Params[arg.Number].Ref, b.evaluate(arg.Values[0], arg.At, f))
+		}
+	}
+	return own
+}
+
+func indexed(name string, i int64) string { return name + "[" + strconv.FormatInt(i, 10) + "]" }
+
+func (b *builder) coupled(t *spec.Type, m *core.Coupled, f *expr.Frame) instance {
+	self := instance{children: make([][]instance, len(t.Coupled.Components))}
+	for _, p := range slices.Concat(t.In, t.Out) {
+		self.ports = append(self.ports, kernel.PortOf(messageTypes[p.Type].newPort(m, p)))
+	}
+	for n, c := range t.Coupled.Components {
+		self.children[n] = make([]instance, b.count(c, f))
+		for i := range int64(len(self.children[n])) {
+			name := c.Name
+			if c.Count != nil {
+				name = indexed(name, i)
+			}
+			b.path = append(b.path, name)
+			self.children[n][i] = b.component(c, m, name, b.arguments(c, i, f), f)
+			b.path = b.path[:len(b.path)-1]
+		}
+	}
+	w := wiring{builder: b, t: t, self: &self, frame: f, lines: map[[2]*kernel.Port]int32{}}
+	for _, k := range t.Coupled.Couplings {
+		w.couplings(k)
+	}
+	w.rank(m)
+	return self
+}
+
+func (b *builder) component(c *spec.Component, parent *core.Coupled, name string, own expr.Frame, f *expr.Frame) instance {
+	switch t := c.Type; {
+	case t.Coupled != nil:
+		return b.coupled(t, core.Nest(parent, core.NewCoupled(name)), &own)
+	case t.Go != nil:
+		return instance{atomic: core.Add(parent, name, b.block(c, f))}
+	default:
+		if b.programs[t] == nil {
+			b.programs[t] = machine.Compile(t, &b.compiler)
+		}
+		m := b.programs[t].New(own)
+		if b.Choose != nil {
+			core.Add(parent, name, &machine.Scripted{Machine: m.Self()})
+		} else {
+			core.Add(parent, name, m)
+		}
+		return instance{atomic: m}
+	}
+}
+
+func (b *builder) until(m *Model) {
+	if v := m.spec.Until; v != nil {
+		until := b.evaluate(v.Expr, v.At, &m.frame).(float64)
+		if !(until >= 0) {
+			b.errorf(v.At, "until is %v: it must be 0 or more", until)
+		}
+		m.SetUntil(math.Abs(until))
+	}
+}
+
+func (b *builder) results(m *Model) {
+	for _, result := range m.spec.Results {
+		code, err := m.compile(result.Expr)
+		if err != nil {
+			b.errorf(result.At, "%v", err)
+		}
+		// One result that has no value must not cost a run all the others.
+		m.Result(result.Name, func() any {
+			value, _ := code()
+			return value
+		})
+	}
+}
+
+// rank gives a coupled model its select function.
+func (w *wiring) rank(m *core.Coupled) {
+	if len(w.t.Coupled.Select) == 0 {
+		return
+	}
+	ranks := map[string]int{} // below 0, which the unlisted have
+	for i, s := range slices.Backward(w.t.Coupled.Select) {
+		rank, row := i-len(w.t.Coupled.Select), w.self.children[s.Component.Number]
+		if s.Index != nil {
+			ranks[indexed(s.Component.Name, w.index(s.Index, s.Component.Name, len(row)))] = rank
+		} else if ranks[s.Component.Name] = rank; s.Component.Count != nil {
+			for j := range int64(len(row)) {
+				ranks[indexed(s.Component.Name, j)] = rank
+			}
+		}
+	}
+	m.Select(func(due []string) string {
+		return slices.MinFunc(due, func(a, b string) int { return cmp.Compare(ranks[a], ranks[b]) })
+	})
+}

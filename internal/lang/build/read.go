@@ -1,0 +1,82 @@
+package build
+
+import (
+	"cmp"
+
+	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/lang/probe"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
+)
+
+// Declared returns the model's structure.
+func (m *Model) Declared() *kernel.Coupled { return (*kernel.Sealed[kernel.Coupled])(m.Coupled).Open() }
+
+// Condition compiles a test over the variables of the model's atomics.
+func (m *Model) Condition(text string) (func() (bool, error), error) {
+	scope := expr.Scope{Path: m.spec.Top.CheckPath}
+	for _, p := range m.spec.Top.Params {
+		scope.Names = append(scope.Names, p.Ref)
+	}
+	var mistakes expr.Errors
+	e := scope.Value(text, expr.Bool, &mistakes)
+	if mistakes.Err != nil {
+		return nil, mistakes.Err
+	}
+	code, err := m.compile(e)
+	return func() (bool, error) {
+		holds, err := code()
+		return holds == true, err
+	}, err
+}
+
+// compile binds the paths of an expression to the atomics.
+func (m *Model) compile(e *expr.Expr) (func() (any, error), error) {
+	var first error
+	k := expr.Compiler{Now: m.Now, Read: func(path *expr.Expr) func() any {
+		readers, err := m.readers(m.spec.Top, &m.top, path.Steps)
+		if first = cmp.Or(first, err); err == nil && !path.Sum {
+			return readers[0]
+		} else if path.Type == expr.Int {
+			return sum[int64](readers)
+		}
+		return sum[float64](readers)
+	}}
+	code := k.Any(e)
+	return func() (any, error) { return expr.Evaluate(code, &m.frame) }, first
+}
+
+func sum[T int64 | float64](readers []func() any) func() any {
+	return func() any {
+		var total T
+		for _, read := range readers {
+			total += read().(T)
+		}
+		return total
+	}
+}
+
+// readers returns one for each atomic that a path covers.
+func (m *Model) readers(t *spec.Type, at *instance, steps []expr.Step) (all []func() any, err error) {
+	if len(steps) == 1 {
+		read, err := probe.Reader(at.atomic, steps[0].Name, m.Now)
+		return []func() any{read}, err
+	}
+	c := t.Coupled.Component(steps[0].Name)
+	row := at.children[c.Number]
+	if steps[0].Index != nil {
+		i, err := expr.Evaluate(new(expr.Compiler).Int(steps[0].Index), &m.frame)
+		if err = cmp.Or(err, checkIndex(c.Name, i, len(row))); err != nil {
+			return nil, err
+		}
+		row = row[i : i+1]
+	}
+	for i := range row {
+		readers, err := m.readers(c.Type, &row[i], steps[1:])
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, readers...)
+	}
+	return all, nil
+}

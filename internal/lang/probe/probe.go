@@ -1,0 +1,87 @@
+// Package probe reads the variables of any atomic by name.
+package probe
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/lang/library"
+	"github.com/dxex-sim/dxex/internal/lang/machine"
+)
+
+// Reader returns what reads a variable of a state machine, or a reading or field of a Go atomic.
+func Reader(atomic core.Atomic, name string, now func() float64) (func() any, error) {
+	var known []string
+	if m, ok := atomic.(machine.Atomic); ok {
+		if read := m.Self().Reader(name); read != nil {
+			return read, nil
+		}
+		for _, v := range m.Self().Type().Variables() {
+			known = append(known, v.Name)
+		}
+		return nil, suggest.Unknown("variable", name, known)
+	}
+	v := reflect.ValueOf(atomic)
+	for _, r := range library.Readings(v.Type()) {
+		if known = append(known, r.Name); r.Name == name || r.GoName == name {
+			return r.Reader(atomic, now), nil
+		}
+	}
+	for _, field := range reflect.VisibleFields(v.Type().Elem()) {
+		value, err := v.Elem().FieldByIndexErr(field.Index)
+		if err != nil || library.TypeOf(field.Type) == expr.Invalid || slices.Contains(known, library.FileName(field.Name)) {
+			continue
+		}
+		if known = append(known, field.Name); field.Name == name {
+			return func() any { return library.Value(value) }, nil
+		}
+	}
+	return nil, suggest.Unknown("variable", name, known)
+}
+
+// Compile checks an expression over the paths and variables of some atomics, and returns what evaluates it.
+func Compile(text string, want expr.Type, atomics iter.Seq2[string, core.Atomic], now func() float64) (func() (any, error), error) {
+	byPath, readers := maps.Collect(atomics), map[*expr.Expr]func() any{}
+	var mistakes expr.Errors
+	e := expr.Scope{Timed: true, Path: func(path *expr.Expr, r expr.Reporter) expr.Type {
+		read, err := find(path, byPath, now)
+		if err != nil {
+			r.Error(path.Span, err.Error())
+			return expr.Invalid
+		}
+		readers[path] = read
+		return expr.TypeOf(read())
+	}}.Value(text, want, &mistakes)
+	if mistakes.Err != nil {
+		return nil, mistakes.Err
+	}
+	code := (&expr.Compiler{Now: now, Read: func(path *expr.Expr) func() any { return readers[path] }}).Any(e)
+	return func() (any, error) { return expr.Evaluate(code, nil) }, nil
+}
+
+func find(path *expr.Expr, byPath map[string]core.Atomic, now func() float64) (func() any, error) {
+	if path.Sum {
+		return nil, fmt.Errorf("sum is for the results of a model file: name each atomic, as in a[0].n + a[1].n")
+	}
+	var names []string
+	last := len(path.Steps) - 1
+	for _, step := range path.Steps[:last] {
+		if step.Index != nil {
+			step.Name += fmt.Sprintf("[%v]", cmp.Or(step.Index.Value, "?"))
+		}
+		names = append(names, step.Name)
+	}
+	name := strings.Join(names, ".")
+	if byPath[name] == nil {
+		return nil, suggest.Unknown("atomic", name, slices.Sorted(maps.Keys(byPath)))
+	}
+	return Reader(byPath[name], path.Steps[last].Name, now)
+}

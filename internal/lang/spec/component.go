@@ -1,0 +1,239 @@
+package spec
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/lang/library"
+)
+
+type coupledReader struct {
+	reader
+	*Coupled
+	t     *Type
+	scope expr.Scope
+	// The layout has one place for i, one for each name of a loop, and one for value of each type.
+	locals map[string]*expr.Ref
+	maps   map[*Coupling]*yaml.Node
+	// vague says that a coupling's ends are unknown, so nothing can be said of what is unconnected.
+	vague bool
+}
+
+func (r reader) coupled(t *Type, keys fields) {
+	c := &coupledReader{reader: r, Coupled: t.Coupled, t: t, locals: map[string]*expr.Ref{}, maps: map[*Coupling]*yaml.Node{}}
+	c.scope = expr.Scope{Names: t.refs(), Elsewhere: map[string]string{
+		"i":     "i has a value only in the params of a component with count, and in a coupling with for: i in 0..n-1",
+		"value": "value is the message, and only a coupling's map can use it",
+	}}
+	for _, e := range r.named(keys.value("components"), "components") {
+		c.component(e)
+	}
+	for _, n := range r.list(keys.value("couplings"), "couplings") {
+		c.coupling(n)
+	}
+	c.infer()
+	c.checkCouplings()
+	for _, n := range document.Items(keys.value("select")) {
+		c.selected(n)
+	}
+	if !c.vague {
+		r.reviewPorts(t)
+	}
+}
+
+// with returns a scope that has one more name.
+func (c *coupledReader) with(scope expr.Scope, name string, t expr.Type, role expr.Role) (expr.Scope, *expr.Ref) {
+	key := name + " " + t.String() + " " + string('0'+rune(role))
+	if c.locals[key] == nil {
+		c.locals[key] = c.t.Layout.Declare(name, t, role)
+	}
+	scope.Names = append(slices.Clip(scope.Names), c.locals[key])
+	return scope, c.locals[key]
+}
+
+func (c *coupledReader) component(e document.Entry) {
+	part := &Component{Name: e.Key.Value, Number: len(c.Components), At: c.doc.At(e.Key)}
+	c.Components, c.byName[part.Name] = append(c.Components, part), part
+	keys := fields{"type": e}
+	if e.Value.Kind == yaml.MappingNode {
+		keys = c.fields(e.Value, "a component", "type", "of", "count", "params")
+	}
+	if document.IsNull(keys.value("type")) {
+		c.errorf(e.Key, "component %s needs a type", part.Name)
+	} else {
+		c.findType(part, keys)
+	}
+	scope := c.scope
+	if n := keys.value("count"); n != nil {
+		part.Count = c.value(n, "count", scope, expr.Int)
+		scope, part.Index = c.with(scope, "i", expr.Int, expr.Parameter)
+	}
+	for _, e := range c.entries(keys.value("params"), "params") {
+		if part.Type != nil {
+			c.argument(part, e, scope)
+		}
+	}
+}
+
+func (c *coupledReader) findType(part *Component, keys fields) {
+	name, ok := c.text(keys.value("type"), "a type")
+	if part.Type = c.types[name]; part.Type == nil && c.blocks[name] != nil {
+		if part.Type = c.blocks[name][0]; len(c.blocks[name]) > 1 {
+			part.variants = c.blocks[name]
+		}
+	}
+	switch of := keys.value("of"); {
+	case part.Type == nil && ok && !c.incomplete:
+		c.unknown(c.doc.At(keys.value("type")), "type", name, slices.Concat(slices.Sorted(maps.Keys(c.types)), slices.Sorted(maps.Keys(c.blocks))))
+	case part.Type == nil || of == nil:
+	case part.variants == nil:
+		c.errorf(keys["of"].Key, "of is for a block that can carry any type, and %s is none", name)
+	default:
+		known := names(part.variants, func(t *Type) string { return t.Go.Of.String() })
+		if i := slices.Index(known, of.Value); i >= 0 {
+			part.Type, part.variants = part.variants[i], nil
+		} else {
+			c.unknown(c.doc.At(of), "type to carry", of.Value, known)
+		}
+	}
+}
+
+// Parameters lists those of any type.
+func (t *Type) Parameters() []library.Param {
+	if t.Go != nil {
+		return t.Go.Params
+	}
+	all := make([]library.Param, len(t.Params))
+	for i, p := range t.Params {
+		all[i] = library.Param{Name: p.Name, Type: p.Type, Default: p.Default}
+	}
+	return all
+}
+
+func (c *coupledReader) argument(part *Component, e document.Entry, scope expr.Scope) {
+	params := part.Type.Parameters()
+	known := names(params, func(p library.Param) string { return p.Name })
+	arg := Arg{Number: slices.Index(known, e.Key.Value), At: c.doc.At(e.Value)}
+	if arg.Number < 0 {
+		c.unknown(c.doc.At(e.Key), "parameter", e.Key.Value, known)
+		return
+	}
+	switch p, what := params[arg.Number], "parameter "+e.Key.Value; {
+	case p.Kind == library.Distribution:
+		families := map[string][]string{}
+		for name, family := range library.Families {
+			if name != "" {
+				families[name] = family.Arguments
+			}
+		}
+		if _, isFloat := plain(e.Value).(float64); isFloat {
+			arg.Values = append(arg.Values, c.value(e.Value, what, scope, expr.Float).Expr)
+		} else if text, ok := c.text(e.Value, what); ok {
+			arg.Family, arg.Values = scope.Call(text, families, scalar{c.reader, e.Value, 0})
+		}
+	case p.Kind == library.Floats:
+		for _, n := range c.list(e.Value, what) {
+			arg.Values = append(arg.Values, c.value(n, "an element", scope, expr.Float).Expr)
+		}
+	case p.Type == expr.String && e.Value.Kind == yaml.ScalarNode &&
+		!slices.ContainsFunc(scope.Names, func(ref *expr.Ref) bool {
+			return ref.Name == e.Value.Value && (p.Constants == "" || ref.Type == expr.String)
+		}):
+		arg.Values = append(arg.Values, expr.Constant(e.Value.Value))
+		used := strings.FieldsFunc(e.Value.Value, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+		for _, ref := range scope.Names {
+			if p.Constants != "" && ref.Type.Numeric() && slices.Contains(used, ref.Name) {
+				arg.Constants = append(arg.Constants, ref)
+			}
+		}
+	default:
+		arg.Values = append(arg.Values, c.value(e.Value, what, scope, p.Type).Expr)
+	}
+	part.Args = append(part.Args, arg)
+}
+
+func (c *coupledReader) findComponent(n *yaml.Node, s segment) *Component {
+	part := c.byName[s.name]
+	if part == nil && !c.log.Full() {
+		c.unknown(c.doc.Within(n, s.from, s.from+len(s.name)), "component", s.name, names(c.Components, func(p *Component) string { return p.Name }))
+	}
+	return part
+}
+
+func (c *coupledReader) selected(n *yaml.Node) {
+	if _, ok := c.text(n, "an entry of select"); !ok {
+		return
+	}
+	path := segments(n.Value, 0, len(n.Value))
+	if len(path) != 1 {
+		c.errorf(n, "select lists the names of components")
+		return
+	}
+	s := Selected{Component: c.findComponent(n, path[0])}
+	switch {
+	case s.Component == nil:
+	case path[0].indexed && s.Component.Count == nil:
+		c.errorf(n, "%s has no count, so it takes no index", s.Component.Name)
+	case !path[0].indexed && slices.Contains(c.Select, s):
+		c.errorf(n, "%s is in select twice", s.Component.Name)
+	default:
+		s.Index = c.index(n, path[0], c.scope)
+		c.Select = append(c.Select, s)
+	}
+}
+
+// CheckPath returns the type of a variable below a coupled type. It is an expr.Scope's Path.
+func (t *Type) CheckPath(path *expr.Expr, r expr.Reporter) expr.Type {
+	last := len(path.Steps) - 1
+	for _, step := range path.Steps[:last] {
+		if t.Coupled == nil {
+			r.Error(step.Span, "a variable has no parts: write the atomic's path, a dot and one name")
+			return expr.Invalid
+		}
+		part := t.Coupled.byName[step.Name]
+		switch {
+		case part == nil:
+			r.Error(step.Span, unknown("component", step.Name, names(t.Coupled.Components, func(p *Component) string { return p.Name })))
+		case part.Count == nil && step.Index != nil:
+			r.Error(step.Span, step.Name+" has no count, so it takes no index")
+		case part.Count != nil && step.Index == nil && !path.Sum:
+			r.Error(step.Span, step.Name+" has a count: write "+step.Name+"[0] for one, or sum("+path.Name+") for all")
+		case part.Type != nil:
+			t = part.Type
+			continue
+		}
+		return expr.Invalid
+	}
+	step, variables := path.Steps[last], t.Variables()
+	if i := slices.IndexFunc(variables, func(v library.Reading) bool { return v.Name == step.Name }); i >= 0 {
+		return variables[i].Type
+	} else if t.Coupled != nil {
+		r.Error(step.Span, "only an atomic has variables, and "+path.Steps[last-1].Name+" is a coupled model: name a component of it, and then a variable")
+	} else {
+		r.Error(step.Span, unknown("variable", step.Name, names(variables, func(v library.Reading) string { return v.Name })))
+	}
+	return expr.Invalid
+}
+
+// Variables lists what can be read of an atomic from outside.
+func (t *Type) Variables() (all []library.Reading) {
+	if t.Go != nil {
+		return t.Go.Readings
+	} else if t.Machine == nil {
+		return nil
+	}
+	all = append(all, library.Reading{Name: "phase", Type: expr.String})
+	for _, v := range t.Machine.Vars {
+		all = append(all, library.Reading{Name: v.Name, Type: v.Type})
+	}
+	for _, p := range t.Params {
+		all = append(all, library.Reading{Name: p.Name, Type: p.Type})
+	}
+	return all
+}

@@ -1,0 +1,281 @@
+package spec
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/lang/library"
+)
+
+// Options say where a model's parts come from.
+type Options struct {
+	// Blocks are the Go atomics beside the standard ones.
+	Blocks []*library.Block
+	// Read, if set, stands in for the file system.
+	Read func(path string) (string, error)
+}
+
+type loader struct {
+	Options
+	log      *document.Log
+	model    *Model
+	types    map[string]*Type
+	blocks   map[string][]*Type
+	bodies   map[*Type]body
+	importer []string        // the files that are being read
+	read     map[string]bool // by their real paths
+	// incomplete says that a file could not be read, so an unknown type may be in it.
+	incomplete bool
+}
+
+// A body is a type's mapping, and the file that it is in.
+type body struct {
+	reader
+	keys fields
+}
+
+// Load reads a file and checks it. The model is sound only if the log gets no errors, and
+// the error is that of a file that cannot be read at all.
+func Load(path string, o Options, log *document.Log) (*Model, error) {
+	l := &loader{
+		Options: o, log: log, model: new(Model),
+		types: map[string]*Type{}, blocks: map[string][]*Type{}, bodies: map[*Type]body{}, read: map[string]bool{},
+	}
+	for _, b := range slices.Concat(library.Standard(), o.Blocks) {
+		l.blocks[b.Name] = blockTypes(b)
+	}
+	r, top, err := l.file(path)
+	if err != nil {
+		return nil, err
+	}
+	l.model.Doc = r.doc
+	for _, t := range l.model.Types {
+		l.bodies[t].signature(t, l.bodies[t].keys)
+	}
+	for _, t := range l.model.Types {
+		if b := l.bodies[t]; t.Machine != nil {
+			b.machine(t, b.keys)
+		} else {
+			b.coupled(t, b.keys)
+		}
+	}
+	l.checkContainment()
+	r.run(top)
+	return l.model, nil
+}
+
+func realPath(path string) string {
+	path, _ = filepath.Abs(path) // at worst, a cycle is found a round later
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		return resolved
+	}
+	return path
+}
+
+func (l *loader) file(path string) (r reader, top fields, err error) {
+	var source string
+	if l.Read != nil {
+		source, err = l.Read(path)
+	} else {
+		source, _, err = document.ReadFile(path)
+	}
+	if err != nil {
+		return r, nil, err
+	}
+	l.read[realPath(path)], l.model.Files = true, append(l.model.Files, path)
+	if r = (reader{l, document.Parse(path, source, l.log)}); r.doc.Root == nil {
+		l.incomplete = true
+		return r, nil, nil
+	}
+	if version := document.Get(r.doc.Root, "dxex"); r.doc.Root.Kind != yaml.MappingNode || version == nil {
+		l.log.Errorf(document.Place{Doc: r.doc, Line: r.doc.Root.Line, Column: r.doc.Root.Column}, "a model file starts with its format version: add the line dxex: %d", Version)
+	} else if version.Value != "1" {
+		r.errorf(version, "the format version is %s, but this dxex reads version %d", cmp.Or(version.Value, "missing"), Version)
+		l.incomplete = true
+		return r, nil, nil
+	}
+	if r.doc.Root.Kind != yaml.MappingNode {
+		return r, nil, nil
+	}
+	top = r.fields(r.doc.Root, "a model file", "dxex", "description", "import", "top", "until", "results", "types", "$schema")
+	l.importer = append(l.importer, path)
+	for _, item := range document.Items(top.value("import")) {
+		r.importFile(item)
+	}
+	l.importer = l.importer[:len(l.importer)-1]
+	for _, e := range r.entries(top.value("types"), "types") {
+		r.declare(e)
+	}
+	return r, top, nil
+}
+
+func (r reader) importFile(n *yaml.Node) {
+	name, ok := r.text(n, "an import")
+	if !ok {
+		return
+	}
+	path := Relative(r.doc.Path, name)
+	resolved := realPath(path)
+	if i := slices.IndexFunc(r.importer, func(p string) bool { return realPath(p) == resolved }); i >= 0 {
+		r.errorf(n, "import cycle: %s imports %s", strings.Join(r.importer[i:], " imports "), path)
+		return
+	} else if r.read[resolved] {
+		return
+	}
+	var err error
+	switch {
+	case r.Read == nil && irregular(path):
+		err = errors.New("it is not a regular file")
+	case len(r.read) >= MaxFiles:
+		r.errorf(n, "the model has more than the limit of %d files", MaxFiles)
+	default:
+		_, _, err = r.file(path)
+	}
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	if err != nil {
+		r.incomplete = true
+		r.errorf(n, "cannot import %s: %v", path, err)
+	}
+}
+
+func irregular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular()
+}
+
+// Relative returns the path that a file means by a name.
+func Relative(file, name string) string {
+	if filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(filepath.Dir(file), filepath.FromSlash(strings.ReplaceAll(name, `\`, "/")))
+}
+
+var (
+	sharedKeys  = []string{"description", "params", "in", "out"}
+	machineKeys = []string{"phases", "transitions", "vars", "confluent", "ties"}
+	coupledKeys = []string{"components", "couplings", "select"}
+)
+
+func (r reader) declare(e document.Entry) {
+	t := &Type{Name: e.Key.Value, At: r.doc.At(e.Key)}
+	if first := r.types[t.Name]; first != nil {
+		r.errorf(e.Key, "type %s is already declared at %s", t.Name, first.At.Site())
+		return
+	}
+	keys := r.fields(e.Value, "type "+t.Name, slices.Concat(sharedKeys, machineKeys, coupledKeys)...)
+	has := func(key string) bool { return keys[key].Key != nil }
+	foreign, kind := coupledKeys, "a state machine"
+	switch {
+	case has("phases") || !has("components") && slices.ContainsFunc(machineKeys, has):
+		t.Machine = new(Machine)
+	case !slices.ContainsFunc(coupledKeys, has):
+		r.errorf(e.Key, "type %s has neither phases nor components", t.Name)
+		fallthrough
+	default:
+		t.Coupled, foreign, kind = &Coupled{byName: map[string]*Component{}}, machineKeys, "a coupled type"
+	}
+	for _, key := range foreign {
+		if has(key) {
+			r.errorf(keys[key].Key, "%s is %s, which has no %s: a type has either phases or components", t.Name, kind, key)
+		}
+	}
+	r.types[t.Name], r.bodies[t], r.model.Types = t, body{r, keys}, append(r.model.Types, t)
+}
+
+// checkContainment finds types that contain themselves, and cuts them open.
+func (l *loader) checkContainment() {
+	heights := map[*Type]int{}
+	var open []string
+	var height func(t *Type) int
+	height = func(t *Type) int {
+		if t == nil || t.Coupled == nil || heights[t] > 0 {
+			return heights[t]
+		}
+		most := 0
+		open = append(open, t.Name)
+		for _, c := range t.Coupled.Components {
+			if c.Type == nil || c.Type.Coupled == nil {
+				continue
+			}
+			if i := slices.Index(open, c.Type.Name); i >= 0 {
+				l.log.Errorf(c.At, "containment cycle: %s contains %s", strings.Join(open[i:], " contains "), c.Type.Name)
+				c.Type = nil
+			} else if len(open) >= MaxNesting || height(c.Type) >= MaxNesting {
+				l.log.Errorf(c.At, "coupled types are nested deeper than the limit of %d levels", MaxNesting)
+				c.Type = nil
+			}
+			most = max(most, heights[c.Type])
+		}
+		open, heights[t] = open[:len(open)-1], most+1
+		return most + 1
+	}
+	for _, t := range l.model.Types {
+		height(t)
+	}
+}
+
+// run reads what the main file says of a run.
+func (r reader) run(top fields) {
+	m := r.model
+	m.Description = r.description(top)
+	if top["top"].Key == nil {
+		for _, key := range []string{"until", "results"} {
+			if top[key].Key != nil {
+				r.errorf(top[key].Key, "%s needs a model to run: name its type with top", key)
+			}
+		}
+		return
+	}
+	name, ok := r.text(top.value("top"), "top")
+	if m.Top = r.types[name]; m.Top == nil {
+		if ok && !r.incomplete {
+			r.unknown(r.doc.At(top.value("top")), "type", name, slices.Sorted(maps.Keys(r.types)))
+		}
+		return
+	}
+	if m.Top.Machine != nil {
+		m.Top = around(m.Top)
+	}
+	scope := expr.Scope{Names: m.Top.refs()}
+	if top["until"].Key != nil {
+		m.Until = r.value(top.value("until"), "until", scope, expr.Float)
+	}
+	scope.Timed, scope.Path = true, m.Top.CheckPath
+	for _, e := range r.entries(top.value("results"), "results") {
+		m.Results = append(m.Results, Result{e.Key.Value, r.value(e.Value, "a result", scope, expr.Invalid)})
+	}
+}
+
+// around returns a coupled type with one atomic, whose parameters and ports it passes on.
+func around(atomic *Type) *Type {
+	c := &Component{Name: library.FileName(atomic.Name), At: atomic.At, Type: atomic}
+	if !expr.IsName(c.Name) {
+		c.Name = "atomic"
+	}
+	t := &Type{Name: atomic.Name, At: atomic.At, Coupled: &Coupled{Components: []*Component{c}, byName: map[string]*Component{c.Name: c}}}
+	for i, p := range atomic.Params {
+		p.Ref = t.Layout.Declare(p.Name, p.Type, expr.Parameter)
+		t.Params, c.Args = append(t.Params, p), append(c.Args, Arg{Number: i, At: p.At, Values: []*expr.Expr{expr.Use(p.Ref)}})
+	}
+	for _, p := range slices.Concat(atomic.In, atomic.Out) {
+		own, inner := End{At: p.At, Port: t.addPort(*p)}, End{At: p.At, Component: c, Port: p}
+		if !p.Input {
+			own, inner = inner, own
+		}
+		t.Coupled.Couplings = append(t.Coupled.Couplings, &Coupling{At: p.At, From: own, To: inner})
+	}
+	return t
+}

@@ -1,0 +1,279 @@
+package spec
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/format/text"
+	"github.com/dxex-sim/dxex/internal/lang/document"
+)
+
+type machineReader struct {
+	reader
+	*Machine
+	t      *Type
+	scope  expr.Scope
+	phases map[string]*Phase
+	// vague says that a transition's ends are unknown, so nothing can be said of what is missing.
+	vague bool
+}
+
+func (r reader) machine(t *Type, keys fields) {
+	m := &machineReader{reader: r, Machine: t.Machine, t: t, phases: map[string]*Phase{}}
+	errors := r.log.Errors()
+	m.scope = expr.Scope{Names: t.refs(), Running: true, Elsewhere: map[string]string{}}
+	m.ExternalFirst = r.oneOf(keys, "confluent", "internal-first", "external-first")
+	m.RandomTies = r.oneOf(keys, "ties", "first", "random")
+	for _, p := range t.Out {
+		m.scope.Elsewhere[p.Name] = fmt.Sprintf("%s is an output port, which has no value to read", p.Name)
+	}
+	for _, p := range t.In {
+		p.Message = t.Layout.Declare(p.Name, p.Scalar(), expr.Message)
+		m.scope.Elsewhere[p.Name] = fmt.Sprintf("port %s has a value only in the when and do of a transition with receive: %[1]s", p.Name)
+	}
+	for _, e := range r.named(keys.value("vars"), "vars") {
+		m.variable(e)
+	}
+	for _, e := range r.entries(keys.value("phases"), "phases") {
+		m.phase(e)
+	}
+	if len(m.Phases) == 0 {
+		r.log.Errorf(t.At, "%s needs a phase: write phases, with a name and a time advance for each, such as idle: inf", t.Name)
+		return
+	}
+	for _, n := range r.list(keys.value("transitions"), "transitions") {
+		m.transition(n)
+	}
+	m.rank()
+	if !m.vague {
+		m.review()
+	}
+	if r.log.Errors() == errors {
+		m.Lookahead = lookahead(t)
+	}
+}
+
+func (m *machineReader) variable(e document.Entry) {
+	name := e.Key.Value
+	if m.refuseReserved(e.Key); name == "phase" {
+		m.errorf(e.Key, "phase is what traces and results call the current phase: choose another name")
+	} else if slices.ContainsFunc(m.t.Params, func(p Param) bool { return p.Name == name }) {
+		m.errorf(e.Key, "%s is a parameter already: give the variable another name", name)
+	}
+	var v Var
+	var t expr.Type
+	if e.Value.Kind == yaml.SequenceNode {
+		t, v.Init = m.firstElements(e.Value)
+	} else {
+		v.Init = []*expr.Expr{m.firstValue(e.Value)}
+		if t = v.Init[0].Type; t.Elem() != expr.Invalid {
+			m.errorf(e.Value, "a list cannot start as a copy of another")
+		}
+	}
+	v.Ref = m.t.Layout.Declare(name, t, expr.Variable)
+	m.Vars, m.scope.Names = append(m.Vars, v), append(m.scope.Names, v.Ref)
+}
+
+var words = text.Pattern(`^(\pL[\pL\d_]*([ -][\pL\d_]+)*)?$`)
+
+// firstValue reads an expression, but takes as a string what can only be meant as one.
+func (m *machineReader) firstValue(n *yaml.Node) *expr.Expr {
+	var trial expr.Errors
+	if text, isText := plain(n).(string); isText && n.Kind == yaml.ScalarNode && !document.IsNull(n) && words().MatchString(text) {
+		if m.scope.Value(text, expr.Invalid, &trial); trial.Err != nil {
+			var names []string
+			for _, ref := range m.scope.Names {
+				names = append(names, ref.Name)
+			}
+			if _, edits := suggest.Nearest(text, names); document.Quoted(n) {
+				return expr.Constant(text)
+			} else if PortTypes[text] != nil {
+				m.errorf(n, `a variable is declared by its first value, and not by its type: write 0, 0.0, false or ""`)
+				return new(expr.Expr)
+			} else if edits > 2 && expr.IsName(text) {
+				m.log.Warnf(m.doc.At(n), "%s is no parameter, so it is taken as a string: put it in quotes to say so", text)
+				return expr.Constant(text)
+			}
+		}
+	}
+	return m.value(n, "a variable", m.scope, expr.Invalid).Expr
+}
+
+func (m *machineReader) firstElements(n *yaml.Node) (expr.Type, []*expr.Expr) {
+	items := document.Items(n)
+	if len(items) == 0 || PortTypes[items[0].Value] != nil {
+		t := expr.Invalid
+		if len(items) == 1 {
+			t = map[string]expr.Type{"int": expr.IntList, "float": expr.FloatList}[items[0].Value]
+		}
+		if t == expr.Invalid {
+			m.errorf(n, "an empty list is written [int] or [float]")
+		}
+		return t, nil
+	}
+	t := expr.IntList
+	for _, item := range items {
+		if m.scope.Value(item.Value, expr.Invalid, new(expr.Errors)).Type == expr.Float {
+			t = expr.FloatList
+		}
+	}
+	var elements []*expr.Expr
+	for _, item := range items {
+		elements = append(elements, m.value(item, "an element", m.scope, t.Elem()).Expr)
+	}
+	return t, elements
+}
+
+func (m *machineReader) phase(e document.Entry) {
+	p := &Phase{Name: e.Key.Value, Number: len(m.Phases), At: m.doc.At(e.Key), External: make([][]*Transition, len(m.t.In))}
+	if document.IsNull(e.Value) {
+		m.errorf(e.Key, "phase %s needs a time advance: a duration, or inf if it waits for input", p.Name)
+		p.Advance = new(expr.Expr)
+	} else {
+		p.Advance = m.value(e.Value, "a time advance", m.scope, expr.Float).Expr
+	}
+	if advance, literal := p.Advance.Value.(float64); literal && !(advance >= 0) {
+		m.errorf(e.Value, "the time advance of %s is %v: it must be 0 or more", p.Name, advance)
+	}
+	m.Phases, m.phases[p.Name] = append(m.Phases, p), p
+}
+
+func (m *machineReader) findPhase(n *yaml.Node, what string) *Phase {
+	name, ok := m.text(n, what)
+	if ok && m.phases[name] == nil {
+		m.unknown(m.doc.At(n), "phase", name, names(m.Phases, func(p *Phase) string { return p.Name }))
+	}
+	m.vague = m.vague || m.phases[name] == nil
+	return m.phases[name]
+}
+
+func names[T any](all []T, name func(T) string) (list []string) {
+	for _, x := range all {
+		list = append(list, name(x))
+	}
+	return list
+}
+
+func portNamed(all []*Port, name string) *Port {
+	if i := slices.IndexFunc(all, func(p *Port) bool { return p.Name == name }); i >= 0 {
+		return all[i]
+	}
+	return nil
+}
+
+func portName(p *Port) string { return p.Name }
+
+func (m *machineReader) findPort(n *yaml.Node, input bool) *Port {
+	ports, others, kind, other := m.t.Out, m.t.In, "output", "an input: it can be received, and not sent on"
+	if input {
+		ports, others, kind, other = others, ports, "input", "an output: it can be sent on, and not received"
+	}
+	name, ok := m.text(n, "a port")
+	if p := portNamed(ports, name); p != nil || !ok {
+		return p
+	} else if portNamed(others, name) != nil {
+		m.errorf(n, "port %s is %s", name, other)
+	} else {
+		m.unknown(m.doc.At(n), kind+" port", name, names(ports, portName))
+	}
+	return nil
+}
+
+func (m *machineReader) transition(n *yaml.Node) {
+	keys := m.fields(n, "a transition", "from", "receive", "when", "send", "do", "to", "priority")
+	t := &Transition{Number: len(m.Transitions), At: m.doc.At(n)}
+	if keys["from"].Key != nil {
+		t.At, t.From = m.doc.At(keys.value("from")), m.findPhase(keys.value("from"), "from")
+	} else if m.vague = true; n.Kind == yaml.MappingNode || document.IsNull(n) {
+		m.errorf(n, "a transition needs from: the phase that it starts in")
+	}
+	if keys["to"].Key != nil {
+		t.To = m.findPhase(keys.value("to"), "to")
+	}
+	if n := keys.value("priority"); n != nil {
+		var whole bool
+		if t.Priority, whole = plain(n).(int64); !whole {
+			m.errorf(n, "a priority is a whole number")
+		}
+	}
+	scope, guard := m.scope, m.scope
+	if receive := keys.value("receive"); receive != nil {
+		scope = m.receive(t, receive)
+		if guard = scope; keys["send"].Key != nil {
+			m.errorf(keys["send"].Key, "an external transition cannot send: enter a phase whose time advance is 0, and send from there")
+		}
+	} else if t.From != nil {
+		guard.Ahead = func(call *expr.Expr) *expr.Ref { return m.drawAhead(t.From, call.Op) }
+	}
+	if when := keys.value("when"); when != nil {
+		t.When = m.value(when, "when", guard, expr.Bool).Expr
+	}
+	m.actions(t, keys, scope)
+	if t.From != nil && (t.Receive != nil || keys["receive"].Key == nil) {
+		m.Transitions = append(m.Transitions, t)
+	}
+}
+
+// receive returns the scope in which the message has its port's name.
+func (m *machineReader) receive(t *Transition, n *yaml.Node) expr.Scope {
+	scope := m.scope
+	scope.Names = slices.Clip(scope.Names)
+	if t.Receive = m.findPort(n, true); t.Receive == nil {
+		m.vague, scope.Names = true, append(scope.Names, &expr.Ref{Name: n.Value})
+		for _, p := range m.t.In {
+			scope.Names = append(scope.Names, &expr.Ref{Name: p.Name})
+		}
+		return scope
+	}
+	if slices.ContainsFunc(scope.Names, func(ref *expr.Ref) bool { return ref.Name == t.Receive.Name }) {
+		m.log.Warnf(m.doc.At(n), "in this transition %s is the message, which hides the parameter or variable of that name", t.Receive.Name)
+	}
+	scope.Names = append(scope.Names, t.Receive.Message)
+	return scope
+}
+
+func (m *machineReader) actions(t *Transition, keys fields, scope expr.Scope) {
+	for _, e := range m.entries(keys.value("send"), "send") {
+		p, want := m.findPort(e.Key, false), expr.Invalid
+		if p != nil {
+			want = p.Scalar()
+		}
+		if value := m.value(e.Value, "the message on "+e.Key.Value, scope, want); p != nil {
+			t.Send = append(t.Send, Send{p, value.Expr})
+		}
+	}
+	for _, n := range document.Items(keys.value("do")) {
+		if text, ok := m.text(n, "a statement such as x = 1"); ok {
+			t.Do = append(t.Do, scope.Statements(text, scalar{m.reader, n, 0})...)
+		}
+	}
+}
+
+func (m *machineReader) drawAhead(p *Phase, function string) *expr.Ref {
+	ref := m.t.Layout.Declare("draw"+strconv.Itoa(len(p.Draws)+1), expr.Int, expr.Draw)
+	p.Draws = append(p.Draws, Draw{ref, function})
+	return ref
+}
+
+// rank gives each phase its transitions, the highest priority first.
+func (m *machineReader) rank() {
+	ranked := slices.Clone(m.Transitions)
+	slices.SortStableFunc(ranked, func(a, b *Transition) int { return cmp.Compare(b.Priority, a.Priority) })
+	for _, t := range ranked {
+		p := t.From
+		if t.Receive != nil {
+			p.External[t.Receive.Number] = append(p.External[t.Receive.Number], t)
+			continue
+		}
+		if n := len(p.Internal); m.RandomTies && p.Tie == nil && n > 0 && p.Internal[n-1].Priority == t.Priority {
+			p.Tie = m.drawAhead(p, "")
+		}
+		p.Internal = append(p.Internal, t)
+	}
+}

@@ -1,0 +1,256 @@
+// Package spec loads model files, and checks all that does not depend on the values of parameters.
+package spec
+
+import (
+	"reflect"
+	"slices"
+
+	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/lang/library"
+)
+
+// Version is that of the format.
+const Version = 1
+
+// Limits on a model. Those on one file are in package document.
+const (
+	MaxFiles      = 1000
+	MaxNesting    = 1000
+	MaxComponents = 5_000_000
+	MaxCouplings  = 20_000_000
+)
+
+// A Model is a file with all that it imports. It does not change once it is loaded.
+type Model struct {
+	Doc         *document.Doc
+	Description string
+	// Top is a coupled type, or nil in a file of types alone.
+	Top     *Type
+	Until   *Value
+	Results []Result
+	// Types has the files' own, in the order of declaration.
+	Types []*Type
+	// Files lists what was read.
+	Files []string
+}
+
+// A Value is an expression and where it stands.
+type Value struct {
+	*expr.Expr
+	At document.Place
+}
+
+// A Result is read where a run ends.
+type Result struct {
+	Name string
+	*Value
+}
+
+// A Type is a state machine, a coupled type or a Go atomic.
+type Type struct {
+	Name, Description string
+	At                document.Place
+	Layout            expr.Layout
+	Params            []Param
+	In, Out           []*Port
+
+	// One of these is set.
+	Machine *Machine
+	Coupled *Coupled
+	Go      *library.Variant
+}
+
+// A Param is a parameter of a type that a file declares.
+type Param struct {
+	*expr.Ref
+	Default any
+	At      document.Place
+}
+
+// A Port is one of a type.
+type Port struct {
+	Name string
+	// Type is that of its messages in Go, or nil after a mistake.
+	Type   reflect.Type
+	Input  bool
+	Number int // among the type's inputs, or its outputs
+	At     document.Place
+	// Message holds what a state machine is receiving on it.
+	Message *expr.Ref
+	Go      *library.Port
+}
+
+// A Machine is the behaviour of an atomic type.
+type Machine struct {
+	Vars []Var
+	// Phases starts with the initial one.
+	Phases        []*Phase
+	Transitions   []*Transition
+	ExternalFirst bool
+	RandomTies    bool
+	// Lookahead is over the parameters, or nil if none can be proved.
+	Lookahead *expr.Expr
+}
+
+// A Var is a variable. Init has its first value, or a list's first elements.
+type Var struct {
+	*expr.Ref
+	Init []*expr.Expr
+}
+
+// A Phase is a state of a Machine.
+type Phase struct {
+	Name    string
+	Number  int
+	At      document.Place
+	Advance *expr.Expr
+	// Internal, and External by input, list the transitions from it in the order in which they are tried.
+	Internal []*Transition
+	External [][]*Transition
+	// Draws are made on entering it. Output and Internal each choose the internal transition,
+	// and Output can keep nothing, so what that choice needs of the random stream is drawn ahead.
+	Draws []Draw
+	// Tie is the draw among the internal transitions, or nil.
+	Tie *expr.Ref
+}
+
+// Passive reports whether its time is never up.
+func (p *Phase) Passive() bool { return p.Advance.Is(infinity) }
+
+// A Draw is a random number for a call of a function, or for a tie if that is "".
+type Draw struct {
+	*expr.Ref
+	Function string
+}
+
+// A Transition is internal if it has no Receive.
+type Transition struct {
+	Number   int
+	At       document.Place
+	From, To *Phase
+	Receive  *Port
+	When     *expr.Expr
+	Send     []Send
+	Do       []*expr.Expr
+	Priority int64
+}
+
+// Enters returns the phase that the transition enters, or nil.
+func (t *Transition) Enters() *Phase {
+	if t.To == nil && t.Receive == nil {
+		return t.From
+	}
+	return t.To
+}
+
+// Tied returns how many at the start of a list compete with each other.
+func (m *Machine) Tied(tried []*Transition) int {
+	if !m.RandomTies {
+		return 1
+	}
+	if n := slices.IndexFunc(tried, func(t *Transition) bool { return t.Priority != tried[0].Priority }); n >= 0 {
+		return n
+	}
+	return len(tried)
+}
+
+// Expressions lists all that a transition evaluates.
+func (t *Transition) Expressions() []*expr.Expr {
+	all := append([]*expr.Expr{t.When}, t.Do...)
+	for _, s := range t.Send {
+		all = append(all, s.Value)
+	}
+	return all
+}
+
+// Uses reports whether anything in the machine's expressions matches.
+func (m *Machine) Uses(match func(*expr.Expr) bool) bool {
+	var all []*expr.Expr
+	for _, v := range m.Vars {
+		all = append(all, v.Init...)
+	}
+	for _, p := range m.Phases {
+		all = append(all, p.Advance)
+	}
+	for _, t := range m.Transitions {
+		all = append(all, t.Expressions()...)
+	}
+	return slices.ContainsFunc(all, func(e *expr.Expr) bool { return e.Has(match) })
+}
+
+// UsesElapsed reports whether the time of its last transition matters.
+func (m *Machine) UsesElapsed() bool {
+	return m.Uses(func(e *expr.Expr) bool { return e.Op == expr.Elapsed })
+}
+
+// A Send is a message of a transition.
+type Send struct {
+	Port  *Port
+	Value *expr.Expr
+}
+
+// Coupled is the structure of a coupled type.
+type Coupled struct {
+	Components []*Component
+	Couplings  []*Coupling
+	Select     []Selected
+	byName     map[string]*Component
+}
+
+// Component returns the one with a name, or nil.
+func (c *Coupled) Component(name string) *Component { return c.byName[name] }
+
+// A Component is one, or with a Count a row of them.
+type Component struct {
+	Name   string
+	Number int
+	At     document.Place
+	Type   *Type // nil after a mistake
+	Count  *Value
+	Index  *expr.Ref // i, with a Count
+	Args   []Arg
+
+	variants []*Type // among which its type is still to be chosen
+}
+
+// An Arg is what a component gives for a parameter.
+type Arg struct {
+	Number int // of the parameter
+	At     document.Place
+	// Values has one, or the elements of a list, or the arguments of a distribution.
+	Values []*expr.Expr
+	Family string
+	// Constants are the parameters that a formula names.
+	Constants []*expr.Ref
+}
+
+// A Coupling is one, or with a Loop many.
+type Coupling struct {
+	At       document.Place
+	Loop     *Loop
+	From, To End
+	Delay    *Value
+	Map      *Value
+	Value    *expr.Ref // what Map is given
+}
+
+// A Loop repeats a coupling from First to Last.
+type Loop struct {
+	*expr.Ref
+	First, Last *Value
+}
+
+// An End is a port of a component, or with no Component one of the coupled type.
+type End struct {
+	At               document.Place
+	Component        *Component
+	Port             *Port
+	Index, PortIndex *Value
+}
+
+// Selected is an entry of select: all of a component, or with an Index one of its row.
+type Selected struct {
+	Component *Component
+	Index     *Value
+}

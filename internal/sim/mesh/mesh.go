@@ -1,0 +1,240 @@
+// Package mesh joins the cores of a parallel run. It has what the conservative
+// and the optimistic protocol share: mailboxes, published bounds, the GVT, a limit
+// on running ahead, and a goroutine for each node.
+//
+// Nodes touch each other only through this package.
+package mesh
+
+import (
+	"context"
+	"maps"
+	"runtime"
+	"slices"
+	"sync"
+	"time"
+
+	"go.uber.org/atomic"
+
+	"github.com/dxex-sim/dxex/gvt"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/sim/journal"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
+)
+
+// A Core is a protocol's state machine for one node.
+type Core interface {
+	// Turn does a bounded amount of work, and never blocks.
+	Turn() Status
+	// Counts returns what the core has done.
+	Counts() stats.Counts
+	// Base returns the core's context.
+	Base() *kernel.Context
+	// Reached returns the earliest time at which the core can still be cut.
+	Reached() float64
+	// Cut appends the messages in flight to pending, once every node is Done.
+	Cut(pending []kernel.Envelope) []kernel.Envelope
+}
+
+// Config says what a mesh is to do.
+type Config struct {
+	Graph   *graph.Graph // placed, and at a cut
+	Journal *journal.Journal
+	Board   *stats.Board
+	Until   float64
+	Lead    float64 // how far a node may run ahead until the GVT's speed is known
+	Budget  int64   // bytes, for all that is not yet committed
+}
+
+// A Mesh takes a graph from one cut to the next.
+type Mesh struct {
+	Nodes []*Node
+
+	graph   *graph.Graph
+	journal *journal.Journal
+	board   *stats.Board
+	limit   kernel.Stamp // changes only while no node runs
+	budget  int64        // of each node
+	crowded bool         // there are more nodes than cores
+	began   time.Time
+	watcher stats.Watcher // changes only while no node runs
+
+	earlierRounds int64
+	halted        atomic.Bool
+	failure       atomic.Error
+	notesReady    chan struct{}
+	_             [64]byte
+	backlog       atomic.Int64 // bytes of notes that are handed over and not yet committed
+	_             [64]byte
+	waiting       []kernel.Note // taken from some nodes, but not yet complete
+}
+
+// New returns a mesh with a node for each of the graph's.
+func New(config Config) *Mesh {
+	g := config.Graph
+	count := len(g.Members)
+	c := &Mesh{
+		graph: g, journal: config.Journal, board: config.Board,
+		limit: kernel.After(config.Until), budget: config.Budget / int64(count+1),
+		crowded: count > runtime.GOMAXPROCS(0), began: time.Now(),
+		earlierRounds: config.Board.Rounds.Load(), notesReady: make(chan struct{}, 1),
+	}
+	for i, member := range gvt.New(count) {
+		n := &Node{mesh: c, number: i, member: member, linkTo: make([]uint16, count), alarm: make(chan struct{}, 1), credit: idlePromises}
+		n.throttle = throttle{gvt: g.Time, older: config.Lead / 2, limit: kernel.After(g.Time + config.Lead)}
+		c.Nodes = append(c.Nodes, n)
+	}
+	found := findDelays(g)
+	for i, from := range c.Nodes {
+		for _, j := range slices.Sorted(maps.Keys(found[i])) {
+			l, to := new(link), c.Nodes[j]
+			from.linkTo[j] = uint16(len(from.out))
+			from.out, to.in = append(from.out, outLink{link: l, to: to, delays: found[i][j]}), append(to.in, inLink{link: l})
+			from.awaited = from.awaited || min(found[i][j].ordinary, found[i][j].promising) == 0
+			to.instant = to.instant || found[i][j].ordinary == 0 && len(found[j]) > 0
+		}
+	}
+	for _, n := range c.Nodes {
+		n.quantum.Target = turnTime + time.Duration(len(n.in)+len(n.out))*timePerLink
+	}
+	return c
+}
+
+// Run drives a core on each node, and commits their notes on the caller's
+// goroutine. It ends at a cut: at until, or soon after ctx is done or a watcher says
+// so. It returns the cut's time and whether that is short of until. If it is not,
+// and the atomics are only read meanwhile, Run may go on to a later time.
+func (c *Mesh) Run(ctx context.Context, cores []Core, until float64, watcher stats.Watcher) (cut float64, early bool, err error) {
+	c.limit, c.watcher = kernel.After(until), watcher
+	if err = c.drive(ctx, cores); err == nil && c.halted.Load() {
+		// Nodes stopped at different times. Those behind catch up with the furthest.
+		for _, core := range cores {
+			cut = max(cut, c.graph.Time, core.Reached())
+		}
+		if early = cut < until; early {
+			until, c.limit = cut, kernel.After(cut)
+		}
+		c.halted.Store(false)
+		c.watcher = nil
+		err = c.drive(context.WithoutCancel(ctx), cores)
+	}
+	return until, early, err
+}
+
+// Next returns, after Run, a time before which nothing more happens.
+func (c *Mesh) Next() float64 { return c.Nodes[0].GVT.Time }
+
+// Finish publishes the final counts and, at a cut, returns the messages in flight to the graph.
+func (c *Mesh) Finish(cores []Core, cut bool) {
+	c.graph.Pending = nil
+	for i, core := range cores {
+		if cut {
+			c.graph.Pending, c.graph.Deepest = core.Cut(c.graph.Pending), kernel.Later(c.graph.Deepest, core.Base().Deepest)
+		}
+		for route, count := range c.Nodes[i].stragglers {
+			stats.Count(&c.board.Stragglers, route, count)
+		}
+		c.board.Nodes[i].Close(c.Nodes[i].counts(core))
+	}
+	// What was sent ahead for after the cut has not been sent yet, as far as the next
+	// core knows. Inputs from outside are never sent again.
+	c.graph.Pending = slices.DeleteFunc(c.graph.Pending, func(e kernel.Envelope) bool { return e.From >= 0 && !e.Sent().Before(c.limit) })
+	c.board.Rounds.Store(c.earlierRounds + int64(c.Nodes[0].rounds))
+}
+
+// drive returns once every node's goroutine has ended.
+func (c *Mesh) drive(ctx context.Context, cores []Core) error {
+	var nodes sync.WaitGroup
+	defer nodes.Wait()
+	running, ended := atomic.NewInt32(int32(len(cores))), make(chan struct{})
+	for i, core := range cores {
+		nodes.Go(func() {
+			defer func() {
+				if running.Dec() == 0 {
+					close(ended)
+				}
+			}()
+			c.Nodes[i].run(core)
+		})
+	}
+	defer func() {
+		if running.Load() > 0 { // after an error, or a deferred action that ends the goroutine
+			c.halt()
+		}
+	}()
+	for stop := ctx.Done(); ; {
+		select {
+		case <-stop:
+			if err := memory.Cause(ctx); err != nil {
+				return err // getting to a cut would take more
+			}
+			stop = nil
+			c.halt()
+		case <-c.notesReady:
+			if err := c.Commit(); err != nil {
+				return err
+			}
+		case <-ended:
+			if err := c.Commit(); err != nil {
+				return err
+			}
+			return c.failure.Load()
+		}
+	}
+}
+
+// Commit acts on the notes of the stamps that every node has handed over.
+func (c *Mesh) Commit() error {
+	complete := kernel.Never
+	for _, n := range c.Nodes {
+		n.mu.Lock()
+		c.waiting, complete = append(c.waiting, n.handed...), kernel.Earlier(complete, n.through)
+		clear(n.handed)
+		n.handed = n.handed[:0]
+		n.mu.Unlock()
+	}
+	var later []kernel.Note
+	ready := c.waiting[:0]
+	for _, note := range c.waiting {
+		if note.At.Before(complete) {
+			ready = append(ready, note)
+		} else {
+			later = append(later, note)
+		}
+	}
+	if err := c.journal.Commit(ready); err != nil {
+		return err
+	}
+	if len(ready) > 0 {
+		c.backlog.Sub(noteBytes(ready))
+		c.wakeAll()
+	}
+	clear(c.waiting)
+	c.waiting = append(c.waiting[:0], later...)
+	return nil
+}
+
+// behind reports whether the nodes must wait for the journal. They still take part
+// in the round that ends it, so it always catches up.
+func (c *Mesh) behind() bool { return c.backlog.Load() > c.budget }
+
+func (c *Mesh) clock() time.Duration { return time.Since(c.began) }
+
+func (c *Mesh) halt() {
+	c.halted.Store(true)
+	for _, n := range c.Nodes {
+		signal(n.alarm)
+	}
+}
+
+func (c *Mesh) abort(err error) {
+	c.failure.CompareAndSwap(nil, err)
+	c.halt()
+}
+
+func (c *Mesh) wakeAll() {
+	for _, n := range c.Nodes {
+		n.wake()
+	}
+}

@@ -1,0 +1,294 @@
+package mesh
+
+import (
+	"slices"
+	"sync"
+	"time"
+
+	"go.uber.org/atomic"
+
+	"github.com/dxex-sim/dxex/gvt"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
+)
+
+// Status says how a turn went.
+type Status uint8
+
+// The outcomes of a turn.
+const (
+	Worked  Status = iota // it made steps
+	Stirred               // it made none, but another turn may do something
+	Idle                  // turns do nothing until another node does something
+	Done                  // everything before the limit is committed
+)
+
+const (
+	// idlePromises is how often a node raises its EOTs without having worked. Past
+	// that it would only creep round a cycle, so it asks for the GVT and jumps.
+	idlePromises = 4
+	// patience is how many idle turns a node gives its neighbours' EOTs before it
+	// asks for the GVT.
+	patience = 64
+	// roundEvery is how often a busy node asks for the GVT, to commit what is done.
+	roundEvery = time.Millisecond
+)
+
+// A Node is one core's end of the mesh. A turn calls Receive, Send, Promise,
+// Record, Agree and EndTurn, in that order.
+type Node struct {
+	_ [64]byte
+	// Safe is the node's earliest input time (EIT): every message and anti-message
+	// that arrives before it has been received.
+	Safe kernel.Stamp
+	// GVT is a stamp before which no node has anything left to do.
+	GVT kernel.Stamp
+
+	mesh    *Mesh
+	number  int
+	member  *gvt.Member
+	in      []inLink
+	out     []outLink
+	linkTo  []uint16 // by node: its place in out
+	awaited bool
+	instant bool // a cycle with no delay may pass through this node
+
+	mail    []kernel.Envelope
+	colours []gvt.Colour
+	notes   []kernel.Note // final and in order, but not yet before the GVT
+
+	throttle  throttle
+	quantum   Quantum
+	used      int // of the quantum, in the last turn
+	clock     time.Duration
+	lastRound time.Duration
+	rounds    uint64
+	fresh     bool // a round has ended in this turn
+	stirred   bool
+	idleTurns int
+	credit    int // promises left without work
+
+	busy, blocked time.Duration
+	stragglers    map[stats.Route]int64
+
+	_        [64]byte
+	sleeping atomic.Bool
+	alarm    chan struct{}
+	_        [64]byte
+
+	// The committer takes handed, which holds the last of the node's notes before through.
+	mu      sync.Mutex
+	handed  []kernel.Note
+	through kernel.Stamp
+}
+
+// Number returns the node's number.
+func (n *Node) Number() int { return n.number }
+
+// Influenced reports whether any other node sends to this one.
+func (n *Node) Influenced() bool { return len(n.in) > 0 }
+
+// Awaited reports whether another node may need this one's outputs at a stamp to
+// finish its own step at that stamp.
+func (n *Node) Awaited() bool { return n.awaited }
+
+// Quantum returns about how many transitions a turn should make.
+func (n *Node) Quantum() int { return n.quantum.Size() }
+
+// Stride returns how many transitions a turn may make if there is a gain in it.
+func (n *Node) Stride() int { return n.quantum.Stride(n.mesh.budget, n.mesh.graph.Traced) }
+
+// IdleTurns counts the turns since the node last worked.
+func (n *Node) IdleTurns() int { return n.idleTurns }
+
+// Limit returns the stamp at which the run is cut.
+func (n *Node) Limit() kernel.Stamp { return n.mesh.limit }
+
+// Budget returns how many bytes the node may hold for work that is not committed.
+func (n *Node) Budget() int64 { return n.mesh.budget }
+
+// Horizon returns the stamp before which the node may begin steps in this turn.
+// Unless the journal is behind, it is past the GVT: the node that holds that back
+// can always run.
+func (n *Node) Horizon() kernel.Stamp {
+	if n.mesh.behind() {
+		return kernel.Stamp{}
+	}
+	return kernel.Earlier(n.mesh.limit, n.throttle.horizon(n.GVT))
+}
+
+// Receive returns the new mail, which is valid for this turn, and raises Safe.
+func (n *Node) Receive() []kernel.Envelope {
+	n.mail, n.colours = n.mail[:0], n.colours[:0]
+	eit := kernel.Never
+	for i := range n.in {
+		l := &n.in[i]
+		l.limit = kernel.Later(l.limit, l.eot.load())
+		eit = kernel.Earlier(eit, l.limit)
+		if posted := l.batches.Load(); posted != l.taken {
+			l.taken = posted
+			n.mail, n.colours = l.take(n.mail, n.colours)
+		}
+	}
+	for _, colour := range n.colours {
+		n.announce(n.member.Receive(colour))
+	}
+	if len(n.mail) > 0 {
+		n.stirred, n.credit = true, idlePromises
+	}
+	if n.Safe.Before(eit) {
+		n.Safe, n.stirred = eit, true
+	}
+	return n.mail
+}
+
+// awaitNews spins for a moment, or until a link has news. It notices that far
+// sooner than whole turns would.
+func (n *Node) awaitNews() {
+	for polls := 0; polls < 128 && len(n.in) > 0; polls += len(n.in) {
+		for i := range n.in {
+			if l := &n.in[i]; l.batches.Load() != l.taken || l.limit.Before(l.eot.load()) {
+				return
+			}
+		}
+	}
+}
+
+// Send posts messages to other nodes, in one batch for each.
+func (n *Node) Send(mail []kernel.Envelope) {
+	if len(mail) == 0 {
+		return
+	}
+	for i := range mail {
+		e := &mail[i]
+		l := &n.out[n.linkTo[n.mesh.graph.InletNode[e.To]]]
+		if len(l.staged) == 0 || e.At().Before(l.first) {
+			l.first = e.At()
+		}
+		if l.staged = append(l.staged, *e); e.Boxed() {
+			n.throttle.weigh(n.mesh.graph.Kinds[e.To], e)
+		}
+	}
+	for i := range n.out {
+		if l := &n.out[i]; len(l.staged) > 0 {
+			l.post(n.member.Send(l.first))
+			l.to.wake()
+		}
+	}
+	n.throttle.produced += int64(len(mail)) * envelopeBytes
+	n.stirred, n.credit = true, idlePromises
+}
+
+// Promise publishes the node's earliest output times (EOT). From now on it sends
+// or cancels nothing at a stamp before ordinary, or before promising for the
+// atomics that have a lookahead. Worked says whether this turn made a step.
+func (n *Node) Promise(ordinary, promising kernel.Stamp, worked bool) {
+	if worked {
+		n.credit = idlePromises
+	} else if n.credit == 0 {
+		return
+	}
+	raised, grid := false, n.mesh.graph.Grid
+	for i := range n.out {
+		l := &n.out[i]
+		eot := kernel.Earlier(grid.Arrival(ordinary, l.delays.ordinary), grid.Arrival(promising, l.delays.promising))
+		if l.shown.Before(eot) {
+			l.eot.raise(l.shown, eot)
+			l.shown, raised = eot, true
+			l.to.wake()
+		}
+	}
+	if raised && !worked {
+		n.credit--
+	}
+}
+
+// Record takes notes that no rollback can undo. They are in order of stamp, and
+// follow those of the last call.
+func (n *Node) Record(notes []kernel.Note) {
+	n.notes = append(n.notes, notes...)
+	n.throttle.produced += noteBytes(notes)
+}
+
+// Agree does the node's part in finding the GVT, and reports whether a round has
+// ended. Pending is the earliest stamp that the node has yet to deal with. After
+// a round, all notes before the GVT must be recorded in the same turn.
+func (n *Node) Agree(pending kernel.Stamp) bool {
+	n.announce(n.member.Poll(pending))
+	value, rounds := n.member.GVT()
+	if n.fresh = rounds != n.rounds; n.fresh {
+		if n.GVT.Before(value) {
+			n.throttle.advance(value, n.clock)
+			n.credit = idlePromises
+		}
+		n.GVT, n.Safe, n.rounds = value, kernel.Later(n.Safe, value), rounds
+		n.lastRound, n.stirred = n.clock, true
+	}
+	return n.fresh
+}
+
+// RequestGVT starts a round unless one is under way.
+func (n *Node) RequestGVT() { n.announce(n.member.Request()) }
+
+// EndTurn closes a turn that made this many transitions. Now is the stamp of the
+// node's latest step, and pending is as for Agree.
+func (n *Node) EndTurn(transitions int, now, pending kernel.Stamp) Status {
+	if n.fresh {
+		n.handOver()
+	}
+	n.used = transitions
+	n.throttle.account(now, n.GVT, n.mesh.budget)
+	if !n.GVT.Before(n.mesh.limit) {
+		return Done
+	}
+
+	status := Worked
+	if transitions > 0 {
+		if n.idleTurns = 0; n.clock-n.lastRound > roundEvery {
+			n.RequestGVT()
+		}
+	} else if status = Idle; !n.mesh.behind() {
+		// No node sleeps with no round under way, so a blocked mesh always moves on.
+		n.idleTurns++
+		if n.idleTurns >= patience || n.instant || n.credit == 0 || n.mesh.crowded || !pending.Before(n.Horizon()) {
+			n.RequestGVT()
+		} else {
+			n.stirred = true
+		}
+	}
+	if status == Idle && n.stirred {
+		status = Stirred
+	}
+	n.stirred = false
+	return status
+}
+
+// handOver gives the committer the notes that are before the GVT.
+func (n *Node) handOver() {
+	count, _ := slices.BinarySearchFunc(n.notes, n.GVT, func(note kernel.Note, at kernel.Stamp) int { return note.At.Compare(at) })
+	if count > 0 {
+		n.mesh.backlog.Add(noteBytes(n.notes[:count]))
+	}
+	n.mu.Lock()
+	n.handed, n.through = append(n.handed, n.notes[:count]...), n.GVT
+	n.mu.Unlock()
+	clear(n.notes[:count])
+	n.notes = n.notes[count:]
+	// Whichever node hands over last sees the backlog, so no note is left waiting.
+	if n.mesh.backlog.Load() > 0 {
+		signal(n.mesh.notesReady)
+	}
+}
+
+// announce wakes every node if the GVT round has news for them.
+func (n *Node) announce(news bool) {
+	if news {
+		n.stirred = true
+		n.mesh.wakeAll()
+	}
+}
+
+// Blame counts a message from another node that has come late.
+func (n *Node) Blame(e *kernel.Envelope) {
+	stats.Count(&n.stragglers, stats.Route{From: e.From, To: e.To}, 1)
+}

@@ -1,0 +1,164 @@
+package editor
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
+	"github.com/dxex-sim/dxex/internal/tool/splice"
+)
+
+// A draft is the text that the page has for a file.
+type draft struct {
+	File string `json:"file"`
+	Text string `json:"text"`
+}
+
+// A revision is a file's text, and the version on disk that it comes from.
+type revision struct {
+	draft
+	Version string `json:"version"`
+}
+
+const starter = "dxex: 1\ntop: Model\nuntil: 100\ntypes:\n  Model:\n    components: {}\n"
+
+// orStarter gives a text that has nothing but comments a first model.
+func orStarter(text, starter string) string {
+	for line := range strings.Lines(text) {
+		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
+			return text
+		}
+	}
+	return strings.TrimLeft(strings.TrimRight(text, " \n")+"\n", "\n") + starter
+}
+
+type opened struct {
+	revision
+	// Start is what to edit.
+	Start string `json:"start"`
+}
+
+func (s *Server) open(_ context.Context, d draft) (opened, error) {
+	name := cmp.Or(d.File, s.first)
+	file, err := s.folder.open(name)
+	return opened{revision{draft{name, file.text}, file.version}, orStarter(file.text, starter)}, err
+}
+
+type editing struct {
+	draft
+	Changes []splice.Change `json:"changes"`
+}
+
+func (s *Server) edit(_ context.Context, e editing) (v view, err error) {
+	if e.Text, err = splice.Apply(e.Text, e.Changes...); err != nil {
+		return v, err
+	}
+	return s.view(e.draft)
+}
+
+var errChanged = errors.New("the file on disk is not the one that was opened")
+
+func (s *Server) save(_ context.Context, r revision) (revision, error) {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	file, err := s.folder.open(r.File)
+	if err != nil {
+		return r, err
+	} else if file.version != r.Version && file.text != r.Text {
+		return r, errChanged
+	} else if err := file.write(r.Text); err != nil {
+		return r, err
+	}
+	r.Version = versionOf(r.Text)
+	return r, nil
+}
+
+type exporting struct {
+	draft
+	Type    string `json:"type"`
+	Library string `json:"library"`
+}
+
+// export copies a type to a library file, with the types and the imports that it needs. It returns the types' names.
+func (s *Server) export(_ context.Context, e exporting) (copied []string, err error) {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	library, err := s.folder.open(e.Library)
+	if err != nil {
+		return nil, err
+	} else if library.path == s.folder.path(e.File) {
+		return nil, errors.New("that is the file itself: name another")
+	}
+	doc, err := splice.Parse(e.Text)
+	if err != nil {
+		return nil, err
+	}
+	text := orStarter(library.text, "dxex: 1\n")
+	before, err := splice.Parse(text)
+	if err != nil || document.Get(before.Content[0], "dxex") == nil {
+		return nil, fmt.Errorf("%s is no model file", e.Library)
+	}
+	own, foreign := needed(document.Entries(document.Get(doc.Content[0], "types")), e.Type)
+	if len(own) == 0 {
+		return nil, fmt.Errorf("the file has no type %s", e.Type)
+	}
+	for _, t := range own {
+		if there := document.Get(document.Get(before.Content[0], "types"), t.Key.Value); there == nil {
+			text, err = splice.Add(text, []string{"types"}, t)
+		} else if !splice.Same(there, t.Value) {
+			err = fmt.Errorf("%s has another type named %s, which would be lost: rename this one", e.Library, t.Key.Value)
+		}
+		if copied = append(copied, t.Key.Value); err != nil {
+			return nil, err
+		}
+	}
+	if text, err = splice.Apply(text, s.imports(e.draft, foreign, library.path, before.Content[0])...); err != nil {
+		return nil, err
+	}
+	return copied, library.write(text)
+}
+
+// needed returns a type and all that it contains: the entries of a file's own, and the names of the others.
+func needed(types []document.Entry, name string) (own []document.Entry, foreign []string) {
+	names := []string{name}
+	for i := 0; i < len(names); i++ {
+		at := slices.IndexFunc(types, func(t document.Entry) bool { return t.Key.Value == names[i] })
+		if at < 0 {
+			foreign = append(foreign, names[i])
+			continue
+		}
+		own = append(own, types[at])
+		for _, c := range document.Entries(document.Get(types[at].Value, "components")) {
+			if inner := cmp.Or(document.Get(c.Value, "type"), c.Value).Value; !slices.Contains(names, inner) {
+				names = append(names, inner)
+			}
+		}
+	}
+	return own, foreign
+}
+
+// imports returns the changes that let a library see some types that a draft imports.
+func (s *Server) imports(d draft, types []string, library string, root *yaml.Node) (changes []splice.Change) {
+	seen := []string{library}
+	for _, n := range document.Items(document.Get(root, "import")) {
+		seen = append(seen, spec.Relative(library, n.Value))
+	}
+	model, _, _ := s.load(d, new(document.Log)) // the draft stands in for its file
+	for _, t := range model.Types {
+		if path := t.At.Doc.Path; slices.Contains(types, t.Name) && !slices.Contains(seen, path) {
+			relative, _ := filepath.Rel(filepath.Dir(library), path) // both are absolute
+			name, _ := json.Marshal(filepath.ToSlash(relative))
+			seen, changes = append(seen, path), append(changes, splice.Change{Do: "append", Path: []string{"import"}, Value: name})
+		}
+	}
+	return changes
+}

@@ -1,0 +1,214 @@
+// Package reach explores every state that a model of state machines can reach.
+package reach
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
+)
+
+// UsualMaxStates is the default of Options.MaxStates.
+const UsualMaxStates = 5_000_000
+
+// Options say what to explore, and how far.
+type Options struct {
+	// Params and Allow are those of build.Options.
+	Params map[string]any
+	Allow  func(path string) error
+	// Always has conditions that are to hold in every state.
+	Always     []string
+	Classic    bool
+	Resolution core.Time
+
+	MaxStates   int
+	MemoryLimit int64
+}
+
+// none stands for no state. As a parent it stands for the start of a run.
+const none = -1
+
+// An explorer numbers states in the order in which it finds them, breadth first. So the
+// first state that has something has a shortest path.
+type explorer struct {
+	*system
+	Options
+	file       *spec.Model
+	conditions []func() (bool, error)
+
+	states  []string
+	numbers map[string]int32
+	parents []int32
+	// instant has, for each state whose step takes no time, where that can lead.
+	instant graph
+
+	report                    Report
+	violated, faulted, halted spot
+	buffer                    []byte
+}
+
+// A spot is the first state that has something to report.
+type spot struct {
+	state   int32
+	message string // "" until there is one
+}
+
+var errFiner = errors.New("a duration needs a finer resolution")
+
+// Explore returns an error for a model that cannot be explored at all. If it has to stop short, the report says why.
+func Explore(ctx context.Context, file *spec.Model, o Options) (*Report, error) {
+	ctx, stop := memory.Watch(ctx, o.MemoryLimit)
+	defer stop()
+	o.MaxStates = cmp.Or(o.MaxStates, UsualMaxStates)
+	for k := newClock(o.Resolution, o.Resolution > 0); ; {
+		e, err := newExplorer(file, o, k)
+		if err != nil {
+			return nil, err
+		}
+		if err = e.search(ctx); !errors.Is(err, errFiner) {
+			return e.conclude(err)
+		}
+		k = newClock(e.clock.finer, false)
+	}
+}
+
+func newExplorer(file *spec.Model, o Options, k clock) (e *explorer, err error) {
+	e = &explorer{Options: o, file: file, numbers: map[string]int32{}}
+	if e.system, err = newSystem(file, o, k); err != nil {
+		return nil, err
+	}
+	for _, text := range o.Always {
+		holds, err := e.Condition(text)
+		if err != nil {
+			return nil, fmt.Errorf("condition %s: %w", text, err)
+		}
+		e.conditions = append(e.conditions, holds)
+	}
+	return e, nil
+}
+
+// successors puts the system in each state that follows one, and yields its bytes, or else a fault.
+func (e *explorer) successors(from int32) iter.Seq2[[]byte, error] {
+	return func(yield func([]byte, error) bool) {
+		var state []byte
+		if from != none {
+			state = []byte(e.states[from])
+		}
+		e.choices.reset()
+		for more := true; more; more = e.choices.next() {
+			var fault error
+			if from == none {
+				fault = e.try(e.start)
+			} else if e.restore(state); e.wait() < core.Infinity {
+				fault = e.try(e.step)
+			} else {
+				return
+			}
+			if e.buffer = e.buffer[:0]; fault == nil {
+				e.buffer = e.save(e.buffer)
+			}
+			if !yield(e.buffer, fault) {
+				return
+			}
+		}
+	}
+}
+
+// search returns why it did not come to the end.
+func (e *explorer) search(ctx context.Context) error {
+	// Once a condition has failed, the rest is worth only a moment.
+	const afterFailure = 200_000
+	for from := int32(none); int(from) < len(e.states); from++ {
+		if err := e.expand(ctx, from); err != nil {
+			return err
+		} else if e.violated.message != "" && len(e.states) > int(e.violated.state)+afterFailure {
+			return errors.New("it stopped after the failure")
+		}
+	}
+	return nil
+}
+
+func (e *explorer) expand(ctx context.Context, from int32) error {
+	wait, ways := core.Infinity, 0
+	if from != none {
+		e.restore([]byte(e.states[from]))
+		if wait = e.wait(); wait == core.Infinity {
+			e.report.Deadlocks++
+			e.halted = cmp.Or(e.halted, spot{from, "nothing more can happen"})
+		}
+		defer e.instant.endNode()
+	}
+	for state, fault := range e.successors(from) {
+		switch ways++; {
+		case e.clock.finer != 0:
+			return errFiner
+		case e.clock.excessive != 0:
+			return fmt.Errorf("it has a duration of %v, and times are exact only up to %.3g", e.clock.excessive, e.clock.horizon())
+		case ctx.Err() != nil:
+			return cmp.Or(memory.Cause(ctx), ctx.Err())
+		case ways > max(e.MaxStates, UsualMaxStates):
+			return fmt.Errorf("one step can go more than %s ways", humanize.Comma(int64(ways-1)))
+		case fault != nil:
+			e.faulted = cmp.Or(e.faulted, spot{from, fault.Error()})
+			continue
+		}
+		to, known := e.numbers[string(state)]
+		if !known && len(e.states) == e.MaxStates {
+			return fmt.Errorf("it has more than the limit of %s states%s", humanize.Comma(int64(e.MaxStates)), e.growing())
+		} else if !known {
+			to = e.add(string(state), from)
+		}
+		if wait == 0 {
+			e.instant.addEdge(to)
+		}
+	}
+	return nil
+}
+
+// add takes the state that the system is in.
+func (e *explorer) add(state string, parent int32) int32 {
+	number := int32(len(e.states))
+	e.states, e.parents, e.numbers[state] = append(e.states, state), append(e.parents, parent), number
+	for i := 0; i < len(e.conditions) && e.violated.message == ""; i++ {
+		if holds, err := e.conditions[i](); err != nil {
+			e.violated = spot{number, fmt.Sprintf("%s has no value: %v", e.Always[i], err)}
+		} else if !holds {
+			e.violated = spot{number, e.Always[i] + " is false"}
+		}
+	}
+	return number
+}
+
+// growing names what has the most different values in a sample of the states, which is most often a counter.
+func (e *explorer) growing() string {
+	const sample = 2000
+	values := map[string]map[string]bool{}
+	var most string
+	note := func(name string, value any) {
+		if values[name] == nil {
+			values[name] = map[string]bool{}
+		}
+		if values[name][fmt.Sprint(value)] = true; len(values[name]) > len(values[most]) {
+			most = name
+		}
+	}
+	for i := 0; i < len(e.states); i += len(e.states)/sample + 1 {
+		e.restore([]byte(e.states[i]))
+		for _, a := range e.atomics[:min(len(e.atomics), 1000)] {
+			for _, v := range a.Type().Machine.Vars {
+				note(a.path+"."+v.Name, a.Get(v.Ref))
+			}
+			note("the time elapsed in "+a.path, a.since)
+			note("the time left to "+a.path, a.left)
+		}
+		note("the number of messages on their way", len(e.pending))
+	}
+	return "; what varies most is " + most
+}

@@ -1,0 +1,226 @@
+package reach
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/emicklei/dot"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/lang/machine"
+	"github.com/dxex-sim/dxex/trace"
+)
+
+// A Report is what reach --json prints. Scripts rely on its field names.
+type Report struct {
+	States int `json:"states"`
+	// Complete says that those are all. If not, Stopped says why, and nothing is proved.
+	Complete bool   `json:"complete"`
+	Stopped  string `json:"stopped,omitempty"`
+	// Proved says that it is complete, that every condition always holds, and that no run can fail.
+	Proved bool `json:"proved"`
+	// Resolution is that of the runs which it speaks of, or 0.
+	Resolution    core.Time `json:"resolution"`
+	Deadlocks     int       `json:"deadlocks"`
+	ZeroTimeLoops int       `json:"zero_time_loops"`
+	// The parts that are never reached are listed only if it is complete.
+	UnreachedPhases      []Unreached `json:"unreached_phases"`
+	UnreachedTransitions []Unreached `json:"unreached_transitions"`
+	// Findings has the nearest of each kind, the gravest first.
+	Findings []Finding `json:"findings"`
+
+	explorer *explorer
+}
+
+// Unreached is a phase of an atomic, or a transition from it.
+type Unreached struct {
+	Atomic string `json:"atomic"`
+	Phase  string `json:"phase"`
+	File   string `json:"file"`
+	Line   int    `json:"line"`
+}
+
+// The kinds of Finding.
+const (
+	Violation    = "violation"
+	Fault        = "fault"
+	ZeroTimeLoop = "zero_time_loop"
+	Deadlock     = "deadlock"
+)
+
+// A Finding is something that can happen, with a shortest run that leads to it.
+type Finding struct {
+	Kind    string `json:"kind"`
+	Message string `json:"message"`
+	Replay  Replay `json:"replay"`
+	// Trace has the run's last transitions as a trace file would, and Events has the same.
+	Trace  []json.RawMessage `json:"trace"`
+	Events []*trace.Event    `json:"-"`
+}
+
+// mostEvents is how much of a trace a finding keeps. Its Replay has all of it.
+const mostEvents = 10_000
+
+func (e *explorer) conclude(stopped error) (*Report, error) {
+	r := &e.report
+	r.States, r.Complete, r.Resolution, r.explorer = len(e.states), stopped == nil, e.clock.resolution, e
+	r.UnreachedPhases, r.UnreachedTransitions, r.Findings = []Unreached{}, []Unreached{}, []Finding{}
+	switch {
+	case errors.Is(stopped, context.Canceled):
+		r.Stopped = "it was interrupted"
+	case stopped != nil:
+		r.Stopped = stopped.Error()
+	default:
+		e.listUnreached()
+	}
+	r.Proved = r.Complete && e.violated.message == "" && e.faulted.message == ""
+
+	var looped spot
+	var round []int32
+	if r.ZeroTimeLoops, looped.state = e.instant.loops(len(e.states)); r.ZeroTimeLoops > 0 {
+		round = e.instant.cycle(looped.state)
+		looped.message = fmt.Sprintf("the last %d of these steps can repeat for ever, with no time passing", len(round))
+	}
+	for i, at := range []spot{e.violated, e.faulted, looped, e.halted} {
+		if at.message == "" {
+			continue
+		}
+		f, path := Finding{Kind: []string{Violation, Fault, ZeroTimeLoop, Deadlock}[i], Message: at.message}, e.pathTo(at.state)
+		switch f.Kind {
+		case Fault:
+			path = append(path, none)
+		case ZeroTimeLoop:
+			path = append(path, round...)
+		}
+		f.Replay = e.replayOf(path, f.Message)
+		if err := e.confirm(&f, path[len(path)-1]); err != nil {
+			return nil, err
+		}
+		r.Findings = append(r.Findings, f)
+	}
+	return r, nil
+}
+
+func (e *explorer) listUnreached() {
+	for _, a := range e.atomics {
+		for i, p := range a.Type().Machine.Phases {
+			if !a.entered[i] {
+				e.report.UnreachedPhases = append(e.report.UnreachedPhases, Unreached{a.path, p.Name, p.At.Doc.Path, p.At.Line})
+			}
+		}
+		for i, t := range a.Type().Machine.Transitions {
+			if !a.fired[i] {
+				e.report.UnreachedTransitions = append(e.report.UnreachedTransitions, Unreached{a.path, t.From.Name, t.At.Doc.Path, t.At.Line})
+			}
+		}
+	}
+}
+
+func (e *explorer) pathTo(state int32) (path []int32) {
+	for ; state != none; state = e.parents[state] {
+		path = append(path, state)
+	}
+	slices.Reverse(path)
+	return path
+}
+
+// replayOf finds again the choices that lead along some states, from the start. None stands for a fault.
+func (e *explorer) replayOf(path []int32, message string) Replay {
+	r := Replay{
+		Version: replayVersion, Message: message, Params: map[string]string{}, Classic: e.classic, Resolution: e.clock.resolution,
+		Steps: int64(len(path) - 1), Choices: map[string][]uint64{},
+	}
+	for name, value := range e.Params {
+		r.Params[name] = fmt.Sprint(value)
+	}
+	from := int32(none)
+	for _, to := range path {
+		for state, fault := range e.successors(from) {
+			if to == none && fault != nil || to != none && fault == nil && string(state) == e.states[to] {
+				break
+			}
+		}
+		for _, c := range e.choices.made {
+			r.Choices[c.by.path] = append(r.Choices[c.by.path], c.pick)
+		}
+		from = to
+	}
+	return r
+}
+
+// confirm has the kernel make a finding's run. That gives its trace, and checks the explorer.
+func (e *explorer) confirm(f *Finding, end int32) error {
+	s, err := f.Replay.Start(e.file, e.Allow)
+	if err == nil {
+		s.Watch = func(event *trace.Event) { f.Events = append(f.Events[max(len(f.Events)+1-mostEvents, 0):], event) }
+		_, err = s.Advance(context.Background(), f.Replay.Steps, core.Infinity, func() {})
+	}
+	follows := (err != nil) == (end == none)
+	if follows && end != none {
+		e.restore([]byte(e.states[end]))
+		i := 0
+		for _, a := range s.Atomics() {
+			follows = follows && bytes.Equal(a.(machine.Atomic).Self().AppendJSON(nil), e.atomics[i].AppendJSON(nil))
+			i++
+		}
+	}
+	if !follows {
+		return errors.Join(fmt.Errorf("nothing is proved: a run does not follow the explored states to where %s", f.Message), err)
+	}
+	f.Trace = Lines(f.Events)
+	return nil
+}
+
+// Lines writes events as a trace file has them.
+func Lines(events []*trace.Event) []json.RawMessage {
+	var text bytes.Buffer
+	w, lines := trace.NewWriter(&text, trace.JSONLines), []json.RawMessage{}
+	for _, e := range events {
+		_ = w.Trace(e) // a Buffer does not fail
+	}
+	_ = w.Close()
+	for line := range bytes.Lines(text.Bytes()) {
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+// mostDrawn is far more states than Graphviz can lay out.
+const mostDrawn = 50_000
+
+// DOT draws the states, and on each edge the time that passes. Those of findings are red.
+func (r *Report) DOT() (string, error) {
+	e, g := r.explorer, dot.NewGraph(dot.Directed)
+	if len(e.states) > mostDrawn {
+		return "", fmt.Errorf("the graph has %d states, which is more than the %d that can be drawn", len(e.states), mostDrawn)
+	}
+	nodes := make([]dot.Node, len(e.states))
+	waits := make([]core.Time, len(e.states))
+	for i, state := range e.states {
+		e.restore([]byte(state))
+		nodes[i], waits[i] = g.Node(strconv.Itoa(i)).Box().Label(e.describe()), e.wait()
+		if e.parents[i] == none {
+			nodes[i].Attr("peripheries", "2")
+		}
+		if waits[i] == core.Infinity || e.violated.message != "" && int(e.violated.state) == i {
+			nodes[i].Attr("color", "red")
+		}
+	}
+	for from := range len(e.instant.ends) - map[bool]int{false: 1}[r.Complete] { // the last may have no end
+		drawn := map[int32]bool{}
+		for state, fault := range e.successors(int32(from)) {
+			if to, known := e.numbers[string(state)]; fault != nil {
+				nodes[from].Attr("color", "red")
+			} else if known && !drawn[to] {
+				g.Edge(nodes[from], nodes[to], fmt.Sprint(waits[from]))
+				drawn[to] = true
+			}
+		}
+	}
+	return g.String(), nil
+}

@@ -1,0 +1,187 @@
+package splice
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/dxex-sim/dxex/internal/lang/document"
+)
+
+// Parse returns the document node of a text that is a mapping, within the limits of a model file.
+func Parse(source string) (*yaml.Node, error) {
+	var doc yaml.Node
+	if document.Parse("", source, new(document.Log)).Root == nil || yaml.Load([]byte(source), &doc) != nil || len(doc.Content) == 0 || doc.Content[0].Kind != yaml.MappingNode {
+		return nil, errors.New("the file is not valid YAML: mend it in the source")
+	}
+	return &doc, nil
+}
+
+// Format writes a node.
+func Format(n *yaml.Node) (string, error) {
+	text, err := yaml.Dump(n, yaml.WithIndent(2), yaml.WithCompactSeqIndent(false), yaml.WithLineWidth(-1))
+	return string(text), err
+}
+
+// Apply returns a text with some changes, made in turn.
+func Apply(source string, changes ...Change) (_ string, err error) {
+	for _, c := range changes {
+		if source, err = c.make(source, c.apply); err != nil {
+			return "", err
+		}
+	}
+	return source, nil
+}
+
+// Add returns a text with an entry of another document added to the mapping at a path, with its comments.
+func Add(source string, path []string, entry document.Entry) (string, error) {
+	c := Change{Do: "set", Path: append(slices.Clip(path), entry.Key.Value)}
+	return c.make(source, func(root *yaml.Node, steps []step) (int, effect, error) {
+		return c.put(root, steps, entry.Value)
+	})
+}
+
+// make tries to write only the entry that has changed, and then each that contains it. It
+// takes the first text that reads as the changed tree and has all its comments.
+func (c Change) make(source string, apply func(*yaml.Node, []step) (int, effect, error)) (string, error) {
+	doc, err := Parse(source)
+	if err != nil {
+		return "", err
+	}
+	root := doc.Content[0]
+	if root.Style&yaml.FlowStyle != 0 {
+		return "", errors.New("the file is written as JSON, whose layout a change would lose: change it in the source")
+	}
+	steps, err := follow(root, c.Path)
+	if err != nil {
+		return "", err
+	}
+	lines := slices.Collect(strings.Lines(strings.TrimSuffix(source, "\n") + "\n"))
+	spans := locate(lines, root, steps)
+	depth, e, err := apply(root, steps)
+	if err != nil {
+		return "", err
+	}
+	for ; depth >= 0; depth, e = depth-1, replaced {
+		if text, ok := spans[depth].rewrite(lines, e); ok && faithful(text, doc) {
+			return text, nil
+		}
+	}
+	if text, err := Format(doc); err == nil && faithful(text, doc) {
+		return text, nil
+	}
+	return "", errors.New("that change would break an alias or lose a comment: make it in the source")
+}
+
+// A span is the lines of an entry, from 0, without the comments and blank lines after it.
+type span struct {
+	step
+	first, end int
+	indent     int
+	comment    string // at the end of its only line, with the spaces before it
+}
+
+// locate returns the span of each step, and then that of the last entry of where they lead.
+func locate(lines []string, root *yaml.Node, steps []step) (spans []span) {
+	if len(steps) > 0 {
+		root = steps[len(steps)-1].value()
+	}
+	if len(root.Content) > 0 {
+		steps = append(slices.Clip(steps), step{root, length(root) - 1})
+	}
+	end := len(lines)
+	for _, s := range steps {
+		if s.index+1 < length(s.in) {
+			end = step{s.in, s.index + 1}.nodes()[0].Line - 1
+		}
+		at := span{step: s, first: min(s.nodes()[0].Line, len(lines)) - 1, indent: s.nodes()[0].Column - 1}
+		for end > at.first+1 && strings.HasPrefix(strings.TrimSpace(lines[end-1])+"#", "#") {
+			end--
+		}
+		line := lines[at.first]
+		if at.end = max(end, at.first+1); s.in.Kind == yaml.SequenceNode {
+			at.indent = strings.LastIndexByte(line[:min(at.indent, len(line))], '-')
+		}
+		if remarks := comments(s.nodes(), false); at.end == at.first+1 && len(remarks) == 1 && strings.HasSuffix(line, remarks[0]+"\n") {
+			at.comment = line[len(strings.TrimRight(strings.TrimSuffix(line, remarks[0]+"\n"), " \t")):]
+		}
+		spans = append(spans, at)
+	}
+	return spans
+}
+
+func (s span) rewrite(lines []string, e effect) (string, bool) {
+	if s.in.Style&yaml.FlowStyle != 0 || s.indent < 0 || s.indent > len(lines[s.first]) {
+		return "", false
+	}
+	margin := strings.Repeat(" ", s.indent)
+	before, lead, after := strings.Join(lines[:s.first], ""), lines[s.first][:s.indent], strings.Join(lines[s.end:], "")
+	switch e {
+	case removed:
+		if strings.HasSuffix(before, "\n\n") && (after == "" || after[0] == '\n') {
+			before = before[:len(before)-1]
+		}
+		return before + after, true
+	case followed:
+		spaced := s.index > 0 && strings.HasSuffix(before, "\n\n")
+		if before, lead, s.index, s.comment = strings.Join(lines[:s.end], ""), margin, s.index+1, ""; spaced {
+			before += "\n"
+		}
+	}
+	text, err := Format(&yaml.Node{Kind: s.in.Kind, Content: bare(s.nodes(), true, true)})
+	if remark := strings.TrimLeft(s.comment, " \t"); remark != "" && strings.HasSuffix(text, " "+remark) {
+		text = strings.TrimSuffix(text, " "+remark) + s.comment
+	}
+	for line := range strings.Lines(text) {
+		if line != "\n" {
+			line = lead + line
+		}
+		before, lead = before+line, margin
+	}
+	return before + after, err == nil
+}
+
+// bare copies an entry without the comments above and below it, which stay where they are.
+func bare(nodes []*yaml.Node, head, foot bool) []*yaml.Node {
+	copies := slices.Clone(nodes)
+	for i, n := range nodes {
+		c, first, last := *n, head && i == 0, foot && i >= len(nodes)-2 // a mapping's last key holds the comment below it
+		if first {
+			c.HeadComment = ""
+		}
+		if last {
+			c.FootComment = ""
+		}
+		c.Content, copies[i] = bare(c.Content, first, foot && i == len(nodes)-1), &c
+	}
+	return copies
+}
+
+// comments lists those at the ends of lines, and with all the others too.
+func comments(nodes []*yaml.Node, all bool) (found []string) {
+	for _, n := range nodes {
+		text := n.LineComment
+		if all {
+			text += "\n" + n.HeadComment + "\n" + n.FootComment
+		}
+		for line := range strings.Lines(text) {
+			if line = strings.TrimSpace(line); line != "" {
+				found = append(found, line)
+			}
+		}
+		found = append(found, comments(n.Content, all)...)
+	}
+	return found
+}
+
+func faithful(text string, doc *yaml.Node) bool {
+	read, err := Parse(text)
+	return err == nil && Same(read, doc) && !slices.ContainsFunc(comments([]*yaml.Node{doc}, true), func(c string) bool { return !strings.Contains(text, c) })
+}
+
+// Same reports whether two trees have the same values, however those are written.
+func Same(a, b *yaml.Node) bool {
+	return a.Kind == b.Kind && a.Value == b.Value && a.Anchor == b.Anchor && slices.EqualFunc(a.Content, b.Content, Same)
+}

@@ -1,0 +1,246 @@
+// Package watch follows chosen ports and variables through a run, for a chart.
+package watch
+
+import (
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/calendar"
+	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/view/chart"
+	"github.com/dxex-sim/dxex/trace"
+)
+
+// Most is how many names can be watched at once.
+const Most = 32
+
+// A Watcher is a trace.Tracer that keeps a line for each name, in bounded memory.
+type Watcher struct {
+	top     *kernel.Coupled
+	panels  []*panel
+	taps    map[string][]tap // by the atomic's path
+	outputs map[string][]*series
+	values  jsonvalue.Encoder
+}
+
+type panel struct {
+	series []*series
+	names  []string
+}
+
+// A tap is where in an atomic's events a series is: on a port, or with none in the state.
+type tap struct {
+	*series
+	atomic core.Atomic
+	port   string
+	input  bool
+	delay  float64
+}
+
+// New watches a model that has yet to run. Each group is a panel, and has names with commas
+// between them. With no groups, each of the top model's outputs is a panel.
+func New(top *kernel.Coupled, groups []string) (*Watcher, error) {
+	w := &Watcher{top: top, taps: map[string][]tap{}, outputs: map[string][]*series{}}
+	for _, p := range top.Ports {
+		if len(groups) == 0 && !p.Input && len(w.panels) < Most {
+			w.panels = append(w.panels, new(panel))
+			w.outputs[p.Name()] = []*series{w.newSeries(p.Name())}
+		}
+	}
+	var count int
+	for _, group := range groups {
+		w.panels = append(w.panels, new(panel))
+		for name := range strings.SplitSeq(group, ",") {
+			if count++; count > Most {
+				return nil, fmt.Errorf("at most %d names can be watched", Most)
+			}
+			if err := w.find(top, strings.Split(strings.TrimSpace(name), "."), w.newSeries(strings.TrimSpace(name))); err != nil {
+				return nil, fmt.Errorf("cannot watch %s: %w", name, err)
+			}
+		}
+	}
+	return w, nil
+}
+
+// Empty reports whether there is nothing to watch.
+func (w *Watcher) Empty() bool { return len(w.panels) == 0 }
+
+func (w *Watcher) newSeries(name string) *series {
+	p := w.panels[len(w.panels)-1]
+	p.series = append(p.series, &series{name: name, names: &p.names})
+	return p.series[len(p.series)-1]
+}
+
+func (w *Watcher) find(m *kernel.Coupled, path []string, s *series) error {
+	var known []string
+	for _, c := range m.Children {
+		if known = append(known, c.Name); c.Name == path[0] && len(path) > 1 && c.Coupled != nil {
+			return w.find(c.Coupled, path[1:], s)
+		} else if c.Name == path[0] && len(path) > 1 {
+			return w.findIn(c, path[1:], s)
+		}
+	}
+	for _, p := range m.Ports {
+		if p.Name() == path[0] && m == w.top && !p.Input {
+			s.fields, w.outputs[p.Name()] = path[1:], append(w.outputs[p.Name()], s)
+			return nil
+		} else if p.Name() == path[0] {
+			s.fields = path[1:]
+			return w.tapSources(w.top, p, s)
+		}
+		known = append(known, p.Name())
+	}
+	if slices.Contains(known, path[0]) {
+		return fmt.Errorf("%s is a component: add a dot and one of its ports or variables", path[0])
+	}
+	return suggest.Unknown("component or port", path[0], known)
+}
+
+// ports collects those of an atomic.
+type ports []port
+
+type port struct {
+	name  string
+	input bool
+	*kernel.Port
+}
+
+func (all *ports) Input(name *string, in *kernel.Inlet, _ *kernel.Kind) {
+	*all = append(*all, port{*name, true, in.Declared()})
+}
+
+func (all *ports) Output(name *string, out *kernel.Outlet) {
+	*all = append(*all, port{*name, false, out.Declared()})
+}
+
+func portsOf(c *kernel.Component) (all ports) {
+	kernel.LayoutOf(reflect.TypeOf(c.Atomic).Elem()).Visit(c.Atomic, &all)
+	return all
+}
+
+// findIn looks among an atomic's outputs, its variables and its inputs, in that order.
+func (w *Watcher) findIn(c *kernel.Component, path []string, s *series) error {
+	found := tap{series: s, atomic: c.Atomic.(core.Atomic)}
+	variables := keys(w.values.State(nil, found.atomic))
+	known := slices.Clone(variables)
+	for _, p := range portsOf(c) {
+		rest, named := strings.CutPrefix(strings.Join(path, ".")+".", p.name+".")
+		if known = append(known, p.name); named && (!p.input || found.port == "" && !slices.Contains(variables, path[0])) {
+			found.port, found.input, s.fields = p.name, p.input, strings.FieldsFunc(rest, func(r rune) bool { return r == '.' })
+		}
+	}
+	if found.port == "" {
+		if s.fields = path; !slices.Contains(variables, path[0]) {
+			return suggest.Unknown("port or variable", path[0], known)
+		}
+	}
+	w.taps[c.Path()] = append(w.taps[c.Path()], found)
+	return nil
+}
+
+// tapSources watches a coupled model's port, which no event shows, at the atomics that send through it.
+func (w *Watcher) tapSources(m *kernel.Coupled, target *kernel.Port, s *series) (err error) {
+	for _, c := range m.Children {
+		if c.Coupled != nil {
+			if err := w.tapSources(c.Coupled, target, s); err != nil {
+				return err
+			}
+			continue
+		}
+		for _, p := range portsOf(c) {
+			var follow func(from *kernel.Port, delay float64, changed bool)
+			follow = func(from *kernel.Port, delay float64, changed bool) {
+				if from == target && changed {
+					err = fmt.Errorf("a coupling changes what %s.%s sends through it: watch that port, or one that gets the messages", c.Path(), p.name)
+				} else if from == target {
+					w.taps[c.Path()] = append(w.taps[c.Path()], tap{series: s, port: p.name, delay: delay})
+				}
+				for _, k := range from.Couplings {
+					switch {
+					case k.Spec == nil:
+						follow(k.To, delay, changed)
+					case k.To != nil:
+						follow(k.To, delay+k.Spec.Delay, changed || k.Spec.Translate != nil)
+					case from.Owner != target.Owner && slices.Contains(k.Spec.Fan.To, target):
+						follow(target, delay+k.Spec.Delay, changed)
+					}
+				}
+			}
+			follow(p.Port, 0, false)
+		}
+	}
+	return err
+}
+
+// Paths lists the atomics whose events it needs.
+func (w *Watcher) Paths() []string { return slices.Sorted(maps.Keys(w.taps)) }
+
+// Start takes the variables' first values. Call it once the atomics are initialised.
+func (w *Watcher) Start() {
+	for _, taps := range w.taps {
+		for _, t := range taps {
+			if t.port == "" {
+				t.add(0, w.values.State(nil, t.atomic))
+			}
+		}
+	}
+}
+
+// Trace implements trace.Tracer.
+func (w *Watcher) Trace(e *trace.Event) error {
+	for _, t := range w.taps[e.Model] {
+		bags := e.Out
+		if t.port == "" {
+			t.add(e.Time, e.State)
+		} else if t.input {
+			bags = e.In
+		}
+		for _, bag := range bags {
+			if bag.Port == t.port {
+				for _, message := range elements(bag.Messages) {
+					t.add(e.Time+t.delay, message)
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// Output takes what leaves the top model.
+func (w *Watcher) Output(o dxex.Output) {
+	for _, s := range w.outputs[o.Port] {
+		s.add(o.Time, w.values.Message(nil, o.Message))
+	}
+}
+
+// Chart returns the lines up to a time, and the names that have had no value that can be drawn.
+func (w *Watcher) Chart(title string, end core.Time) (c chart.Chart, blank []string) {
+	c = chart.Chart{Title: title, XLabel: "time", Calendar: calendar.Of(w.top)}
+	if c.Calendar.Unit != 0 {
+		c.XLabel = "date"
+	}
+	for _, p := range w.panels {
+		drawn := chart.Panel{Names: p.names}
+		var labels []string
+		for _, s := range p.series {
+			ended := s.curve.Clone()
+			ended.End(end)
+			line := chart.Line{Name: s.name, Points: ended.Points()}
+			if drawn.Lines, labels = append(drawn.Lines, line), append(labels, s.name); len(line.Points) == 0 {
+				blank = append(blank, s.name)
+			}
+		}
+		if drawn.Label = strings.Join(labels, ", "); len(drawn.Label) > 32 {
+			drawn.Label = "value"
+		}
+		c.Panels = append(c.Panels, drawn)
+	}
+	return c, blank
+}
