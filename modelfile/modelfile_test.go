@@ -83,7 +83,7 @@ func TestJSONAnchorsAndAnAtomicTop(t *testing.T) {
 }
 
 func TestParameters(t *testing.T) {
-	file, err := Load("../cli/starter/model.yaml")
+	file, err := Load("../internal/command/newcmd/starter/model.yaml")
 	require.NoError(t, err)
 	model, err := file.Build(map[string]any{"service": 2000})
 	require.NoError(t, err)
@@ -127,7 +127,7 @@ func TestRegisteredGoAtomic(t *testing.T) {
 }
 
 func TestTransitionsAllocateNothing(t *testing.T) {
-	build := load(t, "../cli/starter/model.yaml")
+	build := load(t, "../internal/command/newcmd/starter/model.yaml")
 	allocations := func(until float64) uint64 {
 		var before, after runtime.MemStats
 		model := build()
@@ -155,7 +155,7 @@ func TestSchema(t *testing.T) {
 		require.NoError(t, json.Unmarshal(asJSON, &value))
 		return compiled.Validate(value)
 	}
-	for _, path := range glob(t, "testdata/*.yaml", "testdata/conformance/*.yaml", "../examples/models/*.yaml", "../cli/starter/*.yaml") {
+	for _, path := range glob(t, "testdata/*.yaml", "testdata/conformance/*.yaml", "../examples/models/*.yaml", "../internal/command/newcmd/starter/*.yaml") {
 		assert.NoError(t, validate(filetest.Read(t, path)), path)
 	}
 	for _, pair := range [][]string{{"until:", "untill:"}, {"when:", "guard:"}, {"job: int", "job: integer"}, {"do: push(line, job)", "send: {done: 1}"}, {"-> done", "done"}} {

@@ -95,5 +95,5 @@ func lookaheads(t *testing.T, model *core.Coupled) map[string]float64 {
 }
 
 func TestLookaheadOfAServerIsItsService(t *testing.T) {
-	assert.Equal(t, map[string]float64{"arrivals": core.Infinity, "server": 1.5}, lookaheads(t, load(t, "../cli/starter/model.yaml")()))
+	assert.Equal(t, map[string]float64{"arrivals": core.Infinity, "server": 1.5}, lookaheads(t, load(t, "../internal/command/newcmd/starter/model.yaml")()))
 }

@@ -3,14 +3,15 @@ package build
 import (
 	"cmp"
 
+	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/probe"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
 
-// Declared returns the model's structure.
-func (m *Model) Declared() *kernel.Coupled { return (*kernel.Sealed[kernel.Coupled])(m.Coupled).Open() }
+// Declared returns a model's structure.
+func Declared(m *core.Coupled) *kernel.Coupled { return (*kernel.Sealed[kernel.Coupled])(m).Open() }
 
 // Condition compiles a test over the variables of the model's atomics.
 func (m *Model) Condition(text string) (func() (bool, error), error) {

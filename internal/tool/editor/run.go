@@ -60,7 +60,7 @@ func (s *Server) run(ctx context.Context, r running) (shot snapshot, err error) 
 	if err != nil {
 		return shot, err
 	}
-	watcher, err := watch.New(model.Declared(), r.Watch)
+	watcher, err := watch.New(build.Declared(model.Coupled), r.Watch)
 	if err != nil {
 		return shot, err
 	}
@@ -125,7 +125,7 @@ func (shot *snapshot) runThrough(ctx context.Context, model *build.Model, option
 		return nil, err
 	}
 	watcher.Start()
-	reason, err := s.RunUntil(ctx, model.Declared().Until)
+	reason, err := s.RunUntil(ctx, build.Declared(model.Coupled).Until)
 	if shot.Note = "ran to its end"; reason == dxex.Exhausted {
 		shot.Note = "no event is left"
 	}
@@ -140,7 +140,7 @@ func (shot *snapshot) step(ctx context.Context, model *build.Model, options dxex
 	watcher.Start()
 	s.Watch = func(e *trace.Event) { _ = watcher.Trace(e) } // it has no errors
 	shot.Note, err = s.Advance(ctx, *cmp.Or(r.Steps, new(int64(math.MaxInt64))), *cmp.Or(r.Time, new(core.Infinity)), func() {})
-	if until := model.Declared().Until; s.Now() > until {
+	if until := build.Declared(model.Coupled).Until; s.Now() > until {
 		shot.Note = fmt.Sprintf("past the model's end at %v", until)
 	}
 	shot.Steps, shot.Events = s.Steps, reach.Lines(s.Events[:min(len(s.Events), mostShown)])

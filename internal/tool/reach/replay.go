@@ -78,7 +78,7 @@ func (r Replay) Build(file *spec.Model, allow func(string) error) (*build.Model,
 			}
 		}
 	}
-	if assign(model.Declared()); len(unused) > 0 {
+	if assign(build.Declared(model.Coupled)); len(unused) > 0 {
 		return nil, options, fmt.Errorf("the replay is of another model: this one has no state machine %s", slices.Sorted(maps.Keys(unused))[0])
 	}
 	return model, options, nil

@@ -8,6 +8,7 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/lang/build"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
 
@@ -59,7 +60,7 @@ func (s *system) step() {
 			}
 		}
 	} else if len(arriving) == 0 { // delayed messages arrive in a step of their own
-		arriving = s.output(s.selected(s.Declared()), nil)
+		arriving = s.output(s.selected(build.Declared(s.Coupled)), nil)
 	}
 	slices.SortStableFunc(arriving, byInput)
 	for _, a := range s.atomics {

@@ -63,11 +63,11 @@ func newSystem(file *spec.Model, o Options, k clock) (s *system, err error) {
 	}})
 	if err != nil {
 		return nil, err
-	} else if err := s.collect(s.Declared()); err != nil {
+	} else if err := s.collect(build.Declared(s.Coupled)); err != nil {
 		return nil, err
 	}
 	inputs := map[*kernel.Port]route{}
-	for _, p := range s.Declared().Ports {
+	for _, p := range build.Declared(s.Coupled).Ports {
 		inputs[p] = route{}
 	}
 	for _, a := range s.atomics {

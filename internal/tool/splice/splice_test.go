@@ -96,7 +96,7 @@ func paths(n *yaml.Node, above []string) (all [][]string) {
 func TestEveryValueOfTheExamplesChangesInPlace(t *testing.T) {
 	files, _ := filepath.Glob("../../../examples/models/[bt][ar]*.yaml")
 	require.NotEmpty(t, files)
-	for _, file := range append(files, "../../../cli/starter/model.yaml") {
+	for _, file := range append(files, "../../command/newcmd/starter/model.yaml") {
 		source := filetest.Read(t, file)
 		doc, err := Parse(source)
 		require.NoError(t, err)

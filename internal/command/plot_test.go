@@ -1,0 +1,63 @@
+package command
+
+import (
+	"encoding/xml"
+	"image/png"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dxex-sim/dxex/internal/command/catalogue"
+	"github.com/dxex-sim/dxex/internal/command/exit"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
+	"github.com/dxex-sim/dxex/models/gr4j"
+)
+
+// labels returns the texts of an SVG file.
+func labels(t *testing.T, path string) []string {
+	var picture struct {
+		Texts []string `xml:"g>text"`
+	}
+	require.NoError(t, xml.Unmarshal([]byte(filetest.Read(t, path)), &picture))
+	return picture.Texts
+}
+
+func TestPlotIsTheSameUnderEveryProtocol(t *testing.T) {
+	const line = "run ../../examples/models/thermostat.yaml --watch temperature.out,outside.out --watch control.phase --nodes=2 --until=9 --plot "
+	dir := t.TempDir()
+	for _, rest := range []string{"a.svg", "b.svg --protocol=optimistic", "c.png"} {
+		got := call(t.Context(), nil, line+filepath.Join(dir, rest))
+		require.Zero(t, got.status, got.stderr)
+	}
+	assert.Subset(t, labels(t, dir+"/a.svg"), []string{"temperature.out", "outside.out", "heating", "time", "20"})
+	assert.True(t, filetest.Read(t, dir+"/a.svg") == filetest.Read(t, dir+"/b.svg"))
+	_, err := png.Decode(strings.NewReader(filetest.Read(t, dir+"/c.png")))
+	assert.NoError(t, err)
+}
+
+func TestDatesReachThePlotAndTheOutput(t *testing.T) {
+	input := filetest.Write(t, "days.csv", "date,rain,pet\n2024-02-28,9,1\n2024-02-29,0,1\n2024-03-01,0,1\n2024-03-02,0,1\n2024-03-03,0,1\n2024-03-04,0,1\n")
+	got := call(t.Context(), catalogue.List{catalogue.Define("gr4j", "", gr4j.Defaults(), gr4j.New)}, "run -p input="+input+" --plot "+input+".svg --output "+input+".csv")
+	require.Zero(t, got.status, got.stderr)
+	assert.Subset(t, labels(t, input+".svg"), []string{"flow", "date", "2024-02-29"})
+	assert.Regexp(t, `^time,port,value,date\n0,flow,[\d.]+,2024-02-28\n1,flow,[\d.]+,2024-02-29\n`, filetest.Read(t, input+".csv"))
+}
+
+func TestWrongPlotsAreRefused(t *testing.T) {
+	plot := filepath.Join(t.TempDir(), "a.svg")
+	for flags, want := range map[string]string{
+		"--watch control.phaze --plot " + plot: `did you mean "phase"`,
+		"--watch control --plot " + plot:       "add a dot",
+		"--watch control.phase":                "--plot",
+		"--plot " + plot:                       "--watch",
+		"--watch control.phase --plot a.gif":   ".svg or .png",
+	} {
+		got := call(t.Context(), nil, "run ../../examples/models/thermostat.yaml "+flags)
+		assert.Equal(t, exit.Usage, got.status, flags)
+		assert.Contains(t, got.stderr, want)
+		assert.NoFileExists(t, plot)
+	}
+}

@@ -1,0 +1,153 @@
+// Package reachcmd is dxex reach.
+package reachcmd
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/command/catalogue"
+	"github.com/dxex-sim/dxex/internal/command/exit"
+	"github.com/dxex-sim/dxex/internal/command/outfile"
+	"github.com/dxex-sim/dxex/internal/command/request"
+	"github.com/dxex-sim/dxex/internal/command/show"
+	"github.com/dxex-sim/dxex/internal/tool/reach"
+	"github.com/dxex-sim/dxex/trace"
+)
+
+type verifier struct {
+	request.Flags
+	search       reach.Options
+	dot, witness string
+	strict       bool
+}
+
+// Reach returns the reach command.
+func Reach(models catalogue.List) *cobra.Command {
+	var v verifier
+	v.Cmd = models.Command("reach FILE", "Explore every state that a finite model can reach, and prove conditions", v.verify)
+	v.Cmd.Example = `  dxex reach mutex.yaml --always 'a.phase != "critical" || b.phase != "critical"' --witness fault.json`
+	v.AddMeaningFlags(v.Cmd)
+	f := v.Cmd.Flags()
+	f.StringArrayVar(&v.search.Always, "always", nil, "an `EXPRESSION` over path.variable names that is to hold in every state; repeatable")
+	f.BoolVar(&v.strict, "strict", false, "fail on a deadlock or a zero-time loop too")
+	f.IntVar(&v.search.MaxStates, "max-states", reach.UsualMaxStates, "give up beyond this many states")
+	f.StringVar(&v.Limit, "memory-limit", "", "give up beyond a `SIZE` such as 1GiB (default: 80% of what there is)")
+	f.StringVar(&v.dot, "dot", "", "write the graph of states to `FILE.dot`, for Graphviz")
+	f.StringVar(&v.witness, "witness", "", "write a shortest run to the first finding to `FILE.json`, for step --replay or the editor")
+	f.BoolVar(&v.JSON, "json", false, "print the report as JSON")
+	return v.Cmd
+}
+
+func (v *verifier) verify(m catalogue.Model) error {
+	v.Tight = true // garbage would treble the peak
+	end, err := v.Start()
+	if err != nil {
+		return err
+	}
+	defer end()
+	if err := m.NeedFile(); err != nil {
+		return err
+	} else if v.search.MaxStates < 1 || v.search.MaxStates > math.MaxInt32/2 {
+		return fmt.Errorf("--max-states is %d: it must be from 1 to %d", v.search.MaxStates, math.MaxInt32/2)
+	} else if _, err := dxex.New(core.NewCoupled("trial"), v.Options); err != nil { // which checks the options
+		return exit.OfRun(err)
+	}
+	params, err := m.Settle(v.Params)
+	if err != nil {
+		return err
+	}
+	v.search.Params, v.search.Classic, v.search.Resolution, v.search.MemoryLimit = params.Given, v.Options.Formalism == dxex.Classic, v.Options.Resolution, v.Options.MemoryLimit
+	for path, extensions := range map[string][]string{v.dot: {".dot", ".gv"}, v.witness: {".json"}} {
+		if path != "" && !slices.Contains(extensions, filepath.Ext(path)) && !outfile.IsStream(path) || slices.ContainsFunc(m.File.Files, func(own string) bool { return sameFile(own, path) }) {
+			return fmt.Errorf("cannot write to %s: name a %s file that is no part of the model", path, extensions[0])
+		}
+	}
+	report, err := reach.Explore(v.Cmd.Context(), m.File, v.search)
+	if err != nil {
+		return err
+	}
+	return errors.Join(show.Value(v.Cmd, v.JSON, report, func(w io.Writer) { v.describe(w, m.Name, report) }), v.write(report), v.verdict(report))
+}
+
+func sameFile(a, b string) bool {
+	first, _ := os.Stat(a) // what is not there is the same as nothing
+	second, _ := os.Stat(b)
+	return os.SameFile(first, second)
+}
+
+func (v *verifier) verdict(report *reach.Report) error {
+	switch {
+	case len(report.Findings) > 0 && (v.strict || report.Findings[0].Kind == reach.Violation || report.Findings[0].Kind == reach.Fault):
+		return exit.Failure(errors.New(headings[report.Findings[0].Kind] + ": " + report.Findings[0].Message))
+	case v.Cmd.Context().Err() != nil:
+		return exit.ErrInterrupted
+	case !report.Complete:
+		return fmt.Errorf("nothing is proved, and the model may not be finite: %s", report.Stopped)
+	}
+	return nil
+}
+
+func (v *verifier) write(report *reach.Report) error {
+	if v.witness != "" && len(report.Findings) > 0 {
+		text, _ := json.Marshal(report.Findings[0].Replay) // its numbers are finite
+		if err := os.WriteFile(v.witness, append(text, '\n'), 0o666); err != nil {
+			return exit.Failure(err)
+		}
+	}
+	if v.dot == "" {
+		return nil
+	}
+	text, err := report.DOT()
+	if err == nil {
+		err = os.WriteFile(v.dot, []byte(text), 0o666)
+	}
+	return err
+}
+
+var headings = map[string]string{
+	reach.Violation: "a condition fails", reach.Fault: "a run can fail", reach.ZeroTimeLoop: "a zero-time loop", reach.Deadlock: "a deadlock",
+}
+
+func (v *verifier) describe(w io.Writer, name string, r *reach.Report) {
+	fmt.Fprintf(w, "%s: %s, %s, %s", name, show.Plural(int64(r.States), "state"), show.Plural(int64(r.Deadlocks), "deadlock"), show.Plural(int64(r.ZeroTimeLoops), "zero-time loop"))
+	if !r.Complete {
+		fmt.Fprint(w, " so far")
+	}
+	if fmt.Fprintln(w); r.Resolution != v.search.Resolution {
+		fmt.Fprintf(w, "Some of its times have no exact float, so this is about runs with --resolution=%v.\n", r.Resolution)
+	}
+	const shown = 40
+	for i, list := range [][]reach.Unreached{r.UnreachedPhases, r.UnreachedTransitions} {
+		for _, u := range list[:min(len(list), shown)] {
+			fmt.Fprintf(w, "%s:%d: %s never %s %s\n", u.File, u.Line, u.Atomic, []string{"enters", "makes this transition from"}[i], show.OneLine(u.Phase))
+		}
+		if len(list) > shown {
+			fmt.Fprintf(w, "and %d more, which --json lists\n", len(list)-shown)
+		}
+	}
+	for _, f := range r.Findings {
+		fmt.Fprintf(w, "\nA%s, after %s: %s\n", strings.TrimPrefix(headings[f.Kind], "a"), show.Plural(f.Replay.Steps, "step"), f.Message)
+		if len(f.Events) > shown {
+			fmt.Fprintln(w, "...")
+		}
+		lines := trace.NewWriter(w, trace.Text)
+		for _, e := range f.Events[max(len(f.Events)-shown, 0):] {
+			_ = lines.Trace(e) // it goes to memory
+		}
+		_ = lines.Close()
+	}
+	for i := 0; r.Proved && i < len(v.search.Always); i++ {
+		fmt.Fprintf(w, "Proved: always %s\n", v.search.Always[i])
+	}
+}

@@ -1,0 +1,113 @@
+package runcmd
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+
+	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/internal/command/outfile"
+	"github.com/dxex-sim/dxex/internal/format/calendar"
+	"github.com/dxex-sim/dxex/internal/format/cell"
+	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
+	"github.com/dxex-sim/dxex/trace"
+)
+
+// files are those that a run writes: its traces and its outputs.
+type files struct {
+	opened  []opened
+	tracers tracers
+}
+
+type opened struct {
+	*outfile.File
+	what   string
+	finish func() error
+}
+
+func (f *files) open(what, path string) (*opened, error) {
+	file, err := outfile.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot write the %s: %w", what, err)
+	}
+	f.opened = append(f.opened, opened{File: file, what: what})
+	for _, other := range f.opened[:len(f.opened)-1] {
+		if file.Overwrites(other.File) {
+			return nil, fmt.Errorf("cannot write the %s to %s: that is already the file of a %s", what, path, other.what)
+		}
+	}
+	return &f.opened[len(f.opened)-1], nil
+}
+
+// attach opens the files, and has a run write to them. Call close whether or not it fails.
+func (f *files) attach(options *dxex.Options, traces []string, output string, dates calendar.Calendar) error {
+	for _, path := range traces {
+		format, err := trace.FormatOf(path)
+		if err != nil && !outfile.IsStream(path) {
+			return err
+		}
+		file, err := f.open("trace", path)
+		if err != nil {
+			return err
+		}
+		w := trace.NewWriter(file.File, format)
+		file.finish, f.tracers = w.Close, append(f.tracers, w)
+		options.Trace = f.tracers
+	}
+	if output == "" {
+		return nil
+	}
+	if err := outfile.CheckCSV(output); err != nil && !outfile.IsStream(output) {
+		return err
+	}
+	file, err := f.open("output", output)
+	if err != nil {
+		return err
+	}
+	w := bufio.NewWriterSize(file.File, 1<<16)
+	header := []string{"time", "port", "value", "date"}
+	if dates.Unit == 0 {
+		header = header[:3]
+	}
+	_, _ = w.Write(cell.AppendRow(nil, header...)) // an error sticks
+	file.finish = w.Flush
+	options.Output = func(o dxex.Output) error {
+		row := []string{cell.Number(o.Time), cell.Text(o.Port), cell.JSON(jsonvalue.Of(o.Message)), ""}
+		if dates.Unit != 0 {
+			row[3] = dates.Format(o.Time)
+		}
+		_, err := w.Write(cell.AppendRow(w.AvailableBuffer(), row[:len(header)]...))
+		return err
+	}
+	return nil
+}
+
+func (f *files) close(started bool) (first error) {
+	for _, file := range f.opened {
+		var err error
+		if started {
+			err = file.finish()
+		}
+		if err = cmp.Or(err, file.Close(started)); err != nil && first == nil {
+			first = fmt.Errorf("writing the %s: %w", file.what, err)
+		}
+	}
+	return first
+}
+
+// tracers gives each event to several writers.
+type tracers []*trace.Writer
+
+func (all tracers) Trace(e *trace.Event) (err error) {
+	for _, w := range all {
+		err = cmp.Or(err, w.Trace(e))
+	}
+	return err
+}
+
+func (all tracers) Flush() (err error) {
+	for _, w := range all {
+		err = cmp.Or(err, w.Flush())
+	}
+	return err
+}

@@ -1,0 +1,154 @@
+package command
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/command/catalogue"
+	"github.com/dxex-sim/dxex/internal/command/exit"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
+)
+
+const mm1 = " ../../examples/models/mm1.yaml --until=700 "
+
+func succeed(t *testing.T, line string) string {
+	got := call(t.Context(), childModels, line)
+	require.Zero(t, got.status, got.stderr)
+	return got.stdout
+}
+
+func TestSweepRowsEqualSingleRuns(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "waits.csv")
+	summary := parse(t, succeed(t, "sweep"+mm1+"-p load=0.1..0.3:0.1,0.75 --replications=2 --seed=4 --protocol=optimistic --json --output="+path))
+	want := "load,seed,utilization,wait,error\n"
+	for _, load := range []string{"0.1", "0.2", "0.3", "0.75"} {
+		for _, seed := range []string{"4", "5"} {
+			results := parse(t, succeed(t, "run"+mm1+"--json -p load="+load+" --seed="+seed))["results"].(map[string]any)
+			want += fmt.Sprintf("%s,%s,%v,%v,\n", load, seed, results["utilization"], results["wait"])
+		}
+	}
+	assert.Equal(t, want, filetest.Read(t, path))
+	assert.Subset(t, summary, map[string]any{"model": "mm1.yaml", "runs": 8.0, "failed": 0.0, "reused": 0.0, "missing": 0.0})
+	assert.Regexp(t, `^map\[params:map\[load:0.1\] results:map\[utilization:map\[margin:\S+ mean:\S+ n:2\] .* runs:2\]$`, fmt.Sprint(summary["points"].([]any)[0]))
+}
+
+const hangs = "DXEX_TEST_HANGS"
+
+func init() {
+	childModels = append(childModels, catalogue.Define("hanger", "", tickParams{}, func(p tickParams) (*core.Coupled, error) {
+		if os.Getenv(hangs) != "" && (p.Period == 3 || p.Period == 20) {
+			time.Sleep(time.Hour)
+		}
+		return newTicker(p)
+	}))
+}
+
+func TestKilledSweepResumesToTheSameFile(t *testing.T) {
+	const line = "sweep hanger -p every=1..30 --workers=2 --until=100 --output="
+	unbroken, path := filepath.Join(t.TempDir(), "a.csv"), filepath.Join(t.TempDir(), "a.csv")
+	succeed(t, line+unbroken)
+
+	cmd := child(t, line+path)
+	cmd.Env = append(cmd.Env, hangs+"=1")
+	require.NoError(t, cmd.Start())
+	require.Eventually(t, func() bool { // with both workers stuck
+		text, _ := os.ReadFile(path)
+		return strings.Count(string(text), "\n") == 19
+	}, time.Minute, 5*time.Millisecond)
+	require.NoError(t, cmd.Process.Kill())
+	require.Error(t, cmd.Wait())
+
+	assert.Contains(t, succeed(t, line+path), "30 runs at 30 points, 18 of them from the file")
+	assert.Equal(t, filetest.Read(t, unbroken), filetest.Read(t, path))
+}
+
+func TestSweepRefusesAFileOnceTheModelOrItsDataHasChanged(t *testing.T) {
+	for _, name := range []string{"bank.yaml", "bank.csv"} {
+		model := filetest.Write(t, "bank.yaml", filetest.Read(t, "../../examples/models/bank.yaml"), "bank.csv", filetest.Read(t, "../../examples/models/bank.csv"))
+		line, changed := "sweep "+model+" -p tellers=1,2 --output="+model+".csv", filepath.Join(filepath.Dir(model), name)
+		succeed(t, line)
+		succeed(t, line+" --protocol=conservative --workers=1")
+		require.NoError(t, os.WriteFile(changed, []byte(filetest.Read(t, changed)+"\n"), 0o600))
+		got := call(t.Context(), nil, line)
+		assert.Equal(t, exit.Usage, got.status)
+		assert.Regexp(t, "different experiment: its (model|data)'s checksum", got.stderr)
+	}
+}
+
+func TestSweepKnowsTheDataOfEveryPoint(t *testing.T) {
+	model := filetest.Write(t, "in/a.yaml", `{dxex: 1, top: M, results: {rows: sum(s.count)}, types: {M: {params: {n: 1, log: t.csv},
+	  components: {s: {type: Stream, count: n, params: {file: log}}}}}}`, "in/t.csv", "time\n1\n", "t.csv", "time\n1\n2\n")
+	t.Chdir(filepath.Dir(filepath.Dir(model)))
+	assert.Regexp(t, `rows +2`, succeed(t, "run in/a.yaml -p log=t.csv"), "a path that is typed is from here, even if it is the default")
+	const line = "sweep in/a.yaml -p n=0,1 --output=out.csv"
+	succeed(t, line)
+	require.NoError(t, os.WriteFile("in/t.csv", []byte("time\n5\n"), 0o600))
+	assert.Contains(t, call(t.Context(), nil, line).stderr, "data's checksum")
+	assert.Contains(t, call(t.Context(), nil, "sweep in/a.yaml -p n=-1,1 -p log=t.csv,none.csv").stderr, "3 of 4 runs failed")
+}
+
+func TestFailedRunIsRecordedAndTheOthersGoOn(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "a.csv")
+	got := call(t.Context(), testModels, "sweep ticker -p panics=true,false --output="+path)
+	assert.Equal(t, exit.Failed, got.status)
+	assert.Contains(t, got.stderr, "1 of 2 runs failed; the first, with panics=true seed=1: clock at time 1")
+	assert.Regexp(t, `^panics,seed,ratio,ticks,error\ntrue,1,,,.*broken.*\nfalse,1,Inf,10,\n$`, filetest.Read(t, path))
+}
+
+func TestWrongSweepsWriteNothing(t *testing.T) {
+	dir := t.TempDir()
+	for flags, want := range map[string]string{
+		"-p lod=1,2": `did you mean "load"`, "-p load=1,x": "must be a number", "-p load=-1,-2": "mm1.yaml:", "-p load=1,1.0": "twice",
+		"--replications=0": "1 or more", "--precision=wait": "wait=5%", "--precision=wiat=1": `did you mean "wait"`, "--shard=2/2": "from 0 to N-1",
+		"--shard=2": "no scheduler", "--protocol=fast": "unknown protocol", "--report=a.pdf": ".html", "--max-replications=5": "--precision",
+	} {
+		got := call(t.Context(), nil, "sweep"+mm1+"--output="+dir+"/a.csv --report="+dir+"/a.html "+flags)
+		assert.Equal(t, exit.Usage, got.status, flags)
+		assert.Contains(t, got.stderr, want)
+		left, _ := os.ReadDir(dir)
+		assert.Empty(t, left, flags)
+	}
+}
+
+func TestScheduledShardsMerge(t *testing.T) {
+	const line = "sweep" + mm1 + "-p load=0.2,0.4 --replications=4 --output="
+	whole, path := filepath.Join(t.TempDir(), "a.csv"), filepath.Join(t.TempDir(), "a.csv")
+	succeed(t, line+whole)
+	t.Setenv("OMPI_COMM_WORLD_SIZE", "3")
+	for _, rank := range []string{"2", "0", "1"} {
+		if got := call(t.Context(), nil, "merge --output="+path); rank == "1" {
+			assert.Equal(t, outcome{exit.Failed, got.stdout, "dxex: missing or unfinished: shard 1, with 3 runs to go\n"}, got)
+		}
+		t.Setenv("OMPI_COMM_WORLD_RANK", rank)
+		succeed(t, line+path)
+	}
+	succeed(t, "merge --output="+path)
+	assert.Equal(t, filetest.Read(t, whole), filetest.Read(t, path))
+}
+
+func TestReportsStandAloneAndEscapeNames(t *testing.T) {
+	const nasty = "</text><script>alert(1)</script>"
+	model := filetest.Write(t, "a.yaml", `{dxex: 1, top: T, until: 5, results: {"`+nasty+`": t.n}, types: {T: {params: {k: 1}, vars: {n: 0},
+  phases: {"`+nasty+`": k}, transitions: [{from: "`+nasty+`", do: "n += randint(0, 9)"}]}}}`)
+	for line, want := range map[string]string{
+		"run %s --watch=t.phase --protocol=optimistic --nodes=2": "rolled back",
+		"compare %s --nodes=2":               "kept for rollback",
+		"sweep %s -p k=1,2 --replications=3": "±",
+	} {
+		line = fmt.Sprintf(line, model) + " --report=" + model + ".html"
+		succeed(t, line)
+		page := filetest.Read(t, model+".html")
+		for _, part := range []string{want, "<svg", "&lt;script&gt;", "<pre>dxex " + line + "</pre>"} {
+			assert.Contains(t, page, part, line)
+		}
+		assert.NotRegexp(t, `<script|src=|href=|url\(`, page)
+	}
+}

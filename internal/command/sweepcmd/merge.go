@@ -1,0 +1,81 @@
+package sweepcmd
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dxex-sim/dxex/internal/command/exit"
+	"github.com/dxex-sim/dxex/internal/command/outfile"
+	"github.com/dxex-sim/dxex/internal/command/show"
+	"github.com/dxex-sim/dxex/sweep"
+)
+
+type merger struct {
+	cmd            *cobra.Command
+	output, report string
+	json           bool
+}
+
+// Merge returns the merge command.
+func Merge() *cobra.Command {
+	var m merger
+	m.cmd = &cobra.Command{
+		Use: "merge [FILE.csv...]", Short: "Join the shards of a sweep, and name any that are missing",
+		Example: "  dxex merge --output waits.csv   # joins waits.shard-*.csv",
+		RunE:    func(_ *cobra.Command, paths []string) error { return m.merge(paths) },
+	}
+	m.cmd.Flags().StringVar(&m.output, "output", "", "write all the rows to `FILE.csv`")
+	m.cmd.Flags().BoolVar(&m.json, "json", false, "print the summary as JSON")
+	outfile.AddReportFlag(m.cmd, &m.report)
+	return m.cmd
+}
+
+func (m *merger) merge(paths []string) error {
+	if err := outfile.CheckCSV(m.output); err != nil {
+		return err
+	}
+	if len(paths) == 0 && m.output != "" {
+		paths = shardsOf(m.output)
+	}
+	// A pattern in the shell also finds what lies beside the rows.
+	paths = slices.DeleteFunc(paths, func(p string) bool { return slices.Contains([]string{".json", ".lock", ".html"}, filepath.Ext(p)) })
+	if len(paths) == 0 {
+		return errors.New("name the shards' files, or give the --output that a scheduler's shards had")
+	}
+	page, err := outfile.OpenReport(m.cmd, m.report, filepath.Base(cmp.Or(m.output, paths[0])))
+	if err != nil {
+		return err
+	}
+	defer page.Discard()
+	outcome, err := sweep.Merge(m.output, paths...)
+	if err != nil {
+		return exit.OfRun(err)
+	}
+	if err = finishSweep(m.cmd, m.json, outcome, page); outcome.Missing == 0 {
+		return err
+	}
+	shards := "shard"
+	if len(outcome.MissingShards) > 1 {
+		shards += "s"
+	}
+	list := strings.ReplaceAll(strings.Trim(fmt.Sprint(outcome.MissingShards), "[]"), " ", ", ")
+	return exit.Failure(fmt.Errorf("missing or unfinished: %s %s, with %s to go", shards, list, show.Plural(int64(outcome.Missing), "run")))
+}
+
+func shardsOf(output string) (paths []string) {
+	folder, name := filepath.Split(output)
+	entries, _ := os.ReadDir(cmp.Or(folder, ".")) // then there are none
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), strings.TrimSuffix(name, filepath.Ext(name))+".shard-") {
+			paths = append(paths, folder+entry.Name())
+		}
+	}
+	return paths
+}
