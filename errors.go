@@ -5,17 +5,13 @@ import (
 	"fmt"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/invalid"
 	"github.com/dxex-sim/dxex/internal/sim/journal"
 )
 
 // ErrInvalid matches, with errors.Is, the errors in a model or in the options that
 // are found before the run starts.
-var ErrInvalid = errors.New("invalid model or options")
-
-type invalid struct{ error }
-
-func (e invalid) Is(target error) bool { return target == ErrInvalid }
-func (e invalid) Unwrap() error        { return e.error }
+var ErrInvalid = invalid.Err
 
 // A Fault is the failure of an atomic during a run: a panic, a bad time advance, a
 // false lookahead or an endless loop at one time. The trace and the deferred

@@ -5,9 +5,9 @@ package dxex
 import (
 	"cmp"
 	"context"
-	"fmt"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/invalid"
 )
 
 // Run simulates a model, and changes its atomics as it does. When ctx is done it
@@ -19,11 +19,11 @@ import (
 func Run(ctx context.Context, model *core.Coupled, options Options) (*Result, error) {
 	s, err := prepare(model, options)
 	if err != nil {
-		return nil, invalid{err}
+		return nil, invalid.Mark(err)
 	}
 	until := cmp.Or(options.Until, s.engine.Graph.Top.Until)
 	if !(until >= 0) {
-		return nil, invalid{fmt.Errorf("until is %v: it must be 0 or more", until)}
+		return nil, invalid.Errorf("until is %v: it must be 0 or more", until)
 	}
 	if err := s.start(); err != nil {
 		return nil, err

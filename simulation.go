@@ -10,6 +10,7 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/engine"
 	"github.com/dxex-sim/dxex/internal/engine/auto"
+	"github.com/dxex-sim/dxex/internal/format/invalid"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/memory"
 )
@@ -55,7 +56,7 @@ func New(model *core.Coupled, options Options) (*Simulation, error) {
 	}
 	s, err := prepare(model, options)
 	if err != nil {
-		return nil, invalid{err}
+		return nil, invalid.Mark(err)
 	}
 	if err := s.start(); err != nil {
 		return nil, err
@@ -74,7 +75,7 @@ var (
 // is done. In each case it can be called again to go on.
 func (s *Simulation) RunUntil(ctx context.Context, until core.Time) (StopReason, error) {
 	if !(until >= s.Now()) {
-		return "", invalid{fmt.Errorf("until is %v, but the simulation is at time %v", until, s.Now())}
+		return "", invalid.Errorf("until is %v, but the simulation is at time %v", until, s.Now())
 	}
 	if s.options.WallLimit > 0 {
 		var cancel func()
@@ -179,14 +180,14 @@ func Inject[T any](s *Simulation, port *core.Port[T], at core.Time, message T) e
 		return err
 	}
 	if port == nil {
-		return invalid{errors.New("the port to inject at is nil")}
+		return invalid.Mark(errors.New("the port to inject at is nil"))
 	}
 	g, p := s.engine.Graph, (*kernel.Sealed[kernel.Port])(port).Open()
 	switch {
 	case p.Owner != &g.Top.Component || !p.Input:
-		return invalid{fmt.Errorf("that port is not an input of the top model, %s", g.Top.Name)}
+		return invalid.Errorf("that port is not an input of the top model, %s", g.Top.Name)
 	case !(at >= s.Now() && at < core.Infinity):
-		return invalid{fmt.Errorf("cannot inject at %s at time %v: the simulation is at time %v", p.Name(), at, s.Now())}
+		return invalid.Errorf("cannot inject at %s at time %v: the simulation is at time %v", p.Name(), at, s.Now())
 	}
 	if at = g.Grid.Add(0, at); at < s.Now() { // rounded down to a time that has passed
 		at = g.Grid.From(s.Now())

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/format/table"
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -57,17 +58,12 @@ var units = map[string]time.Duration{
 	"millisecond": time.Millisecond, "second": time.Second, "minute": time.Minute, "hour": time.Hour, "day": 24 * time.Hour,
 }
 
-type calendar struct {
-	start time.Time
-	unit  time.Duration
-}
-
 // Calendar implements core.Dated, once the stream has been validated.
 func (s *Stream[T]) Calendar() (start time.Time, unit time.Duration) {
 	if s.calendar == nil {
 		return start, 0
 	}
-	return s.calendar.start, s.calendar.unit
+	return s.calendar.Start, s.calendar.Unit
 }
 
 // A reader gives a table's rows their simulated times.
@@ -112,7 +108,7 @@ func (s *Stream[T]) open() (next func() (event[T], error), err error) {
 	return func() (event[T], error) {
 		e, err := read(r, parse)
 		if r.count == 1 && s.batch == nil && (r.start.Form == table.Date || r.start.Form == table.Zoned) { // before the run
-			s.calendar = &calendar{r.start.Time, r.unit}
+			s.calendar = &calendar.Calendar{Start: r.start.Time, Unit: r.unit}
 		}
 		return e, err
 	}, err

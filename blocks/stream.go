@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/format/table"
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
@@ -37,7 +38,7 @@ type Stream[T any] struct {
 	early bool `json:"-"`
 	// The feed is behind functions because it is no part of the state: it gives the same rows whenever it is asked.
 	batch    func(first int64) ([]event[T], error) `dxex:"shared"`
-	calendar *calendar                             `dxex:"shared"`
+	calendar *calendar.Calendar                    `dxex:"shared"`
 	release  func(sent int64)                      `dxex:"shared"`
 }
 

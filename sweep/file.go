@@ -13,6 +13,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/dxex-sim/dxex/internal/format/cell"
+	"github.com/dxex-sim/dxex/internal/format/invalid"
 	"github.com/dxex-sim/dxex/internal/format/replace"
 )
 
@@ -30,7 +31,7 @@ func (l *ledger) open(path string) (err error) {
 	f := &file{path: path, lock: flock.New(path + ".lock")}
 	// Some file systems of clusters have no locks, which is no reason to refuse.
 	if locked, err := f.lock.TryLock(); err == nil && !locked {
-		return invalidf("another sweep is writing %s", path)
+		return invalid.Errorf("another sweep is writing %s", path)
 	}
 	if err = l.resume(path); err == nil {
 		l.file = f
@@ -52,9 +53,9 @@ func (l *ledger) resume(path string) error {
 	case errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode().IsRegular() && info.Size() == 0:
 		return l.writePlan(path)
 	case err != nil:
-		return invalid{err}
+		return invalid.Mark(err)
 	case !info.Mode().IsRegular():
-		return invalidf("%s is no regular file, which a sweep needs to put its rows in order", path)
+		return invalid.Errorf("%s is no regular file, which a sweep needs to put its rows in order", path)
 	}
 	old, err := readPlan(path)
 	if err != nil {
@@ -65,7 +66,7 @@ func (l *ledger) resume(path string) error {
 		difference = fmt.Sprintf("it is shard %d/%d, and not %d/%d", old.Shard, old.Shards, l.plan.Shard, l.plan.Shards)
 	}
 	if difference != "" {
-		return invalidf("%s is of a different experiment: %s; name another file, or remove it", path, difference)
+		return invalid.Errorf("%s is of a different experiment: %s; name another file, or remove it", path, difference)
 	}
 	l.plan.Results = old.Results
 	if err := l.read(path, old.Results); err != nil {
@@ -84,11 +85,11 @@ func (l *ledger) resume(path string) error {
 func (l *ledger) writePlan(path string) error {
 	var other plan
 	if data, _ := os.ReadFile(planPath(path)); len(data) > 0 && (json.Unmarshal(data, &other) != nil || other.Version == 0) {
-		return invalidf("%s is no plan of a sweep, and would be lost: name another file", planPath(path))
+		return invalid.Errorf("%s is no plan of a sweep, and would be lost: name another file", planPath(path))
 	}
 	text, _ := json.MarshalIndent(l.plan, "", " ") // check has seen that it is finite
 	if err := replace.File(planPath(path), append(text, '\n')); err != nil {
-		return invalidf("cannot write the sweep: %w", err)
+		return invalid.Errorf("cannot write the sweep: %w", err)
 	}
 	return nil
 }

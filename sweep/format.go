@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/dxex-sim/dxex/internal/format/cell"
+	"github.com/dxex-sim/dxex/internal/format/invalid"
 	"github.com/dxex-sim/dxex/internal/format/text"
 )
 
@@ -66,7 +67,7 @@ func (l *ledger) appendRow(b []byte, k key) []byte {
 func readPlan(path string) (p plan, err error) {
 	data, err := os.ReadFile(planPath(path))
 	if errors.Is(err, fs.ErrNotExist) {
-		return p, invalidf("%s is no file of a sweep, or has lost %s, which says what experiment it is of", path, planPath(path))
+		return p, invalid.Errorf("%s is no file of a sweep, or has lost %s, which says what experiment it is of", path, planPath(path))
 	} else if err != nil {
 		return p, err
 	}
@@ -75,12 +76,12 @@ func readPlan(path string) (p plan, err error) {
 		err = json.Unmarshal([]byte(source), &p)
 	}
 	if p.Version > formatVersion {
-		return p, invalidf("%s has format version %d, but this dxex reads up to %d", planPath(path), p.Version, formatVersion)
+		return p, invalid.Errorf("%s has format version %d, but this dxex reads up to %d", planPath(path), p.Version, formatVersion)
 	} else if err == nil {
 		err = p.check()
 	}
 	if err != nil {
-		return p, invalidf("%s is no plan of a sweep: %w", planPath(path), err)
+		return p, invalid.Errorf("%s is no plan of a sweep: %w", planPath(path), err)
 	}
 	return p, nil
 }
@@ -93,7 +94,7 @@ func (l *ledger) read(path string, results []string) error {
 	}
 	source, err := wholeLines(data)
 	if err != nil {
-		return invalidf("%s: %w", path, err)
+		return invalid.Errorf("%s: %w", path, err)
 	}
 	records := csv.NewReader(strings.NewReader(source))
 	header, err := records.Read()
@@ -102,12 +103,12 @@ func (l *ledger) read(path string, results []string) error {
 	}
 	n := len(l.plan.Axes)
 	if fixed := l.header()[:n+1]; err != nil || len(header) < n+2 || !slices.Equal(header[:n+1], fixed) || header[len(header)-1] != "error" {
-		return invalidf("%s was changed after the sweep wrote it: its first line must start with %s and end with error", path, strings.Join(fixed, ","))
+		return invalid.Errorf("%s was changed after the sweep wrote it: its first line must start with %s and end with error", path, strings.Join(fixed, ","))
 	}
 	var names []string
 	for _, name := range header[n+1 : len(header)-1] {
 		if names = append(names, strings.TrimPrefix(textOf(name), resultPrefix)); !slices.Contains(results, names[len(names)-1]) || !slices.IsSorted(names) {
-			return invalidf("%s was changed after the sweep wrote it: its results are %s, in that order", path, strings.Join(results, ", "))
+			return invalid.Errorf("%s was changed after the sweep wrote it: its results are %s, in that order", path, strings.Join(results, ", "))
 		}
 	}
 	find := l.plan.finder()
@@ -124,7 +125,7 @@ func (l *ledger) read(path string, results []string) error {
 			}
 		}
 		if err != nil {
-			return invalidf("%s was changed after the sweep wrote it: %w", path, err)
+			return invalid.Errorf("%s was changed after the sweep wrote it: %w", path, err)
 		}
 		r := row{results: map[string]string{}, failure: cells[len(cells)-1]}
 		for i, name := range names {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dxex-sim/dxex/internal/format/invalid"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 )
 
@@ -96,7 +97,7 @@ func (l *ledger) checkPrecision() error {
 	if l.plan.Precision == nil || len(l.results) == 0 || slices.Contains(l.results, l.plan.Precision.Result) {
 		return nil
 	}
-	return invalid{suggest.Unknown("result", l.plan.Precision.Result, l.results)}
+	return invalid.Mark(suggest.Unknown("result", l.plan.Precision.Result, l.results))
 }
 
 func (l *ledger) keys() []key {

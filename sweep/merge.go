@@ -3,6 +3,8 @@ package sweep
 import (
 	"os"
 	"slices"
+
+	"github.com/dxex-sim/dxex/internal/format/invalid"
 )
 
 // Merge joins the files of an experiment's shards. If into is not "", it writes there the file
@@ -11,13 +13,13 @@ import (
 // An error matches [github.com/dxex-sim/dxex.ErrInvalid] if the files do not belong together.
 func Merge(into string, shards ...string) (*Outcome, error) {
 	if len(shards) == 0 {
-		return nil, invalidf("there are no files to merge")
+		return nil, invalid.Errorf("there are no files to merge")
 	}
 	var l *ledger
 	count := 1
 	for _, path := range shards {
 		if _, err := os.Stat(path); err != nil {
-			return nil, invalid{err}
+			return nil, invalid.Mark(err)
 		}
 		p, err := readPlan(path)
 		if err != nil {
@@ -27,7 +29,7 @@ func Merge(into string, shards ...string) (*Outcome, error) {
 			p.Shard, p.Shards = 0, 1
 			l = newLedger(p)
 		} else if difference := l.plan.difference(&p); difference != "" {
-			return nil, invalidf("%s is of a different experiment than %s: %s", path, shards[0], difference)
+			return nil, invalid.Errorf("%s is of a different experiment than %s: %s", path, shards[0], difference)
 		}
 		if err := l.read(path, p.Results); err != nil {
 			return nil, err

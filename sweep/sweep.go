@@ -19,6 +19,7 @@ import (
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/format/cell"
+	"github.com/dxex-sim/dxex/internal/format/invalid"
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
@@ -70,13 +71,6 @@ type Precision struct {
 	MaxReplications int `json:"max_replications"`
 }
 
-type invalid struct{ error }
-
-func (e invalid) Is(target error) bool { return target == dxex.ErrInvalid }
-func (e invalid) Unwrap() error        { return e.error }
-
-func invalidf(format string, args ...any) error { return invalid{fmt.Errorf(format, args...)} }
-
 // Run makes an experiment's runs. One that fails is recorded with its error, and the others go on.
 // When ctx is done it returns what it has, with the rest counted as Missing.
 //
@@ -84,11 +78,11 @@ func invalidf(format string, args ...any) error { return invalid{fmt.Errorf(form
 func Run(ctx context.Context, e Experiment) (*Outcome, error) {
 	p, err := e.plan()
 	if err != nil {
-		return nil, invalid{err}
+		return nil, invalid.Mark(err)
 	}
 	workers, err := e.workers()
 	if err != nil {
-		return nil, invalid{err}
+		return nil, invalid.Mark(err)
 	}
 	r := &runner{Experiment: e, ledger: newLedger(p)}
 	if r.retry = true; e.File != "" {

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/dxex-sim/dxex/internal/command/catalogue"
+	"github.com/dxex-sim/dxex/internal/format/table"
 	"github.com/dxex-sim/dxex/internal/lang/build"
 	"github.com/dxex-sim/dxex/internal/lang/library"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
@@ -78,7 +79,7 @@ func (s *sweeper) dataFiles(file *spec.Model) (paths []string) {
 func checksum(paths []string) string {
 	hash, seen := sha256.New(), map[string]bool{}
 	for _, path := range paths {
-		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || seen[path] {
+		if !table.Regular(path) || seen[path] {
 			continue
 		}
 		if file, err := os.Open(path); err == nil { // a run will report one that cannot be read

@@ -111,7 +111,8 @@ func (s *system) selected(m *kernel.Coupled) *atomic {
 	} else if m.Select == nil {
 		return due[0]
 	}
-	return due[slices.Index(names, m.Select(names))]
+	chosen, _ := m.Choose(names) // a file's select only ranks them, which cannot fail
+	return due[chosen]
 }
 
 func (s *system) output(a *atomic, arriving []message) []message {
