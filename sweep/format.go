@@ -96,8 +96,8 @@ func (l *ledger) read(path string, results []string) error {
 	if err != nil {
 		return invalid.Errorf("%s: %w", path, err)
 	}
-	records := csv.NewReader(strings.NewReader(source))
-	header, err := records.Read()
+	reader := csv.NewReader(strings.NewReader(source))
+	header, err := reader.Read()
 	if errors.Is(err, io.EOF) {
 		return nil
 	}
@@ -113,14 +113,14 @@ func (l *ledger) read(path string, results []string) error {
 	}
 	find := l.plan.finder()
 	for {
-		cells, err := records.Read()
+		cells, err := reader.Read()
 		var k key
 		// A line end within quotes does not end a row.
-		if errors.Is(err, io.EOF) || errors.Is(err, csv.ErrQuote) && records.InputOffset() == int64(len(source)) {
+		if errors.Is(err, io.EOF) || errors.Is(err, csv.ErrQuote) && reader.InputOffset() == int64(len(source)) {
 			return nil
 		} else if err == nil {
 			if k, err = find(cells); err != nil {
-				line, _ := records.FieldPos(0)
+				line, _ := reader.FieldPos(0)
 				err = fmt.Errorf("line %d: %w", line, err)
 			}
 		}

@@ -49,8 +49,8 @@ const (
 	text
 )
 
-// A step is the changes that one event makes.
-type step struct {
+// A burst is the changes that one event makes.
+type burst struct {
 	Time    float64
 	Signals []int
 	Values  []json.RawMessage
@@ -70,7 +70,7 @@ func (d *dump) add(e *Event) (err error) {
 		d.spool = bufio.NewWriterSize(d.file, 1<<16)
 		d.changes = gob.NewEncoder(d.spool)
 	}
-	s := step{Time: e.Time}
+	s := burst{Time: e.Time}
 	for _, bag := range e.In {
 		d.setPort(&s, signalName{e.Model, "in." + bag.Port}, bag.Messages)
 	}
@@ -88,7 +88,7 @@ func (d *dump) add(e *Event) (err error) {
 }
 
 // setPort shows a port's last message, and counts them, since a repeated one changes nothing.
-func (d *dump) setPort(s *step, name signalName, bag json.RawMessage) {
+func (d *dump) setPort(s *burst, name signalName, bag json.RawMessage) {
 	var messages []json.RawMessage
 	if json.Unmarshal(bag, &messages) != nil || len(messages) == 0 {
 		return
@@ -101,7 +101,7 @@ func (d *dump) setPort(s *step, name signalName, bag json.RawMessage) {
 }
 
 // set gives each number, bool and string in a value a signal. A list has one for its length.
-func (d *dump) set(s *step, name signalName, value json.RawMessage) {
+func (d *dump) set(s *burst, name signalName, value json.RawMessage) {
 	var fields map[string]json.RawMessage
 	var elements []json.RawMessage
 	switch {

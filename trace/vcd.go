@@ -78,7 +78,7 @@ func (d *dump) declare(out *bufio.Writer) {
 func (d *dump) replay(out *bufio.Writer, ticksPerUnit float64) error {
 	changes := gob.NewDecoder(io.NewSectionReader(d.file, 0, math.MaxInt64))
 	for now := int64(0); ; {
-		var s step
+		var s burst
 		if err := changes.Decode(&s); errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {

@@ -87,17 +87,17 @@ type Expr struct {
 	Value any    // of a Literal
 	Name  string // as written, of a Name, a call or a selector
 	// Ref is what a Name stands for. For a random function it holds the draw, if that is made ahead.
-	Ref   *Ref
-	Steps []Step // of a Path
-	Sum   bool   // the Path covers all of each component that it gives no index for
+	Ref  *Ref
+	Hops []Hop // of a Path
+	Sum  bool  // the Path covers all of each component that it gives no index for
 	// Site is the file and line that a fault names.
 	Site string
 
 	height int
 }
 
-// A Step is a component of a path, or the variable at its end.
-type Step struct {
+// A Hop is a component of a path, or the variable at its end.
+type Hop struct {
 	Name  string
 	Index *Expr // or nil
 	Span
@@ -114,7 +114,7 @@ func (e *Expr) All() iter.Seq[*Expr] { return func(yield func(*Expr) bool) { e.w
 
 func (e *Expr) walk(yield func(*Expr) bool) bool {
 	return e == nil || yield(e) && !slices.ContainsFunc(e.Args, func(a *Expr) bool { return !a.walk(yield) }) &&
-		!slices.ContainsFunc(e.Steps, func(s Step) bool { return !s.Index.walk(yield) })
+		!slices.ContainsFunc(e.Hops, func(s Hop) bool { return !s.Index.walk(yield) })
 }
 
 // Has reports whether anything in e matches.

@@ -159,24 +159,24 @@ func (c *checker) path(e *Expr, sum bool) *Expr {
 	}
 	path := &Expr{Op: Path, Span: e.Span, Sum: sum, Name: c.text[e.From:e.To], Site: c.Site(e.Span)}
 	for x := e; x != nil; {
-		var step Step
+		var hop Hop
 		if x.Op == Index {
-			if step.Index, x = c.convert(c.check(x.Args[1]), Int), x.Args[0]; step.Index.Type == Invalid {
-				return step.Index
-			} else if !step.Index.Fixed() {
-				return c.wrong(step.Index.Span, "which component is meant may depend only on parameters")
+			if hop.Index, x = c.convert(c.check(x.Args[1]), Int), x.Args[0]; hop.Index.Type == Invalid {
+				return hop.Index
+			} else if !hop.Index.Fixed() {
+				return c.wrong(hop.Index.Span, "which component is meant may depend only on parameters")
 			}
 		}
 		if x.Op != selector && x.Op != Name {
 			return c.wrong(x.Span, "%s is not the name of a component", c.source(x))
 		}
-		step.Name, step.Span = x.Name, Span{x.To - len(x.Name), x.To}
-		if path.Steps = append(path.Steps, step); x.Op == Name {
+		hop.Name, hop.Span = x.Name, Span{x.To - len(x.Name), x.To}
+		if path.Hops = append(path.Hops, hop); x.Op == Name {
 			break
 		}
 		x = x.Args[0]
 	}
-	slices.Reverse(path.Steps)
+	slices.Reverse(path.Hops)
 	path.Type = c.Path(path, c.Reporter)
 	return path
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/dxex-sim/dxex/internal/format/table"
 )
 
-// A record is a catchment's weather and flow, with no day missing.
-type record struct {
+// A series is a catchment's weather and flow, with no day missing.
+type series struct {
 	days     []day
 	start    time.Time
 	dated    bool
@@ -23,12 +23,12 @@ type record struct {
 
 type day struct{ rain, demand, flow float64 } // the flow is NaN in a gap
 
-// The forcing sends each day's record.
+// The forcing sends each day's figures.
 type forcing struct {
 	Rain     core.Out[float64] `dxex:"name=precipitation"`
 	Demand   core.Out[float64] `dxex:"name=evapotranspiration"`
 	Observed core.Out[float64] `dxex:"name=observed"`
-	*record  `dxex:"shared"`
+	*series  `dxex:"shared"`
 	day      int
 }
 
@@ -58,8 +58,8 @@ func (f *forcing) Calendar() (time.Time, time.Duration) {
 }
 
 // synthetic returns three years of wet winters and dry summers, the same in every run.
-func synthetic() *record {
-	r, random := new(record), rand.New(rand.NewPCG(4, 4))
+func synthetic() *series {
+	r, random := new(series), rand.New(rand.NewPCG(4, 4))
 	for n := range 3 * 365 {
 		winter := math.Cos(2 * math.Pi * float64(n) / 365)
 		today := day{demand: math.Round(10*(2-1.7*winter)) / 10, flow: math.NaN()}
@@ -80,12 +80,12 @@ func namesOr(given string, usual ...string) []string {
 
 type reader struct {
 	*table.Table
-	record
+	series
 	date, demand, flow int // columns, or -1
 	last               float64
 }
 
-func read(p Params) (*record, error) {
+func read(p Params) (*series, error) {
 	t, err := table.OpenFile(p.Input, table.Options{
 		Key:   namesOr(p.PrecipitationColumn, "precipitation", "precip", "rainfall", "rain", "ptot", "prcp", "pr", "p"),
 		Dates: p.Dates, Decimal: p.Decimal,
@@ -117,7 +117,7 @@ func read(p Params) (*record, error) {
 	} else if len(r.days) == 0 {
 		return nil, t.Errorf("there are no days below the header")
 	}
-	return &r.record, nil
+	return &r.series, nil
 }
 
 func hint(err error, column string) error {

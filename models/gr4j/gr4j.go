@@ -51,10 +51,10 @@ func New(p Params) (*core.Coupled, error) {
 	if err := p.check(); err != nil {
 		return nil, err
 	}
-	weather := &forcing{record: synthetic()}
+	weather := &forcing{series: synthetic()}
 	if p.Input != "" {
 		var err error
-		if weather.record, err = read(p); err != nil {
+		if weather.series, err = read(p); err != nil {
 			return nil, err
 		}
 	}

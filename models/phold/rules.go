@@ -39,7 +39,7 @@ func (p *post) firstValue(c *core.Context, token int) uint64 {
 	return workload.Start(c.Seed(), int(p.number)*p.rules.Tokens+token)
 }
 
-// count records that a token leaves.
+// count notes that a token leaves.
 func (p *post) count(t token) {
 	p.now = t.leaves
 	p.hops++

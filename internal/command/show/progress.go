@@ -39,7 +39,7 @@ func Progress(w io.Writer, label string, until core.Time, monitor *dxex.Monitor)
 }
 
 func drawProgress(w io.Writer, label string, until core.Time, progress func() dxex.Progress, ticks <-chan time.Time, done <-chan struct{}) {
-	const steps = 1000
+	const notches = 1000
 	bounded := until > 0 && until != core.Infinity
 	var bar *progressbar.ProgressBar
 	for {
@@ -52,7 +52,7 @@ func drawProgress(w io.Writer, label string, until core.Time, progress func() dx
 		case <-ticks:
 		}
 		if bar == nil {
-			length := steps
+			length := notches
 			if !bounded {
 				length = -1 // a spinner
 			}
@@ -63,7 +63,7 @@ func drawProgress(w io.Writer, label string, until core.Time, progress func() dx
 		count := strings.ReplaceAll(humanize.SIWithDigits(float64(p.Stats.Transitions()), 1, ""), " ", "")
 		bar.Describe(fmt.Sprintf("%s: time %.6g, %s transitions", label, p.Time, count))
 		if bounded {
-			_ = bar.Set(min(int(steps*p.Time/until), steps-1))
+			_ = bar.Set(min(int(notches*p.Time/until), notches-1))
 		} else {
 			_ = bar.Add(1)
 		}

@@ -78,10 +78,10 @@ func (e *environment) task(count int) (shard, error) {
 	} else if count > 0 { // which lets some tasks be submitted again, from an array that starts at 0 or at 1
 		return shard{index: id % count, count: count}, nil
 	}
-	first, step := e.number("SLURM_ARRAY_TASK_MIN", 0), max(e.number("SLURM_ARRAY_TASK_STEP", 1), 1)
+	first, stride := e.number("SLURM_ARRAY_TASK_MIN", 0), max(e.number("SLURM_ARRAY_TASK_STEP", 1), 1)
 	count = e.number("SLURM_ARRAY_TASK_COUNT", 0)
-	if last := first + (count-1)*step; e.number("SLURM_ARRAY_TASK_MAX", last) != last || id < first || id > last || (id-first)%step != 0 {
+	if last := first + (count-1)*stride; e.number("SLURM_ARRAY_TASK_MAX", last) != last || id < first || id > last || (id-first)%stride != 0 {
 		return shard{}, fmt.Errorf("this is task %d of a Slurm array that is no plain range: give --shard N, with the number of shards in all", id)
 	}
-	return shard{index: (id - first) / step, count: count}, nil
+	return shard{index: (id - first) / stride, count: count}, nil
 }

@@ -77,7 +77,7 @@ func expand(list string, numeric bool) (values []string, err error) {
 	for _, item := range items {
 		more := []string{strings.TrimSpace(item)}
 		if strings.Contains(item, "..") || strings.Contains(item, ":") {
-			if more, err = steps(more[0]); err != nil {
+			if more, err = listRange(more[0]); err != nil {
 				return nil, err
 			}
 		}
@@ -88,36 +88,36 @@ func expand(list string, numeric bool) (values []string, err error) {
 
 const decimal = `([-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d{1,3})?)`
 
-// steps lists a range. It counts in fractions, so that 0.1..0.3:0.1 ends at 0.3 exactly.
-func steps(text string) (values []string, err error) {
+// listRange lists a range. It counts in fractions, so that 0.1..0.3:0.1 ends at 0.3 exactly.
+func listRange(text string) (values []string, err error) {
 	parts := regexp.MustCompile(`^` + decimal + `\.\.` + decimal + `(?::(x?)` + decimal + `)?$`).FindStringSubmatch(text)
 	if parts == nil {
 		return nil, errors.New("a range is FIRST..LAST, FIRST..LAST:STEP or FIRST..LAST:xFACTOR, as in 0.1..0.9:0.2")
 	}
 	value, _ := new(big.Rat).SetString(parts[1]) // the pattern has checked them
 	last, _ := new(big.Rat).SetString(parts[2])
-	step, given := new(big.Rat).SetString(parts[4])
+	stride, given := new(big.Rat).SetString(parts[4])
 	if !given && (!value.IsInt() || !last.IsInt()) {
 		return nil, fmt.Errorf("a range with fractions needs a step, as in %s:0.1", text)
 	} else if !given {
-		step = big.NewRat(1, 1)
+		stride = big.NewRat(1, 1)
 	}
 	// A factor makes the digits grow, so it gets far fewer.
 	advance, most := value.Add, maxValues
 	if parts[3] == "x" {
 		advance, most = value.Mul, 1000
-		if value.Sign() <= 0 || step.Cmp(big.NewRat(1, 1)) <= 0 {
+		if value.Sign() <= 0 || stride.Cmp(big.NewRat(1, 1)) <= 0 {
 			return nil, errors.New("a range with a factor starts above 0, and its factor is above 1")
 		}
 	}
-	if step.Sign() == 0 || last.Cmp(value) == -step.Sign() {
+	if stride.Sign() == 0 || last.Cmp(value) == -stride.Sign() {
 		return nil, errors.New("its step does not lead from the first value to the last")
 	}
 	tooMany := fmt.Errorf("the range has more than the limit of %d values", most)
-	if count := new(big.Rat).Sub(last, value); parts[3] == "" && count.Quo(count, step).Cmp(big.NewRat(maxValues, 1)) >= 0 {
+	if count := new(big.Rat).Sub(last, value); parts[3] == "" && count.Quo(count, stride).Cmp(big.NewRat(maxValues, 1)) >= 0 {
 		return nil, tooMany
 	}
-	for ; value.Cmp(last) != step.Sign(); advance(value, step) {
+	for ; value.Cmp(last) != stride.Sign(); advance(value, stride) {
 		digits, _ := value.FloatPrec()
 		if values = append(values, value.FloatString(digits)); len(values) > most {
 			return nil, tooMany

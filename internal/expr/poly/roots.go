@@ -97,7 +97,7 @@ func (p Poly) solve(level, a, b float64) float64 {
 		b = min(b*(1+1e-9), math.MaxFloat64)
 	}
 	// Newton's method, with a bisection wherever that would leave the bracket or gain too little.
-	slope, t, step := p.Derivative(), a+(b-a)/2, b-a
+	slope, t, stride := p.Derivative(), a+(b-a)/2, b-a
 	for {
 		value := p.At(t)
 		if value < 0 {
@@ -109,7 +109,7 @@ func (p Poly) solve(level, a, b float64) float64 {
 		if next == t {
 			return t
 		}
-		if !(next > a && next < b && math.Abs(next-t) < step/2) {
+		if !(next > a && next < b && math.Abs(next-t) < stride/2) {
 			next = math.Float64frombits(math.Float64bits(a)/2 + math.Float64bits(b)/2) // which halves the floats between
 			if a > b/16 {
 				next = a + (b-a)/2
@@ -118,6 +118,6 @@ func (p Poly) solve(level, a, b float64) float64 {
 		if next <= a || next >= b {
 			return b
 		}
-		t, step = next, math.Abs(next-t)
+		t, stride = next, math.Abs(next-t)
 	}
 }

@@ -35,7 +35,7 @@ func (m *Model) Condition(text string) (func() (bool, error), error) {
 func (m *Model) compile(e *expr.Expr) (func() (any, error), error) {
 	var first error
 	k := expr.Compiler{Now: m.Now, Read: func(path *expr.Expr) func() any {
-		readers, err := m.readers(m.spec.Top, &m.top, path.Steps)
+		readers, err := m.readers(m.spec.Top, &m.top, path.Hops)
 		if first = cmp.Or(first, err); err == nil && !path.Sum {
 			return readers[0]
 		} else if path.Type == expr.Int {
@@ -58,22 +58,22 @@ func sum[T int64 | float64](readers []func() any) func() any {
 }
 
 // readers returns one for each atomic that a path covers.
-func (m *Model) readers(t *spec.Type, at *instance, steps []expr.Step) (all []func() any, err error) {
-	if len(steps) == 1 {
-		read, err := probe.Reader(at.atomic, steps[0].Name, m.Now)
+func (m *Model) readers(t *spec.Type, at *instance, hops []expr.Hop) (all []func() any, err error) {
+	if len(hops) == 1 {
+		read, err := probe.Reader(at.atomic, hops[0].Name, m.Now)
 		return []func() any{read}, err
 	}
-	c := t.Coupled.Component(steps[0].Name)
+	c := t.Coupled.Component(hops[0].Name)
 	row := at.children[c.Number]
-	if steps[0].Index != nil {
-		i, err := expr.Evaluate(new(expr.Compiler).Int(steps[0].Index), &m.frame)
+	if hops[0].Index != nil {
+		i, err := expr.Evaluate(new(expr.Compiler).Int(hops[0].Index), &m.frame)
 		if err = cmp.Or(err, checkIndex(c.Name, i, len(row))); err != nil {
 			return nil, err
 		}
 		row = row[i : i+1]
 	}
 	for i := range row {
-		readers, err := m.readers(c.Type, &row[i], steps[1:])
+		readers, err := m.readers(c.Type, &row[i], hops[1:])
 		if err != nil {
 			return nil, err
 		}

@@ -181,7 +181,7 @@ func (g *generator) top(m *spec.Model, program bool) {
 	g.line("// Defaults returns the parameters that the file gives.\nfunc Defaults() %s { return %s }\n", n.params, g.arguments(m.Top, nil))
 	g.line("// New builds the model.\nfunc New(p %s) (*core.Coupled, error) {\nm := %s(%q, p)", n.params, n.constructor, m.Top.Name)
 	p := g.printer(m.Top, "p.", newNamespace())
-	p.Now, p.Path = "m.Model.Now()", func(path *expr.Expr) string { return g.path(m.Top, "m", path.Steps, path.Type, p) }
+	p.Now, p.Path = "m.Model.Now()", func(path *expr.Expr) string { return g.path(m.Top, "m", path.Hops, path.Type, p) }
 	if m.Until != nil {
 		g.line("m.Model.SetUntil(%s)", p.Value(m.Until.Expr))
 	}
@@ -212,18 +212,18 @@ func (g *generator) printer(t *spec.Type, params string, locals *namespace) *exp
 }
 
 // path prints what reads a variable below a value of a type.
-func (g *generator) path(t *spec.Type, at string, steps []expr.Step, result expr.Type, p *expr.Printer) string {
-	if len(steps) == 1 {
-		return g.variable(t, at, steps[0].Name)
+func (g *generator) path(t *spec.Type, at string, hops []expr.Hop, result expr.Type, p *expr.Printer) string {
+	if len(hops) == 1 {
+		return g.variable(t, at, hops[0].Name)
 	}
-	c := t.Coupled.Component(steps[0].Name)
+	c := t.Coupled.Component(hops[0].Name)
 	switch at += "." + g.types[t].of[c]; {
-	case steps[0].Index != nil:
-		at += "[" + p.Value(steps[0].Index) + "]"
+	case hops[0].Index != nil:
+		at += "[" + p.Value(hops[0].Index) + "]"
 	case c.Count != nil:
-		return fmt.Sprintf("sum(%s, func(each %s) %s { return %s })", at, g.pointerTo(c.Type), result.GoType(), g.path(c.Type, "each", steps[1:], result, p))
+		return fmt.Sprintf("sum(%s, func(each %s) %s { return %s })", at, g.pointerTo(c.Type), result.GoType(), g.path(c.Type, "each", hops[1:], result, p))
 	}
-	return g.path(c.Type, at, steps[1:], result, p)
+	return g.path(c.Type, at, hops[1:], result, p)
 }
 
 func (g *generator) variable(t *spec.Type, at, name string) string {

@@ -72,16 +72,16 @@ func find(path *expr.Expr, byPath map[string]core.Atomic, now func() float64) (f
 		return nil, fmt.Errorf("sum is for the results of a model file: name each atomic, as in a[0].n + a[1].n")
 	}
 	var names []string
-	last := len(path.Steps) - 1
-	for _, step := range path.Steps[:last] {
-		if step.Index != nil {
-			step.Name += fmt.Sprintf("[%v]", cmp.Or(step.Index.Value, "?"))
+	last := len(path.Hops) - 1
+	for _, hop := range path.Hops[:last] {
+		if hop.Index != nil {
+			hop.Name += fmt.Sprintf("[%v]", cmp.Or(hop.Index.Value, "?"))
 		}
-		names = append(names, step.Name)
+		names = append(names, hop.Name)
 	}
 	name := strings.Join(names, ".")
 	if byPath[name] == nil {
 		return nil, suggest.Unknown("atomic", name, slices.Sorted(maps.Keys(byPath)))
 	}
-	return Reader(byPath[name], path.Steps[last].Name, now)
+	return Reader(byPath[name], path.Hops[last].Name, now)
 }

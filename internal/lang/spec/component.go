@@ -190,33 +190,33 @@ func (c *coupledReader) selected(n *yaml.Node) {
 
 // CheckPath returns the type of a variable below a coupled type. It is an expr.Scope's Path.
 func (t *Type) CheckPath(path *expr.Expr, r expr.Reporter) expr.Type {
-	last := len(path.Steps) - 1
-	for _, step := range path.Steps[:last] {
+	last := len(path.Hops) - 1
+	for _, hop := range path.Hops[:last] {
 		if t.Coupled == nil {
-			r.Error(step.Span, "a variable has no parts: write the atomic's path, a dot and one name")
+			r.Error(hop.Span, "a variable has no parts: write the atomic's path, a dot and one name")
 			return expr.Invalid
 		}
-		part := t.Coupled.byName[step.Name]
+		part := t.Coupled.byName[hop.Name]
 		switch {
 		case part == nil:
-			r.Error(step.Span, unknown("component", step.Name, names(t.Coupled.Components, func(p *Component) string { return p.Name })))
-		case part.Count == nil && step.Index != nil:
-			r.Error(step.Span, step.Name+" has no count, so it takes no index")
-		case part.Count != nil && step.Index == nil && !path.Sum:
-			r.Error(step.Span, step.Name+" has a count: write "+step.Name+"[0] for one, or sum("+path.Name+") for all")
+			r.Error(hop.Span, unknown("component", hop.Name, names(t.Coupled.Components, func(p *Component) string { return p.Name })))
+		case part.Count == nil && hop.Index != nil:
+			r.Error(hop.Span, hop.Name+" has no count, so it takes no index")
+		case part.Count != nil && hop.Index == nil && !path.Sum:
+			r.Error(hop.Span, hop.Name+" has a count: write "+hop.Name+"[0] for one, or sum("+path.Name+") for all")
 		case part.Type != nil:
 			t = part.Type
 			continue
 		}
 		return expr.Invalid
 	}
-	step, variables := path.Steps[last], t.Variables()
-	if i := slices.IndexFunc(variables, func(v library.Reading) bool { return v.Name == step.Name }); i >= 0 {
+	hop, variables := path.Hops[last], t.Variables()
+	if i := slices.IndexFunc(variables, func(v library.Reading) bool { return v.Name == hop.Name }); i >= 0 {
 		return variables[i].Type
 	} else if t.Coupled != nil {
-		r.Error(step.Span, "only an atomic has variables, and "+path.Steps[last-1].Name+" is a coupled model: name a component of it, and then a variable")
+		r.Error(hop.Span, "only an atomic has variables, and "+path.Hops[last-1].Name+" is a coupled model: name a component of it, and then a variable")
 	} else {
-		r.Error(step.Span, unknown("variable", step.Name, names(variables, func(v library.Reading) string { return v.Name })))
+		r.Error(hop.Span, unknown("variable", hop.Name, names(variables, func(v library.Reading) string { return v.Name })))
 	}
 	return expr.Invalid
 }

@@ -26,8 +26,8 @@ type Change struct {
 
 var errShared = errors.New("this part is shared through a YAML alias: change it in the source")
 
-// A step leads from a collection to one of its entries.
-type step struct {
+// A hop leads from a collection to one of its entries.
+type hop struct {
 	in    *yaml.Node
 	index int
 }
@@ -42,27 +42,27 @@ func stride(collection *yaml.Node) int {
 func length(collection *yaml.Node) int { return len(collection.Content) / stride(collection) }
 
 // nodes returns an entry's key and value, or an item.
-func (s step) nodes() []*yaml.Node { return s.in.Content[s.index*stride(s.in):][:stride(s.in)] }
+func (s hop) nodes() []*yaml.Node { return s.in.Content[s.index*stride(s.in):][:stride(s.in)] }
 
-func (s step) value() *yaml.Node { return s.nodes()[stride(s.in)-1] }
+func (s hop) value() *yaml.Node { return s.nodes()[stride(s.in)-1] }
 
 // follow returns as much of a path as there is.
-func follow(n *yaml.Node, path []string) (steps []step, err error) {
+func follow(n *yaml.Node, path []string) (hops []hop, err error) {
 	for _, name := range path {
-		s := step{n, -1}
+		s := hop{n, -1}
 		for i := range length(n) {
 			if n.Kind == yaml.MappingNode && n.Content[2*i].Value == name || n.Kind == yaml.SequenceNode && strconv.Itoa(i) == name {
 				s.index = i
 			}
 		}
-		if n.Kind == yaml.AliasNode || s.index < 0 && len(steps) < len(path)-1 && document.Get(n, name) != nil {
+		if n.Kind == yaml.AliasNode || s.index < 0 && len(hops) < len(path)-1 && document.Get(n, name) != nil {
 			return nil, errShared
 		} else if s.index < 0 {
 			break
 		}
-		steps, n = append(steps, s), s.value()
+		hops, n = append(hops, s), s.value()
 	}
-	return steps, nil
+	return hops, nil
 }
 
 func scalar(text string) *yaml.Node {
@@ -112,20 +112,20 @@ const (
 	removed
 )
 
-// apply changes the tree, given the steps that its path has there. It returns the depth of
+// apply changes the tree, given the hops that its path has there. It returns the depth of
 // the entry that it has affected, which is -1 for the whole document.
-func (c Change) apply(root *yaml.Node, steps []step) (depth int, e effect, err error) {
-	depth = len(steps) - 1
+func (c Change) apply(root *yaml.Node, hops []hop) (depth int, e effect, err error) {
+	depth = len(hops) - 1
 	if c.Do == "set" || c.Do == "append" {
 		value, err := c.value()
 		if err != nil {
 			return 0, 0, err
 		}
-		return c.put(root, steps, value)
-	} else if depth < 0 || len(steps) < len(c.Path) {
+		return c.put(root, hops, value)
+	} else if depth < 0 || len(hops) < len(c.Path) {
 		return 0, 0, fmt.Errorf("there is no %s of the file's own to change", strings.Join(c.Path, "."))
 	}
-	at := steps[depth]
+	at := hops[depth]
 	nodes, first := slices.Clone(at.nodes()), at.index*stride(at.in)
 	switch c.Do {
 	case "delete":
@@ -146,10 +146,10 @@ func (c Change) apply(root *yaml.Node, steps []step) (depth int, e effect, err e
 	return 0, 0, fmt.Errorf("unknown change %q", c.Do)
 }
 
-func (c Change) put(root *yaml.Node, steps []step, value *yaml.Node) (depth int, e effect, err error) {
-	depth, at, missing := len(steps)-1, root, c.Path[len(steps):]
+func (c Change) put(root *yaml.Node, hops []hop, value *yaml.Node) (depth int, e effect, err error) {
+	depth, at, missing := len(hops)-1, root, c.Path[len(hops):]
 	if depth >= 0 {
-		at = steps[depth].value()
+		at = hops[depth].value()
 	}
 	added := &yaml.Node{Kind: yaml.SequenceNode, Content: []*yaml.Node{value}}
 	if c.Do == "set" {
@@ -170,11 +170,11 @@ func (c Change) put(root *yaml.Node, steps []step, value *yaml.Node) (depth int,
 	case at.Kind == yaml.AliasNode:
 		return 0, 0, errShared
 	default:
-		return 0, 0, fmt.Errorf("%s is of another kind than the format wants: mend it in the source", strings.Join(c.Path[:len(steps)], "."))
+		return 0, 0, fmt.Errorf("%s is of another kind than the format wants: mend it in the source", strings.Join(c.Path[:len(hops)], "."))
 	}
 	added.Anchor, added.HeadComment, added.FootComment, added.LineComment = at.Anchor, at.HeadComment, at.FootComment, at.LineComment
 	if len(added.Content) > 0 && added.Style == 0 && added.LineComment != "" && depth >= 0 { // a block has no line of its own
-		if first := steps[depth].nodes()[0]; first != at {
+		if first := hops[depth].nodes()[0]; first != at {
 			first.LineComment, added.LineComment = added.LineComment, ""
 		} else {
 			added.Content[1].LineComment, added.LineComment = added.LineComment, ""

@@ -38,14 +38,14 @@ func Apply(source string, changes ...Change) (_ string, err error) {
 // Add returns a text with an entry of another document added to the mapping at a path, with its comments.
 func Add(source string, path []string, entry document.Entry) (string, error) {
 	c := Change{Do: "set", Path: append(slices.Clip(path), entry.Key.Value)}
-	return c.make(source, func(root *yaml.Node, steps []step) (int, effect, error) {
-		return c.put(root, steps, entry.Value)
+	return c.make(source, func(root *yaml.Node, hops []hop) (int, effect, error) {
+		return c.put(root, hops, entry.Value)
 	})
 }
 
 // make tries to write only the entry that has changed, and then each that contains it. It
 // takes the first text that reads as the changed tree and has all its comments.
-func (c Change) make(source string, apply func(*yaml.Node, []step) (int, effect, error)) (string, error) {
+func (c Change) make(source string, apply func(*yaml.Node, []hop) (int, effect, error)) (string, error) {
 	doc, err := Parse(source)
 	if err != nil {
 		return "", err
@@ -54,13 +54,13 @@ func (c Change) make(source string, apply func(*yaml.Node, []step) (int, effect,
 	if root.Style&yaml.FlowStyle != 0 {
 		return "", errors.New("the file is written as JSON, whose layout a change would lose: change it in the source")
 	}
-	steps, err := follow(root, c.Path)
+	hops, err := follow(root, c.Path)
 	if err != nil {
 		return "", err
 	}
 	lines := slices.Collect(strings.Lines(strings.TrimSuffix(source, "\n") + "\n"))
-	spans := locate(lines, root, steps)
-	depth, e, err := apply(root, steps)
+	spans := locate(lines, root, hops)
+	depth, e, err := apply(root, hops)
 	if err != nil {
 		return "", err
 	}
@@ -77,26 +77,26 @@ func (c Change) make(source string, apply func(*yaml.Node, []step) (int, effect,
 
 // A span is the lines of an entry, from 0, without the comments and blank lines after it.
 type span struct {
-	step
+	hop
 	first, end int
 	indent     int
 	comment    string // at the end of its only line, with the spaces before it
 }
 
-// locate returns the span of each step, and then that of the last entry of where they lead.
-func locate(lines []string, root *yaml.Node, steps []step) (spans []span) {
-	if len(steps) > 0 {
-		root = steps[len(steps)-1].value()
+// locate returns the span of each hop, and then that of the last entry of where they lead.
+func locate(lines []string, root *yaml.Node, hops []hop) (spans []span) {
+	if len(hops) > 0 {
+		root = hops[len(hops)-1].value()
 	}
 	if len(root.Content) > 0 {
-		steps = append(slices.Clip(steps), step{root, length(root) - 1})
+		hops = append(slices.Clip(hops), hop{root, length(root) - 1})
 	}
 	end := len(lines)
-	for _, s := range steps {
+	for _, s := range hops {
 		if s.index+1 < length(s.in) {
-			end = step{s.in, s.index + 1}.nodes()[0].Line - 1
+			end = hop{s.in, s.index + 1}.nodes()[0].Line - 1
 		}
-		at := span{step: s, first: min(s.nodes()[0].Line, len(lines)) - 1, indent: s.nodes()[0].Column - 1}
+		at := span{hop: s, first: min(s.nodes()[0].Line, len(lines)) - 1, indent: s.nodes()[0].Column - 1}
 		for end > at.first+1 && strings.HasPrefix(strings.TrimSpace(lines[end-1])+"#", "#") {
 			end--
 		}

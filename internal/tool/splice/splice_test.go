@@ -84,7 +84,7 @@ func TestWhatCannotBeChangedIsRefused(t *testing.T) {
 
 func paths(n *yaml.Node, above []string) (all [][]string) {
 	for i := range length(n) {
-		s, path := step{n, i}, append(slices.Clip(above), strconv.Itoa(i))
+		s, path := hop{n, i}, append(slices.Clip(above), strconv.Itoa(i))
 		if n.Kind == yaml.MappingNode {
 			path[len(above)] = s.nodes()[0].Value
 		}
@@ -104,10 +104,10 @@ func TestEveryValueOfTheExamplesChangesInPlace(t *testing.T) {
 		for _, path := range paths(doc.Content[0], nil) {
 			_, err := Apply(source, Change{Do: "delete", Path: path})
 			require.NoError(t, err, file, path)
-			if steps, _ := follow(doc.Content[0], path); steps[len(steps)-1].value().Kind == yaml.ScalarNode {
+			if hops, _ := follow(doc.Content[0], path); hops[len(hops)-1].value().Kind == yaml.ScalarNode {
 				got, err := Apply(source, Change{Do: "set", Path: path, Source: "changed"})
 				require.NoError(t, err, file, path)
-				line := steps[len(steps)-1].value().Line - 1
+				line := hops[len(hops)-1].value().Line - 1
 				require.Equal(t, slices.Delete(slices.Clone(lines), line, line+1), slices.Delete(strings.Split(got, "\n"), line, line+1), file, path)
 			}
 		}

@@ -17,19 +17,19 @@ const mostTicks = 8
 type numbers struct{}
 
 func roundUp(least float64) float64 {
-	step := math.Pow(10, math.Floor(math.Log10(least)))
+	stride := math.Pow(10, math.Floor(math.Log10(least)))
 	for _, factor := range []float64{2, 2.5, 2} {
-		if step < least {
-			step *= factor
+		if stride < least {
+			stride *= factor
 		}
 	}
-	return step
+	return stride
 }
 
 func (numbers) Ticks(low, high float64) (ticks []plot.Tick) {
-	step := roundUp((high - low) / mostTicks)
-	for i, first := 0.0, math.Ceil(low/step); i <= mostTicks && (first+i)*step <= high; i++ {
-		value := (first+i)*step + 0
+	stride := roundUp((high - low) / mostTicks)
+	for i, first := 0.0, math.Ceil(low/stride); i <= mostTicks && (first+i)*stride <= high; i++ {
+		value := (first+i)*stride + 0
 		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 13, 64)})
 	}
 	return ticks
@@ -62,15 +62,15 @@ func (d dates) Ticks(low, high float64) (ticks []plot.Tick) {
 		}
 	}
 	next := func(t time.Time) time.Time { return t.AddDate(0, months, 0) }
-	for _, step := range []time.Duration{
+	for _, stride := range []time.Duration{
 		14 * day, 7 * day, 2 * day, day, 12 * time.Hour, 6 * time.Hour, 3 * time.Hour, time.Hour,
 		30 * time.Minute, 15 * time.Minute, 5 * time.Minute, time.Minute, 15 * time.Second, 5 * time.Second, time.Second,
 	} {
-		if step.Seconds() >= least {
-			at, next = time.Date(first.Year(), first.Month(), first.Day(), 0, 0, 0, 0, first.Location()), func(t time.Time) time.Time { return t.Add(step) }
-			if layout = time.DateOnly; step < time.Minute {
+		if stride.Seconds() >= least {
+			at, next = time.Date(first.Year(), first.Month(), first.Day(), 0, 0, 0, 0, first.Location()), func(t time.Time) time.Time { return t.Add(stride) }
+			if layout = time.DateOnly; stride < time.Minute {
 				layout = time.TimeOnly
-			} else if step < day {
+			} else if stride < day {
 				layout = "Jan 2 15:04"
 			}
 		}
