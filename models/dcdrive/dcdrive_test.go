@@ -1,10 +1,12 @@
 package dcdrive
 
 import (
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/internal/testkit/filetest"
@@ -19,10 +21,10 @@ func run(t *testing.T, method string, quantum float64, options dxex.Options) (ma
 }
 
 func TestAgreesWithTheReference(t *testing.T) {
-	_, rows := filetest.Reference(t, "dcdrive/expected.csv")
+	wantOmega, wantCurrent := reference()
 	for quantum, bound := range map[float64]float64{1e-3: 0.1, 1e-7: 1e-4} {
 		got, result := run(t, "qss3", quantum, dxex.Options{})
-		omega, current := filetest.Worst(t, got["omega"], rows, 1), filetest.Worst(t, got["current"], rows, 2)
+		omega, current := floats.Distance(got["omega"], wantOmega, math.Inf(1)), floats.Distance(got["current"], wantCurrent, math.Inf(1))
 		t.Logf("quantum %v: worst errors %.2g and %.2g, %d internal transitions", quantum, omega, current, result.Stats.Internal+result.Stats.Confluent)
 		assert.Less(t, omega, bound)
 		assert.Less(t, current, 200*bound)
