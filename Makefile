@@ -5,7 +5,7 @@ MODELS ?= 10000
 WEB := internal/tool/editor/web
 FUZZTIME ?= 1m
 
-.PHONY: build test race vet windows tools lint web web-check browser check soak fuzz bench pgo charts
+.PHONY: build test race vet windows tools lint web web-check browser check soak fuzz bench pgo charts promises
 
 build:
 	go build -o bin/ ./cmd/dxex
@@ -47,6 +47,11 @@ browser: build $(WEB)/node_modules
 	cd $(WEB) && npm test
 
 check: test race vet lint web-check browser
+
+# Stores what this release offers, beside what the earlier ones did. The tests then keep all of it.
+promises:
+	$(if $(RELEASE),,$(error name the release, as in make promises RELEASE=v1.1.0))
+	go test -count 1 ./internal/testkit/promise -release $(RELEASE)
 
 soak:
 	go test -race -v -timeout 0 ./internal/testkit/property -models $(MODELS)

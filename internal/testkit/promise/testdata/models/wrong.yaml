@@ -1,0 +1,2 @@
+dxex: 1
+top: Nothing
