@@ -100,8 +100,8 @@ func declare(t *testing.T, packages ...*types.Package) string {
 			}
 		}
 	}
-	for i := 0; i < len(p.queue); i++ { // printing adds to it
-		p.object(p.queue[i])
+	for ; len(p.queue) > 0; p.queue = p.queue[1:] { // printing adds to it
+		p.object(p.queue[0])
 	}
 	header := "// What a release exports. Written by make promises.\npackage api\n"
 	for _, name := range slices.Sorted(maps.Keys(p.imports)) {
@@ -144,7 +144,9 @@ func (p *printer) text(t types.Type) string {
 	})
 }
 
-func (p *printer) signature(f *types.Func) string { return strings.TrimPrefix(p.text(f.Type()), "func") }
+func (p *printer) signature(f *types.Func) string {
+	return strings.TrimPrefix(p.text(f.Type()), "func")
+}
 
 func (p *printer) object(o types.Object) {
 	name := p.names[o]
