@@ -43,7 +43,7 @@ func TestInterruptStopsAtACut(t *testing.T) {
 
 // In each of these, a cut that was a little later would take hours to reach.
 
-func TestInterruptInABurstThatASweepDidNotExpect(t *testing.T) {
+func TestInterruptInABurstThatAWindowDidNotExpect(t *testing.T) {
 	m := core.NewCoupled("m")
 	for i := range 100 {
 		core.Add(m, fmt.Sprint(i), &script.Atomic{Sigma: 1, OnInternal: func(a *script.Atomic, c *core.Context) {

@@ -34,7 +34,7 @@ func (h heap) Pop() int                          { return int(h.list.Pop()) }
 func listMaker(newScheduler func(atomics int) Scheduler) func(int) fel.List {
 	return func(n int) fel.List {
 		if newScheduler == nil {
-			return fel.NewCalendar(n)
+			return fel.NewBuckets(n)
 		}
 		s := newScheduler(n)
 		if h, ok := s.(heap); ok && h.list.Len() == n {

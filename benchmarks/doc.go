@@ -1,4 +1,4 @@
-// Package benchmarks has the sweeps behind docs/performance.md. Run them with
+// Package benchmarks has the series behind docs/performance.md. Run them with
 //
 //	go test -run '^$' -bench . ./benchmarks
 //

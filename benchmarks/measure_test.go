@@ -52,7 +52,7 @@ func baseline(b *testing.B, c workloads.Case) {
 	}
 }
 
-// point measures one point of a sweep: the bare loop, sequential, and any parallel protocols.
+// point measures one point of a series: the bare loop, sequential, and any parallel protocols.
 func point(b *testing.B, label string, c workloads.Case, nodes int, protocols ...dxex.Protocol) {
 	b.Run(label+"/protocol=yardstick", func(b *testing.B) { baseline(b, c) })
 	for _, protocol := range append([]dxex.Protocol{dxex.Sequential}, protocols...) {

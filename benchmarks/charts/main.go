@@ -1,4 +1,4 @@
-// Command charts draws the sweeps of package benchmarks. It reads the output of
+// Command charts draws the series of package benchmarks. It reads the output of
 // `go test -bench` and writes a PNG image.
 package main
 

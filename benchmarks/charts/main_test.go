@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestDrawsEverySweep(t *testing.T) {
+func TestDrawsEverySeries(t *testing.T) {
 	var input, image bytes.Buffer
 	for _, c := range slices.Concat(charts...) {
 		fmt.Fprintf(&input, "Benchmark%s/x=1/protocol=sequential-2 1 5000 ns/op 3 peak-MiB\n", c.benchmark)
@@ -23,6 +23,6 @@ func TestDrawsEverySweep(t *testing.T) {
 	assert.NoError(t, err)
 }
 
-func TestNamesAMissingSweep(t *testing.T) {
+func TestNamesAMissingSeries(t *testing.T) {
 	assert.ErrorContains(t, render(strings.NewReader("FAIL\n"), io.Discard), "no results of BenchmarkQueueBySize")
 }

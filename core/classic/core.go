@@ -13,8 +13,7 @@ import (
 // Core simulates a whole model.
 type Core struct {
 	sequential.Core
-	// imminent has the atomics that are due at the current time. They are in neither
-	// the Schedule nor Soon.
+	// imminent has the atomics that are due at the current time. They are not listed.
 	imminent set
 	top      *scope
 }
@@ -23,14 +22,14 @@ type Core struct {
 func New(g *graph.Graph) *Core {
 	c := &Core{imminent: newSet(len(g.Atomics)), top: newScope(g.Top, 0)}
 	c.Init(g, 0)
-	c.Collect = true // a receiver that is due is not Active, so its bag cannot be filled directly
+	c.Collect(true) // a receiver that is due is not Active, so its bag cannot be filled directly
 	return c
 }
 
 // Next returns the stamp of the next step, or kernel.Never.
 func (c *Core) Next() kernel.Stamp {
 	if !c.imminent.empty() {
-		return c.Now.Succ()
+		return c.Now().Succ()
 	}
 	return c.Core.Next()
 }
@@ -41,43 +40,44 @@ func (c *Core) Exhausted() bool { return c.Next() == kernel.Never }
 // Run makes the steps before limit, or as many as take about budget transitions.
 func (c *Core) Run(limit kernel.Stamp, budget, _ int) (used int) {
 	for next := c.Next(); next.Before(limit) && used < budget; next = c.Next() {
-		c.step(next)
-		used += 1 + len(c.Active)
+		used += 1 + c.step(next)
 	}
 	return used
 }
 
-func (c *Core) step(now kernel.Stamp) {
+// step counts its transitions.
+func (c *Core) step(now kernel.Stamp) int {
+	g := c.Graph()
 	c.Begin(now)
-	for _, atomic := range c.Active {
+	for _, atomic := range c.TakeDue() {
 		c.imminent.add(atomic)
 	}
-	c.Active, c.Due, c.Deepest = c.Active[:0], 0, now
 	// Delayed messages arrive in a step of their own, before anything is selected.
-	if c.Mail != now {
-		c.activate(c.choose(c.top))
-		c.Due = 1
+	if c.MailAt() != now {
+		c.activate(c.choose(c.top), true)
 		c.Outputs()
-		c.Dispatch()
 	}
 	c.Deliver()
-	for i := range c.Arrivals {
-		if receiver := c.Graph.Receivers[c.Arrivals[i].To]; c.imminent.has(receiver) {
-			c.activate(receiver)
+	arrived := c.TakeArrived()
+	for i := range arrived {
+		if receiver := g.Receivers[arrived[i].To]; c.imminent.has(receiver) {
+			c.activate(receiver, false)
 		}
 	}
 	c.Transitions()
 
-	for _, atomic := range c.Active {
-		if c.Atomics[atomic].Next == now.Time {
+	active, _ := c.Active()
+	for _, atomic := range active {
+		if g.Atomics[atomic].Next == now.Time {
 			c.imminent.add(atomic)
 		}
 	}
-	c.Release(c.Arrivals)
-	c.Soon, c.Arrivals = c.Soon[:0], c.Arrivals[:0]
+	c.Release(arrived)
+	c.TakeSoon()
+	return len(active)
 }
 
-func (c *Core) activate(atomic int32) {
+func (c *Core) activate(atomic int32, due bool) {
 	c.imminent.remove(atomic)
-	c.Active = append(c.Active, atomic)
+	c.Activate(atomic, due)
 }

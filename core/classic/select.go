@@ -50,7 +50,7 @@ func (c *Core) choose(s *scope) int32 {
 		}
 		i, err := s.model.Choose(names)
 		if chosen = due[i]; err != nil {
-			c.Notes = append(c.Notes, s.model.SelectFault(c.Now, err))
+			c.Note(s.model.SelectFault(c.Now(), err))
 		}
 	}
 	if s.inner[chosen] == nil {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // maxAhead bounds the outputs that are computed ahead for one exit at a time.
@@ -19,95 +20,69 @@ func order(a, b kernel.Envelope) int { return kernel.Order(&a, &b) }
 // comes before now, so by their promise none can change that.
 func (c *Core) sendAhead(now, until kernel.Stamp) {
 	x := &c.exits
-	tracer, notes := c.OnSend, len(c.Notes)
-	c.OnSend, c.Collect = nil, true
 	x.sentUntil = kernel.Never
 	for i := range x.all {
 		e := &x.all[i]
 		if due := kernel.Later(now, kernel.Stamp{Time: e.atomic.Next}); !due.Before(until) {
 			e.sentUntil = kernel.Later(e.sentUntil, until)
 		} else if x.saver.Save(e.subject, &x.snapshot) == nil {
-			stream := c.Streams[e.atomic.Number]
+			atomic, stream := *e.atomic, c.g.Streams[e.atomic.Number]
 			c.rehearse(e, due, until)
 			x.snapshot.Restore()
-			c.Streams[e.atomic.Number] = stream
+			atomic.Epoch = e.atomic.Epoch // which must never repeat
+			*e.atomic, c.g.Streams[atomic.Number] = atomic, stream
 		}
 		x.sentUntil = kernel.Earlier(x.sentUntil, e.sentUntil)
 	}
-	c.OnSend, c.Collect, c.Notes = tracer, false, c.Notes[:notes]
 	slices.SortFunc(x.sentAhead, order)
 }
 
-// rehearse runs an exit with no input, from the stamp at which it is due. It stops
-// at any fault, which the real run will meet if it is real.
+// rehearse runs an exit with no input, from the stamp at which it is due, and sends what
+// no earlier rehearsal has. It stops at any fault, which the real run will meet if it is real.
 func (c *Core) rehearse(e *exit, due, until kernel.Stamp) {
-	defer func() {
-		_ = recover()
-		c.Forbid()
-		c.Outbox = c.Outbox[:0]
-	}()
-	a := e.atomic
-	c.Active, c.Cursor = append(c.Active[:0], a.Number), 0
-	for n := 0; n < maxAhead && due.Before(until) && due.Step < c.Graph.MaxSteps; n++ {
-		c.Now = due
-		if due.Time < a.Quiet {
-			c.Watch(a.Number, "too soon")
-		} else {
-			c.Watch(a.Number, "")
+	x := &c.exits
+	for n := 0; n < maxAhead && due.Before(until) && e.atomic.Flags&graph.Failed == 0; n++ {
+		sent, next := x.fork.Rehearse(e.atomic, due, nil)
+		for i := range sent {
+			if m := &sent[i]; !due.Before(e.sentUntil) && c.g.InletNode[m.To] != c.number {
+				c.remote, x.sentAhead = append(c.remote, *m), append(x.sentAhead, c.g.Kinds[m.To].Keep(m))
+			} else {
+				c.Release(sent[i : i+1])
+			}
 		}
-		a.Model.Output(c.Model())
-		c.Forbid()
-		c.keepRemote(e)
-
-		a.Model.Internal(c.Model())
-		advance := a.Model.TimeAdvance()
-		if !(advance >= 0) {
-			return
+		if e.atomic.Flags&graph.Failed == 0 {
+			e.sentUntil = kernel.Later(e.sentUntil, kernel.Earlier(next, until))
+		} else if len(sent) > 0 {
+			e.sentUntil = kernel.Later(e.sentUntil, due.Succ())
 		}
-		due = kernel.Later(due.Succ(), due.Arrival(advance))
-		e.sentUntil = kernel.Later(e.sentUntil, kernel.Earlier(due, until))
+		due = next
 	}
 }
 
-// keepRemote sends the rehearsed output's messages for other nodes, unless an
-// earlier rehearsal has.
-func (c *Core) keepRemote(e *exit) {
-	fresh := !c.Now.Before(e.sentUntil)
-	for i := range c.Outbox {
-		if m := &c.Outbox[i]; fresh && c.Graph.InletNode[m.To] != c.Node {
-			c.Remote, c.exits.sentAhead = append(c.Remote, *m), append(c.exits.sentAhead, c.Kinds[m.To].Keep(m))
-		} else {
-			c.Release(c.Outbox[i : i+1])
-		}
-	}
-	c.Outbox = c.Outbox[:0]
-	e.sentUntil = kernel.Later(e.sentUntil, c.Now.Succ())
-}
-
-// verify takes the messages that were sent ahead out of Remote[from:], the real
-// outputs of this step, and fails an exit whose two versions differ.
-func (c *Core) verify(from int) {
+// verify takes the messages that were sent ahead out of the real outputs
+// of this step, and fails an exit whose two versions differ.
+func (c *Core) verify() {
 	x := &c.exits
 	if len(x.all) == 0 {
 		return
 	}
-	unsent, repeated := c.Remote[:from], x.repeated[:0]
-	for _, m := range c.Remote[from:] {
-		if e := x.bySlot[c.Atomics[c.Graph.Senders[m.From]].Slot]; e != nil && c.Now.Before(e.sentUntil) {
+	repeated := x.repeated[:0]
+	for _, m := range c.TakeRemote() {
+		if e := x.bySlot[c.g.Atomics[c.g.Senders[m.From]].Slot]; e != nil && c.Now().Before(e.sentUntil) {
 			repeated = append(repeated, m)
 		} else {
-			unsent = append(unsent, m)
+			c.remote = append(c.remote, m)
 		}
 	}
-	c.Remote, x.repeated = unsent, repeated
+	x.repeated = repeated
 
 	n := 0
-	for n < len(x.sentAhead) && x.sentAhead[n].Sent() == c.Now {
+	for n < len(x.sentAhead) && x.sentAhead[n].Sent() == c.Now() {
 		n++
 	}
 	slices.SortFunc(repeated, order)
 	if outlet := c.firstDifference(x.sentAhead[:n], repeated); outlet >= 0 {
-		c.Notes = append(c.Notes, kernel.Note{At: c.Now, Atomic: c.Graph.Senders[outlet], Kind: kernel.OutputFault, Err: errFalseLookahead})
+		c.Note(kernel.Note{At: c.Now(), Atomic: c.g.Senders[outlet], Kind: kernel.OutputFault, Err: errFalseLookahead})
 	}
 	c.Release(repeated)
 	x.sentAhead = x.sentAhead[n:]
@@ -121,7 +96,7 @@ func (c *Core) firstDifference(a, b []kernel.Envelope) int32 {
 			return b[i].From
 		case i == len(b):
 			return a[i].From
-		case a[i].From != b[i].From || a[i].Rank != b[i].Rank || !c.Kinds[a[i].To].Same(&a[i], &b[i]):
+		case a[i].From != b[i].From || a[i].Rank != b[i].Rank || !c.g.Kinds[a[i].To].Same(&a[i], &b[i]):
 			return min(a[i].From, b[i].From)
 		}
 	}

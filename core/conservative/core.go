@@ -21,7 +21,10 @@ import (
 // Core is one node of a conservative run.
 type Core struct {
 	sequential.Core
-	node *mesh.Node
+	g      *graph.Graph
+	node   *mesh.Node
+	number uint16
+	remote []kernel.Envelope // of a node with exits, to be sent in this turn
 	// halfway says that the outputs at Now are sent, and its transitions wait for the EIT.
 	halfway bool
 	exits   exits
@@ -29,7 +32,7 @@ type Core struct {
 
 // New returns the core for a node of g.
 func New(g *graph.Graph, node *mesh.Node) *Core {
-	c := &Core{node: node}
+	c := &Core{g: g, node: node, number: uint16(node.Number())}
 	c.Init(g, node.Number())
 	c.findExits()
 	return c
@@ -39,10 +42,11 @@ func New(g *graph.Graph, node *mesh.Node) *Core {
 func (c *Core) Turn() mesh.Status {
 	c.receive()
 	used := c.advance()
-	c.node.Send(c.Remote)
-	c.Remote = c.Remote[:0]
+	c.node.Send(c.TakeRemote())
+	c.node.Send(c.remote)
+	c.remote = c.remote[:0]
 
-	pending, sends := c.Now, c.Now.Succ()
+	pending, sends := c.Now(), c.Now().Succ()
 	if !c.halfway {
 		pending = c.next()
 		sends = pending
@@ -51,10 +55,9 @@ func (c *Core) Turn() mesh.Status {
 	ordinary := kernel.Earlier(sends, c.node.Safe.Succ())
 	c.node.Promise(ordinary, kernel.Later(ordinary, c.exits.earliestOutput(sends, c.node.Safe)), used > 0)
 
-	c.node.Record(c.Notes)
-	c.Notes = c.Notes[:0]
+	c.node.Report(c.TakeNotes())
 	c.node.Agree(pending)
-	return c.node.EndTurn(used, c.Now, pending)
+	return c.node.EndTurn(used, c.Now(), pending)
 }
 
 func (c *Core) receive() {
@@ -77,7 +80,7 @@ func (c *Core) next() kernel.Stamp {
 func (c *Core) advance() (used int) {
 	safe, horizon, quantum := c.node.Safe, c.node.Horizon(), c.node.Quantum()
 	if c.halfway {
-		if !c.Now.Before(safe) {
+		if !c.Now().Before(safe) {
 			return 0
 		}
 		used = c.finishStep()
@@ -86,14 +89,14 @@ func (c *Core) advance() (used int) {
 	if len(c.exits.all) == 0 {
 		used += c.Run(limit, quantum, c.node.Stride())
 	} else {
-		for next := c.next(); next.Before(limit) && used < quantum && len(c.Remote) < quantum; next = c.next() {
+		for next := c.next(); next.Before(limit) && used < quantum && len(c.remote) < quantum; next = c.next() {
 			c.beginStep(next)
 			used += c.finishStep()
 		}
 	}
 	// Only in a turn of its own, so that the EOT after the last whole step is out first.
-	// It ends sweeps, so it is then left for where progress depends on it.
-	if used == 0 && c.next() == safe && safe.Before(horizon) && (!c.Sweeping || c.node.Awaited()) {
+	// It ends windows, so it is then left for where progress depends on it.
+	if windowed, _ := c.InWindows(); used == 0 && c.next() == safe && safe.Before(horizon) && (!windowed || c.node.Awaited()) {
 		c.beginStep(safe)
 		used = 1
 	}
@@ -102,24 +105,23 @@ func (c *Core) advance() (used int) {
 
 func (c *Core) beginStep(now kernel.Stamp) {
 	c.reviewExits(now)
-	sent := len(c.Remote)
 	c.Begin(now)
 	c.Outputs()
-	c.Dispatch()
-	c.verify(sent)
+	c.verify()
 	c.halfway = true
 }
 
 func (c *Core) finishStep() int {
 	c.Deliver()
 	c.Transitions()
-	c.noteLookaheads()
+	active, _ := c.Active()
+	c.noteLookaheads(active)
 	c.halfway = false
-	return 1 + len(c.Active)
+	return 1 + len(active)
 }
 
 // Counts implements mesh.Core.
-func (c *Core) Counts() stats.Counts { return stats.Counts{Work: c.Work} }
+func (c *Core) Counts() stats.Counts { return stats.Counts{Work: c.Progress().Work} }
 
 // Cut implements mesh.Core.
 func (c *Core) Cut(pending []kernel.Envelope) []kernel.Envelope {

@@ -1,6 +1,7 @@
 package conservative
 
 import (
+	"github.com/dxex-sim/dxex/core/sequential"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 	"github.com/dxex-sim/dxex/statesave"
@@ -31,12 +32,13 @@ type exits struct {
 	sentUntil   kernel.Stamp      // the least of the exits'
 	sentAhead   []kernel.Envelope // in kernel.Order, and not yet come true
 	repeated    []kernel.Envelope
+	fork        *sequential.Fork
 	saver       statesave.Saver
 	snapshot    statesave.Snapshot
 }
 
 func (c *Core) findExits() {
-	g, x := c.Graph, &c.exits
+	g, x := c.g, &c.exits
 	if !c.node.Influenced() {
 		return // its EIT never holds it back
 	}
@@ -44,7 +46,7 @@ func (c *Core) findExits() {
 	reaches := map[*kernel.Table]bool{}
 	for i, o := range g.Outlets {
 		a := &g.Atomics[g.Senders[i]]
-		if g.NodeOf[a.Number] != c.Node || a.Flags&graph.Promising == 0 || !c.leaves(o, reaches) {
+		if g.NodeOf[a.Number] != c.number || a.Flags&graph.Promising == 0 || !c.leaves(o, reaches) {
 			continue
 		}
 		if len(x.all) == 0 || x.all[len(x.all)-1].atomic != a {
@@ -54,7 +56,7 @@ func (c *Core) findExits() {
 		}
 	}
 	if len(x.all) > 0 {
-		x.bySlot = make([]*exit, len(c.Members))
+		x.bySlot, x.fork = make([]*exit, len(c.Members())), c.Fork()
 	}
 	for i := range x.all {
 		x.bySlot[x.all[i].atomic.Slot] = &x.all[i]
@@ -71,9 +73,9 @@ func (c *Core) leaves(o *kernel.Outlet, reaches map[*kernel.Table]bool) (remote 
 		if _, known := reaches[table]; !known {
 			reaches[table] = false
 			for i := range table.Routes {
-				if r := &table.Routes[i]; r.Inlet != nil && r.Node != c.Node {
+				if r := &table.Routes[i]; r.Inlet != nil && r.Node != c.number {
 					reaches[table] = true
-					c.exits.predictable = c.exits.predictable && !c.Kinds[r.To].Mutable
+					c.exits.predictable = c.exits.predictable && !c.g.Kinds[r.To].Mutable
 				}
 			}
 		}
@@ -98,17 +100,17 @@ func (x *exits) readLookaheads() {
 }
 
 // noteLookaheads keeps the lookahead true after a step's transitions.
-func (c *Core) noteLookaheads() {
+func (c *Core) noteLookaheads(active []int32) {
 	x := &c.exits
 	if len(x.all) == 0 {
 		return
 	}
-	if x.sinceReview += len(c.Active); c.Now.Time < x.reviewAt {
+	if x.sinceReview += len(active); c.Now().Time < x.reviewAt {
 		x.lookahead = 0 // until the review, what was sent ahead promises more than it would
 		return
 	}
-	for _, atomic := range c.Active {
-		if e := x.bySlot[c.Atomics[atomic].Slot]; e != nil {
+	for _, atomic := range active {
+		if e := x.bySlot[c.g.Atomics[atomic].Slot]; e != nil {
 			x.lookahead = min(x.lookahead, e.atomic.Lookahead())
 		}
 	}

@@ -21,6 +21,7 @@ import (
 // Core simulates a whole model.
 type Core struct {
 	sequential.Core
+	g         *graph.Graph
 	editor    editor
 	structure kernel.Sealed[*kernel.Coupled]
 	changers  []int32 // of the current step
@@ -29,7 +30,7 @@ type Core struct {
 
 // New returns the core for g, which is placed on one node.
 func New(g *graph.Graph) *Core {
-	c := new(Core)
+	c := &Core{g: g}
 	c.Init(g, 0)
 	c.editor.core, c.editor.g = &c.Core, g
 	return c
@@ -38,7 +39,7 @@ func New(g *graph.Graph) *Core {
 // Run makes the steps before limit, or as many as take about budget transitions.
 // The caller must have committed the notes, since atomics may get new numbers.
 func (c *Core) Run(limit kernel.Stamp, budget, stride int) (used int) {
-	if c.Graph.Restructurer == nil && !c.Graph.Stepwise {
+	if c.g.Restructurer == nil && !c.g.Stepwise {
 		return c.Core.Run(limit, budget, stride)
 	}
 	if c.editor.cluttered() {
@@ -47,18 +48,18 @@ func (c *Core) Run(limit kernel.Stamp, budget, stride int) (used int) {
 	for next := c.Next(); next.Before(limit) && used < budget && !c.broken && !c.editor.cluttered(); next = c.Next() {
 		c.Begin(next)
 		c.Outputs()
-		c.Dispatch()
 		c.Deliver()
 		c.Transitions()
-		used += 1 + len(c.Active)
-		c.restructure()
+		active, _ := c.Active()
+		used += 1 + len(active)
+		c.restructure(active)
 	}
 	return used
 }
 
 // Exhausted reports whether nothing is left to happen. Mail for what is gone does not count.
 func (c *Core) Exhausted() bool {
-	if c.Sift != nil && len(c.Soon) == 0 && c.Schedule.Next() == kernel.Infinity {
+	if c.editor.members != nil && c.Passive() {
 		c.editor.hold(c.Cut(nil))
 	}
 	return c.Core.Exhausted()
@@ -66,10 +67,10 @@ func (c *Core) Exhausted() bool {
 
 // restructure has the atomics of the step make their changes, in the order of their
 // numbers. Those that are added start once all changes are made.
-func (c *Core) restructure() {
+func (c *Core) restructure(active []int32) {
 	c.changers = c.changers[:0]
-	for _, atomic := range c.Active {
-		if flags := c.Atomics[atomic].Flags; flags&graph.Failed != 0 {
+	for _, atomic := range active {
+		if flags := c.g.Atomics[atomic].Flags; flags&graph.Failed != 0 {
 			c.broken = true // so that no fault of a change can hide this earlier one
 		} else if flags&graph.Restructuring != 0 {
 			c.changers = append(c.changers, atomic)
@@ -77,7 +78,7 @@ func (c *Core) restructure() {
 	}
 	slices.Sort(c.changers)
 	for _, atomic := range c.changers {
-		if !c.broken && !c.Graph.Components[atomic].Removed {
+		if !c.broken && !c.g.Components[atomic].Removed {
 			c.ask(atomic)
 		}
 	}
@@ -87,15 +88,15 @@ func (c *Core) restructure() {
 }
 
 func (c *Core) ask(atomic int32) {
-	live := c.Graph.Top.Live
+	live := c.g.Top.Live
 	defer func() {
 		live.Editor = nil
 		if value := recover(); value != nil {
 			c.broken = true
 			err := fmt.Errorf("in Restructure: %w", kernel.Recovered(value))
-			c.Notes = append(c.Notes, kernel.Note{At: c.Now, Atomic: atomic, Kind: kernel.TransitionFault, Err: err})
+			c.Note(kernel.Note{At: c.Now(), Atomic: atomic, Kind: kernel.TransitionFault, Err: err})
 		}
 	}()
-	live.Editor, *c.structure.Open() = &c.editor, c.Graph.Components[atomic].Parent.Coupled
-	c.Atomics[atomic].Model.(core.Restructurer).Restructure((*core.Structure)(&c.structure))
+	live.Editor, *c.structure.Open() = &c.editor, c.g.Components[atomic].Parent.Coupled
+	c.g.Atomics[atomic].Model.(core.Restructurer).Restructure((*core.Structure)(&c.structure))
 }

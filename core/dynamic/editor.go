@@ -30,7 +30,7 @@ type editor struct {
 // A member is a component of the running model.
 type member struct {
 	*kernel.Component
-	number   int32       // of an atomic
+	number   int32       // of an atomic; negative once it is removed
 	fields   []*junction // the ports in an atomic's struct, which cannot be removed
 	named    map[portName]*junction
 	children map[string]*member
@@ -64,7 +64,9 @@ func (e *editor) begin() {
 	for _, o := range g.Entries {
 		o.Leg = kernel.Leg{}
 	}
-	g.Tables, g.Inputs, e.core.Router, e.core.Sift = nil, e.inletsOf, e.routesFrom, e.dropStrays
+	g.Tables, g.Inputs = nil, e.inletsOf
+	e.core.Reroute(e.routesFrom)
+	e.core.Filter(e.dropStrays)
 }
 
 // enrol takes over a component that the graph has been given, with its ports from an
@@ -221,7 +223,8 @@ func (e *editor) retire(m *member) {
 	delete(e.members, m.Atomic)
 	a := &e.g.Atomics[m.number]
 	a.Next, e.g.Gone, e.removed = kernel.Infinity, max(e.g.Gone, a.Last), true
-	e.core.Schedule.Schedule(a.Slot, kernel.Infinity)
+	e.core.List(a, kernel.Infinity)
+	m.number = -1
 	e.gaps++
 }
 
@@ -240,7 +243,8 @@ func (e *editor) close(j *junction) {
 func (e *editor) settle() {
 	if e.removed {
 		gone := func(atomic int32) bool { return e.atomics[atomic].Removed }
-		e.core.Soon, e.added, e.removed = slices.DeleteFunc(e.core.Soon, gone), slices.DeleteFunc(e.added, gone), false
+		e.added, e.removed = slices.DeleteFunc(e.added, gone), false
+		e.core.Renumber(func(atomic int32) int32 { return e.atomics[atomic].number })
 	}
 	if len(e.added) > 0 {
 		e.core.Welcome(e.added)

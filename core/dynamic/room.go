@@ -22,7 +22,7 @@ func (e *editor) reserve(more int) {
 	}
 }
 
-// refit follows the atomics' records to where they now are.
+// refit follows the graph's atomics to where they now are.
 func (e *editor) refit() {
 	g := e.g
 	for i, in := range g.Inlets {
@@ -86,9 +86,7 @@ func (e *editor) compact() {
 	clear(old.Outlets[len(g.Outlets):])
 	g.Atomics = append(make([]graph.Atomic, 0, 2*len(g.Atomics)+slack), g.Atomics...)
 
-	for i, atomic := range e.core.Soon {
-		e.core.Soon[i] = numbers[atomic]
-	}
+	e.core.Renumber(func(atomic int32) int32 { return numbers[atomic] })
 	// An envelope's sender is compared only with those of its own stamp, so it can keep its old number.
 	for i := range mail {
 		mail[i].To = inlets[mail[i].To]

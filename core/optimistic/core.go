@@ -24,19 +24,24 @@ import (
 // message that waits for it. Whatever adds a message first rolls the receiver back.
 type Core struct {
 	sequential.Core
-	node   *mesh.Node
-	counts stats.Counts // but for Work
+	g        *graph.Graph
+	node     *mesh.Node
+	number   uint16
+	counts   stats.Counts // of what was speculation
+	deepest  kernel.Stamp
+	remote   []kernel.Envelope // to be sent in this turn
+	stepping bool
 
 	histories []history // by slot
-	log       []*record // in the order made; undone records stay until they are collected
-	step      []*record // of the current step
-	spare     []*record
-	live      int          // records in the log that are not undone
-	furthest  kernel.Stamp // no live record is later
+	log       []*entry  // in the order made; undone entries stay until they are collected
+	step      []*entry  // of the current step
+	spare     []*entry
+	live      int          // entries in the log that are not undone
+	furthest  kernel.Stamp // no live entry is later
 	reached   float64      // no step has been later
-	holding   []*record    // those with held messages
+	holding   []*entry     // those with held messages
 	saver     statesave.Saver
-	window    window
+	allowance allowance
 	wakeups   wakeups
 
 	stragglers []straggler
@@ -48,11 +53,11 @@ type Core struct {
 
 // New returns the core for a node of g. The atomics must have passed Check.
 func New(g *graph.Graph, node *mesh.Node) *Core {
-	c := &Core{node: node, window: newWindow(), cancelled: map[identity]struct{}{}}
+	c := &Core{g: g, node: node, number: uint16(node.Number()), allowance: newAllowance(), cancelled: map[identity]struct{}{}}
 	c.Init(g, node.Number())
-	c.histories = make([]history, len(c.Members))
-	for slot, atomic := range c.Members {
-		c.histories[slot].subject = c.saver.Subject(c.Atomics[atomic].Model)
+	c.histories = make([]history, len(c.Members()))
+	for slot, atomic := range c.Members() {
+		c.histories[slot].subject = c.saver.Subject(c.g.Atomics[atomic].Model)
 	}
 	c.sift = c.annihilate
 	return c
@@ -65,8 +70,9 @@ func (c *Core) Turn() mesh.Status {
 
 	next := c.next()
 	pending := kernel.Earlier(next, c.releaseHeld(kernel.Earlier(next, c.node.Safe)))
-	c.node.Send(c.Remote)
-	c.Remote = c.Remote[:0]
+	c.node.Send(c.TakeRemote())
+	c.node.Send(c.remote)
+	c.remote = c.remote[:0]
 	// A straggler leaves the outputs at its own stamp standing.
 	sends := kernel.Earlier(pending, c.node.Safe.Succ())
 	c.node.Promise(sends, sends, used > 0)
@@ -74,10 +80,10 @@ func (c *Core) Turn() mesh.Status {
 	if c.node.Agree(pending) || len(c.log) > 2*c.live+64 {
 		c.collect(kernel.Earlier(pending, c.node.Safe))
 	}
-	if c.live > c.window.size/2 || c.counts.SavedBytes > c.node.Budget()/2 {
+	if c.live > c.allowance.size/2 || c.counts.SavedBytes > c.node.Budget()/2 {
 		c.node.RequestGVT()
 	}
-	return c.node.EndTurn(used, c.Now, pending)
+	return c.node.EndTurn(used, c.Now(), pending)
 }
 
 func (c *Core) receive() {
@@ -102,18 +108,18 @@ func (c *Core) advance() (used int) {
 	if next.Before(safe) && (c.live == 0 || c.furthest.Before(next)) {
 		return c.runSafely(next, kernel.Earlier(safe, horizon), quantum)
 	}
-	if c.Sweeping {
-		// Giving up sweeps costs about as much as an idle turn for each atomic and
+	if windowed, cost := c.InWindows(); windowed {
+		// Giving up windows costs about as much as an idle turn for each atomic and
 		// message. Waiting that long first, the worse choice costs at most double.
-		if !next.Before(horizon) || c.node.IdleTurns() < len(c.Members)+len(c.Outbox) && c.node.GVT != next {
+		if !next.Before(horizon) || c.node.IdleTurns() < cost && c.node.GVT != next {
 			return 0
 		}
-		c.StopSweeps()
+		c.StopWindows()
 		next = c.next()
 	}
 	for ; used < quantum && next.Before(horizon); next = c.next() {
 		// The node that holds the GVT back has next <= safe, and must always run.
-		if safe.Before(next) && !c.window.admits(c.live, c.counts.SavedBytes >= c.node.Budget()) {
+		if safe.Before(next) && !c.allowance.admits(c.live, c.counts.SavedBytes >= c.node.Budget()) {
 			break
 		}
 		used += c.speculate(next)
@@ -122,7 +128,7 @@ func (c *Core) advance() (used int) {
 }
 
 // runSafely makes steps that cannot be rolled back, with no saving. Every live
-// record is before next, which is safe.
+// entry is before next, which is safe.
 func (c *Core) runSafely(next, limit kernel.Stamp, quantum int) int {
 	if len(c.log) > 0 {
 		c.releaseHeld(next)
@@ -131,21 +137,25 @@ func (c *Core) runSafely(next, limit kernel.Stamp, quantum int) int {
 	if !next.Before(limit) {
 		return 0
 	}
-	if next.Step > 0 && len(c.Soon) == 0 {
-		// With no history left, only the last step can have made atomics due this soon.
-		c.Now.Time, c.Now.Step = next.Time, next.Step-1
-		c.Soon = c.wakeups.take(next, c.histories, c.Members, c.Soon)
-	}
+	c.wake(next)
 	used := c.Run(limit, quantum, c.node.Stride())
-	c.node.Record(c.Notes)
-	c.Notes, c.reached = c.Notes[:0], max(c.reached, c.Core.Reached())
+	c.node.Report(c.TakeNotes())
+	c.reached = max(c.reached, c.Core.Reached())
 	return used
 }
 
 // Counts implements mesh.Core.
 func (c *Core) Counts() stats.Counts {
-	c.counts.Work = c.Work
-	return c.counts
+	counts := c.counts
+	counts.Work.Add(c.Core.Progress().Work)
+	return counts
+}
+
+// Progress implements mesh.Core.
+func (c *Core) Progress() kernel.Progress {
+	p := c.Core.Progress()
+	p.Deepest = kernel.Later(p.Deepest, c.deepest)
+	return p
 }
 
 // Reached implements mesh.Core.

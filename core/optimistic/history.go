@@ -11,8 +11,8 @@ import (
 
 // A history is what one atomic has done that is not yet committed.
 type history struct {
-	newest  *record
-	restore *record      // during a rollback: the oldest record undone
+	newest  *entry
+	restore *entry       // during a rollback: the oldest entry undone
 	wakeAt  kernel.Stamp // when it is due, if that is not at a step 0; otherwise zero
 	subject statesave.Subject
 }
@@ -26,10 +26,10 @@ const (
 	undone
 )
 
-// A record is one step of one atomic, with all that it takes to undo it.
-type record struct {
+// An entry is one step of one atomic, with all that it takes to undo it.
+type entry struct {
 	at           kernel.Stamp
-	older, newer *record
+	older, newer *entry
 	atomic       *graph.Atomic
 	status       status
 	due          bool
@@ -52,15 +52,15 @@ type record struct {
 
 // begin saves an atomic's state before it takes part in the current step.
 func (c *Core) begin(atomic int32, due bool) {
-	a := &c.Atomics[atomic]
+	a := &c.g.Atomics[atomic]
 	h := &c.histories[a.Slot]
 	r := h.newest
 	if r != nil && r.status == standing {
 		r.repeat = true
 		c.counts.SavedBytes -= r.size
 	} else {
-		r = c.newRecord()
-		r.at, r.atomic, r.older, r.newer, r.repeat = c.Now, a, h.newest, nil, false
+		r = c.newEntry()
+		r.at, r.atomic, r.older, r.newer, r.repeat = c.Now(), a, h.newest, nil, false
 		if h.newest != nil {
 			h.newest.newer = r
 		}
@@ -68,31 +68,31 @@ func (c *Core) begin(atomic int32, due bool) {
 	}
 	r.status, r.due, r.boxed = begun, due, false
 	c.step = append(c.step, r)
-	r.flags, r.next, r.last, r.quiet, r.stream = a.Flags, a.Next, a.Last, a.Quiet, c.Streams[atomic]
+	r.flags, r.next, r.last, r.quiet, r.stream = a.Flags, a.Next, a.Last, a.Quiet, c.g.Streams[atomic]
 	if err := c.saver.Save(h.subject, &r.snapshot); err != nil {
 		// The transition is not made, and like any fault this one counts only if it commits.
 		a.Flags |= graph.Failed
-		c.Notes = append(c.Notes, kernel.Note{At: c.Now, Atomic: atomic, Kind: kernel.TransitionFault, Err: err})
+		c.Note(kernel.Note{At: c.Now(), Atomic: atomic, Kind: kernel.TransitionFault, Err: err})
 	}
 	r.size = int64(unsafe.Sizeof(*r)) + r.snapshot.Size()
 	c.counts.SavedBytes += r.size
 }
 
-// current returns the record of an atomic of this node that is in the current step.
-func (c *Core) current(atomic int32) *record { return c.histories[c.Atomics[atomic].Slot].newest }
+// current returns the entry of an atomic of this node that is in the current step.
+func (c *Core) current(atomic int32) *entry { return c.histories[c.g.Atomics[atomic].Slot].newest }
 
-// charge counts memory that a record has come to hold.
-func (c *Core) charge(r *record, bytes int) {
+// charge counts memory that an entry has come to hold.
+func (c *Core) charge(r *entry, bytes int) {
 	r.size += int64(bytes)
 	c.counts.SavedBytes += int64(bytes)
 }
 
-func (c *Core) newRecord() *record {
-	var r *record
+func (c *Core) newEntry() *entry {
+	var r *entry
 	if last := len(c.spare) - 1; last >= 0 {
 		r, c.spare = c.spare[last], c.spare[:last]
 	} else {
-		r = new(record)
+		r = new(entry)
 		r.inputs, r.outputs = r.room[:0:1], r.room[1:1]
 	}
 	c.log = append(c.log, r)
@@ -100,14 +100,14 @@ func (c *Core) newRecord() *record {
 	return r
 }
 
-// retire takes a record that is undone or committed out of the live ones.
-func (c *Core) retire(r *record) {
+// retire takes an entry that is undone or committed out of the live ones.
+func (c *Core) retire(r *entry) {
 	r.status, r.outputs = undone, r.outputs[:0]
 	c.counts.SavedBytes -= r.size
 	c.live--
 }
 
-// collect commits the records before a stamp that no rollback can reach, and
+// collect commits the entries before a stamp that no rollback can reach, and
 // recycles them along with those that were undone: fossil collection.
 func (c *Core) collect(final kernel.Stamp) {
 	kept := c.log[:0]
@@ -125,24 +125,24 @@ func (c *Core) collect(final kernel.Stamp) {
 	c.log = kept
 	if len(c.notes) > 0 {
 		kernel.SortNotes(c.notes)
-		c.node.Record(c.notes)
+		c.node.Report(c.notes)
 		clear(c.notes)
 		c.notes = c.notes[:0]
 	}
 }
 
-func (c *Core) commit(r *record) {
+func (c *Core) commit(r *entry) {
 	switch {
 	case !r.due:
-		c.Work.External++
+		c.counts.External++
 	case len(r.inputs) == 0:
-		c.Work.Internal++
+		c.counts.Internal++
 	default:
-		c.Work.Confluent++
+		c.counts.Confluent++
 	}
-	c.Work.Messages += int64(len(r.inputs))
+	c.counts.Messages += int64(len(r.inputs))
 	if r.at.Step > 0 {
-		c.Deepest = kernel.Later(c.Deepest, r.at)
+		c.deepest = kernel.Later(c.deepest, r.at)
 	}
 	if r.boxed {
 		c.Release(r.inputs)
@@ -160,7 +160,7 @@ func (c *Core) commit(r *record) {
 	c.retire(r)
 }
 
-func (r *record) forgetTransition() {
+func (r *entry) forgetTransition() {
 	if r.inputs = r.inputs[:0]; len(r.notes) > 0 {
 		clear(r.notes)
 		r.notes = r.notes[:0]

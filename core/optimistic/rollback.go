@@ -28,7 +28,7 @@ func (c *Core) admit(e *kernel.Envelope) (late bool) {
 func (c *Core) cancel(anti *kernel.Envelope) {
 	c.suspect(anti)
 	c.cancelled[identify(anti)] = struct{}{}
-	c.Sift = c.sift
+	c.Filter(c.sift)
 }
 
 func (c *Core) annihilate(mail []kernel.Envelope) []kernel.Envelope {
@@ -43,7 +43,7 @@ func (c *Core) annihilate(mail []kernel.Envelope) []kernel.Envelope {
 		}
 	}
 	if len(c.cancelled) == 0 {
-		c.Sift = nil
+		c.Filter(nil)
 	}
 	return kept
 }
@@ -52,7 +52,7 @@ func (c *Core) suspect(e *kernel.Envelope) (late bool) {
 	if c.live == 0 || c.furthest.Before(e.At()) {
 		return false
 	}
-	slot := c.Atomics[c.Graph.Receivers[e.To]].Slot
+	slot := c.g.Atomics[c.g.Receivers[e.To]].Slot
 	if r := c.histories[slot].newest; r != nil && !r.at.Before(e.At()) {
 		c.stragglers = append(c.stragglers, straggler{slot, e.At()})
 		return true
@@ -69,7 +69,7 @@ func (c *Core) rollBack() {
 		c.stragglers = c.stragglers[:last]
 		c.rewind(s.slot, s.at)
 	}
-	// An atomic's oldest undone record predates every cancelled message that it got,
+	// An atomic's oldest undone entry predates every cancelled message that it got,
 	// so no two of these snapshots disagree about any memory.
 	for _, slot := range c.rewound {
 		c.restore(&c.histories[slot])
@@ -106,21 +106,21 @@ func (c *Core) rewind(slot int32, to kernel.Stamp) {
 	}
 }
 
-func (c *Core) undoTransition(r *record) {
+func (c *Core) undoTransition(r *entry) {
 	for i := range r.inputs {
 		c.Hold(&r.inputs[i])
 	}
 	r.forgetTransition()
 	c.counts.RolledBack++
-	c.window.undone++
+	c.allowance.undone++
 }
 
-func (c *Core) undoOutput(r *record) {
+func (c *Core) undoOutput(r *entry) {
 	for i := range r.outputs {
-		if anti := r.outputs[i].Anti(); c.Graph.InletNode[anti.To] == c.Node {
+		if anti := r.outputs[i].Anti(); c.g.InletNode[anti.To] == c.number {
 			c.cancel(&anti)
 		} else {
-			c.Remote = append(c.Remote, anti)
+			c.remote = append(c.remote, anti)
 			c.counts.AntiMessages++
 		}
 	}
@@ -128,23 +128,22 @@ func (c *Core) undoOutput(r *record) {
 	r.held = r.held[:0]
 }
 
-// restore puts an atomic in the state before its oldest undone record, and schedules it.
+// restore puts an atomic in the state before its oldest undone entry, and schedules it.
 func (c *Core) restore(h *history) {
 	r := h.restore
 	a := r.atomic
 	r.snapshot.Restore()
-	a.Flags, a.Next, a.Last, a.Quiet, c.Streams[a.Number] = r.flags, r.next, r.last, r.quiet, r.stream
+	a.Flags, a.Next, a.Last, a.Quiet, c.g.Streams[a.Number] = r.flags, r.next, r.last, r.quiet, r.stream
 	h.restore, h.wakeAt = nil, kernel.Stamp{}
 
 	listed := kernel.Infinity
 	switch {
-	case r.due && c.Collect && r.at == c.Now:
-		c.Active = append(c.Active, a.Number)
-		c.Due++
+	case r.due && c.stepping && r.at == c.Now():
+		c.Activate(a.Number, true)
 	case r.due && r.at.Step > 0:
 		c.wakeups.add(r.at, a.Slot, c.histories)
 	default:
 		listed = a.Next
 	}
-	c.Schedule.Schedule(a.Slot, listed)
+	c.List(a, listed)
 }

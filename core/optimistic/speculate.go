@@ -13,32 +13,34 @@ const (
 
 // speculate makes the step at now so that it can be undone, and counts its transitions.
 func (c *Core) speculate(now kernel.Stamp) int {
-	committed, deepest := c.Work, c.Deepest // a transition counts when its record commits
-	c.Collect = true
-	if now.Step > 0 {
-		c.Soon = c.wakeups.take(now, c.histories, c.Members, c.Soon)
-	}
+	committed := c.Core.Progress() // a transition counts when its entry commits
+	c.stepping = true
+	c.Collect(true)
+	c.wake(now)
 	c.Begin(now)
 	// An output can roll back an atomic that is ahead, which may then be due now too.
-	for c.Cursor < c.Due {
-		for _, atomic := range c.Active[c.Cursor:] {
+	active, due := c.Active()
+	for done := 0; done < due; active, due = c.Active() {
+		for _, atomic := range active[done:] {
 			c.begin(atomic, true)
 		}
+		done = due
 		c.Outputs()
-		c.route()
+		c.route(c.TakeSent())
 		if len(c.stragglers) > 0 {
 			c.rollBack()
 		}
 	}
 
 	c.Deliver()
-	for _, atomic := range c.Active[c.Due:] {
+	active, _ = c.Active()
+	for _, atomic := range active[due:] {
 		c.begin(atomic, false)
 	}
-	for i := range c.Arrivals {
-		r := c.current(c.Graph.Receivers[c.Arrivals[i].To])
-		r.inputs = append(r.inputs, c.Arrivals[i])
-		r.boxed = r.boxed || c.Arrivals[i].Boxed()
+	for _, e := range c.TakeArrived() {
+		r := c.current(c.g.Receivers[e.To])
+		r.inputs = append(r.inputs, e)
+		r.boxed = r.boxed || e.Boxed()
 		c.charge(r, envelopeBytes)
 	}
 	c.Transitions()
@@ -46,36 +48,37 @@ func (c *Core) speculate(now kernel.Stamp) int {
 	for _, r := range c.step {
 		r.status = made
 	}
-	for _, note := range c.Notes {
+	for _, note := range c.TakeNotes() {
 		r := c.current(note.Atomic)
 		r.notes = append(r.notes, note)
 		c.charge(r, noteBytes+note.Size)
 	}
-	// A rollback may put earlier steps before the next one, so Soon cannot stand for it.
-	for _, atomic := range c.Soon {
-		c.wakeups.add(now.Succ(), c.Atomics[atomic].Slot, c.histories)
+	// A rollback may put earlier steps before the next one, so the core's list cannot stand for it.
+	for _, atomic := range c.TakeSoon() {
+		c.wakeups.add(now.Succ(), c.g.Atomics[atomic].Slot, c.histories)
 	}
-	c.Soon, c.Notes, c.Arrivals, c.step = c.Soon[:0], c.Notes[:0], c.Arrivals[:0], c.step[:0]
-	c.Work, c.Deepest, c.Collect = committed, deepest, false
+	c.step, c.stepping = c.step[:0], false
+	c.Uncount(committed)
+	c.Collect(false)
 	c.furthest, c.reached = kernel.Later(c.furthest, now), max(c.reached, now.Time)
-	c.window.made(len(c.Active), c.node.Quantum())
-	return 1 + len(c.Active)
+	c.allowance.made(len(active), c.node.Quantum())
+	return 1 + len(active)
 }
 
 // route sends on what the outputs have collected, and remembers how to take it back.
-func (c *Core) route() {
-	final := !c.node.Safe.Before(c.Now) // only an earlier straggler cancels an output
-	for i := range c.Outbox {
-		e := &c.Outbox[i]
-		r := c.current(c.Graph.Senders[e.From])
+func (c *Core) route(sent []kernel.Envelope) {
+	final := !c.node.Safe.Before(c.Now()) // only an earlier straggler cancels an output
+	for i := range sent {
+		e := &sent[i]
+		r := c.current(c.g.Senders[e.From])
 		switch {
 		case r.repeat || e.AtTime == kernel.Infinity:
-			c.Release(c.Outbox[i : i+1])
+			c.Release(sent[i : i+1])
 			continue
-		case c.Graph.InletNode[e.To] == c.Node:
+		case c.g.InletNode[e.To] == c.number:
 			c.admit(e)
-		case final || !c.Graph.RiskFree && !c.Kinds[e.To].Mutable:
-			c.Remote = append(c.Remote, *e)
+		case final || !c.g.RiskFree && !c.g.Kinds[e.To].Mutable:
+			c.remote = append(c.remote, *e)
 		default:
 			c.withhold(r, e)
 			continue
@@ -85,13 +88,12 @@ func (c *Core) route() {
 			c.charge(r, envelopeBytes)
 		}
 	}
-	c.Outbox = c.Outbox[:0]
 }
 
 // withhold keeps a message from another node until its sending is certain. Either
 // the run is risk-free, or the message may point into memory that a rollback here
 // would rewrite while it is read there.
-func (c *Core) withhold(r *record, e *kernel.Envelope) {
+func (c *Core) withhold(r *entry, e *kernel.Envelope) {
 	if len(r.held) == 0 {
 		c.holding = append(c.holding, r)
 	}
@@ -107,7 +109,7 @@ func (c *Core) releaseHeld(final kernel.Stamp) kernel.Stamp {
 		if len(r.held) > 0 && final.Before(r.at) {
 			earliest, kept = kernel.Earlier(earliest, r.at), append(kept, r)
 		} else {
-			c.Remote, r.held = append(c.Remote, r.held...), r.held[:0]
+			c.remote, r.held = append(c.remote, r.held...), r.held[:0]
 		}
 	}
 	c.holding = kept

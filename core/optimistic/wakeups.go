@@ -30,12 +30,11 @@ func (w *wakeups) next(histories []history) kernel.Stamp {
 	return kernel.Never
 }
 
-// take appends the atomics that are due at now, which is no later than next.
-func (w *wakeups) take(now kernel.Stamp, histories []history, members, due []int32) []int32 {
-	for w.next(histories) == now {
+// wake lists the atomics that are due at now, which is the stamp of the next step.
+func (c *Core) wake(now kernel.Stamp) {
+	for w := &c.wakeups; now.Step > 0 && w.next(c.histories) == now; {
 		slot := (*w)[len(*w)-1].slot
-		histories[slot].wakeAt = kernel.Stamp{}
-		due = append(due, members[slot])
+		c.histories[slot].wakeAt = kernel.Stamp{}
+		c.ListSoon(now, c.Members()[slot])
 	}
-	return due
 }

@@ -9,10 +9,10 @@ import (
 
 // Hold keeps a message for one of this node's atomics until it arrives.
 func (c *Core) Hold(e *kernel.Envelope) {
-	if c.Sweeping {
-		c.Outbox = append(c.Outbox, *e)
+	if c.ctx.Windowed {
+		c.ctx.Outbox = append(c.ctx.Outbox, *e)
 	} else if e.AtTime != kernel.Infinity {
-		if c.Mail = kernel.Earlier(c.Mail, e.At()); e.AtStep != 0 || !c.queue(e) {
+		if c.ctx.Mail = kernel.Earlier(c.ctx.Mail, e.At()); e.AtStep != 0 || !c.queue(e) {
 			c.inbox.push(e)
 		}
 	}
@@ -26,17 +26,17 @@ const spareLanes = 3
 func (c *Core) queue(e *kernel.Envelope) bool {
 	var best *kernel.Lane
 	last := -1.0
-	for i := c.Graph.Lanes; i < len(c.Lanes); i++ {
-		if lane := &c.Lanes[i]; lane.Last <= e.AtTime && lane.Last > last {
+	for i := c.graph.Lanes; i < len(c.ctx.Lanes); i++ {
+		if lane := &c.ctx.Lanes[i]; lane.Last <= e.AtTime && lane.Last > last {
 			best, last = lane, lane.Last
 		}
 	}
 	if best == nil {
-		if len(c.Lanes) == c.Graph.Lanes+spareLanes {
+		if len(c.ctx.Lanes) == c.graph.Lanes+spareLanes {
 			return false
 		}
-		c.Lanes = append(c.Lanes, kernel.Lane{})
-		best = &c.Lanes[len(c.Lanes)-1]
+		c.ctx.Lanes = append(c.ctx.Lanes, kernel.Lane{})
+		best = &c.ctx.Lanes[len(c.ctx.Lanes)-1]
 	}
 	*best.Add(), best.Last = *e, e.AtTime
 	return true
@@ -44,69 +44,65 @@ func (c *Core) queue(e *kernel.Envelope) bool {
 
 // takeMail moves what the lanes and the inbox hold to the end of mail.
 func (c *Core) takeMail(mail []kernel.Envelope) []kernel.Envelope {
-	for i := range c.Lanes {
-		for lane := &c.Lanes[i]; lane.Next() != kernel.Infinity; {
+	for i := range c.ctx.Lanes {
+		for lane := &c.ctx.Lanes[i]; lane.Next() != kernel.Infinity; {
 			mail = append(mail, lane.Pop(kernel.Infinity)...)
 		}
-		c.Lanes[i] = kernel.Lane{}
+		c.ctx.Lanes[i] = kernel.Lane{}
 	}
 	mail = append(mail, c.inbox...)
-	c.inbox, c.Mail = nil, kernel.Never
+	c.inbox, c.ctx.Mail = nil, kernel.Never
 	return mail
 }
 
-// Dispatch sends on the envelopes that the outputs left in the Outbox.
-func (c *Core) Dispatch() {
-	if len(c.Outbox) > 0 {
-		c.dispatch()
-	}
-}
-
+// dispatch holds the envelopes that the outputs left in the Outbox.
 func (c *Core) dispatch() {
-	for i := range c.Outbox {
-		if e := &c.Outbox[i]; e.At() == c.Now {
-			c.Arrivals, c.Mail = append(c.Arrivals, *e), c.Now
+	for i := range c.ctx.Outbox {
+		if e := &c.ctx.Outbox[i]; e.At() == c.ctx.Now {
+			c.arrivals, c.ctx.Mail = append(c.arrivals, *e), c.ctx.Now
 		} else {
 			c.Hold(e)
 		}
 	}
-	c.Outbox = c.Outbox[:0]
+	c.ctx.Outbox = c.ctx.Outbox[:0]
 }
 
 // Deliver puts the messages that arrive in this step in their bags. The node must
-// hold every one of them. When collecting, it leaves them in Arrivals for the
-// caller to take, since a rollback may need them again.
+// hold every one of them.
 func (c *Core) Deliver() {
-	if c.Mail.Time <= c.Now.Time {
+	if len(c.ctx.Outbox) > 0 || c.ctx.Mail.Time <= c.ctx.Now.Time {
 		c.deliver()
 	}
 }
 
 func (c *Core) deliver() {
-	c.Mail = kernel.Never
+	if c.dispatch(); c.ctx.Mail.Time > c.ctx.Now.Time {
+		return
+	}
+	c.ctx.Mail = kernel.Never
 	for len(c.inbox) > 0 {
-		if at := c.inbox[0].At(); at != c.Now {
-			c.Mail = at
+		if at := c.inbox[0].At(); at != c.ctx.Now {
+			c.ctx.Mail = at
 			break
 		}
-		c.Arrivals = append(c.Arrivals, c.inbox[0])
+		c.arrivals = append(c.arrivals, c.inbox[0])
 		c.inbox.pop()
 	}
 	// Messages in lanes are read where they lie, and copied only if they must be.
-	inPlace, irregular := !c.Collect && c.Sift == nil && len(c.Arrivals) == 0, false
+	inPlace, irregular := !c.ctx.Collect && c.sift == nil && len(c.arrivals) == 0, false
 	c.popped = c.popped[:0]
-	for i := range c.Lanes {
-		lane := &c.Lanes[i]
+	for i := range c.ctx.Lanes {
+		lane := &c.ctx.Lanes[i]
 		next := lane.Next()
-		for ; next <= c.Now.Time; next = lane.Next() {
+		for ; next <= c.ctx.Now.Time; next = lane.Next() {
 			run := lane.Pop(next)
 			if c.popped = append(c.popped, run); c.warmer != nil {
 				c.warmMail(lane)
 			}
-			irregular = inPlace && c.Accept(run) || irregular
+			irregular = inPlace && c.ctx.Accept(run) || irregular
 		}
-		if next <= c.Mail.Time {
-			c.Mail = kernel.Stamp{Time: next}
+		if next <= c.ctx.Mail.Time {
+			c.ctx.Mail = kernel.Stamp{Time: next}
 		}
 	}
 	if inPlace && !irregular {
@@ -114,21 +110,21 @@ func (c *Core) deliver() {
 	}
 
 	for _, run := range c.popped {
-		c.Arrivals = append(c.Arrivals, run...)
+		c.arrivals = append(c.arrivals, run...)
 	}
-	if c.Sift != nil {
-		c.Arrivals = c.Sift(c.Arrivals)
+	if c.sift != nil {
+		c.arrivals = c.sift(c.arrivals)
 	}
-	if c.Now.Step > 0 && len(c.Arrivals) > 0 {
-		c.Deepest = kernel.Later(c.Deepest, c.Now)
+	if c.ctx.Now.Step > 0 && len(c.arrivals) > 0 {
+		c.ctx.Deepest = kernel.Later(c.ctx.Deepest, c.ctx.Now)
 	}
-	if inPlace || c.Accept(c.Arrivals) {
-		if c.orderBags(); !c.Collect {
-			c.Release(c.Arrivals)
+	if inPlace || c.ctx.Accept(c.arrivals) {
+		if c.orderBags(); !c.ctx.Collect {
+			c.Release(c.arrivals)
 		}
 	}
-	if !c.Collect {
-		c.Arrivals = c.Arrivals[:0]
+	if !c.ctx.Collect {
+		c.arrivals = c.arrivals[:0]
 	}
 }
 
@@ -136,8 +132,8 @@ func (c *Core) deliver() {
 // semantics. Most hold one, so this is cheaper than sorting all that arrives.
 func (c *Core) orderBags() {
 	c.crowded = c.crowded[:0]
-	for i := range c.Arrivals {
-		if e := &c.Arrivals[i]; c.Graph.Inlets[e.To].Len > 1 {
+	for i := range c.arrivals {
+		if e := &c.arrivals[i]; c.graph.Inlets[e.To].Len > 1 {
 			c.crowded = append(c.crowded, e)
 		}
 	}
@@ -155,7 +151,7 @@ func (c *Core) orderBags() {
 		if e.To != c.crowded[first].To {
 			first = i
 		}
-		c.Graph.Inlets[e.To].Replace(uintptr(i-first), e)
+		c.graph.Inlets[e.To].Replace(uintptr(i-first), e)
 	}
 }
 
@@ -163,7 +159,7 @@ func (c *Core) orderBags() {
 func (c *Core) Release(mail []kernel.Envelope) {
 	for i := range mail {
 		if e := &mail[i]; e.Boxed() {
-			c.Kinds[e.To].Release(e)
+			c.ctx.Kinds[e.To].Release(e)
 		}
 	}
 }

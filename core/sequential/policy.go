@@ -3,18 +3,18 @@ package sequential
 import "github.com/dxex-sim/dxex/internal/sim/graph"
 
 const (
-	// A sweep looks at every atomic and every message. That costs about as much as
+	// A window looks at every atomic and every message. That costs about as much as
 	// it saves if it makes one transition for this many of them.
 	idlePerTransition = 16
-	// fewestSwept is the size below which a node is as quick a step at a time.
-	fewestSwept = 64
-	// longSpell is how many sweeps in a row repay starting and stopping.
+	// fewestWindowed is the size below which a node is as quick a step at a time.
+	fewestWindowed = 64
+	// longSpell is how many windows in a row repay starting and stopping.
 	longSpell = 16
 )
 
-// A policy decides when sweeping pays. It affects speed and never results.
+// A policy decides when windows pay. It affects speed and never results.
 type policy struct {
-	delay float64 // the least between the node's atomics; 0 rules sweeps out
+	delay float64 // the least between the node's atomics; 0 rules windows out
 	size  int
 	eager bool
 	rate  float64 // transitions in a unit of time
@@ -24,14 +24,14 @@ type policy struct {
 	sinceCount int64
 	failures   int // short spells in a row; each doubles the wait for the next
 
-	// While sweeping:
+	// In windows:
 	spell  int
 	credit int // what it has saved lately
 }
 
 func newPolicy(g *graph.Graph, node int) policy {
 	p := policy{size: len(g.Members[node]), eager: g.Eager, since: g.Time}
-	if (p.size >= fewestSwept || p.eager) && !g.Grid.Rounds() { // which can shorten a delay
+	if (p.size >= fewestWindowed || p.eager) && !g.Grid.Rounds() { // which can shorten a delay
 		p.delay = g.LocalDelays[node]
 	}
 	return p
@@ -61,7 +61,7 @@ func (p *policy) worthStarting(now, room float64, transitions int64, most int) b
 	return p.eager || p.rate*p.width(room, most)*idlePerTransition >= 2*float64(p.size)
 }
 
-// paid accounts for a sweep that made some transitions and passed over some
+// paid accounts for a window that made some transitions and passed over some
 // messages, and reports whether to go on.
 func (p *policy) paid(width float64, made, passed int) bool {
 	looked := p.size + passed + idlePerTransition

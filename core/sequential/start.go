@@ -12,32 +12,32 @@ import (
 // Start initialises the atomics of a new graph, which makes it a cut before time
 // 0. It returns their notes.
 func Start(g *graph.Graph) []kernel.Note {
-	c := &Core{Schedule: fel.NewHeap(len(g.Atomics))}
+	c := &Core{schedule: fel.NewHeap(len(g.Atomics))}
 	c.attach(g, 0)
-	c.Active = make([]int32, len(g.Atomics))
-	for i := range c.Active {
-		c.Active[i] = int32(i)
+	c.ctx.Active = make([]int32, len(g.Atomics))
+	for i := range c.ctx.Active {
+		c.ctx.Active[i] = int32(i)
 	}
-	c.initialise(func(a *graph.Atomic, advance float64) { a.Next = math.Abs(c.Grid.Add(0, advance)) }) // never -0
-	return c.Notes
+	c.initialise(func(a *graph.Atomic, advance float64) { a.Next = math.Abs(c.ctx.Grid.Add(0, advance)) }) // never -0
+	return c.ctx.Notes
 }
 
 // Welcome initialises and schedules atomics that have been added after the step at Now.
 func (c *Core) Welcome(atomics []int32) {
-	c.Active = append(c.Active[:0], atomics...)
+	c.ctx.Active = append(c.ctx.Active[:0], atomics...)
 	c.initialise(func(a *graph.Atomic, advance float64) {
-		a.Last = c.Now.Time
-		c.reschedule(a, kernel.Infinity, c.Grid.Add(a.Last, advance), advance)
+		a.Last = c.ctx.Now.Time
+		c.reschedule(a, kernel.Infinity, c.ctx.Grid.Add(a.Last, advance), advance)
 	})
 }
 
 func (c *Core) initialise(schedule func(a *graph.Atomic, advance float64)) {
-	c.Cursor, c.phase = 0, transitions
+	c.ctx.Cursor, c.phase = 0, transitions
 	c.guard(func() {
-		for ; c.Cursor < len(c.Active); c.Cursor++ {
-			a := c.atomic(c.Cursor)
+		for ; c.ctx.Cursor < len(c.ctx.Active); c.ctx.Cursor++ {
+			a := c.atomic(c.ctx.Cursor)
 			if model, ok := a.Model.(core.Initializer); ok {
-				model.Init(c.Model())
+				model.Init(c.model())
 			}
 			advance := a.Model.TimeAdvance()
 			if !(advance >= 0) {

@@ -11,25 +11,25 @@ import (
 
 // Begin starts the step at a stamp, no later than Next, by finding who is due.
 func (c *Core) Begin(now kernel.Stamp) {
-	c.StopSweeps()
+	c.StopWindows()
 	if now.Step == 0 {
-		_, n := c.Schedule.Take(now.Time, c.Active[:cap(c.Active)])
-		c.Active = c.Active[:n]
+		_, n := c.schedule.Take(now.Time, c.ctx.Active[:cap(c.ctx.Active)])
+		c.ctx.Active = c.ctx.Active[:n]
 	} else {
-		c.Active, c.Soon = c.Soon, c.Active[:0]
+		c.ctx.Active, c.soon = c.soon, c.ctx.Active[:0]
 	}
 	c.begin(now)
 }
 
 // begin starts a step whose Active holds those that are due: by slot at a step 0.
 func (c *Core) begin(now kernel.Stamp) {
-	c.Now, c.Cursor, c.Due = now, 0, len(c.Active)
-	if now.Step == 0 && len(c.Members) != len(c.Atomics) {
-		for i := range c.Active {
-			c.Active[i] = *unchecked.At(c.Members, int(c.Active[i]))
+	c.ctx.Now, c.ctx.Cursor, c.due = now, 0, len(c.ctx.Active)
+	if now.Step == 0 && len(c.members) != len(c.atomics) {
+		for i := range c.ctx.Active {
+			c.ctx.Active[i] = *unchecked.At(c.members, int(c.ctx.Active[i]))
 		}
 	}
-	if now.Step != 0 || c.Due >= c.plainBelow {
+	if now.Step != 0 || c.due >= c.plainBelow {
 		c.prepare()
 	}
 }
@@ -39,41 +39,41 @@ func (c *Core) prepare() {
 	if c.nearStepLimit() {
 		c.watch = graph.Every // for good: few runs come this close and live
 	}
-	if c.Now.Step > 0 && c.Due > 0 {
-		c.Deepest = kernel.Later(c.Deepest, c.Now)
+	if c.ctx.Now.Step > 0 && c.due > 0 {
+		c.ctx.Deepest = kernel.Later(c.ctx.Deepest, c.ctx.Now)
 	}
-	if c.Due > 1 && (c.Graph.Merges || c.Due > c.manyDue) {
-		c.sorter.sort(c.Active)
+	if c.due > 1 && (c.graph.Merges || c.due > c.manyDue) {
+		c.sorter.sort(c.ctx.Active)
 	}
-	if c.warmer != nil && c.Due <= manyDue {
+	if c.warmer != nil && c.due <= manyDue {
 		c.warmDue()
 	}
 }
 
-// atomic returns the record of Active[i].
+// atomic returns Active[i].
 func (c *Core) atomic(i int) *graph.Atomic {
-	return unchecked.At(c.Atomics, int(*unchecked.At(c.Active, i)))
+	return unchecked.At(c.atomics, int(*unchecked.At(c.ctx.Active, i)))
 }
 
-// Outputs computes the outputs of Active[Cursor:Due].
+// Outputs computes the outputs of the atomics that are due.
 func (c *Core) Outputs() { c.guard(c.outputs) }
 
 func (c *Core) outputs() {
 	c.phase = outputs
-	for ; c.Cursor < c.Due; c.Cursor++ {
-		a := c.atomic(c.Cursor)
-		if c.Permit(a.Number); a.Flags&c.watch != 0 || c.Collect {
+	for ; c.ctx.Cursor < c.due; c.ctx.Cursor++ {
+		a := c.atomic(c.ctx.Cursor)
+		if c.ctx.Permit(a.Number); a.Flags&c.watch != 0 || c.ctx.Collect {
 			c.watchOutput(a)
 		}
-		a.Model.Output(c.Model())
+		a.Model.Output(c.model())
 	}
-	c.Forbid()
+	c.ctx.Forbid()
 	c.phase = idle
 }
 
 // Transitions makes the transition of every active atomic.
 func (c *Core) Transitions() {
-	c.Cursor = 0
+	c.ctx.Cursor = 0
 	c.guard(c.transitions)
 }
 
@@ -86,39 +86,39 @@ func (c *Core) transitions() {
 
 func (c *Core) dueTransitions() {
 	c.phase = transitions
-	for ; c.Cursor < c.Due; c.Cursor++ {
-		a := c.atomic(c.Cursor)
+	for ; c.ctx.Cursor < c.due; c.ctx.Cursor++ {
+		a := c.atomic(c.ctx.Cursor)
 		if c.unusual(a) || a.Fed() {
 			c.transition(a, true)
 			continue
 		}
-		c.Work.Internal++
+		c.ctx.Work.Internal++
 		a.Epoch += 2
-		a.Model.Internal(c.Model())
+		a.Model.Internal(c.model())
 		advance := a.Model.TimeAdvance()
-		a.Last, a.Next = c.Now.Time, c.Now.Time+advance
+		a.Last, a.Next = c.ctx.Now.Time, c.ctx.Now.Time+advance
 		if !(a.Next > a.Last) {
 			c.dueAtOnce(a, advance)
 		} else if a.Next <= math.MaxFloat64 {
-			c.Schedule.Schedule(a.Slot, a.Next)
+			c.schedule.Schedule(a.Slot, a.Next)
 		}
 	}
 }
 
 func (c *Core) fedTransitions() {
-	for i := c.Cursor; i < len(c.Active); i++ {
+	for i := c.ctx.Cursor; i < len(c.ctx.Active); i++ {
 		a := c.atomic(i)
-		if c.Cursor = i; a.Flags&c.watch != 0 {
+		if c.ctx.Cursor = i; a.Flags&c.watch != 0 {
 			c.transition(a, false)
 			continue
 		}
-		c.Work.External++
-		elapsed := c.Now.Time - a.Last
-		c.Keep, a.Last = false, c.Now.Time
-		a.Model.External(c.Model(), elapsed)
-		if a.Epoch++; !c.Keep {
+		c.ctx.Work.External++
+		elapsed := c.ctx.Now.Time - a.Last
+		c.ctx.Keep, a.Last = false, c.ctx.Now.Time
+		a.Model.External(c.model(), elapsed)
+		if a.Epoch++; !c.ctx.Keep {
 			advance := a.Model.TimeAdvance()
-			c.reschedule(a, a.Next, c.Now.Time+advance, advance)
+			c.reschedule(a, a.Next, c.ctx.Now.Time+advance, advance)
 		}
 	}
 	c.phase = idle
@@ -129,14 +129,14 @@ func (c *Core) fedTransitions() {
 // go only to later atomics, and straight into their bags.
 func (c *Core) pipeline() {
 	batch := c.manyDue/8 + 1
-	for due, from := c.Due, 0; from < due; from += batch {
-		c.Cursor, c.Due = from, min(from+batch, due)
+	for due, from := c.due, 0; from < due; from += batch {
+		c.ctx.Cursor, c.due = from, min(from+batch, due)
 		c.Outputs()
-		c.Cursor = from
+		c.ctx.Cursor = from
 		c.guard(c.dueTransitions)
 	}
-	c.Dispatch()
-	c.budget -= len(c.Active)
+	c.dispatch()
+	c.budget -= len(c.ctx.Active)
 	c.fedTransitions()
 }
 
@@ -147,47 +147,47 @@ func (c *Core) transition(a *graph.Atomic, due bool) {
 		return
 	}
 	listed, advance := kernel.Infinity, 0.0
-	switch ctx := c.Model(); {
+	switch ctx := c.model(); {
 	case !due:
-		c.Work.External++
-		listed, c.Keep = a.Next, false
-		if a.Model.External(ctx, c.Now.Time-a.Last); !c.Keep {
+		c.ctx.Work.External++
+		listed, c.ctx.Keep = a.Next, false
+		if a.Model.External(ctx, c.ctx.Now.Time-a.Last); !c.ctx.Keep {
 			advance = a.Model.TimeAdvance()
 		}
 	case !a.Fed():
-		c.Work.Internal++
+		c.ctx.Work.Internal++
 		a.Model.Internal(ctx)
 		advance = a.Model.TimeAdvance()
 	case a.Flags&graph.Confluent != 0:
-		c.Work.Confluent++
+		c.ctx.Work.Confluent++
 		a.Model.(core.Confluenter).Confluent(ctx)
 		advance = a.Model.TimeAdvance()
 	default:
-		c.Work.Confluent++
+		c.ctx.Work.Confluent++
 		a.Model.Internal(ctx)
 		advance = a.Model.TimeAdvance()
-		c.Keep = false
-		if a.Model.External(ctx, 0); !c.Keep {
+		c.ctx.Keep = false
+		if a.Model.External(ctx, 0); !c.ctx.Keep {
 			advance = a.Model.TimeAdvance()
 		}
 	}
-	if due || !c.Keep {
-		c.reschedule(a, listed, c.Grid.Add(c.Now.Time, advance), advance)
+	if due || !c.ctx.Keep {
+		c.reschedule(a, listed, c.ctx.Grid.Add(c.ctx.Now.Time, advance), advance)
 	}
-	if a.Last = c.Now.Time; watched {
+	if a.Last = c.ctx.Now.Time; watched {
 		c.report(a, due)
 	}
 	a.EmptyBags()
 }
 
-// reschedule makes a due at next, which comes of a time advance. Listed is its time in the Schedule.
+// reschedule makes a due at next, which comes of a time advance. Listed is its time in the schedule.
 func (c *Core) reschedule(a *graph.Atomic, listed, next, advance float64) {
-	if a.Next = next; !(next > c.Now.Time) {
+	if a.Next = next; !(next > c.ctx.Now.Time) {
 		c.dueAtOnce(a, advance)
 		next = kernel.Infinity
 	}
-	if next != listed && !c.Sweeping {
-		c.Schedule.Schedule(a.Slot, next)
+	if next != listed && !c.ctx.Windowed {
+		c.schedule.Schedule(a.Slot, next)
 	}
 }
 
@@ -196,7 +196,7 @@ func (c *Core) dueAtOnce(a *graph.Atomic, advance float64) {
 	if !(advance >= 0) {
 		panic(kernel.BadAdvance(advance))
 	}
-	if !c.Sweeping {
-		unchecked.Push(&c.Soon, a.Number)
+	if !c.ctx.Windowed {
+		unchecked.Push(&c.soon, a.Number)
 	}
 }

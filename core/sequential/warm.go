@@ -10,7 +10,7 @@ import (
 )
 
 // A large model's time goes in cache misses, which a transition takes one after
-// another: record, model, the model's slices. But the schedule and the lanes tell
+// another: graph.Atomic, model, the model's slices. But the schedule and the lanes tell
 // who is next. So this file reads the memory of a batch of atomics a little before
 // it is needed, one level of pointers in each pass, and the misses overlap.
 
@@ -22,32 +22,32 @@ const (
 )
 
 type warmer struct {
-	calendar *fel.Calendar // nil under another scheduler
-	again    float64       // when to look further into it
-	slots    []int32
-	atomics  [warmBatch]*graph.Atomic
-	sum      byte // of what was read, so that the reads are not optimised away
+	buckets *fel.Buckets // nil under another scheduler
+	again   float64      // when to look further into it
+	slots   []int32
+	atomics [warmBatch]*graph.Atomic
+	sum     byte // of what was read, so that the reads are not optimised away
 }
 
 // warmDue reads the atomics of this step if they are many, and otherwise those of
 // the next few steps. Memory that is read too early is evicted again.
 func (c *Core) warmDue() {
-	w, atomics := c.warmer, c.Active
+	w, atomics := c.warmer, c.ctx.Active
 	if len(atomics) < warmBatch/4 {
-		if w.calendar == nil || c.Now.Time < w.again {
+		if w.buckets == nil || c.ctx.Now.Time < w.again {
 			return
 		}
-		w.again, w.slots = w.calendar.Peek(w.slots[:0], warmBatch/2)
+		w.again, w.slots = w.buckets.Peek(w.slots[:0], warmBatch/2)
 		for i, slot := range w.slots {
-			w.slots[i] = c.Members[slot]
+			w.slots[i] = c.members[slot]
 		}
 		atomics = w.slots
 	}
 	for batch := range slices.Chunk(atomics, warmBatch) {
 		for i, atomic := range batch {
-			w.atomics[i] = &c.Atomics[atomic]
+			w.atomics[i] = &c.atomics[atomic]
 		}
-		w.warm(w.atomics[:len(batch)], c.Graph.Shapes, false)
+		w.warm(w.atomics[:len(batch)], c.graph.Shapes, false)
 	}
 }
 
@@ -56,10 +56,10 @@ func (c *Core) warmMail(lane *kernel.Lane) {
 	w := c.warmer
 	for mail := lane.Unwarmed(warmBatch); len(mail) > 0; mail = lane.Unwarmed(warmBatch) {
 		for i := range mail {
-			w.atomics[i] = &c.Atomics[c.Graph.Receivers[mail[i].To]]
-			w.sum += *(*byte)(unsafe.Pointer(&c.Inlets[mail[i].To]))
+			w.atomics[i] = &c.atomics[c.graph.Receivers[mail[i].To]]
+			w.sum += *(*byte)(unsafe.Pointer(&c.ctx.Inlets[mail[i].To]))
 		}
-		w.warm(w.atomics[:len(mail)], c.Graph.Shapes, true)
+		w.warm(w.atomics[:len(mail)], c.graph.Shapes, true)
 	}
 }
 

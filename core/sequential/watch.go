@@ -15,14 +15,14 @@ const watched = graph.Promising | graph.Traced | graph.Failed
 // unusual reports whether an atomic is watched for more than its promise.
 func (c *Core) unusual(a *graph.Atomic) bool { return a.Flags&c.watch&^graph.Promising != 0 }
 
-func (c *Core) nearStepLimit() bool { return c.Graph.NearStepLimit(c.Now.Step) }
+func (c *Core) nearStepLimit() bool { return c.graph.NearStepLimit(c.ctx.Now.Step) }
 
 // guard calls f until it returns. A panic in between fails the running atomic,
 // and f goes on from the next. The fault counts only if its stamp commits, and so
 // no protocol needs to treat it specially.
 func (c *Core) guard(f func()) {
 	for !c.try(f) {
-		c.Cursor++
+		c.ctx.Cursor++
 	}
 }
 
@@ -32,7 +32,7 @@ func (c *Core) try(f func()) (done bool) {
 			return // a panic outside a model is not the model's fault
 		}
 		if value := recover(); value != nil {
-			c.fail(&c.Atomics[c.Current()], value)
+			c.fail(&c.atomics[c.ctx.Current()], value)
 		}
 	}()
 	f()
@@ -47,13 +47,13 @@ func (c *Core) fail(a *graph.Atomic, value any) {
 	c.budget = 0
 	switch {
 	case value == endless{}:
-		c.Note(kernel.Note{Kind: kernel.Endless})
+		c.ctx.Note(kernel.Note{Kind: kernel.Endless})
 	case c.phase == outputs:
-		c.Note(kernel.Note{Kind: kernel.OutputFault, Err: kernel.Recovered(value)})
+		c.ctx.Note(kernel.Note{Kind: kernel.OutputFault, Err: kernel.Recovered(value)})
 	default:
-		c.Note(kernel.Note{Kind: kernel.TransitionFault, Err: kernel.Recovered(value)})
-		if n := len(c.Soon); n > 0 && c.Soon[n-1] == a.Number {
-			c.Soon = slices.Delete(c.Soon, n-1, n)
+		c.ctx.Note(kernel.Note{Kind: kernel.TransitionFault, Err: kernel.Recovered(value)})
+		if n := len(c.soon); n > 0 && c.soon[n-1] == a.Number {
+			c.soon = slices.Delete(c.soon, n-1, n)
 		}
 		c.silence(a)
 	}
@@ -63,7 +63,7 @@ func (c *Core) fail(a *graph.Atomic, value any) {
 func (c *Core) silence(a *graph.Atomic) {
 	a.EmptyBags()
 	a.Next = kernel.Infinity
-	c.Schedule.Schedule(a.Slot, kernel.Infinity)
+	c.schedule.Schedule(a.Slot, kernel.Infinity)
 	if c.scribe != nil {
 		c.scribe.Forget(a.Number)
 	}
@@ -71,13 +71,13 @@ func (c *Core) silence(a *graph.Atomic) {
 
 func (c *Core) watchOutput(a *graph.Atomic) {
 	switch {
-	case c.Now.Step >= c.Graph.MaxSteps:
+	case c.ctx.Now.Step >= c.graph.MaxSteps:
 		panic(endless{})
-	case c.Now.Time < a.Quiet:
+	case c.ctx.Now.Time < a.Quiet:
 		// Refused before it is sent, the message cannot reach a node that relied on the promise.
-		c.Watch(a.Number, kernel.TooSoon)
-	case a.Flags&graph.Traced != 0 || c.Collect:
-		c.Watch(a.Number, "")
+		c.ctx.Watch(a.Number, kernel.TooSoon)
+	case a.Flags&graph.Traced != 0 || c.ctx.Collect:
+		c.ctx.Watch(a.Number, "")
 	}
 }
 
@@ -88,7 +88,7 @@ func (c *Core) watchTransition(a *graph.Atomic, due bool) bool {
 		return false
 	}
 	if a.Flags&graph.Promising != 0 && !due {
-		a.Promise(c.Now.Time)
+		a.Promise(c.ctx.Now.Time)
 	}
 	return true
 }
@@ -96,9 +96,9 @@ func (c *Core) watchTransition(a *graph.Atomic, due bool) bool {
 // report notes the transition that a has just made.
 func (c *Core) report(a *graph.Atomic, due bool) {
 	if c.nearStepLimit() {
-		c.Note(kernel.Note{Kind: kernel.Restless})
+		c.ctx.Note(kernel.Note{Kind: kernel.Restless})
 	}
 	if a.Flags&graph.Traced != 0 {
-		c.Note(c.scribe.Note(a, c.Now, due))
+		c.ctx.Note(c.scribe.Note(a, c.ctx.Now, due))
 	}
 }

@@ -34,13 +34,21 @@ func New(g *graph.Graph, workers int) *Core {
 func (c *Core) Run(limit kernel.Stamp, budget, _ int) (used int) {
 	for next := c.Next(); next.Before(limit) && used < budget; next = c.Next() {
 		c.Begin(next)
-		c.perform(&c.outputs, c.Due)
-		c.Dispatch()
+		_, due := c.Active()
+		c.perform(&c.outputs, due)
 		c.Deliver()
-		c.perform(&c.transitions, len(c.Active))
-		used += 1 + len(c.Active)
+		active, _ := c.Active()
+		c.perform(&c.transitions, len(active))
+		used += 1 + len(active)
 	}
 	return used
+}
+
+// Progress returns what the run's own goroutine has done.
+func (c *Core) Progress() kernel.Progress {
+	p := c.Core.Progress()
+	p.Work.Add(c.workers[0].work)
+	return p
 }
 
 const (
@@ -67,7 +75,7 @@ func (c *Core) perform(p *phase, n int) {
 	switch {
 	case n < 2 || len(c.workers) < 2:
 		p.run(&c.Core)
-	case p.cost > worthMoving && p.cost*time.Duration(n) > worthWaking || c.Graph.Eager:
+	case p.cost > worthMoving && p.cost*time.Duration(n) > worthWaking || c.Graph().Eager:
 		p.cost = (p.cost + c.share(&c.Core, p.run, n)/time.Duration(n)) / 2
 	case p.untimed >= n:
 		p.untimed -= n

@@ -10,7 +10,6 @@ import (
 
 	"github.com/dxex-sim/dxex/core/sequential"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/sim/fel"
 	"github.com/dxex-sim/dxex/internal/sim/stats"
 )
 
@@ -21,8 +20,7 @@ const partsEach = 16
 // A team runs one phase at a time. Its first worker is the run's own goroutine.
 //
 // During a phase each atomic belongs to the worker that has claimed its part, and
-// the parent core is only read. Workers fill no bag and touch no schedule: they keep
-// what they would do for the parent to gather, in an order that does not matter.
+// the parent core is only read.
 type team struct {
 	workers []*worker
 	pool    *ants.Pool // nil while no run is under way
@@ -31,31 +29,17 @@ type team struct {
 }
 
 type worker struct {
-	*sequential.Core
-	moves    moves
+	*sequential.Fork
+	work     kernel.Work
 	busy     time.Duration // in all
 	took     time.Duration // in the last phase
 	returned bool
 	_        [64]byte
 }
 
-// moves is a list that only remembers what it is told to schedule.
-type moves struct {
-	fel.List
-	told []move
-}
-
-type move struct {
-	slot int32
-	at   float64
-}
-
-func (m *moves) Schedule(slot int32, at float64) { m.told = append(m.told, move{slot, at}) }
-
 func (t *team) hire(parent *sequential.Core, workers int) {
 	for range workers {
-		w := new(worker)
-		w.Core, t.workers = parent.Fork(&w.moves), append(t.workers, w)
+		t.workers = append(t.workers, &worker{Fork: parent.Fork()})
 	}
 }
 
@@ -70,8 +54,7 @@ func (t *team) share(parent *sequential.Core, run func(*sequential.Core), n int)
 		began := time.Now()
 		w.returned = false
 		for from := int(t.claimed.Add(int64(size))) - size; from < n; from = int(t.claimed.Add(int64(size))) - size {
-			w.Borrow(parent, from, min(from+size, n))
-			run(w.Core)
+			w.Perform(run, parent, from, min(from+size, n))
 		}
 		w.took, w.returned = time.Since(began), true
 	}
@@ -90,8 +73,6 @@ func (t *team) share(parent *sequential.Core, run func(*sequential.Core), n int)
 		w.report(parent)
 		spent += w.took
 	}
-	parent.Work.Add(workers[0].Work)
-	workers[0].Work = kernel.Work{}
 	return spent
 }
 
@@ -100,19 +81,14 @@ func (w *worker) report(parent *sequential.Core) {
 	if !w.returned {
 		panic(kernel.Misuse("a model ended the goroutine of its worker"))
 	}
-	for _, m := range w.moves.told {
-		parent.Schedule.Schedule(m.slot, m.at)
-	}
-	parent.Outbox, parent.Soon, parent.Notes = append(parent.Outbox, w.Outbox...), append(parent.Soon, w.Soon...), append(parent.Notes, w.Notes...)
-	clear(w.Notes)
-	w.moves.told, w.Outbox, w.Soon, w.Notes = w.moves.told[:0], w.Outbox[:0], w.Soon[:0], w.Notes[:0]
+	w.work.Add(parent.Gather(w.Fork))
 	w.busy += w.took
 }
 
 // Helpers returns what each worker but the first has done. The core's own counts leave that out.
 func (t *team) Helpers() (counts []stats.Counts) {
 	for _, w := range t.workers[1:] {
-		counts = append(counts, stats.Counts{Work: w.Work, Busy: w.busy})
+		counts = append(counts, stats.Counts{Work: w.work, Busy: w.busy})
 	}
 	return counts
 }

@@ -18,7 +18,7 @@ func (e *Engine) Inject(port *kernel.Port, at float64, message any) {
 	in := kernel.Input{Entry: g.Entries[port], At: kernel.Stamp{Time: at}, Serial: e.serial, Message: message}
 	if deepest := g.Deepest; at == g.Time && e.begun {
 		if e.solo != nil {
-			deepest = e.solo.core.Base().Deepest
+			deepest = e.solo.core.Progress().Deepest
 		}
 		in.At = kernel.Later(in.At, deepest).Succ()
 	}

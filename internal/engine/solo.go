@@ -17,7 +17,8 @@ import (
 
 // A soloCore simulates a whole model on one clock. See sequential.Core for the methods.
 type soloCore interface {
-	Base() *kernel.Context
+	Progress() kernel.Progress
+	TakeNotes() []kernel.Note
 	Next() kernel.Stamp
 	Run(limit kernel.Stamp, budget, stride int) int
 	Reached() float64
@@ -39,9 +40,7 @@ func (e *Engine) Start(protocol Protocol) []kernel.Note {
 	if protocol != Hierarchical {
 		return sequential.Start(e.Graph)
 	}
-	c := e.alone(protocol).core.Base()
-	defer func() { c.Notes = nil }()
-	return c.Notes
+	return e.alone(protocol).core.TakeNotes()
 }
 
 // alone returns the solo, which it makes if there is none.
@@ -84,8 +83,8 @@ func (e *Engine) Settle() error {
 		}
 	}
 	c := s.core.(*sequential.Core)
-	g.Pending, g.Deepest, e.solo = c.Cut(nil), c.Deepest, nil
-	e.Board.Nodes[0].Close(stats.Counts{Work: c.Work, Busy: s.busy})
+	g.Pending, g.Deepest, e.solo = c.Cut(nil), c.Progress().Deepest, nil
+	e.Board.Nodes[0].Close(stats.Counts{Work: c.Progress().Work, Busy: s.busy})
 	return nil
 }
 
@@ -114,15 +113,15 @@ func (s *solo) runner(ctx context.Context, watcher stats.Watcher) runner {
 func (s *solo) next() kernel.Stamp { return kernel.Earlier(s.core.Next(), s.nextInput()) }
 
 func (s *solo) exactNext() kernel.Stamp {
-	if c, ok := s.core.(interface{ StopSweeps() }); ok {
-		c.StopSweeps()
+	if c, ok := s.core.(interface{ StopWindows() }); ok {
+		c.StopWindows()
 	}
 	return s.next()
 }
 
 // run makes the steps before limit, unless it is told to stop at an earlier cut.
 func (s *solo) run(ctx context.Context, limit kernel.Stamp, watcher stats.Watcher) (cut float64, early bool, err error) {
-	c, base := s.core, s.core.Base()
+	c := s.core
 	for last, stop := time.Now(), false; s.next().Before(limit); {
 		if reached := max(c.Reached(), s.Graph.Time); (ctx.Err() != nil || stop) && kernel.After(reached).Before(limit) {
 			cut, limit, early = reached, kernel.After(reached), true
@@ -137,9 +136,9 @@ func (s *solo) run(ctx context.Context, limit kernel.Stamp, watcher stats.Watche
 			continue
 		}
 		used := c.Run(kernel.Earlier(limit, s.nextInput()), s.quantum.Size(), s.quantum.Stride(s.Budget, s.Graph.Traced))
-		err := s.Journal.Commit(base.Notes)
-		clear(base.Notes)
-		base.Notes = base.Notes[:0]
+		notes := c.TakeNotes()
+		err := s.Journal.Commit(notes)
+		clear(notes)
 
 		now := time.Now()
 		s.quantum.Took(used, now.Sub(last))
@@ -148,7 +147,7 @@ func (s *solo) run(ctx context.Context, limit kernel.Stamp, watcher stats.Watche
 		if err != nil {
 			return 0, false, err
 		}
-		s.Board.Advance(base.Now.Time)
+		s.Board.Advance(c.Progress().Now.Time)
 		stop = watcher != nil && watcher(0, counts.Busy, counts)
 	}
 	return cut, early, nil
@@ -162,7 +161,7 @@ func (s *solo) show() stats.Counts {
 			s.Board.Nodes[1+i].Show(counts)
 		}
 	}
-	counts := stats.Counts{Work: s.core.Base().Work, Busy: s.busy}
+	counts := stats.Counts{Work: s.core.Progress().Work, Busy: s.busy}
 	s.Board.Nodes[0].Show(counts)
 	return counts
 }

@@ -12,7 +12,7 @@ type Context struct {
 	sender   int32 // the key of the outlets that may send at all
 	Keep     bool  // KeepSchedule has been called
 	Collect  bool  // every message goes to the Outbox, so that it can be taken back
-	Sweeping bool  // time does not move in order, so the lanes cannot be used
+	Windowed bool  // time does not move in order, so the lanes cannot be used
 	Node     uint16
 	serial   uint32
 	Now      Stamp
@@ -55,8 +55,21 @@ type Context struct {
 // Everyone is the destination of a message for all of a port's.
 const Everyone = -1
 
-// Base returns the context that a core embeds.
-func (c *Context) Base() *Context { return c }
+// Progress is what a core has done.
+type Progress struct {
+	Now, Deepest Stamp // as in a Context
+	Work         Work
+}
+
+// Progress returns what has been done in this context.
+func (c *Context) Progress() Progress { return Progress{c.Now, c.Deepest, c.Work} }
+
+// TakeNotes returns the notes since its last call. They are valid until the next is added.
+func (c *Context) TakeNotes() []Note {
+	notes := c.Notes
+	c.Notes = notes[:0]
+	return notes
+}
 
 // Current returns the number of the atomic that is running.
 func (c *Context) Current() int32 { return c.Active[c.Cursor] }
@@ -98,7 +111,7 @@ func (c *Context) post(o *Outlet, r *Route, rank int32) *Envelope {
 	switch {
 	case r.Node != c.Node && !c.Collect:
 		e = extend(&c.Remote)
-	case int(r.Lane) < len(c.Lanes) && !c.Collect && !c.Sweeping && at.Step == 0 && at != Never:
+	case int(r.Lane) < len(c.Lanes) && !c.Collect && !c.Windowed && at.Step == 0 && at != Never:
 		e, c.Mail = c.Lanes[r.Lane].Add(), Earlier(c.Mail, at)
 	default:
 		e = extend(&c.Outbox)

@@ -6,7 +6,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/kernel/unchecked"
 )
 
-// Header is the part of an atomic's record that delivering a message touches.
+// Header is the part of a graph.Atomic that delivering a message touches.
 type Header struct {
 	Next float64 // when the atomic is due; equal to the current time only if due in this step
 	// Epoch is odd from the atomic's first input of a step until its transition. A
@@ -56,7 +56,7 @@ func (in *Inlet) Bind(owner *Header, kind *Kind) {
 	in.data, in.epoch = kind.first(in), ^uint64(0)
 }
 
-// Move follows the inlet's atomic to a new record, between steps.
+// Move follows the inlet's atomic to a new place, between steps.
 func (in *Inlet) Move(owner *Header) { in.owner = owner }
 
 // Filled reports whether the bag holds messages.

@@ -63,7 +63,7 @@ func SendTo[T any](c *Context, o *Outlet, destination int, v T) {
 			var e *Envelope
 			if !c.has(to) {
 				e = spare(&c.Remote)
-			} else if c.Sweeping {
+			} else if c.Windowed {
 				e = spare(&c.Outbox)
 			} else if lane := unchecked.At(c.Lanes, int(t.Lane)); lane.inUse() {
 				e = lane.push()

@@ -13,8 +13,8 @@ import (
 )
 
 var lists = map[string]func(n int) List{
-	"calendar": func(n int) List { return NewCalendar(n) },
-	"heap":     func(n int) List { return NewHeap(n) },
+	"buckets": func(n int) List { return NewBuckets(n) },
+	"heap":    func(n int) List { return NewHeap(n) },
 }
 
 // Distributions of the time advance.
@@ -54,8 +54,8 @@ func TestListsAgreeWithAPlainArray(t *testing.T) {
 				default:
 					schedule(id, now+advance(r))
 				}
-				if calendar, ok := list.(*Calendar); ok {
-					_, soon := calendar.Peek(nil, 4)
+				if buckets, ok := list.(*Buckets); ok {
+					_, soon := buckets.Peek(nil, 4)
 					require.False(t, slices.ContainsFunc(soon, func(id int32) bool { return times[id] == infinity }))
 				}
 
@@ -107,11 +107,11 @@ func filled(newList func(int) List, n int, advance func(*rand.Rand) float64) (Li
 	return list, advances
 }
 
-func TestCalendarTunesItself(t *testing.T) {
+func TestBucketsTunesItself(t *testing.T) {
 	for _, unit := range []float64{1e-9, 1, 1e9} {
-		list, advances := filled(lists["calendar"], 1000, func(r *rand.Rand) float64 { return unit * r.ExpFloat64() })
+		list, advances := filled(lists["buckets"], 1000, func(r *rand.Rand) float64 { return unit * r.ExpFloat64() })
 		hold(list, make([]int32, 1000), advances, 20_000)
-		assert.Less(t, len(list.(*Calendar).heap.entries), 50, "unit %v", unit)
+		assert.Less(t, len(list.(*Buckets).heap.entries), 50, "unit %v", unit)
 	}
 }
 

@@ -15,7 +15,7 @@ const (
 	gapSamples = 33
 )
 
-// A tuner keeps what a Calendar needs to judge and choose its shape.
+// A tuner keeps what a bucket queue needs to judge and choose its shape.
 type tuner struct {
 	hits, misses int // since the last judgement
 	sorted       int
@@ -28,39 +28,39 @@ type tuner struct {
 // miss counts a slow operation. Once there have been enough to pay for a new
 // shape, and they are not rare, it starts sampling for one. It waits twice as long
 // after each that does not help.
-func (c *Calendar) miss() {
-	c.misses++
-	if c.sampling || c.misses < (c.size()/4+16)<<c.failures {
+func (q *Buckets) miss() {
+	q.misses++
+	if q.sampling || q.misses < (q.size()/4+16)<<q.failures {
 		return
 	}
-	if c.sampling = c.misses > c.hits/32; !c.sampling {
-		c.hits, c.misses, c.failures = 0, 0, 0
+	if q.sampling = q.misses > q.hits/32; !q.sampling {
+		q.hits, q.misses, q.failures = 0, 0, 0
 	}
 }
 
-func (c *Calendar) size() int { return c.used + len(c.heap.entries) + len(c.heads)/16 }
+func (q *Buckets) size() int { return q.used + len(q.heap.entries) + len(q.heads)/16 }
 
-func (c *Calendar) sample(at float64) {
-	c.times = append(c.times, at)
+func (q *Buckets) sample(at float64) {
+	q.times = append(q.times, at)
 	// With very many events at each time, a few gaps are all that can be waited for.
-	if n := len(c.times); n > gapSamples || n > 3 && c.misses > 4*c.size()<<c.failures {
-		c.reshape(at)
-		c.tuner = tuner{failures: min(c.failures+1, 8), times: c.times[:0]}
+	if n := len(q.times); n > gapSamples || n > 3 && q.misses > 4*q.size()<<q.failures {
+		q.reshape(at)
+		q.tuner = tuner{failures: min(q.failures+1, 8), times: q.times[:0]}
 	}
 }
 
 // reshape makes a bucket about as wide as the usual gap between distinct times,
 // and the year long enough for nearly all that is scheduled.
-func (c *Calendar) reshape(now float64) {
-	gaps := c.times[:len(c.times)-1]
+func (q *Buckets) reshape(now float64) {
+	gaps := q.times[:len(q.times)-1]
 	for i := range gaps {
-		gaps[i] = math.Abs(c.times[i+1] - c.times[i])
+		gaps[i] = math.Abs(q.times[i+1] - q.times[i])
 	}
 	slices.Sort(gaps)
 
-	all := append(make([]entry, 0, len(c.place)), c.heap.entries...)
-	for _, head := range c.heads {
-		for p := c.page(head); p.at != infinity; p = c.page(p.next) {
+	all := append(make([]entry, 0, len(q.place)), q.heap.entries...)
+	for _, head := range q.heads {
+		for p := q.page(head); p.at != infinity; p = q.page(p.next) {
 			for _, id := range p.ids[:p.count] {
 				all = append(all, entry{p.at, id})
 			}
@@ -72,16 +72,16 @@ func (c *Calendar) reshape(now float64) {
 	}
 	// Narrow buckets are quickest to fill, as long as the year is still long enough.
 	gap := min(max(gaps[len(gaps)/10], 2*(latest-now)/float64(mostBuckets(len(all)))), gaps[len(gaps)/3])
-	c.fit(gap, now, latest, len(all))
+	q.fit(gap, now, latest, len(all))
 	for _, e := range all {
-		c.Schedule(e.id, e.at)
+		q.Schedule(e.id, e.at)
 	}
 }
 
-// Expect shapes an empty calendar for n times, of which it is shown some. That
+// Expect shapes an empty queue for n times, of which it is shown some. That
 // saves putting them all in the heap first.
-func (c *Calendar) Expect(sample []float64, n int) {
-	if slices.Sort(sample); len(sample) < 16 || c.used+len(c.heap.entries) > 0 {
+func (q *Buckets) Expect(sample []float64, n int) {
+	if slices.Sort(sample); len(sample) < 16 || q.used+len(q.heap.entries) > 0 {
 		return
 	}
 	first, last := sample[0], sample[len(sample)-1]
@@ -94,31 +94,31 @@ func (c *Calendar) Expect(sample []float64, n int) {
 		gap = max(gap, grid)
 	}
 	if gap > 0 && gap < infinity {
-		c.fit(gap, first, last, n)
+		q.fit(gap, first, last, n)
 	}
 }
 
-// fit empties the calendar, and shapes it for n times from now to latest with a usual gap.
-func (c *Calendar) fit(gap, now, latest float64, n int) {
+// fit empties the queue, and shapes it for n times from now to latest with a usual gap.
+func (q *Buckets) fit(gap, now, latest float64, n int) {
 	_, exponent := math.Frexp(gap)
 	scale := math.Ldexp(1, min(max(1-exponent, -1000), 1000))
-	c.shape(scale, 1<<bits.Len(uint(max(min(2*(latest-now)*scale, float64(mostBuckets(n))), 63))), now)
+	q.shape(scale, 1<<bits.Len(uint(max(min(2*(latest-now)*scale, float64(mostBuckets(n))), 63))), now)
 }
 
 // mostBuckets is generous until the buckets would outgrow the cache.
 func mostBuckets(n int) int { return max(4096, min(32*n, 1<<16), 4*n) }
 
-// shape empties the calendar.
-func (c *Calendar) shape(scale float64, buckets int, now float64) {
-	c.heads, c.occupied = cleared(c.heads, buckets), cleared(c.occupied, buckets/64)
-	c.scale, c.mask, c.first, c.peeked = scale, buckets-1, 0, 0
-	c.pages, c.free, c.used = c.pages[:1], 0, 0
-	clear(c.place)
+// shape empties the queue.
+func (q *Buckets) shape(scale float64, buckets int, now float64) {
+	q.heads, q.occupied = cleared(q.heads, buckets), cleared(q.occupied, buckets/64)
+	q.scale, q.mask, q.first, q.peeked = scale, buckets-1, 0, 0
+	q.pages, q.free, q.used = q.pages[:1], 0, 0
+	clear(q.place)
 	if now*scale < maxTick {
-		c.first = c.tick(now)
+		q.first = q.tick(now)
 	}
-	c.heap.entries = c.heap.entries[:0]
-	clear(c.heap.place)
+	q.heap.entries = q.heap.entries[:0]
+	clear(q.heap.place)
 }
 
 func cleared[T any](s []T, n int) []T {

@@ -37,6 +37,14 @@ type Atomic struct {
 	Shape uint16
 }
 
+// DueAfter returns the stamp at which the atomic is due, if its last transition was at a stamp.
+func (a *Atomic) DueAfter(last kernel.Stamp) kernel.Stamp {
+	if a.Next == last.Time {
+		return last.Succ()
+	}
+	return kernel.Stamp{Time: a.Next}
+}
+
 // Lookahead returns what the atomic promises now: 0 if it makes no promise, or one
 // that cannot be read. If that is a fault, it shows at the atomic's next input.
 func (a *Atomic) Lookahead() (lookahead float64) {

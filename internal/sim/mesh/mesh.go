@@ -29,8 +29,8 @@ type Core interface {
 	Turn() Status
 	// Counts returns what the core has done.
 	Counts() stats.Counts
-	// Base returns the core's context.
-	Base() *kernel.Context
+	// Progress returns how far the core has come.
+	Progress() kernel.Progress
 	// Reached returns the earliest time at which the core can still be cut.
 	Reached() float64
 	// Cut appends the messages in flight to pending, once every node is Done.
@@ -130,7 +130,7 @@ func (c *Mesh) Finish(cores []Core, cut bool) {
 	c.graph.Pending = nil
 	for i, core := range cores {
 		if cut {
-			c.graph.Pending, c.graph.Deepest = core.Cut(c.graph.Pending), kernel.Later(c.graph.Deepest, core.Base().Deepest)
+			c.graph.Pending, c.graph.Deepest = core.Cut(c.graph.Pending), kernel.Later(c.graph.Deepest, core.Progress().Deepest)
 		}
 		for route, count := range c.Nodes[i].stragglers {
 			stats.Count(&c.board.Stragglers, route, count)

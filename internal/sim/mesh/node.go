@@ -35,7 +35,7 @@ const (
 )
 
 // A Node is one core's end of the mesh. A turn calls Receive, Send, Promise,
-// Record, Agree and EndTurn, in that order.
+// Report, Agree and EndTurn, in that order.
 type Node struct {
 	_ [64]byte
 	// Safe is the node's earliest input time (EIT): every message and anti-message
@@ -203,16 +203,16 @@ func (n *Node) Promise(ordinary, promising kernel.Stamp, worked bool) {
 	}
 }
 
-// Record takes notes that no rollback can undo. They are in order of stamp, and
+// Report takes notes that no rollback can undo. They are in order of stamp, and
 // follow those of the last call.
-func (n *Node) Record(notes []kernel.Note) {
+func (n *Node) Report(notes []kernel.Note) {
 	n.notes = append(n.notes, notes...)
 	n.throttle.produced += noteBytes(notes)
 }
 
 // Agree does the node's part in finding the GVT, and reports whether a round has
 // ended. Pending is the earliest stamp that the node has yet to deal with. After
-// a round, all notes before the GVT must be recorded in the same turn.
+// a round, all notes before the GVT must be reported in the same turn.
 func (n *Node) Agree(pending kernel.Stamp) bool {
 	n.announce(n.member.Poll(pending))
 	value, rounds := n.member.GVT()

@@ -30,7 +30,7 @@ func (r *trial) withEngine(label string, runUntil func(e *engine.Engine, until f
 	settings := graph.Settings{
 		Seed: r.seed, MaxSteps: 1000, Grid: kernel.NewGrid(r.resolution), Observed: true,
 		Traced: r.rand.IntN(4) == 0, Eager: r.rand.IntN(4) > 0, RiskFree: r.rand.IntN(4) == 0,
-		NewScheduler: func(n int) fel.List { return fel.NewCalendar(n) },
+		NewScheduler: func(n int) fel.List { return fel.NewBuckets(n) },
 	}
 	g, err := flatten.Model(m.top, settings)
 	require.NoError(r.t, err)

@@ -10,12 +10,12 @@ import (
 )
 
 // If every route between a node's atomics has a delay, none of them can affect
-// another within a window as long as the least. A sweep runs them one after another,
-// each through the whole window. It needs no event list, and reads memory in
+// another within a window as long as the least. So they run one after another,
+// each through the whole window. That needs no event list, and reads memory in
 // order, which on a large model is several times faster. What the atomics show is
 // then put back in the order of time.
 
-type sweeper struct {
+type windows struct {
 	policy
 	through float64 // everything before this time has happened
 
@@ -32,7 +32,7 @@ type sweeper struct {
 	boxed  bool              // some of queue is
 }
 
-// An arrival stands for a message in a sweep. For a Plain one it has all that is
+// An arrival stands for a message in a window. For a Plain one it has all that is
 // needed, which saves a cache miss on the envelope.
 type arrival struct {
 	time    float64
@@ -41,83 +41,83 @@ type arrival struct {
 	message int32 // its index in mail
 }
 
-// startSweeps moves all messages to the Outbox. The Schedule is left to go stale.
-func (c *Core) startSweeps(from float64) {
-	s, g := &c.sweeper, c.Graph
+// startWindows moves all messages to the Outbox. The schedule is left to go stale.
+func (c *Core) startWindows(from float64) {
+	s, g := &c.windows, c.graph
 	if s.ends == nil {
-		s.ends, s.inlets = make([]int32, len(c.Members)), c.Local
-		for inlet := int(c.Local); inlet < len(g.Inlets); inlet++ {
-			if g.InletNode[inlet] == c.Node {
+		s.ends, s.inlets = make([]int32, len(c.members)), c.ctx.Local
+		for inlet := int(c.ctx.Local); inlet < len(g.Inlets); inlet++ {
+			if g.InletNode[inlet] == c.ctx.Node {
 				s.slotOf = append(s.slotOf, make([]int32, inlet-int(s.inlets)+1-len(s.slotOf))...)
-				s.slotOf[len(s.slotOf)-1] = c.Atomics[g.Receivers[inlet]].Slot
+				s.slotOf[len(s.slotOf)-1] = c.atomics[g.Receivers[inlet]].Slot
 			}
 		}
 	}
-	c.Outbox = c.takeMail(c.Outbox)
-	c.Sweeping, s.through = true, from
+	c.ctx.Outbox = c.takeMail(c.ctx.Outbox)
+	c.ctx.Windowed, s.through = true, from
 }
 
-// StopSweeps goes back to making one step at a time, if the core has been sweeping.
-func (c *Core) StopSweeps() {
-	if !c.Sweeping {
+// StopWindows goes back to making one step at a time, if the core has been running windows.
+func (c *Core) StopWindows() {
+	if !c.ctx.Windowed {
 		return
 	}
-	c.Sweeping = false
+	c.ctx.Windowed = false
 	c.scheduleAll()
-	for i := range c.Outbox {
-		c.Hold(&c.Outbox[i])
+	for i := range c.ctx.Outbox {
+		c.Hold(&c.ctx.Outbox[i])
 	}
-	c.Outbox = c.Outbox[:0]
-	c.sweeper.restart(c.sweeper.through, c.Work.Transitions())
+	c.ctx.Outbox = c.ctx.Outbox[:0]
+	c.windows.restart(c.windows.through, c.ctx.Work.Transitions())
 }
 
-// sweep makes every step before a time that is within the least delay, unless they
+// runWindow makes every step before a time that is within the least delay, unless they
 // turn out to be far more than stride.
 //
 // It then gives up, and leaves some atomics ahead of the others. That does no harm,
 // since nothing can reach them before the window's end.
-func (c *Core) sweep(end float64, stride int) {
-	s, before := &c.sweeper, c.Work.Transitions()
-	from, noted := s.through, len(c.Notes)
-	s.through, s.slot, s.stopAt = end, 0, c.Work.Internal+4*int64(stride)
+func (c *Core) runWindow(end float64, stride int) {
+	s, before := &c.windows, c.ctx.Work.Transitions()
+	from, noted := s.through, len(c.ctx.Notes)
+	s.through, s.slot, s.stopAt = end, 0, c.ctx.Work.Internal+4*int64(stride)
 	c.sortMail()
 	s.done = len(s.queue)
-	c.guard(c.sweepAtomics)
-	s.early, c.Notes = append(s.early, c.Notes[noted:]...), c.Notes[:noted]
+	c.guard(c.runEach)
+	s.early, c.ctx.Notes = append(s.early, c.ctx.Notes[noted:]...), c.ctx.Notes[:noted]
 	for i := 0; s.boxed && i < s.done; i++ {
 		c.Release(s.mail[s.queue[i].message:][:1])
 	}
 	for _, a := range s.queue[s.done:] {
-		c.Outbox = append(c.Outbox, s.mail[a.message])
+		c.ctx.Outbox = append(c.ctx.Outbox, s.mail[a.message])
 	}
 
-	made := int(c.Work.Transitions() - before)
-	c.Now, c.budget = kernel.Stamp{Time: from}, c.budget-1-made
-	if c.Work.Internal >= s.stopAt {
+	made := int(c.ctx.Work.Transitions() - before)
+	c.ctx.Now, c.budget = kernel.Stamp{Time: from}, c.budget-1-made
+	if c.ctx.Work.Internal >= s.stopAt {
 		s.through, s.spell = from, 0
-		c.StopSweeps()
+		c.StopWindows()
 	} else if !s.paid(end-from, made, len(s.mail)-len(s.queue)) {
-		c.StopSweeps()
+		c.StopWindows()
 	}
 }
 
-// releaseNotes adds to Notes, in order, what sweeps have noted before the next step.
+// releaseNotes adds to Notes, in order, what windows have noted before the next step.
 func (c *Core) releaseNotes() {
-	s, next := &c.sweeper, c.Next()
+	s, next := &c.windows, c.Next()
 	s.early = slices.DeleteFunc(s.early, func(n kernel.Note) bool {
 		if n.At.Before(next) {
-			c.Notes = append(c.Notes, n)
+			c.ctx.Notes = append(c.ctx.Notes, n)
 		}
 		return n.At.Before(next)
 	})
-	kernel.SortNotes(c.Notes)
+	kernel.SortNotes(c.ctx.Notes)
 }
 
 // sortMail groups the messages that arrive in the window by receiver: a counting sort.
 func (c *Core) sortMail() {
-	s := &c.sweeper
-	if s.mail, c.Outbox = c.Outbox, s.mail[:0]; c.Sift != nil {
-		s.mail = c.Sift(s.mail)
+	s := &c.windows
+	if s.mail, c.ctx.Outbox = c.ctx.Outbox, s.mail[:0]; c.sift != nil {
+		s.mail = c.sift(s.mail)
 	}
 	mail, ends := s.mail, s.ends
 	slots := slices.Grow(s.slots[:0], len(mail))[:len(mail)]
@@ -126,7 +126,7 @@ func (c *Core) sortMail() {
 	for i := range mail {
 		e := &mail[i]
 		if e.AtTime >= s.through {
-			c.Outbox, slots[i] = append(c.Outbox, *e), -1
+			c.ctx.Outbox, slots[i] = append(c.ctx.Outbox, *e), -1
 			continue
 		}
 		slots[i] = *unchecked.At(s.slotOf, int(e.To-s.inlets))
@@ -151,87 +151,87 @@ func (c *Core) sortMail() {
 	s.slots, s.queue = slots, queue
 }
 
-// sweepAtomics runs each atomic through the window. After a fault it goes on with the next.
-func (c *Core) sweepAtomics() {
-	s := &c.sweeper
+// runEach runs each atomic through the window. After a fault it goes on with the next.
+func (c *Core) runEach() {
+	s := &c.windows
 	if c.phase != idle {
-		c.Forbid()
-		c.silence(&c.Atomics[c.Active[0]])
-		c.swept = max(c.swept, c.Now.Time)
+		c.ctx.Forbid()
+		c.silence(&c.atomics[c.ctx.Active[0]])
+		c.furthest = max(c.furthest, c.ctx.Now.Time)
 	}
-	c.Cursor, c.Active, c.phase = 0, c.Active[:1], transitions
+	c.ctx.Cursor, c.ctx.Active, c.phase = 0, c.ctx.Active[:1], transitions
 	var first int32
 	if s.slot > 0 {
 		first = s.ends[s.slot-1]
 	}
 	for slot := s.slot; slot < len(s.ends); slot++ {
-		a, mail := unchecked.At(c.Atomics, int(*unchecked.At(c.Members, slot))), s.queue[first:s.ends[slot]]
+		a, mail := unchecked.At(c.atomics, int(*unchecked.At(c.members, slot))), s.queue[first:s.ends[slot]]
 		if first = s.ends[slot]; len(mail) == 0 && a.Next >= s.through {
 			continue
 		}
 		if len(mail) > 1 {
 			s.sort(mail)
 		}
-		s.slot, c.Active[0], c.Now.Step = slot+1, a.Number, 0
-		if left := c.sweepAtomic(a, mail); c.Work.Internal >= s.stopAt {
-			s.done, c.swept = int(first)-left, max(c.swept, a.Last)
+		s.slot, c.ctx.Active[0], c.ctx.Now.Step = slot+1, a.Number, 0
+		if left := c.runAlone(a, mail); c.ctx.Work.Internal >= s.stopAt {
+			s.done, c.furthest = int(first)-left, max(c.furthest, a.Last)
 			break
 		}
-		if a.Last > c.swept {
-			c.swept = a.Last
+		if a.Last > c.furthest {
+			c.furthest = a.Last
 		}
 	}
 	c.phase = idle
 }
 
-// sweepAtomic merges an atomic's own events with its mail. It spells out a lone
+// runAlone merges an atomic's own events with its mail. It spells out a lone
 // plain input and a lone internal event, which are nearly all. It counts the mail
 // that is left if the window is given up.
-func (c *Core) sweepAtomic(a *graph.Atomic, mail []arrival) (left int) {
+func (c *Core) runAlone(a *graph.Atomic, mail []arrival) (left int) {
 	if c.unusual(a) {
-		for (len(mail) > 0 || a.Next < c.sweeper.through) && c.Work.Internal < c.sweeper.stopAt {
-			mail = c.sweepTime(a, mail, kernel.Stamp{Time: a.Next})
+		for (len(mail) > 0 || a.Next < c.windows.through) && c.ctx.Work.Internal < c.windows.stopAt {
+			mail = c.timeAlone(a, mail, kernel.Stamp{Time: a.Next})
 		}
 		return len(mail)
 	}
 	for i := 0; ; {
-		until := c.sweeper.through
+		until := c.windows.through
 		if i < len(mail) {
 			until = mail[i].time
 		}
 		switch {
 		case a.Next < until:
-			if c.Work.Internal >= c.sweeper.stopAt {
+			if c.ctx.Work.Internal >= c.windows.stopAt {
 				return len(mail) - i
 			}
-			c.Now.Time, c.phase = a.Next, outputs
-			if c.Permit(a.Number); a.Next < a.Quiet {
+			c.ctx.Now.Time, c.phase = a.Next, outputs
+			if c.ctx.Permit(a.Number); a.Next < a.Quiet {
 				c.watchOutput(a)
 			}
-			a.Model.Output(c.Model())
-			c.Forbid()
+			a.Model.Output(c.model())
+			c.ctx.Forbid()
 			c.phase = transitions
-			c.Work.Internal++
+			c.ctx.Work.Internal++
 			a.Epoch += 2
-			a.Model.Internal(c.Model())
+			a.Model.Internal(c.model())
 			advance := a.Model.TimeAdvance()
-			if a.Last, a.Next = c.Now.Time, c.Now.Time+advance; a.Next > a.Last {
+			if a.Last, a.Next = c.ctx.Now.Time, c.ctx.Now.Time+advance; a.Next > a.Last {
 				continue
 			}
 			c.dueAtOnce(a, advance)
 		case i >= len(mail):
 			return 0
-		case until < a.Next && mail[i].to >= 0 && (*unchecked.At(c.Inlets, int(mail[i].to))).AcceptFirstWord(mail[i].word):
+		case until < a.Next && mail[i].to >= 0 && (*unchecked.At(c.ctx.Inlets, int(mail[i].to))).AcceptFirstWord(mail[i].word):
 			i++
 			elapsed := until - a.Last
-			c.Now.Time, a.Last, c.Keep = until, until, false
+			c.ctx.Now.Time, a.Last, c.ctx.Keep = until, until, false
 			if a.Flags&graph.Promising != 0 {
 				a.Promise(until)
 			}
-			c.Work.Messages++
-			c.Work.External++
-			a.Model.External(c.Model(), elapsed)
-			if a.Epoch++; c.Keep {
+			c.ctx.Work.Messages++
+			c.ctx.Work.External++
+			a.Model.External(c.model(), elapsed)
+			if a.Epoch++; c.ctx.Keep {
 				continue
 			}
 			advance := a.Model.TimeAdvance()
@@ -239,55 +239,52 @@ func (c *Core) sweepAtomic(a *graph.Atomic, mail []arrival) (left int) {
 				continue
 			}
 		default:
-			i = len(mail) - len(c.sweepTime(a, mail[i:], kernel.Stamp{Time: a.Next}))
+			i = len(mail) - len(c.timeAlone(a, mail[i:], kernel.Stamp{Time: a.Next}))
 			continue
 		}
-		i = len(mail) - len(c.sweepTime(a, mail[i:], kernel.Stamp{Time: a.Next, Step: 1}))
+		i = len(mail) - len(c.timeAlone(a, mail[i:], kernel.Stamp{Time: a.Next, Step: 1}))
 	}
 }
 
-// sweepTime makes all of an atomic's steps at its next time, and returns the mail that is left.
-func (c *Core) sweepTime(a *graph.Atomic, mail []arrival, due kernel.Stamp) []arrival {
-	for mail, due = c.sweepStep(a, mail, due); due.Time == c.Now.Time || len(mail) > 0 && mail[0].time == c.Now.Time; {
-		mail, due = c.sweepStep(a, mail, due)
+// timeAlone makes all of an atomic's steps at its next time, and returns the mail that is left.
+func (c *Core) timeAlone(a *graph.Atomic, mail []arrival, due kernel.Stamp) []arrival {
+	for mail, due = c.stepAlone(a, mail, due); due.Time == c.ctx.Now.Time || len(mail) > 0 && mail[0].time == c.ctx.Now.Time; {
+		mail, due = c.stepAlone(a, mail, due)
 	}
-	c.Now.Step = 0
+	c.ctx.Now.Step = 0
 	return mail
 }
 
-// sweepStep makes an atomic's next step, whatever it is. It returns the mail that is
+// stepAlone makes an atomic's next step, whatever it is. It returns the mail that is
 // left and when the atomic is due.
-func (c *Core) sweepStep(a *graph.Atomic, mail []arrival, due kernel.Stamp) ([]arrival, kernel.Stamp) {
-	s := &c.sweeper
-	if c.Now = due; len(mail) > 0 {
-		c.Now = kernel.Earlier(due, s.at(&mail[0]))
+func (c *Core) stepAlone(a *graph.Atomic, mail []arrival, due kernel.Stamp) ([]arrival, kernel.Stamp) {
+	s := &c.windows
+	if c.ctx.Now = due; len(mail) > 0 {
+		c.ctx.Now = kernel.Earlier(due, s.at(&mail[0]))
 	}
 	if c.nearStepLimit() {
 		c.watch = graph.Every
 	}
-	if c.Now.Step > 0 {
-		c.Deepest = kernel.Later(c.Deepest, c.Now)
+	if c.ctx.Now.Step > 0 {
+		c.ctx.Deepest = kernel.Later(c.ctx.Deepest, c.ctx.Now)
 	}
-	isDue := c.Now == due
+	isDue := c.ctx.Now == due
 	if isDue {
-		c.Due = 1
+		c.due = 1
 		c.outputs()
 	}
-	for ; len(mail) > 0 && s.at(&mail[0]) == c.Now; mail = mail[1:] {
-		c.AcceptAlone(&s.mail[mail[0].message])
+	for ; len(mail) > 0 && s.at(&mail[0]) == c.ctx.Now; mail = mail[1:] {
+		c.ctx.AcceptAlone(&s.mail[mail[0].message])
 	}
-	c.Cursor, c.phase = 0, transitions
+	c.ctx.Cursor, c.phase = 0, transitions
 	c.transition(a, isDue)
-	if a.Next == c.Now.Time {
-		return mail, c.Now.Succ()
-	}
-	return mail, kernel.Stamp{Time: a.Next}
+	return mail, a.DueAfter(c.ctx.Now)
 }
 
-func (s *sweeper) at(a *arrival) kernel.Stamp { return s.mail[a.message].At() }
+func (s *windows) at(a *arrival) kernel.Stamp { return s.mail[a.message].At() }
 
 // sort orders one atomic's messages by arrival, and then as in a bag.
-func (s *sweeper) sort(mail []arrival) {
+func (s *windows) sort(mail []arrival) {
 	const few = 12
 	tied := len(mail) > few
 	for i := 1; i < len(mail) && !tied; i++ {
