@@ -73,6 +73,6 @@ pgo:
 
 charts:
 	mkdir -p bin
-	go test -run '^$$' -bench 'By|DEVStone|Memory' -benchtime 3x ./benchmarks > bin/sweeps.txt
-	go run ./benchmarks/charts < bin/sweeps.txt > bin/sweeps.png
-	mv bin/sweeps.png docs/sweeps.png
+	go test -run '^$$' -bench 'By|DEVStone|Memory' -benchtime 3x ./benchmarks > bin/scaling.txt
+	go run ./benchmarks/charts < bin/scaling.txt > bin/scaling.png
+	mv bin/scaling.png docs/scaling.png
