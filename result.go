@@ -38,6 +38,9 @@ type Result struct {
 	EndTime core.Time
 	// Results holds what the model declared with [core.Coupled.Result].
 	Results map[string]any
+	// Warnings lists what is probably a mistake in the model or its data, each with what
+	// to write instead. It is the same under every protocol.
+	Warnings []string
 	// Stats sums Nodes.
 	Stats Stats
 	// Nodes has the counts of each node.
@@ -71,6 +74,7 @@ func (s *Simulation) Result() (result *Result, err error) {
 	if s.reason == Exhausted {
 		result.EndTime = e.Graph.LastTransition()
 	}
+	result.Warnings = e.Graph.Warnings.List()
 	e.Board.Advance(result.EndTime)
 	e.Graph.Top.Live.Now = result.EndTime
 	progress := progressOf(e.Board)

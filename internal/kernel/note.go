@@ -25,6 +25,7 @@ const (
 	Traced      NoteKind = iota // Value is the event
 	Left                        // Value is an *Output
 	Deferred                    // Action
+	Warned                      // Value is the text
 	Restless                    // the atomic made a transition close to the step limit
 	Endless                     // the atomic was due at the step limit
 	OutputFault                 // Err; and Value is the *Component at fault, if that is not the atomic

@@ -48,8 +48,9 @@ type Coupled struct {
 	Select   func(due []string) string
 	Until    float64
 	Mistakes []error // made while declaring, reported when the model is run
-	Live     *Live   // set once a run has taken the atomics
-	Self     any     // the *core.Coupled
+	Warnings []string
+	Live     *Live // set once a run has taken the atomics
+	Self     any   // the *core.Coupled
 }
 
 // NewComponent returns an empty component. Those of one model lie side by side.

@@ -157,6 +157,9 @@ func (b *Builder) addCoupled(m *kernel.Coupled, path pathHash) {
 	for _, err := range m.Mistakes {
 		b.mistake("in %s: %w", m.Path(), err)
 	}
+	for _, text := range m.Warnings {
+		b.g.Warnings.Add("", text)
+	}
 	b.checkPortNames(&m.Component, m.Ports)
 	for _, result := range m.Results {
 		b.AddResult(result)

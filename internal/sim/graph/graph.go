@@ -96,6 +96,7 @@ type Graph struct {
 	Sent         [][]Sent // by atomic, in a traced run: from its Output until its transition
 	Results      []kernel.Result
 	Stops        []kernel.Stop
+	Warnings     Warnings
 	Top          *kernel.Coupled
 	Restructurer *kernel.Component // the first, if there is any
 

@@ -95,6 +95,8 @@ func (j *Journal) commitStep(notes []kernel.Note) error {
 			}
 		case kernel.Left:
 			j.leaving.add(n.Value.(*kernel.Output))
+		case kernel.Warned:
+			j.g.Warnings.Add(j.g.Path(n.Atomic), n.Value.(string))
 		case kernel.Deferred:
 			if err := j.act(n); err != nil {
 				return err

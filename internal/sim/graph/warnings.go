@@ -1,0 +1,47 @@
+package graph
+
+import "fmt"
+
+// maxWarnings keeps a doubt that arises in a loop from filling the screen.
+const maxWarnings = 50
+
+// Warnings collects those of a run. One that many atomics give is listed once.
+type Warnings struct {
+	all    []*warning
+	byText map[string]*warning
+}
+
+type warning struct {
+	text, first string
+	paths       map[string]bool
+}
+
+// Add adds a warning of the atomic with a path, or of the whole model if that is empty.
+func (w *Warnings) Add(path, text string) {
+	if w.byText == nil {
+		w.byText = map[string]*warning{}
+	}
+	if w.byText[text] == nil {
+		if len(w.all) == maxWarnings {
+			return
+		}
+		w.byText[text] = &warning{text, path, map[string]bool{}}
+		w.all = append(w.all, w.byText[text])
+	}
+	w.byText[text].paths[path] = true
+}
+
+// List returns them in the order in which they first came.
+func (w *Warnings) List() (list []string) {
+	for _, one := range w.all {
+		switch {
+		case one.first == "":
+			list = append(list, one.text)
+		case len(one.paths) == 1:
+			list = append(list, one.first+": "+one.text)
+		default:
+			list = append(list, fmt.Sprintf("%s and %d more: %s", one.first, len(one.paths)-1, one.text))
+		}
+	}
+	return list
+}
