@@ -68,7 +68,7 @@ func (l *ledger) resume(path string) error {
 	if difference != "" {
 		return invalid.Errorf("%s is of a different experiment: %s; name another file, or remove it", path, difference)
 	}
-	l.plan.Results = old.Results
+	l.plan.Results, l.plan.Warnings = old.Results, joinWarnings(l.plan.Warnings, old.Warnings)
 	if err := l.read(path, old.Results); err != nil {
 		return err
 	}
@@ -96,7 +96,7 @@ func (l *ledger) writePlan(path string) error {
 
 func (l *ledger) rewrite() (err error) {
 	// The plan goes first and only gains names, so it fits the rows wherever a kill comes.
-	if all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(l.plan.Results, l.results)))); len(all) > len(l.plan.Results) {
+	if all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(l.plan.Results, l.results)))); len(all) > len(l.plan.Results) || len(l.plan.Warnings) > 0 {
 		l.plan.Results = all
 		if err := l.writePlan(l.file.path); err != nil {
 			return err
@@ -115,10 +115,10 @@ func (l *ledger) rewrite() (err error) {
 }
 
 func (l *ledger) add(k key, r row) error {
-	wider, f := l.put(k, r), l.file
-	if f == nil {
+	wider, f, known := l.put(k, r), l.file, len(l.plan.Warnings)
+	if l.plan.Warnings = joinWarnings(l.plan.Warnings, r.warnings); f == nil {
 		return nil
-	} else if wider {
+	} else if wider || len(l.plan.Warnings) > known {
 		return l.rewrite()
 	}
 	_, err := f.out.Write(l.appendRow(nil, k))

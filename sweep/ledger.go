@@ -11,8 +11,9 @@ import (
 
 // A row is a run that has ended, as its cells.
 type row struct {
-	results map[string]string
-	failure string
+	results  map[string]string
+	failure  string
+	warnings []string
 }
 
 // A ledger has the rows of a plan.

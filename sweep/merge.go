@@ -31,6 +31,7 @@ func Merge(into string, shards ...string) (*Outcome, error) {
 		} else if difference := l.plan.difference(&p); difference != "" {
 			return nil, invalid.Errorf("%s is of a different experiment than %s: %s", path, shards[0], difference)
 		}
+		l.plan.Warnings = joinWarnings(l.plan.Warnings, p.Warnings)
 		if err := l.read(path, p.Results); err != nil {
 			return nil, err
 		}

@@ -28,6 +28,8 @@ type Outcome struct {
 	Missing int
 	// MissingShards lists, after a Merge, the shards that those belong to.
 	MissingShards []int
+	// Warnings has those of the runs. One that many give, if with other figures, is listed once.
+	Warnings []string
 }
 
 // A Point is a value for each parameter, and its runs.
@@ -97,7 +99,7 @@ func (l *ledger) numeric() []string {
 }
 
 func (l *ledger) outcome() *Outcome {
-	o := &Outcome{About: l.plan.About, Results: l.numeric(), Runs: len(l.rows), Reused: l.reused, Missing: len(l.missing())}
+	o := &Outcome{About: l.plan.About, Warnings: l.plan.Warnings, Results: l.numeric(), Runs: len(l.rows), Reused: l.reused, Missing: len(l.missing())}
 	for _, a := range l.plan.Axes {
 		o.Params = append(o.Params, a.Name)
 	}

@@ -30,6 +30,8 @@ type plan struct {
 	Shards       int               `json:"shards"`
 	// Results has the name of every result that the file may have.
 	Results []string `json:"results"`
+	// Warnings has those of the runs, for the commands that do not make them again.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // An axis is a parameter, with its values as cells.

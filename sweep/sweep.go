@@ -196,6 +196,9 @@ func (r *runner) run(ctx context.Context, k key) (made row, whole bool) {
 	case result.StopReason == dxex.ReachedWallLimit: // its results depend on the machine
 		return row{failure: fmt.Sprintf("it reached the wall-clock limit of %v", r.Options.WallLimit)}, true
 	}
+	for _, text := range result.Warnings {
+		made.warnings = append(made.warnings, storable(text))
+	}
 	made.results = make(map[string]string, len(result.Results))
 	for name, value := range result.Results {
 		made.results[storable(name)] = cellOf(value)

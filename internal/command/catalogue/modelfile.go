@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"slices"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/lang/build"
@@ -90,4 +91,13 @@ func (m Model) BuildFile(settings []string) (*build.Model, error) {
 		return nil, err
 	}
 	return build.New(m.File, build.Options{Params: params.Given})
+}
+
+// Warn prints the warnings of a run, but for those that loading the file has printed.
+func (m Model) Warn(w io.Writer, warnings []string) {
+	for _, text := range warnings {
+		if m.File == nil || !slices.Contains(m.File.Warnings, text) {
+			fmt.Fprintln(w, "warning:", text)
+		}
+	}
 }

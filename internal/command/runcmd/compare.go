@@ -35,10 +35,11 @@ type comparer struct {
 
 // comparison is what compare --json prints. Scripts rely on its field names.
 type comparison struct {
-	Model   string        `json:"model"`
-	Agree   bool          `json:"agree"`
-	Runs    []comparedRun `json:"runs"`
-	Skipped []skipped     `json:"skipped,omitempty"`
+	Model    string        `json:"model"`
+	Agree    bool          `json:"agree"`
+	Runs     []comparedRun `json:"runs"`
+	Warnings []string      `json:"warnings"`
+	Skipped  []skipped     `json:"skipped,omitempty"`
 }
 
 // skipped is a protocol that refuses the model.
@@ -103,6 +104,8 @@ func (c *comparer) compare(m catalogue.Model) error {
 		return errors.New(report.Skipped[0].Reason)
 	}
 
+	report.Warnings = report.Runs[0].Warnings
+	m.Warn(c.Cmd.ErrOrStderr(), report.Warnings)
 	err = cmp.Or(show.Value(c.Cmd, c.JSON, report, report.describe), page.Write(report.sections))
 	if !report.Agree {
 		return exit.Failure(errors.New("the protocols disagree: the model may share state between atomics, change a message, or depend on the order of a map"))

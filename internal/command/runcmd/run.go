@@ -92,6 +92,7 @@ func (r *runner) run(m catalogue.Model) error {
 		return exit.OfRun(err)
 	}
 
+	m.Warn(r.Cmd.ErrOrStderr(), result.Warnings)
 	s := summarise(m.Name, result, time.Since(began))
 	err = cmp.Or(show.Value(r.Cmd, r.JSON, s, s.describe), page.Write(func() []report.Section { return runSections(s, watched, memory) }))
 	if err == nil && result.StopReason == dxex.Interrupted {

@@ -11,7 +11,7 @@ import (
 )
 
 func runSections(s *summary, watched *picture, memory chart.Chart) []report.Section {
-	results := report.Section{Title: "Results", Notes: []string{s.headline()}, Facts: s.resultRows()}
+	results := report.Section{Title: "Results", Notes: []string{s.headline()}, Warnings: s.Warnings, Facts: s.resultRows()}
 	if watched != nil {
 		results.Charts = []chart.Chart{watched.chart}
 		results.Charts[0].Title = ""
@@ -39,7 +39,7 @@ func (s *summary) work(title string, memory chart.Chart) report.Section {
 }
 
 func (c *comparison) sections() []report.Section {
-	sections := []report.Section{{Title: "Protocols", Notes: c.verdict(), Table: c.rows()}, {Title: "Results", Notes: []string{c.Runs[0].headline()}, Facts: c.Runs[0].resultRows()}}
+	sections := []report.Section{{Title: "Protocols", Notes: c.verdict(), Warnings: c.Warnings, Table: c.rows()}, {Title: "Results", Notes: []string{c.Runs[0].headline()}, Facts: c.Runs[0].resultRows()}}
 	for _, run := range c.Runs {
 		if section := run.work(string(run.Protocol), run.memory); !c.Agree {
 			section.Facts = append(run.resultRows(), section.Facts...)

@@ -26,6 +26,7 @@ type summary struct {
 	EndTime    float64                    `json:"end_time"`
 	StopReason dxex.StopReason            `json:"stop_reason"`
 	Results    map[string]json.RawMessage `json:"results"`
+	Warnings   []string                   `json:"warnings"`
 	Stats      summaryStats               `json:"stats"`
 	Why        *why                       `json:"why,omitempty"`
 }
@@ -48,7 +49,7 @@ type summaryStats struct {
 func summarise(model string, r *dxex.Result, wall time.Duration) *summary {
 	s := &summary{
 		Model: model, Protocol: r.Protocol, Nodes: len(r.Nodes), EndTime: r.EndTime, StopReason: r.StopReason,
-		Results: map[string]json.RawMessage{},
+		Results: map[string]json.RawMessage{}, Warnings: append([]string{}, r.Warnings...),
 		Stats: summaryStats{
 			Internal: r.Stats.Internal, External: r.Stats.External, Confluent: r.Stats.Confluent, Messages: r.Stats.Messages,
 			Rollbacks: r.Stats.Rollbacks, RolledBack: r.Stats.RolledBack, AntiMessages: r.Stats.AntiMessages,

@@ -27,6 +27,7 @@ type estimates struct {
 	Missing       int              `json:"missing"`
 	MissingShards []int            `json:"missing_shards,omitempty"`
 	Points        []pointEstimates `json:"points"`
+	Warnings      []string         `json:"warnings"`
 	outcome       *sweep.Outcome
 }
 
@@ -53,7 +54,7 @@ func ifFinite(f float64) *float64 {
 
 // finishSweep shows an outcome, and returns an error if any run has failed.
 func finishSweep(cmd *cobra.Command, asJSON bool, o *sweep.Outcome, page *outfile.Report) error {
-	e := &estimates{o.About["model"], o.Runs, o.Failed, o.Reused, o.Missing, o.MissingShards, []pointEstimates{}, o}
+	e := &estimates{o.About["model"], o.Runs, o.Failed, o.Reused, o.Missing, o.MissingShards, []pointEstimates{}, append([]string{}, o.Warnings...), o}
 	for _, p := range o.Points {
 		point := pointEstimates{jsonvalue.Of(p.Params), len(p.Rows), p.Imprecise, map[string]estimate{}}
 		for name, value := range p.Estimates {

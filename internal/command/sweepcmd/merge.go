@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dxex-sim/dxex/internal/command/catalogue"
 	"github.com/dxex-sim/dxex/internal/command/exit"
 	"github.com/dxex-sim/dxex/internal/command/outfile"
 	"github.com/dxex-sim/dxex/internal/command/show"
@@ -58,6 +59,7 @@ func (m *merger) merge(paths []string) error {
 	if err != nil {
 		return exit.OfRun(err)
 	}
+	catalogue.Model{}.Warn(m.cmd.ErrOrStderr(), outcome.Warnings)
 	if err = finishSweep(m.cmd, m.json, outcome, page); outcome.Missing == 0 {
 		return err
 	}

@@ -22,7 +22,7 @@ const (
 
 func (e *estimates) sections() []report.Section {
 	rows, notes := e.table()
-	results := report.Section{Title: "Results", Notes: append([]string{e.headline()}, notes...), Table: rows}
+	results := report.Section{Title: "Results", Notes: append([]string{e.headline()}, notes...), Warnings: e.Warnings, Table: rows}
 	if len(e.Points) > 0 {
 		var omitted bool
 		if results.Charts, omitted = sweepCharts(e.outcome); omitted {

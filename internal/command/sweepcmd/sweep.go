@@ -95,6 +95,7 @@ func (s *sweeper) sweep(m catalogue.Model) error {
 	if progress.Hide(); err != nil {
 		return exit.OfRun(err)
 	}
+	m.Warn(s.Cmd.ErrOrStderr(), outcome.Warnings)
 	if err := finishSweep(s.Cmd, s.JSON, outcome, page); outcome.Missing == 0 {
 		return err
 	} else if e.File != "" {

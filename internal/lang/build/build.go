@@ -89,6 +89,8 @@ func New(file *spec.Model, o Options) (*Model, error) {
 	if b.log.Errors() > 0 {
 		return nil, b.log.Problems()
 	}
+	top := Declared(m.Coupled)
+	top.Warnings = slices.Concat(file.Warnings, b.log.Problems().Warnings(), top.Warnings)
 	return m, nil
 }
 

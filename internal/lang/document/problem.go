@@ -128,3 +128,13 @@ func (l *Log) Problems() Problems {
 	})
 	return l.problems
 }
+
+// Warnings words those that are warnings, each on a line with its place.
+func (all Problems) Warnings() (lines []string) {
+	for _, p := range all {
+		if p.Warning {
+			lines = append(lines, fmt.Sprintf("%s:%d:%d: %s", p.File, p.Line, p.Column, printable(p.Message)))
+		}
+	}
+	return lines
+}

@@ -71,6 +71,7 @@ func Load(path string, o Options, log *document.Log) (*Model, error) {
 	}
 	l.checkContainment()
 	r.run(top)
+	l.model.Warnings = log.Problems().Warnings()
 	return l.model, nil
 }
 

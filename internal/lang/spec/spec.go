@@ -33,6 +33,8 @@ type Model struct {
 	Types []*Type
 	// Files lists what was read.
 	Files []string
+	// Warnings has those of loading it, for the result of each run.
+	Warnings []string
 }
 
 // A Value is an expression and where it stands.

@@ -45,14 +45,15 @@ type running struct {
 
 // A snapshot is a run where it has stopped.
 type snapshot struct {
-	Time    core.Time                  `json:"time"`
-	Steps   int64                      `json:"steps"`
-	Note    string                     `json:"note"`
-	Fault   string                     `json:"fault"`
-	Results map[string]string          `json:"results"`
-	States  map[string]json.RawMessage `json:"states"`
-	Events  []json.RawMessage          `json:"events"`
-	Plot    string                     `json:"plot"`
+	Time     core.Time                  `json:"time"`
+	Steps    int64                      `json:"steps"`
+	Note     string                     `json:"note"`
+	Fault    string                     `json:"fault"`
+	Warnings []string                   `json:"warnings,omitempty"`
+	Results  map[string]string          `json:"results"`
+	States   map[string]json.RawMessage `json:"states"`
+	Events   []json.RawMessage          `json:"events"`
+	Plot     string                     `json:"plot"`
 }
 
 func (s *Server) run(ctx context.Context, r running) (shot snapshot, err error) {
@@ -83,6 +84,9 @@ func (s *Server) run(ctx context.Context, r running) (shot snapshot, err error) 
 		return shot, err
 	} else if err := shot.read(simulation); err != nil {
 		return shot, err
+	}
+	for i, text := range shot.Warnings {
+		shot.Warnings[i] = s.folder.shorten(text)
 	}
 	if ctx.Err() != nil {
 		shot.Note = fmt.Sprintf("stopped after %v: give the model an end, or use the command line", wallLimit)
@@ -152,7 +156,7 @@ func (shot *snapshot) read(s *dxex.Simulation) error {
 	if err != nil {
 		return err
 	}
-	shot.Time = result.EndTime
+	shot.Time, shot.Warnings = result.EndTime, result.Warnings
 	for name, value := range result.Results {
 		shot.Results[name] = string(jsonvalue.Of(value)) // as text, since the page's numbers have 53 bits
 	}

@@ -18,8 +18,8 @@ type Page struct {
 
 // A Section shows those of its parts that are set.
 type Section struct {
-	Title string
-	Notes []string
+	Title           string
+	Notes, Warnings []string
 	// Table starts with a header, and Facts has a name and a value in each row.
 	Table, Facts [][]string
 	Nodes        []Node

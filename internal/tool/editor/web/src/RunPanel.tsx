@@ -50,6 +50,7 @@ export function RunPanel(): ReactNode {
       <div>
         <p role="status">{run.busy ? "Running…" : status ?? "Run the model, or step through it."}</p>
         {shot?.fault && <p className="problem error">{shot.fault}</p>}
+        {shot?.warnings?.map((text) => <p key={text} className="problem warning">{text}</p>)}
         <table aria-label="Results">
           <tbody>{Object.entries(shot?.results ?? {}).map(([name, value]) => <tr key={name}><th>{name}</th><td>{value}</td></tr>)}</tbody>
         </table>

@@ -71,6 +71,7 @@ export interface Snapshot {
   steps: number;
   note: string;
   fault: string;
+  warnings?: string[];
   results: Record<string, string>;
   states: Record<string, Record<string, unknown>>;
   events: Transition[];
