@@ -8,25 +8,26 @@ results:
   mean_wait: waits.mean
   p90_wait: waits.p90
   mean_line: line.mean_length
-  utilization: sum(teller.worked) / (tellers * now)
+  # A customer who is still at the desk counts from when their service began.
+  utilization: (sum(teller.worked) + sum(teller.busy) * now - sum(teller.began)) / (tellers * now)
 
 types:
   Teller:
     description: Serves one customer at a time. A customer is the minutes that they need.
     in: {customer: float}
     out: {done: float}
-    vars: {minutes: 0.0, served: 0, worked: 0.0}
+    vars: {minutes: 0.0, served: 0, worked: 0.0, busy: 0, began: 0.0}
     phases:
       free: inf
       serving: minutes
     transitions:
       - from: free
         receive: customer
-        do: minutes = customer
+        do: minutes = customer; busy = 1; began = now
         to: serving
       - from: serving
         send: {done: minutes}
-        do: served++; worked += minutes
+        do: served++; worked += minutes; busy = 0; began = 0
         to: free
 
   Bank:
