@@ -12,6 +12,7 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/engine"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 	"github.com/dxex-sim/dxex/trace"
 )
@@ -76,6 +77,7 @@ type Options struct {
 	// WallLimit, if set, stops a call that has simulated for this long, as an interrupt does.
 	WallLimit time.Duration
 	// Resolution, if set, rounds each time that the kernel computes to a multiple of it.
+	// It stands in for that of [core.Coupled.SetResolution].
 	Resolution core.Time
 	// Seed selects the atomics' random streams. The command line's default is 1.
 	Seed uint64
@@ -122,7 +124,7 @@ func (o *Options) complete() error {
 		return suggest.Unknown("protocol", string(o.Protocol), known)
 	case o.Formalism != Parallel && o.Formalism != Classic:
 		return suggest.Unknown("formalism", string(o.Formalism), []string{string(Parallel), string(Classic)})
-	case !(o.Resolution == 0 || o.Resolution >= 1e-300 && o.Resolution <= 1e300):
+	case !kernel.IsResolution(o.Resolution):
 		return fmt.Errorf("the resolution is %v: it must be finite and above 0", o.Resolution)
 	case o.WallLimit < 0:
 		return fmt.Errorf("the wall-clock limit is %v: it must be above 0", o.WallLimit)

@@ -24,6 +24,9 @@ import (
 // prepare does all that can be found wrong before time 0.
 func prepare(model *core.Coupled, o Options) (*Simulation, error) {
 	began := time.Now()
+	if model != nil {
+		o.Resolution = cmp.Or(o.Resolution, (*kernel.Sealed[kernel.Coupled])(model).Open().Resolution)
+	}
 	if err := o.complete(); err != nil {
 		return nil, err
 	}

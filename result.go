@@ -76,7 +76,7 @@ func (s *Simulation) Result() (result *Result, err error) {
 	}
 	result.Warnings = e.Graph.Warnings.List()
 	e.Board.Advance(result.EndTime)
-	e.Graph.Top.Live.Now = result.EndTime
+	e.Graph.Top.Live.Now = s.Now() // the idle time up to until counts in a mean
 	progress := progressOf(e.Board)
 	result.Stats, result.Nodes, result.GVTRounds, result.Migrated = progress.Stats, progress.Nodes, progress.GVTRounds, progress.Migrated
 	for _, choice := range e.Board.Choices {

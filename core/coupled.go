@@ -28,8 +28,12 @@ func NewCoupled(name string) *Coupled {
 // another. Without one, it runs until it has no more events.
 func (m *Coupled) SetUntil(t Time) { m.open().Until = t }
 
+// SetResolution sets the time to whose multiples a run of this model rounds, unless it
+// is given another. With one, 0.1 + 0.2 and 0.3 are simultaneous.
+func (m *Coupled) SetResolution(t Time) { m.open().Resolution = t }
+
 // Now returns the time that the model's run has been taken to, for a result that
-// depends on it. Atomics use [Context.Now].
+// depends on it. That is until, even if the events ran out before. Atomics use [Context.Now].
 func (m *Coupled) Now() Time {
 	if live := m.open().Live; live != nil {
 		return live.Now

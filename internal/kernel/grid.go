@@ -12,6 +12,9 @@ import (
 // division, and so the float nearest to the decimal: 3 * 0.1 is 3/10.
 type Grid struct{ numerator, denominator float64 }
 
+// IsResolution reports whether a grid can have it. 0 stands for none.
+func IsResolution(r float64) bool { return r == 0 || r >= 1e-300 && r <= 1e300 }
+
 // NewGrid returns the grid of a resolution, which is finite and not negative.
 func NewGrid(resolution float64) Grid {
 	if resolution == 0 {

@@ -51,6 +51,8 @@ type Coupled struct {
 	Warnings []string
 	Live     *Live // set once a run has taken the atomics
 	Self     any   // the *core.Coupled
+
+	Resolution float64
 }
 
 // NewComponent returns an empty component. Those of one model lie side by side.

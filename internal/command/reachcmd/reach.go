@@ -124,7 +124,9 @@ func (v *verifier) describe(w io.Writer, name string, r *reach.Report) {
 	if !r.Complete {
 		fmt.Fprint(w, " so far")
 	}
-	if fmt.Fprintln(w); r.Resolution != v.search.Resolution {
+	if fmt.Fprintln(w); r.Resolution != v.search.Resolution && r.Chosen() {
+		fmt.Fprintf(w, "This is about runs with the file's resolution of %v.\n", r.Resolution)
+	} else if r.Resolution != v.search.Resolution {
 		fmt.Fprintf(w, "Some of its times have no exact float, so this is about runs with --resolution=%v.\n", r.Resolution)
 	}
 	const shown = 40

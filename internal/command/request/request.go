@@ -35,7 +35,7 @@ func (r *Flags) AddMeaningFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
 	AddParamFlag(cmd, &r.Params)
 	f.StringVar((*string)(&r.Options.Formalism), "formalism", string(dxex.Parallel), "what simultaneous events mean: parallel or classic")
-	f.Float64Var(&r.Options.Resolution, "resolution", 0, "round each computed time to a multiple of `R`")
+	f.Float64Var(&r.Options.Resolution, "resolution", 0, "round each computed time to a multiple of `R`, or 0 for none (default: the model's own)")
 }
 
 // AddModelFlags adds those that pick one of its runs too.
@@ -119,10 +119,13 @@ func (r *Flags) Build(m catalogue.Model) (*core.Coupled, core.Time, error) {
 	return model, build.Declared(model).Until, err
 }
 
-// SetEnd gives a model the flags that say when its run ends.
+// SetEnd gives a model the flags that say when its run ends, and how its times are rounded.
 func (r *Flags) SetEnd(model *core.Coupled) error {
 	if r.Cmd.Flags().Changed("until") {
 		model.SetUntil(math.Abs(r.Until))
+	}
+	if r.Cmd.Flags().Changed("resolution") { // as an option, 0 would leave the model's
+		model.SetResolution(r.Options.Resolution)
 	}
 	for _, condition := range r.StopWhen {
 		if err := addStop(model, condition, r.CheckEvery); err != nil {

@@ -25,6 +25,9 @@ func (s *sweeper) about(m catalogue.Model) map[string]string {
 	if s.Cmd.Flags().Changed("until") {
 		about["until"] = fmt.Sprint(s.Until)
 	}
+	if m.File != nil && m.File.Resolution != nil && s.Cmd.Flags().Changed("resolution") && s.Options.Resolution == 0 {
+		about["rounding"] = "none" // the plan holds any other resolution
+	}
 	if s.StopWhen != nil {
 		about["stop condition"] = fmt.Sprintf("%s, every %v", strings.Join(s.StopWhen, " or "), s.CheckEvery)
 	}

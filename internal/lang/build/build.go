@@ -80,7 +80,7 @@ func New(file *spec.Model, o Options) (*Model, error) {
 	}
 	if b.measure(file.Top, &m.frame, &m.Size); b.log.Errors() == 0 {
 		m.top = b.coupled(file.Top, m.Coupled, &m.frame)
-		b.until(m)
+		b.times(m)
 		b.measureRoutes()
 	}
 	if b.log.Errors() == 0 {
@@ -200,7 +200,14 @@ func (b *builder) component(c *spec.Component, parent *core.Coupled, name string
 	}
 }
 
-func (b *builder) until(m *Model) {
+func (b *builder) times(m *Model) {
+	if v := m.spec.Resolution; v != nil {
+		resolution := b.evaluate(v.Expr, v.At, &m.frame).(float64)
+		if !kernel.IsResolution(resolution) {
+			b.errorf(v.At, "the resolution is %v: it must be finite and above 0, or 0 for none", resolution)
+		}
+		m.SetResolution(resolution)
+	}
 	if v := m.spec.Until; v != nil {
 		until := b.evaluate(v.Expr, v.At, &m.frame).(float64)
 		if !(until >= 0) {

@@ -185,6 +185,9 @@ func (g *generator) top(m *spec.Model, program bool) {
 	if m.Until != nil {
 		g.line("m.Model.SetUntil(%s)", p.Value(m.Until.Expr))
 	}
+	if m.Resolution != nil {
+		g.line("m.Model.SetResolution(%s)", p.Value(m.Resolution.Expr))
+	}
 	for _, r := range m.Results {
 		if read := "func() any { return " + p.Typed(r.Expr) + " }"; r.Op == expr.Path {
 			g.line("m.Model.Result(%q, %s)", r.Name, read)

@@ -108,7 +108,7 @@ func (l *loader) file(path string) (r reader, top fields, err error) {
 	if r.doc.Root.Kind != yaml.MappingNode {
 		return r, nil, nil
 	}
-	top = r.fields(r.doc.Root, "a model file", "dxex", "description", "import", "top", "until", "results", "types", "$schema")
+	top = r.fields(r.doc.Root, "a model file", "dxex", "description", "import", "top", "until", "resolution", "results", "types", "$schema")
 	l.importer = append(l.importer, path)
 	for _, item := range document.Items(top.value("import")) {
 		r.importFile(item)
@@ -233,7 +233,7 @@ func (r reader) run(top fields) {
 	m := r.model
 	m.Description = r.description(top)
 	if top["top"].Key == nil {
-		for _, key := range []string{"until", "results"} {
+		for _, key := range []string{"until", "resolution", "results"} {
 			if top[key].Key != nil {
 				r.errorf(top[key].Key, "%s needs a model to run: name its type with top", key)
 			}
@@ -253,6 +253,9 @@ func (r reader) run(top fields) {
 	scope := expr.Scope{Names: m.Top.refs()}
 	if top["until"].Key != nil {
 		m.Until = r.value(top.value("until"), "until", scope, expr.Float)
+	}
+	if top["resolution"].Key != nil {
+		m.Resolution = r.value(top.value("resolution"), "resolution", scope, expr.Float)
 	}
 	scope.Timed, scope.Path = true, m.Top.CheckPath
 	for _, e := range r.entries(top.value("results"), "results") {

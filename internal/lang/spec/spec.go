@@ -26,9 +26,9 @@ type Model struct {
 	Doc         *document.Doc
 	Description string
 	// Top is a coupled type, or nil in a file of types alone.
-	Top     *Type
-	Until   *Value
-	Results []Result
+	Top               *Type
+	Until, Resolution *Value
+	Results           []Result
 	// Types has the files' own, in the order of declaration.
 	Types []*Type
 	// Files lists what was read.

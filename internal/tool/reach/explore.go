@@ -11,6 +11,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/lang/build"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 	"github.com/dxex-sim/dxex/internal/sim/memory"
 )
@@ -71,6 +72,10 @@ func Explore(ctx context.Context, file *spec.Model, o Options) (*Report, error) 
 		e, err := newExplorer(file, o, k)
 		if err != nil {
 			return nil, err
+		}
+		if own := build.Declared(e.Coupled).Resolution; own > 0 && !k.given {
+			k = newClock(own, true)
+			continue
 		}
 		if err = e.search(ctx); !errors.Is(err, errFiner) {
 			return e.conclude(err)

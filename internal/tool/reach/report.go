@@ -66,6 +66,9 @@ type Finding struct {
 // mostEvents is how much of a trace a finding keeps. Its Replay has all of it.
 const mostEvents = 10_000
 
+// Chosen reports whether the resolution is the user's, and not one that the search needed.
+func (r *Report) Chosen() bool { return r.explorer.clock.given }
+
 func (e *explorer) conclude(stopped error) (*Report, error) {
 	r := &e.report
 	r.States, r.Complete, r.Resolution, r.explorer = len(e.states), stopped == nil, e.clock.resolution, e
