@@ -90,6 +90,8 @@ type Expr struct {
 	Ref  *Ref
 	Hops []Hop // of a Path
 	Sum  bool  // the Path covers all of each component that it gives no index for
+	// Phases has the values of a Path that reads a machine's phase.
+	Phases []string
 	// Site is the file and line that a fault names.
 	Site string
 

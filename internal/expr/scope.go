@@ -182,7 +182,10 @@ func (c *checker) path(e *Expr, sum bool) *Expr {
 }
 
 // Errors is a Reporter for an expression that stands in no file. It keeps the first error.
-type Errors struct{ Err error }
+type Errors struct {
+	Err      error
+	Warnings []string
+}
 
 // Error implements Reporter.
 func (e *Errors) Error(_ Span, message string) {
@@ -192,7 +195,7 @@ func (e *Errors) Error(_ Span, message string) {
 }
 
 // Warning implements Reporter.
-func (*Errors) Warning(Span, string) {}
+func (e *Errors) Warning(_ Span, message string) { e.Warnings = append(e.Warnings, message) }
 
 // Site implements Reporter.
 func (*Errors) Site(Span) string { return "" }

@@ -40,7 +40,7 @@ func Reach(models catalogue.List) *cobra.Command {
 	v.AddMeaningFlags(v.Cmd)
 	f := v.Cmd.Flags()
 	f.StringArrayVar(&v.search.Always, "always", nil, "an `EXPRESSION` over path.variable names that is to hold in every state; repeatable")
-	f.BoolVar(&v.strict, "strict", false, "fail on a deadlock or a zero-time loop too")
+	f.BoolVar(&v.strict, "strict", false, "fail on a deadlock, a circular wait or a zero-time loop too")
 	f.IntVar(&v.search.MaxStates, "max-states", reach.UsualMaxStates, "give up beyond this many states")
 	f.StringVar(&v.Limit, "memory-limit", "", "give up beyond a `SIZE` such as 1GiB (default: 80% of what there is)")
 	f.StringVar(&v.dot, "dot", "", "write the graph of states to `FILE.dot`, for Graphviz")
@@ -76,6 +76,9 @@ func (v *verifier) verify(m catalogue.Model) error {
 	report, err := reach.Explore(v.Cmd.Context(), m.File, v.search)
 	if err != nil {
 		return err
+	}
+	for _, warning := range report.Warnings {
+		fmt.Fprintln(v.Cmd.ErrOrStderr(), "warning:", warning)
 	}
 	return errors.Join(show.Value(v.Cmd, v.JSON, report, func(w io.Writer) { v.describe(w, m.Name, report) }), v.write(report), v.verdict(report))
 }
@@ -117,6 +120,7 @@ func (v *verifier) write(report *reach.Report) error {
 
 var headings = map[string]string{
 	reach.Violation: "a condition fails", reach.Fault: "a run can fail", reach.ZeroTimeLoop: "a zero-time loop", reach.Deadlock: "a deadlock",
+	reach.CircularWait: "a circular wait",
 }
 
 func (v *verifier) describe(w io.Writer, name string, r *reach.Report) {
@@ -124,15 +128,11 @@ func (v *verifier) describe(w io.Writer, name string, r *reach.Report) {
 	if !r.Complete {
 		fmt.Fprint(w, " so far")
 	}
-	if fmt.Fprintln(w); r.Resolution != v.search.Resolution && r.Chosen() {
-		fmt.Fprintf(w, "This is about runs with the file's resolution of %v.\n", r.Resolution)
-	} else if r.Resolution != v.search.Resolution {
-		fmt.Fprintf(w, "Some of its times have no exact float, so this is about runs with --resolution=%v.\n", r.Resolution)
-	}
+	fmt.Fprintln(w)
 	const shown = 40
-	for i, list := range [][]reach.Unreached{r.UnreachedPhases, r.UnreachedTransitions} {
+	for i, list := range [][]reach.Unreached{r.UnreachedPhases, r.UnreachedTransitions, r.Stuck} {
 		for _, u := range list[:min(len(list), shown)] {
-			fmt.Fprintf(w, "%s:%d: %s never %s %s\n", u.File, u.Line, u.Atomic, []string{"enters", "makes this transition from"}[i], show.OneLine(u.Phase))
+			fmt.Fprintf(w, "%s:%d: %s %s %s\n", u.File, u.Line, u.Atomic, []string{"never enters", "never makes this transition from", "can be left for good in"}[i], show.OneLine(u.Phase))
 		}
 		if len(list) > shown {
 			fmt.Fprintf(w, "and %d more, which --json lists\n", len(list)-shown)
@@ -151,5 +151,8 @@ func (v *verifier) describe(w io.Writer, name string, r *reach.Report) {
 	}
 	for i := 0; r.Proved && i < len(v.search.Always); i++ {
 		fmt.Fprintf(w, "Proved: always %s\n", v.search.Always[i])
+	}
+	for _, premise := range r.Assumes {
+		fmt.Fprintf(w, "Assuming that %s\n", show.OneLine(premise))
 	}
 }

@@ -13,24 +13,6 @@ import (
 // Declared returns a model's structure.
 func Declared(m *core.Coupled) *kernel.Coupled { return (*kernel.Sealed[kernel.Coupled])(m).Open() }
 
-// Condition compiles a test over the variables of the model's atomics.
-func (m *Model) Condition(text string) (func() (bool, error), error) {
-	scope := expr.Scope{Path: m.spec.Top.CheckPath}
-	for _, p := range m.spec.Top.Params {
-		scope.Names = append(scope.Names, p.Ref)
-	}
-	var mistakes expr.Errors
-	e := scope.Value(text, expr.Bool, &mistakes)
-	if mistakes.Err != nil {
-		return nil, mistakes.Err
-	}
-	code, err := m.compile(e)
-	return func() (bool, error) {
-		holds, err := code()
-		return holds == true, err
-	}, err
-}
-
 // compile binds the paths of an expression to the atomics.
 func (m *Model) compile(e *expr.Expr) (func() (any, error), error) {
 	var first error

@@ -62,6 +62,8 @@ func Compile(text string, want expr.Type, atomics iter.Seq2[string, core.Atomic]
 	}}.Value(text, want, &mistakes)
 	if mistakes.Err != nil {
 		return nil, mistakes.Err
+	} else if err := e.Misspelt(nil); err != nil {
+		return nil, err
 	}
 	code := (&expr.Compiler{Now: now, Read: func(path *expr.Expr) func() any { return readers[path] }}).Any(e)
 	return func() (any, error) { return expr.Evaluate(code, nil) }, nil
@@ -82,6 +84,9 @@ func find(path *expr.Expr, byPath map[string]core.Atomic, now func() float64) (f
 	name := strings.Join(names, ".")
 	if byPath[name] == nil {
 		return nil, suggest.Unknown("atomic", name, slices.Sorted(maps.Keys(byPath)))
+	}
+	if m, ok := byPath[name].(machine.Atomic); ok && path.Hops[last].Name == "phase" {
+		path.Phases = m.Self().Type().Machine.PhaseNames()
 	}
 	return Reader(byPath[name], path.Hops[last].Name, now)
 }

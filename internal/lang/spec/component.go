@@ -212,6 +212,9 @@ func (t *Type) CheckPath(path *expr.Expr, r expr.Reporter) expr.Type {
 	}
 	hop, variables := path.Hops[last], t.Variables()
 	if i := slices.IndexFunc(variables, func(v library.Reading) bool { return v.Name == hop.Name }); i >= 0 {
+		if hop.Name == "phase" && t.Machine != nil {
+			path.Phases = t.Machine.PhaseNames()
+		}
 		return variables[i].Type
 	} else if t.Coupled != nil {
 		r.Error(hop.Span, "only an atomic has variables, and "+path.Hops[last-1].Name+" is a coupled model: name a component of it, and then a variable")

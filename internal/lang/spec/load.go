@@ -259,7 +259,11 @@ func (r reader) run(top fields) {
 	}
 	scope.Timed, scope.Path = true, m.Top.CheckPath
 	for _, e := range r.entries(top.value("results"), "results") {
-		m.Results = append(m.Results, Result{e.Key.Value, r.value(e.Value, "a result", scope, expr.Invalid)})
+		v := r.value(e.Value, "a result", scope, expr.Invalid)
+		if err := v.Misspelt(nil); err != nil {
+			r.log.Warnf(v.At, "%v", err)
+		}
+		m.Results = append(m.Results, Result{e.Key.Value, v})
 	}
 }
 

@@ -147,7 +147,7 @@ func (m *machineReader) phase(e document.Entry) {
 func (m *machineReader) findPhase(n *yaml.Node, what string) *Phase {
 	name, ok := m.text(n, what)
 	if ok && m.phases[name] == nil {
-		m.unknown(m.doc.At(n), "phase", name, names(m.Phases, func(p *Phase) string { return p.Name }))
+		m.unknown(m.doc.At(n), "phase", name, m.PhaseNames())
 	}
 	m.vague = m.vague || m.phases[name] == nil
 	return m.phases[name]

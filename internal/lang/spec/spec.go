@@ -95,6 +95,11 @@ type Machine struct {
 	Lookahead *expr.Expr
 }
 
+// PhaseNames lists those of its phases.
+func (m *Machine) PhaseNames() []string {
+	return names(m.Phases, func(p *Phase) string { return p.Name })
+}
+
 // A Var is a variable. Init has its first value, or a list's first elements.
 type Var struct {
 	*expr.Ref

@@ -47,11 +47,14 @@ type explorer struct {
 	states  []string
 	numbers map[string]int32
 	parents []int32
-	// instant has, for each state whose step takes no time, where that can lead.
-	instant graph
+	// whole has where each state can lead, and instant the same for those whose step takes no time.
+	whole, instant graph
+	// steps counts those that were tried, and mostSteps, if set, limits them.
+	steps, mostSteps int
 
 	report                    Report
 	violated, faulted, halted spot
+	fleeting                  string // a failure that lasts for less than a step
 	buffer                    []byte
 }
 
@@ -78,7 +81,7 @@ func Explore(ctx context.Context, file *spec.Model, o Options) (*Report, error) 
 			continue
 		}
 		if err = e.search(ctx); !errors.Is(err, errFiner) {
-			return e.conclude(err)
+			return e.conclude(ctx, err)
 		}
 		k = newClock(e.clock.finer, false)
 	}
@@ -86,15 +89,19 @@ func Explore(ctx context.Context, file *spec.Model, o Options) (*Report, error) 
 
 func newExplorer(file *spec.Model, o Options, k clock) (e *explorer, err error) {
 	e = &explorer{Options: o, file: file, numbers: map[string]int32{}}
+	e.report.Warnings = []string{}
 	if e.system, err = newSystem(file, o, k); err != nil {
 		return nil, err
 	}
 	for _, text := range o.Always {
-		holds, err := e.Condition(text)
+		holds, warnings, err := e.Condition(text)
 		if err != nil {
 			return nil, fmt.Errorf("condition %s: %w", text, err)
 		}
-		e.conditions = append(e.conditions, holds)
+		for _, warning := range warnings {
+			e.report.Warnings = append(e.report.Warnings, fmt.Sprintf("condition %s: %s", text, warning))
+		}
+		e.conditions, e.glimpsing = append(e.conditions, holds), true
 	}
 	return e, nil
 }
@@ -133,7 +140,7 @@ func (e *explorer) search(ctx context.Context) error {
 	for from := int32(none); int(from) < len(e.states); from++ {
 		if err := e.expand(ctx, from); err != nil {
 			return err
-		} else if e.violated.message != "" && len(e.states) > int(e.violated.state)+afterFailure {
+		} else if e.violated.message != "" && (e.ties.free || len(e.states) > int(e.violated.state)+afterFailure) {
 			return errors.New("it stopped after the failure")
 		}
 	}
@@ -149,9 +156,12 @@ func (e *explorer) expand(ctx context.Context, from int32) error {
 			e.halted = cmp.Or(e.halted, spot{from, "nothing more can happen"})
 		}
 		defer e.instant.endNode()
+		defer e.whole.endNode()
 	}
 	for state, fault := range e.successors(from) {
-		switch ways++; {
+		switch ways, e.steps = ways+1, e.steps+1; {
+		case e.steps == e.mostSteps:
+			return errors.New("it has too many steps")
 		case e.clock.finer != 0:
 			return errFiner
 		case e.clock.excessive != 0:
@@ -170,9 +180,13 @@ func (e *explorer) expand(ctx context.Context, from int32) error {
 		} else if !known {
 			to = e.add(string(state), from)
 		}
+		if from != none {
+			e.whole.addEdge(to)
+		}
 		if wait == 0 {
 			e.instant.addEdge(to)
 		}
+		e.glance()
 	}
 	return nil
 }
@@ -181,14 +195,24 @@ func (e *explorer) expand(ctx context.Context, from int32) error {
 func (e *explorer) add(state string, parent int32) int32 {
 	number := int32(len(e.states))
 	e.states, e.parents, e.numbers[state] = append(e.states, state), append(e.parents, parent), number
-	for i := 0; i < len(e.conditions) && e.violated.message == ""; i++ {
-		if holds, err := e.conditions[i](); err != nil {
-			e.violated = spot{number, fmt.Sprintf("%s has no value: %v", e.Always[i], err)}
-		} else if !holds {
-			e.violated = spot{number, e.Always[i] + " is false"}
+	if e.violated.message == "" {
+		if failure := e.failure(); failure != "" {
+			e.violated = spot{number, failure}
 		}
 	}
 	return number
+}
+
+// failure names a condition that does not hold now, or is "".
+func (e *explorer) failure() string {
+	for i, condition := range e.conditions {
+		if holds, err := condition(); err != nil {
+			return fmt.Sprintf("%s has no value: %v", e.Always[i], err)
+		} else if !holds {
+			return e.Always[i] + " is false"
+		}
+	}
+	return ""
 }
 
 // growing names what has the most different values in a sample of the states, which is most often a counter.

@@ -28,14 +28,25 @@ func (g *graph) from(node int32) []int32 {
 	return g.targets[g.start(int(node)):g.ends[node]]
 }
 
-// loops counts the strongly connected components that have a cycle, and returns the least node
-// in any. It is Tarjan's algorithm, with a stack of its own since a path can have millions of nodes.
+// loops counts the components that have a cycle, and returns the least node in any.
 func (g *graph) loops(nodes int) (count int, first int32) {
+	first = int32(nodes)
+	g.components(nodes, func(component []int32, _ bool) {
+		if len(component) > 1 || slices.Contains(g.from(component[0]), component[0]) {
+			count, first = count+1, min(first, slices.Min(component))
+		}
+	})
+	return count, first
+}
+
+// components shows each strongly connected one, which is final if no edge leaves it.
+// It is Tarjan's algorithm, with a stack of its own since a path can have millions of nodes.
+func (g *graph) components(nodes int, each func(component []int32, final bool)) {
 	type visit struct{ node, edge, low, height int32 }
 	const unseen, closed = 0, 1<<31 - 1
 	var path []visit
 	var open []int32
-	order, first := make([]int32, nodes), int32(closed) // a node's height in open, from 1
+	order := make([]int32, nodes) // a node's height in open, from 1
 	enter := func(node int32) {
 		open = append(open, node)
 		order[node] = int32(len(open))
@@ -60,16 +71,15 @@ func (g *graph) loops(nodes int) (count int, first int32) {
 				continue
 			}
 			component := open[v.height-1:]
-			if len(component) > 1 || slices.Contains(g.from(v.node), v.node) {
-				count, first = count+1, min(first, slices.Min(component))
-			}
+			each(component, !slices.ContainsFunc(component, func(node int32) bool {
+				return slices.ContainsFunc(g.from(node), func(to int32) bool { return order[to] == closed })
+			}))
 			for _, node := range component {
 				order[node] = closed
 			}
 			open = open[:v.height-1]
 		}
 	}
-	return count, first
 }
 
 // cycle returns a shortest way from a node back to it, which there must be.

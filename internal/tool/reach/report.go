@@ -2,6 +2,7 @@ package reach
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/lang/machine"
+	"github.com/dxex-sim/dxex/internal/sim/memory"
 	"github.com/dxex-sim/dxex/trace"
 )
 
@@ -24,6 +26,10 @@ type Report struct {
 	Stopped  string `json:"stopped,omitempty"`
 	// Proved says that it is complete, that every condition always holds, and that no run can fail.
 	Proved bool `json:"proved"`
+	// Assumes has what all this rests on, as far as it can matter to the model.
+	Assumes []string `json:"assumes"`
+	// Warnings say where a condition may not mean what it seems to.
+	Warnings []string `json:"warnings"`
 	// Resolution is that of the runs which it speaks of, or 0.
 	Resolution    core.Time `json:"resolution"`
 	Deadlocks     int       `json:"deadlocks"`
@@ -31,6 +37,8 @@ type Report struct {
 	// The parts that are never reached are listed only if it is complete.
 	UnreachedPhases      []Unreached `json:"unreached_phases"`
 	UnreachedTransitions []Unreached `json:"unreached_transitions"`
+	// Stuck has the phases that a machine can be left in for good, while others go on.
+	Stuck []Unreached `json:"stuck"`
 	// Findings has the nearest of each kind, the gravest first.
 	Findings []Finding `json:"findings"`
 
@@ -51,6 +59,7 @@ const (
 	Fault        = "fault"
 	ZeroTimeLoop = "zero_time_loop"
 	Deadlock     = "deadlock"
+	CircularWait = "circular_wait"
 )
 
 // A Finding is something that can happen, with a shortest run that leads to it.
@@ -66,13 +75,14 @@ type Finding struct {
 // mostEvents is how much of a trace a finding keeps. Its Replay has all of it.
 const mostEvents = 10_000
 
-// Chosen reports whether the resolution is the user's, and not one that the search needed.
-func (r *Report) Chosen() bool { return r.explorer.clock.given }
-
-func (e *explorer) conclude(stopped error) (*Report, error) {
+func (e *explorer) conclude(ctx context.Context, stopped error) (*Report, error) {
 	r := &e.report
+	r.UnreachedPhases, r.UnreachedTransitions, r.Stuck, r.Findings = []Unreached{}, []Unreached{}, []Unreached{}, []Finding{}
+	var circular spot
+	if stopped == nil {
+		circular, stopped = e.findStuck(ctx), cmp.Or(memory.Cause(ctx), ctx.Err())
+	}
 	r.States, r.Complete, r.Resolution, r.explorer = len(e.states), stopped == nil, e.clock.resolution, e
-	r.UnreachedPhases, r.UnreachedTransitions, r.Findings = []Unreached{}, []Unreached{}, []Finding{}
 	switch {
 	case errors.Is(stopped, context.Canceled):
 		r.Stopped = "it was interrupted"
@@ -82,6 +92,7 @@ func (e *explorer) conclude(stopped error) (*Report, error) {
 		e.listUnreached()
 	}
 	r.Proved = r.Complete && e.violated.message == "" && e.faulted.message == ""
+	r.Assumes = e.premises(ctx)
 
 	var looped spot
 	var round []int32
@@ -89,11 +100,11 @@ func (e *explorer) conclude(stopped error) (*Report, error) {
 		round = e.instant.cycle(looped.state)
 		looped.message = fmt.Sprintf("the last %d of these steps can repeat for ever, with no time passing", len(round))
 	}
-	for i, at := range []spot{e.violated, e.faulted, looped, e.halted} {
+	for i, at := range []spot{e.violated, e.faulted, looped, e.halted, circular} {
 		if at.message == "" {
 			continue
 		}
-		f, path := Finding{Kind: []string{Violation, Fault, ZeroTimeLoop, Deadlock}[i], Message: at.message}, e.pathTo(at.state)
+		f, path := Finding{Kind: []string{Violation, Fault, ZeroTimeLoop, Deadlock, CircularWait}[i], Message: at.message}, e.pathTo(at.state)
 		switch f.Kind {
 		case Fault:
 			path = append(path, none)
@@ -132,7 +143,21 @@ func (e *explorer) pathTo(state int32) (path []int32) {
 	return path
 }
 
-// replayOf finds again the choices that lead along some states, from the start. None stands for a fault.
+// follow finds again the choices that lead along some states, from the start, and calls a
+// function after each step. None stands for a fault.
+func (e *explorer) follow(path []int32, each func()) {
+	from := int32(none)
+	for _, to := range path {
+		for state, fault := range e.successors(from) {
+			if to == none && fault != nil || to != none && fault == nil && string(state) == e.states[to] {
+				break
+			}
+		}
+		each()
+		from = to
+	}
+}
+
 func (e *explorer) replayOf(path []int32, message string) Replay {
 	r := Replay{
 		Version: replayVersion, Message: message, Params: map[string]string{}, Classic: e.classic, Resolution: e.clock.resolution,
@@ -141,18 +166,11 @@ func (e *explorer) replayOf(path []int32, message string) Replay {
 	for name, value := range e.Params {
 		r.Params[name] = fmt.Sprint(value)
 	}
-	from := int32(none)
-	for _, to := range path {
-		for state, fault := range e.successors(from) {
-			if to == none && fault != nil || to != none && fault == nil && string(state) == e.states[to] {
-				break
-			}
-		}
+	e.follow(path, func() {
 		for _, c := range e.choices.made {
 			r.Choices[c.by.path] = append(r.Choices[c.by.path], c.pick)
 		}
-		from = to
-	}
+	})
 	return r
 }
 

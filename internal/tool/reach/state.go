@@ -45,14 +45,19 @@ func (m *message) slot() (*expr.Frame, *expr.Ref) {
 	return &m.to.Frame, m.to.Type().In[m.input].Message
 }
 
+func (a *atomic) save(b []byte) []byte {
+	if b = appendTime(appendCount(b, a.Phase().Number), a.left); a.timeful[a.Phase().Number] {
+		b = appendTime(b, a.since)
+	}
+	for _, v := range a.Type().Machine.Vars {
+		b = appendValue(b, &a.Frame, v.Ref)
+	}
+	return b
+}
+
 func (s *system) save(b []byte) []byte {
 	for _, a := range s.atomics {
-		if b = appendTime(appendCount(b, a.Phase().Number), a.left); a.timeful[a.Phase().Number] {
-			b = appendTime(b, a.since)
-		}
-		for _, v := range a.Type().Machine.Vars {
-			b = appendValue(b, &a.Frame, v.Ref)
-		}
+		b = a.save(b)
 	}
 	for _, m := range s.pending {
 		f, ref := m.slot()
@@ -91,16 +96,20 @@ func (d *decoder) value(f *expr.Frame, ref *expr.Ref) {
 	}
 }
 
+func (a *atomic) restore(d *decoder) {
+	a.Resume(d.count())
+	if a.left, a.since = d.time(), 0; a.timeful[a.Phase().Number] {
+		a.since = d.time()
+	}
+	for _, v := range a.Type().Machine.Vars {
+		d.value(&a.Frame, v.Ref)
+	}
+}
+
 func (s *system) restore(state []byte) {
 	d := decoder{state}
 	for _, a := range s.atomics {
-		a.Resume(d.count())
-		if a.left, a.since = d.time(), 0; a.timeful[a.Phase().Number] {
-			a.since = d.time()
-		}
-		for _, v := range a.Type().Machine.Vars {
-			d.value(&a.Frame, v.Ref)
-		}
+		a.restore(&d)
 	}
 	for s.pending = s.pending[:0]; len(d.rest) > 0; {
 		m := message{left: d.time(), to: s.atomics[d.count()], input: d.count()}

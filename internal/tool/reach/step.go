@@ -52,6 +52,7 @@ func (s *system) start() {
 
 // step is the kernel's, for a state that has one to make.
 func (s *system) step() {
+	s.fired, s.glimpses, s.ties.swapped = nil, s.glimpses[:0], ""
 	arriving := s.elapse(s.wait())
 	if !s.classic {
 		for _, a := range s.atomics {
@@ -108,11 +109,11 @@ func (s *system) selected(m *kernel.Coupled) *atomic {
 	}
 	if len(due) == 0 {
 		return nil
-	} else if m.Select == nil {
-		return due[0]
+	} else if m.Select != nil {
+		chosen, _ := m.Choose(names) // a file's select only ranks them, which cannot fail
+		due[0], due[chosen] = due[chosen], due[0]
 	}
-	chosen, _ := m.Choose(names) // a file's select only ranks them, which cannot fail
-	return due[chosen]
+	return due[s.tie(len(due), func(pick int) string { return due[pick].path + " is selected before " + due[0].path })]
 }
 
 func (s *system) output(a *atomic, arriving []message) []message {
@@ -143,10 +144,18 @@ func (s *system) transition(a *atomic, bags []message) {
 		}
 		return entered
 	}
-	if s.running, a.since = a, 0; a.due != nil {
+	s.running, a.since = a, 0
+	s.order(bags)
+	switch {
+	case a.due == nil:
+		if !receive(s.context) {
+			return // it keeps its schedule
+		}
+	case len(bags) == 0 || a.Type().Machine.ExternalFirst ||
+		s.tie(2, func(int) string { return fmt.Sprintf("%s takes %v just before its time is up", a.path, bags[0]) }) == 0:
 		a.Finish(s.context, a.due, receive)
-	} else if !receive(s.context) {
-		return // it keeps its schedule
+	case !receive(s.context):
+		a.Finish(s.context, a.due, func(*core.Context) bool { return false })
 	}
 	a.left = s.clock.duration(a.TimeAdvance())
 }

@@ -22,6 +22,12 @@ type system struct {
 	classic bool
 	clock   clock
 	choices choices
+	ties    ties
+
+	// While it is glimpsing, a step keeps the states that it passes through.
+	glimpsing bool
+	glimpses  []glimpse
+	fired     *atomic // last, in this step
 
 	// context is always at time 0.
 	context *core.Context
@@ -39,6 +45,7 @@ type atomic struct {
 
 	due            *machine.Transition // in this step
 	entered, fired []bool              // by phase and by transition, in any state so far
+	moved          bool                // to another phase
 }
 
 // A route leads to an input, or with no atomic out of the model.
@@ -106,11 +113,7 @@ func (s *system) collect(m *kernel.Coupled) error {
 			entered: make([]bool, len(t.Phases)), fired: make([]bool, len(t.Transitions)),
 		}
 		a.entered[0] = true
-		a.OnFire(func(t *spec.Transition) {
-			if s.running.fired[t.Number] = true; t.To != nil {
-				s.running.entered[t.To.Number] = true
-			}
-		})
+		a.OnFire(s.fire)
 		s.atomics, s.byName[c] = append(s.atomics, a), a
 	}
 	return nil

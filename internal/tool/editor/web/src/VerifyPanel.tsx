@@ -9,14 +9,16 @@ function Findings({ report, always }: { report: Report; always: string }): React
     <>
       <p role="status">
         States: {report.states}. Deadlocks: {report.deadlocks}. Zero-time loops: {report.zero_time_loops}.
-        {report.resolution > 0 && ` This is about runs with a resolution of ${report.resolution}.`}
         {report.stopped ? ` Nothing is proved: ${report.stopped}.` : report.proved && always && <b> Proved: always {always}</b>}
       </p>
+      {report.assumes.map((premise) => <p key={premise}>Assuming that {premise}.</p>)}
+      {report.warnings.map((warning, i) => <p key={i} className="problem warning">{warning}</p>)}
       {report.findings.map(({ kind, message, replay }) => (
         <p key={kind} className="problem error">
           <button onClick={() => run.go({ replay: JSON.stringify(replay), steps: replay.steps })}>Replay</button> {kind.replaceAll("_", " ")}, at step {replay.steps}: {message}
         </p>
       ))}
+      {report.stuck.slice(0, 100).map((u, i) => <p key={i} className="problem warning">{u.atomic} can be left for good in {u.phase}</p>)}
       {report.unreached_phases.slice(0, 100).map((u, i) => <p key={i} className="problem warning">{u.atomic} never enters {u.phase}</p>)}
       {report.unreached_transitions.slice(0, 100).map((u, i) => <p key={i} className="problem warning">{u.atomic} never makes the transition from {u.phase} on line {u.line}</p>)}
     </>

@@ -87,6 +87,9 @@ export interface Report {
   states: number;
   stopped?: string;
   proved: boolean;
+  assumes: string[];
+  warnings: string[];
+  stuck: { atomic: string; phase: string; line: number }[];
   resolution: number;
   deadlocks: number;
   zero_time_loops: number;
