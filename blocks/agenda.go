@@ -1,6 +1,7 @@
 package blocks
 
 import (
+	"math"
 	"slices"
 	"sort"
 
@@ -18,6 +19,21 @@ type held[T any] struct {
 	job       T
 	end, wait core.Time
 }
+
+// after returns the time that is a duration from now. Under a resolution it drops the error
+// of the sum, so that jobs due at 0.1 + 0.2 and at 0.3 leave in one step.
+func after(c *core.Context, duration core.Time) core.Time {
+	end := c.Now() + duration
+	if grid := inner(c).Grid; grid.Rounds() && almost(grid.Add(0, end), end) {
+		return grid.Add(0, end)
+	}
+	return end
+}
+
+// almost reports whether two times differ by no more than a few sums would make them.
+func almost(a, b core.Time) bool { return math.Abs(a-b) <= 1e-15*min(a, b) }
+
+func inner(c *core.Context) *kernel.Context { return (*kernel.Sealed[kernel.Context])(c).Open() }
 
 func (a *agenda[T]) add(h held[T]) {
 	i := sort.Search(len(a.held), func(i int) bool { return a.held[i].end > h.end })
@@ -84,7 +100,7 @@ func (d *Delay[T]) Internal(c *core.Context) {
 func (d *Delay[T]) External(c *core.Context, _ core.Time) {
 	before := d.next()
 	for _, job := range d.In.Bag() {
-		d.add(held[T]{job: job, end: c.Now() + d.Time.Draw(c.Rand())})
+		d.add(held[T]{job: job, end: after(c, d.Time.duration(c, "time"))})
 	}
 	d.reschedule(c, before)
 }

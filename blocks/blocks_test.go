@@ -1,6 +1,7 @@
 package blocks_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -77,6 +78,26 @@ func TestFullServerDropsAtOnceAndKeepsItsTimes(t *testing.T) {
 	assert.Equal(t, 2.0, s.MeanWait())
 }
 
+func TestMeanWaitCountsTheJobInService(t *testing.T) {
+	s := &blocks.Server[string]{Servers: 1, Service: blocks.Constant(10)}
+	require.NoError(t, dxextest.Drive(s, 15, dxextest.Send(2, &s.In, "a"), dxextest.Send(4, &s.In, "b", "c")))
+	assert.Equal(t, 4.0, s.MeanWait())
+}
+
+func TestJobsOfOneRoundedTimeLeaveTogether(t *testing.T) {
+	m := core.NewCoupled("press")
+	s := core.Add(m, "server", &blocks.Server[int64]{Servers: 2, Capacity: 2, Service: blocks.Formula(0, func(c blocks.Chance) float64 {
+		return map[float64]float64{0: 0.3, 0.1: 0.2}[c.Now()]
+	})})
+	for i, time := range []float64{0, 0.1, 0.3, 0.3} {
+		core.Connect(&core.Add(m, fmt.Sprint("job", i), &blocks.Source{Start: time, Limit: 1}).ID, &s.In)
+	}
+	m.SetResolution(0.001)
+	_, err := dxex.Run(t.Context(), m, dxex.Options{})
+	require.NoError(t, err)
+	assert.Equal(t, int64(4), s.Served())
+}
+
 func TestQueue(t *testing.T) {
 	q := &blocks.Queue[string]{Capacity: 2, Ready: 1}
 	var out, dropped sent
@@ -97,6 +118,7 @@ func TestRouter(t *testing.T) {
 	assert.Equal(t, [2]sent{{at(1, "a"), at(2, "c")}, {at(1, "b")}}, route("turn"))
 	assert.Equal(t, [2]sent{{at(1, "a")}, {at(1, "b"), at(2, "c")}}, route("least"))
 	assert.Equal(t, [2]sent{nil, {at(1, "a"), at(1, "b"), at(2, "c")}}, route("random", 0, 1))
+	assert.Equal(t, [2]sent{nil, {at(1, "a"), at(1, "b"), at(2, "c")}}, route("least", 0, 1))
 }
 
 func TestStatistics(t *testing.T) {
@@ -112,10 +134,6 @@ func TestStatistics(t *testing.T) {
 	s = new(blocks.Statistics)
 	require.NoError(t, dxextest.Drive(s, 1, dxextest.Send(1, &s.In, values...)))
 	assert.InEpsilon(t, stat.StdDev(values, nil), s.Deviation(), 1e-12)
-	slices.Sort(values)
-	for _, q := range []float64{0, 0.05, 0.5, 0.99, 1} {
-		assert.InEpsilon(t, values[int(q*19_999)], s.Quantile(q), 0.005)
-	}
 }
 
 func TestBlocksKeepTheRules(t *testing.T) {

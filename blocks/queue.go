@@ -14,7 +14,8 @@ type Queue[T any] struct {
 	Wait    core.Out[float64] `dxex:"name=wait" help:"how long each of them waited"`
 	Dropped core.Out[T]       `dxex:"name=dropped" help:"jobs that found it full"`
 
-	Capacity int64 `json:"-" help:"most jobs that wait, or 0 for no limit"`
+	Capacity int64 `json:"-" help:"most jobs that wait, or 0 for no limit" zero:"bounded"`
+	Bounded  bool  `json:"-" help:"a capacity of 0 leaves no room to wait"`
 	Ready    int64 `json:"-" help:"requests that stand at the start: the number of servers behind it"`
 
 	line         []waiting[T]
@@ -55,7 +56,7 @@ func (q *Queue[T]) Internal(c *core.Context) {
 func (q *Queue[T]) External(c *core.Context, _ core.Time) {
 	q.requests += int64(len(q.Next.Bag()))
 	for _, job := range q.In.Bag() {
-		if q.Capacity > 0 && int64(len(q.line))-q.requests >= q.Capacity {
+		if (q.Capacity > 0 || q.Bounded) && int64(len(q.line))-q.requests >= q.Capacity {
 			q.refused, q.lost = append(q.refused, job), q.lost+1
 		} else {
 			q.line = append(q.line, waiting[T]{job, c.Now()})

@@ -19,7 +19,7 @@ type Router[T any] struct {
 	Out  []core.Out[T] `dxex:"name=out" count:"outputs" help:"the ways to go"`
 
 	Policy  string    `json:"-" help:"turn, random, or least: the first output with the fewest jobs that are not done"`
-	Weights []float64 `json:"-" dxex:"shared" help:"for random, how likely each output is; by default all alike"`
+	Weights []float64 `json:"-" dxex:"shared" help:"for random, how likely each output is; for least, how many servers it has; by default all alike"`
 
 	routed []routed[T]
 	load   []int64
@@ -42,8 +42,8 @@ func (r *Router[T]) Validate() error {
 		return fmt.Errorf("it has %d outputs, but %d done ports", len(r.Out), len(r.Done))
 	case len(r.Weights) == 0:
 		return nil
-	case r.Policy != "random":
-		return errors.New("weights are for the policy random")
+	case r.Policy != "random" && r.Policy != "least":
+		return errors.New("weights are for the policies random and least")
 	case len(r.Weights) != len(r.Out):
 		return fmt.Errorf("it has %d outputs, but %d weights", len(r.Out), len(r.Weights))
 	case !(slices.Min(r.Weights) >= 0 && r.total() > 0) || math.IsInf(r.total(), 0):
@@ -88,7 +88,7 @@ func (r *Router[T]) External(c *core.Context, _ core.Time) {
 func (r *Router[T]) choose(c *core.Context) (to int) {
 	switch {
 	case r.Policy == "least":
-		to = slices.Index(r.load, slices.Min(r.load))
+		to = r.leastBusy()
 		r.load[to]++
 	case r.Policy != "random":
 		to = int(r.count % int64(len(r.Out)))
@@ -100,6 +100,20 @@ func (r *Router[T]) choose(c *core.Context) (to int) {
 			if w > 0 && rest >= 0 {
 				to, rest = i, rest-w
 			}
+		}
+	}
+	return to
+}
+
+// leastBusy returns the first output with the fewest jobs for its weight, which has a free server if any has.
+func (r *Router[T]) leastBusy() (to int) {
+	if len(r.Weights) == 0 {
+		return slices.Index(r.load, slices.Min(r.load))
+	}
+	least := math.Inf(1)
+	for i, w := range r.Weights {
+		if share := float64(r.load[i]) / w; w > 0 && share < least {
+			to, least = i, share
 		}
 	}
 	return to

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // A Server is some identical servers with one line before them, first come first served.
@@ -16,7 +17,8 @@ type Server[T any] struct {
 
 	Servers  int64        `json:"-" help:"jobs that can be served at once"`
 	Service  Distribution `json:"-" help:"time to serve one"`
-	Capacity int64        `json:"-" help:"most jobs in it, served or waiting, or 0 for no limit"`
+	Capacity int64        `json:"-" help:"most jobs in it, served or waiting, or 0 for no limit" zero:"bounded"`
+	Bounded  bool         `json:"-" help:"a capacity of 0 lets no job in"`
 
 	agenda[T]
 	line         []waiting[T]
@@ -24,6 +26,7 @@ type Server[T any] struct {
 	served, lost int64
 	waited       core.Time
 	busy, length level `json:"-"`
+	warned       bool  `json:"-"`
 }
 
 func (s *Server[T]) Validate() error {
@@ -33,10 +36,15 @@ func (s *Server[T]) Validate() error {
 	return cmp.Or(s.Service.validate("service"), notNegative("capacity", s.Capacity))
 }
 
-func (s *Server[T]) Init(*core.Context) { s.gap = core.Infinity }
+func (s *Server[T]) Init(c *core.Context) {
+	if s.gap = core.Infinity; s.Capacity > 0 && s.Capacity < s.Servers {
+		kernel.Warn(c, "capacity counts the jobs in service too, so only %d of the %d servers can work: for %[1]d places to wait, write capacity: %[3]d",
+			s.Capacity, s.Servers, s.Capacity+s.Servers)
+	}
+}
 
 func (s *Server[T]) Lookahead() core.Time {
-	if s.Capacity > 0 {
+	if s.Capacity > 0 || s.Bounded {
 		return 0 // a job is dropped at once
 	}
 	return s.Service.least()
@@ -68,8 +76,9 @@ func (s *Server[T]) Internal(c *core.Context) {
 func (s *Server[T]) External(c *core.Context, _ core.Time) {
 	before := s.next()
 	for _, job := range s.In.Bag() {
-		if s.Capacity > 0 && s.Busy()+s.Length() >= s.Capacity {
+		if (s.Capacity > 0 || s.Bounded) && s.Busy()+s.Length() >= s.Capacity {
 			s.refused, s.lost = append(s.refused, job), s.lost+1
+			s.doubtTie(c)
 		} else {
 			s.line = append(s.line, waiting[T]{job, c.Now()})
 		}
@@ -79,10 +88,18 @@ func (s *Server[T]) External(c *core.Context, _ core.Time) {
 	}
 }
 
+// doubtTie warns of a job that is lost only to the rounding of decimal times.
+func (s *Server[T]) doubtTie(c *core.Context) {
+	if !s.warned && s.next() != c.Now() && almost(s.next(), c.Now()) && !inner(c).Grid.Rounds() {
+		s.warned = true
+		kernel.Warn(c, "a job was lost at time %v, though a server came free at %v: to make such times equal, give the model a resolution, such as 0.001", c.Now(), s.next())
+	}
+}
+
 // start gives a job to each server that is free.
 func (s *Server[T]) start(c *core.Context) {
 	for ; len(s.line) > 0 && s.Busy() < s.Servers; s.line = rest(s.line, 1) {
-		s.add(held[T]{s.line[0].job, c.Now() + s.Service.Draw(c.Rand()), c.Now() - s.line[0].since})
+		s.add(held[T]{s.line[0].job, after(c, s.Service.duration(c, "service")), c.Now() - s.line[0].since})
 	}
 	s.busy.set(c.Now(), float64(s.Busy()))
 	s.length.set(c.Now(), float64(s.Length()))
@@ -100,8 +117,14 @@ func (s *Server[T]) Served() int64 { return s.served }
 // Lost returns how many jobs found it full.
 func (s *Server[T]) Lost() int64 { return s.lost }
 
-// MeanWait is over the jobs that are done, and leaves out their service.
-func (s *Server[T]) MeanWait() float64 { return ratio(s.waited, float64(s.served)) }
+// MeanWait is over the jobs whose service has begun, and leaves that out.
+func (s *Server[T]) MeanWait() float64 {
+	waited := s.waited
+	for _, h := range s.held {
+		waited += h.wait
+	}
+	return ratio(waited, float64(s.served+s.Busy()))
+}
 
 // MeanLength is that of the line, weighted by time.
 func (s *Server[T]) MeanLength(now core.Time) float64 { return ratio(s.length.integral(now), now) }

@@ -5,8 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
+	"slices"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // A Source makes arrivals. Each is sent on all three ports, so couple the one that is wanted.
@@ -15,13 +19,16 @@ type Source struct {
 	Time  core.Out[float64] `dxex:"name=time" help:"when it arrived, to measure its age by later"`
 	Value core.Out[float64] `dxex:"name=value" help:"a draw of amount"`
 
-	Every  Distribution `json:"-" help:"time before each arrival"`
-	Amount Distribution `json:"-" help:"what port value carries"`
-	Start  core.Time    `json:"-" help:"time that is added before the first"`
-	Limit  int64        `json:"-" help:"most arrivals, or 0 for no limit"`
+	Every   Distribution `json:"-" help:"time before each arrival"`
+	Amount  Distribution `json:"-" help:"what port value carries" signed:"true"`
+	Start   core.Time    `json:"-" help:"time that is added before the first"`
+	Limit   int64        `json:"-" help:"most arrivals, or 0 for no limit" zero:"bounded"`
+	Bounded bool         `json:"-" help:"a limit of 0 means no arrivals"`
+	Streams string       `json:"-" help:"separate, so that a change of amount moves no arrival, or shared, which is the default"`
 
 	count int64
 	gap   core.Time
+	key   uint64 `json:"-"` // of the amounts' own stream
 }
 
 func notNegative[T int64 | float64](name string, value T) error {
@@ -32,13 +39,28 @@ func notNegative[T int64 | float64](name string, value T) error {
 }
 
 func (s *Source) Validate() error {
-	if s.Every == Constant(0) && s.Limit == 0 {
+	if s.Every == Constant(0) && s.Limit == 0 && !s.Bounded {
 		return errors.New("every is 0 and there is no limit, so time would never pass")
+	} else if streams := []string{"separate", "shared"}; s.Streams != "" && !slices.Contains(streams, s.Streams) {
+		return suggest.Unknown("value of streams", s.Streams, streams)
 	}
-	return cmp.Or(s.Every.validate("every"), s.Amount.validate("amount"), notNegative("start", s.Start), notNegative("limit", s.Limit))
+	return cmp.Or(s.Every.validate("every"), s.Amount.validateAmount("amount"), notNegative("start", s.Start), notNegative("limit", s.Limit))
 }
 
-func (s *Source) Init(c *core.Context) { s.gap = s.Start + s.Every.Draw(c.Rand()) }
+func (s *Source) Init(c *core.Context) {
+	if s.Streams == "" && s.Every.kind != constant && s.Amount.kind != constant {
+		kernel.Warn(c, "amount and every draw from one random stream, so a change of amount moves the arrivals: "+
+			"write streams: separate, or streams: shared to keep these numbers")
+	}
+	if d := s.Amount; d.kind == normal && d.a >= 0 && d.a < 2*d.b {
+		kernel.Warn(c, "amount is %v, which is drawn again when negative, so its mean is above %v: "+
+			"write 0 + %[1]v to keep negative values, or max(0, %[1]v) to have none", d, d.a)
+	}
+	s.key, s.gap = inner(c).Peek(), core.Infinity
+	if s.Limit > 0 || !s.Bounded {
+		s.gap = s.Start + s.Every.duration(c, "every")
+	}
+}
 
 func (*Source) Lookahead() core.Time { return core.Infinity }
 
@@ -47,14 +69,24 @@ func (s *Source) TimeAdvance() core.Time { return s.gap }
 func (s *Source) Output(c *core.Context) {
 	s.ID.Send(c, s.count+1)
 	s.Time.Send(c, c.Now())
-	s.Value.Send(c, s.Amount.Draw(c.Rand()))
+	s.Value.Send(c, s.amount(c))
+}
+
+func (s *Source) amount(c *core.Context) float64 {
+	if s.Streams != "separate" || s.Amount.kind == constant {
+		return s.Amount.at(c)
+	}
+	// Output may change nothing, so each arrival has a generator of its own.
+	own := rand.NewPCG(s.key, uint64(s.count))
+	own.Seed(own.Uint64(), own.Uint64())
+	return s.Amount.at(chance{rand.New(own), c.Now()})
 }
 
 func (s *Source) Internal(c *core.Context) {
 	if s.count++; s.count == s.Limit {
 		s.gap = core.Infinity
 	} else {
-		s.gap = s.Every.Draw(c.Rand())
+		s.gap = s.Every.duration(c, "every")
 	}
 }
 

@@ -3,9 +3,6 @@ package blocks
 import (
 	"fmt"
 	"math"
-	"slices"
-
-	"github.com/DataDog/sketches-go/ddsketch"
 
 	"github.com/dxex-sim/dxex/core"
 )
@@ -21,16 +18,9 @@ type Statistics struct {
 	count         int64
 	mean, squares float64
 	least, most   float64
-	level         level     `json:"-"`
-	recent        []float64 `json:"-"`
-	// A sketch never changes once it is here, so a saved state shares it and stays small.
-	sketch *ddsketch.DDSketch `dxex:"shared"`
+	level         level  `json:"-"`
+	sketch        sketch `json:"-"`
 }
-
-const (
-	batch    = 512
-	accuracy = 0.005
-)
 
 func (s *Statistics) Validate() error { return notNegative("warmup", s.Warmup) }
 
@@ -65,22 +55,7 @@ func (s *Statistics) add(x float64) {
 	s.mean += delta / float64(s.count)
 	s.squares += float64(delta * (x - s.mean))
 	s.least, s.most = min(s.least, x), max(s.most, x)
-	if len(s.recent) == batch {
-		s.sketch, s.recent = s.merged(), s.recent[:0]
-	}
-	s.recent = append(s.recent, x)
-}
-
-func (s *Statistics) merged() (sketch *ddsketch.DDSketch) {
-	if s.sketch != nil {
-		sketch = s.sketch.Copy()
-	} else {
-		sketch, _ = ddsketch.LogUnboundedDenseDDSketch(accuracy) // which is within its range
-	}
-	for _, x := range s.recent {
-		_ = sketch.Add(x) // External has kept out what it refuses
-	}
-	return sketch
+	s.sketch.add(x)
 }
 
 func (s *Statistics) ifAny(figure float64) float64 {
@@ -105,16 +80,16 @@ func (s *Statistics) Min() float64 { return s.ifAny(s.least) }
 // Max returns the greatest.
 func (s *Statistics) Max() float64 { return s.ifAny(s.most) }
 
-// Quantile returns the number of rank q*(Count-1), rounded down, for q from 0 to 1. It is
-// exact for up to 512 numbers, and within 0.5% beyond that.
+// Quantile returns the number of rank q*(Count-1), for q from 0 to 1, and interpolates between
+// two ranks as numpy, R and spreadsheets do. It is exact for up to 2,048 different numbers.
+// Beyond that, each rank is within 0.4% of its value and within 1% of the range.
 func (s *Statistics) Quantile(q float64) float64 {
 	if s.count == 0 || !(q >= 0 && q <= 1) {
 		return math.NaN()
-	} else if s.sketch == nil {
-		return slices.Sorted(slices.Values(s.recent))[int(q*float64(s.count-1))]
 	}
-	x, _ := s.merged().GetValueAtQuantile(q) // it is not empty
-	return min(max(x, s.least), s.most)
+	all := s.sketch.histogram()
+	rank, fraction := math.Modf(q * float64(s.count-1))
+	return between(all.at(int64(rank)), all.at(min(int64(rank)+1, s.count-1)), fraction)
 }
 
 // Median is Quantile(0.5).

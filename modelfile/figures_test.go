@@ -19,7 +19,7 @@ top: Desk
 %s
 types:
   Desk:
-    params: {mean: 2.0, none: 0}
+    params: {mean: 2.0}
     components:
       jobs: {type: Source, params: {%s}}
       desk: {type: Server, params: {%s}}

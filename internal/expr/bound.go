@@ -16,9 +16,9 @@ func Least(e *Expr) *Expr {
 		return nil
 	}
 	switch e.Op {
-	case "float", "uniform", "randint":
+	case "float", "uniform", "randint", "triangular", Redrawn:
 		return Least(e.Args[0])
-	case "exponential", "len", "sqrt", "exp", Now, Elapsed:
+	case "exponential", "lognormal", "gamma", "weibull", "len", "sqrt", "exp", Now, Elapsed:
 		return Constant(0.0)
 	case "abs", "%":
 		if by, _ := e.Args[len(e.Args)-1].Value.(int64); e.Type == Float || by > 0 {

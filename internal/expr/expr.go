@@ -68,6 +68,7 @@ const (
 	Negate  = "<negate>"
 	Now     = "<now>"
 	Elapsed = "<elapsed>"
+	Redrawn = "<redrawn>" // a time that is drawn again while it is negative
 	Assign  = "="
 
 	selector = "<selector>" // until it is checked, and becomes a Path

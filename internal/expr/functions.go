@@ -50,9 +50,13 @@ var functions = map[string]function{
 	"tanh":  {x, Float, Float, "math.Tanh", "", false, math.Tanh},
 
 	"randint":     {ab, Int, Int, "randint", "Uint64", true, nil},
-	"uniform":     {ab, Float, Float, "uniform", "Float64", true, uniform},
+	"uniform":     {[]string{"low", "high"}, Float, Float, "uniform", "Float64", true, uniform},
 	"normal":      {[]string{"mean", "deviation"}, Float, Float, "normal", "NormFloat64", true, normal},
 	"exponential": {[]string{"mean"}, Float, Float, "exponential", "ExpFloat64", true, exponential},
+	"lognormal":   {[]string{"mean", "deviation"}, Float, Float, "lognormal", "NormFloat64", true, lognormal},
+	"triangular":  {[]string{"low", "mode", "high"}, Float, Float, "triangular", "Float64", true, triangular},
+	"gamma":       {[]string{"shape", "scale"}, Float, Float, "gamma", "Uint64", true, gamma},
+	"weibull":     {[]string{"shape", "scale"}, Float, Float, "weibull", "ExpFloat64", true, weibull},
 }
 
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
@@ -61,6 +65,11 @@ func (c *checker) unknownFunction(e *Expr, known []string) *Expr {
 	at := Span{e.From, e.From + len(e.Name)}
 	if e.Name == "push" || e.Name == "pop" {
 		return c.wrong(at, "%s is a statement, and gives no value: read list[0] before pop(list)", e.Name)
+	}
+	if hint := otherNames[strings.ToLower(e.Name)]; hint != "" {
+		return c.wrong(at, "unknown function %q: %s", e.Name, hint)
+	} else if _, edits := suggest.Nearest(e.Name, known); edits > min(len(e.Name)/2, 2) {
+		return c.wrong(at, "unknown function %q (known: %s)", e.Name, strings.Join(known, ", "))
 	}
 	return c.wrong(at, "%v", suggest.Unknown("function", e.Name, known))
 }
@@ -85,7 +94,7 @@ func (c *checker) call(e *Expr) *Expr {
 		return c.wrong(e.Span, "%s needs two arguments or more", e.Name)
 	case f.arguments != nil && !c.counted(e, f.arguments), !c.operands(e):
 		return &Expr{Span: e.Span}
-	case f.draw != "" && !c.Running:
+	case f.draw != "" && !c.Running && !c.Drawn:
 		return c.wrong(e.Span, "%s cannot be called here: only an atomic has a random stream", e.Name)
 	}
 	if e.Op = e.Name; f.draw != "" && c.Ahead != nil {

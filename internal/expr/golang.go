@@ -110,6 +110,8 @@ func (p *Printer) print(e *Expr) (text string, binds int) {
 		text = "int64(len(" + p.Value(e.Args[0]) + "))"
 	case "cond":
 		text = p.cond(e)
+	case Redrawn:
+		text = "redrawn(func() float64 { return " + p.Value(e.Args[0]) + " })"
 	case "%":
 		text = p.call("mod", e)
 	default:

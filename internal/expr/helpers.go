@@ -6,6 +6,7 @@ package expr
 import (
 	"math"
 	"math/bits"
+	"math/rand/v2"
 )
 
 // div rounds down, where Go's / rounds to zero.
@@ -108,6 +109,66 @@ func normal(draw, mean, deviation float64) float64 {
 		panic("normal with a negative deviation")
 	}
 	return mean + float64(deviation*draw)
+}
+
+// lognormal takes the mean and deviation of the values themselves.
+func lognormal(draw, mean, deviation float64) float64 {
+	if mean <= 0 || deviation < 0 {
+		panic("lognormal needs a mean above 0, and a deviation of 0 or more")
+	}
+	variance := math.Log1p(deviation * deviation / (mean * mean))
+	return float64(mean * math.Exp(float64(math.Sqrt(variance)*draw)-variance/2))
+}
+
+func triangular(draw, low, mode, high float64) float64 {
+	if mode < low || high < mode {
+		panic("triangular(low, mode, high) with arguments that are not in rising order")
+	}
+	if draw*(high-low) < mode-low {
+		return low + math.Sqrt(draw*(high-low)*(mode-low))
+	}
+	return max(high-math.Sqrt((1-draw)*(high-low)*(high-mode)), low)
+}
+
+func weibull(draw, shape, scale float64) float64 {
+	if shape <= 0 || scale < 0 {
+		panic("weibull needs a shape above 0, and a scale of 0 or more")
+	}
+	return float64(scale * math.Pow(draw, 1/shape))
+}
+
+// gamma needs many random numbers, so its one draw seeds a generator.
+func gamma(draw uint64, shape, scale float64) float64 {
+	if shape <= 0 || scale < 0 {
+		panic("gamma needs a shape above 0, and a scale of 0 or more")
+	}
+	return float64(scale * drawGamma(rand.New(rand.NewPCG(draw, draw)), shape))
+}
+
+// drawGamma is the method of Marsaglia and Tsang (2000).
+func drawGamma(r *rand.Rand, shape float64) float64 {
+	if !(shape > 0 && shape <= math.MaxFloat64) {
+		return math.NaN()
+	} else if shape < 1 {
+		return drawGamma(r, shape+1) * math.Pow(r.Float64(), 1/shape)
+	}
+	d := shape - 1.0/3
+	for {
+		x := r.NormFloat64()
+		v := math.Pow(1+x/math.Sqrt(9*d), 3)
+		if v > 0 && -r.ExpFloat64() < x*x/2+d*(1-v+math.Log(v)) {
+			return d * v
+		}
+	}
+}
+
+// redrawn draws a time until it is not negative. It gives up where that is hopeless.
+func redrawn(draw func() float64) float64 {
+	x := draw()
+	for tries := 0; x < 0 && tries < 10_000; tries++ {
+		x = draw()
+	}
+	return x
 }
 
 // pick returns the index of one of those that are true, at random, or -1.

@@ -131,6 +131,9 @@ func (k *Compiler) Float(e *Expr) Code[float64] {
 		return func(_ *Frame, c *core.Context) float64 { return c.Now() }
 	case e.Op == Elapsed:
 		return func(f *Frame, c *core.Context) float64 { return c.Now() - f.Last }
+	case e.Op == Redrawn:
+		a := k.Float(e.Args[0])
+		return func(f *Frame, c *core.Context) float64 { return redrawn(func() float64 { return a(f, c) }) }
 	case e.Op == "float":
 		a := k.Int(e.Args[0])
 		return func(f *Frame, c *core.Context) float64 { return float64(a(f, c)) }
@@ -167,6 +170,19 @@ func (k *Compiler) floatFunction(e *Expr) Code[float64] {
 			a, b := args[0](f, c), args[1](f, c)
 			defer e.blame()
 			return function(a, b)
+		}
+	case func(draw uint64, a, b float64) float64:
+		draw := k.draw(e)
+		return func(f *Frame, c *core.Context) float64 {
+			draw, a, b := draw(f, c), args[1](f, c), args[2](f, c)
+			defer e.blame()
+			return function(draw, a, b)
+		}
+	case func(draw, low, mode, high float64) float64:
+		return func(f *Frame, c *core.Context) float64 {
+			draw, low, mode, high := args[0](f, c), args[1](f, c), args[2](f, c), args[3](f, c)
+			defer e.blame()
+			return function(draw, low, mode, high)
 		}
 	default:
 		three := function.(func(draw, a, b float64) float64)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 )
@@ -16,6 +17,8 @@ type Scope struct {
 	Running bool
 	// Timed says that it may use now, even if it is not Running.
 	Timed bool
+	// Drawn says that a distribution is expected, so it may draw even if it is not Running.
+	Drawn bool
 	// Ahead, if set, is told of each random call, and returns where its draw is kept.
 	Ahead func(call *Expr) *Ref
 	// Path, if set, returns the type of an atomic's variable. It reports what is wrong with the path.
@@ -42,7 +45,12 @@ var reserved = []string{"now", "elapsed", "inf", "true", "false"}
 func (s Scope) Value(text string, want Type, r Reporter) (e *Expr) {
 	c := checker{Scope: s, Reporter: r, text: text}
 	e = new(Expr)
-	c.parsing(func() { e = c.convert(c.check(parseExpression(text)), want) })
+	c.parsing(func() {
+		parsed := parseExpression(text)
+		if e = c.convert(c.check(parsed), want); s.Drawn && e.Type != Invalid {
+			c.doubtExp(parsed)
+		}
+	})
 	return e
 }
 
@@ -57,28 +65,6 @@ func (s Scope) Statements(text string, r Reporter) (all []*Expr) {
 		}
 	})
 	return all
-}
-
-// Call checks an expression that may be a call of one of the caller's own functions, whose
-// arguments are floats. If it is none, the name is empty and the value is the one argument.
-func (s Scope) Call(text string, arguments map[string][]string, r Reporter) (name string, args []*Expr) {
-	c := checker{Scope: s, Reporter: r, text: text}
-	args = []*Expr{new(Expr)}
-	c.parsing(func() {
-		e := parseExpression(text)
-		wanted, own := arguments[e.Name]
-		if _, builtIn := functions[e.Name]; e.Op == call && !own && !builtIn {
-			c.unknownFunction(e, sortedKeys(arguments))
-		} else if e.Op != call || !own {
-			args[0] = c.convert(c.check(e), Float)
-		} else if c.counted(e, wanted) {
-			name, args = e.Name, nil
-			for _, a := range e.Args {
-				args = append(args, c.convert(c.check(a), Float))
-			}
-		}
-	})
-	return name, args
 }
 
 type checker struct {
@@ -146,7 +132,9 @@ func (c *checker) unknownName(e *Expr) *Expr {
 	if near, edits := suggest.Nearest(e.Name, reserved); edits <= 1 {
 		known = append(known, near)
 	}
-	if c.Path != nil {
+	if f, ok := functions[e.Name]; ok && f.draw != "" && c.Path == nil {
+		return c.wrong(e.Span, "%s needs its arguments: write %[1]s(%s)", e.Name, strings.Join(f.arguments, ", "))
+	} else if c.Path != nil {
 		return c.wrong(e.Span, "unknown name %q: write an atomic's path and then its variable, as in server.%s", e.Name, e.Name)
 	}
 	return c.wrong(e.Span, "%v", suggest.Unknown("name", e.Name, known))

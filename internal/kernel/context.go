@@ -142,6 +142,15 @@ func (c *Context) Rand() *rand.Rand {
 	return c.random
 }
 
+// Lend makes a context that no core owns give a generator and a time.
+func (c *Context) Lend(r *rand.Rand, now float64) { c.random, c.Now.Time = r, now }
+
+// Peek returns the next number of the running atomic's stream, and leaves it there.
+func (c *Context) Peek() uint64 {
+	stream := c.Streams[c.Current()]
+	return stream.Uint64()
+}
+
 type currentStream struct{ c *Context }
 
 func (s currentStream) Uint64() uint64 { return s.c.Streams[s.c.Current()].Uint64() }

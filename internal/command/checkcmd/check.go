@@ -83,5 +83,5 @@ func (c *checker) check(path string) (found string, problems document.Problems, 
 	} else if err != nil {
 		return "", nil, err
 	}
-	return show.Plural(built.Atomics, "atomic") + ", " + show.Plural(built.Couplings, "coupling"), problems, nil
+	return show.Plural(built.Atomics, "atomic") + ", " + show.Plural(built.Couplings, "coupling"), append(problems, built.Warnings...), nil
 }

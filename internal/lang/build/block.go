@@ -1,13 +1,16 @@
 package build
 
 import (
+	"cmp"
 	"maps"
 	"reflect"
 	"slices"
 	"strings"
 
+	"github.com/dxex-sim/dxex/blocks"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/library"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
@@ -17,6 +20,10 @@ func (b *builder) block(c *spec.Component, f *expr.Frame) core.Atomic {
 	v := c.Type.Go.Instance()
 	atomic := v.Interface().(core.Atomic)
 	for _, arg := range c.Args {
+		if arg.Formula {
+			v.Elem().FieldByIndex(c.Type.Go.Params[arg.Number].Field.Index).Set(reflect.ValueOf(b.formula(arg.Values[0], f)))
+			continue
+		}
 		var values []reflect.Value
 		for _, e := range arg.Values {
 			values = append(values, reflect.ValueOf(b.evaluate(e, arg.At, f)))
@@ -25,6 +32,7 @@ func (b *builder) block(c *spec.Component, f *expr.Frame) core.Atomic {
 			return atomic
 		}
 	}
+	b.advise(c, v.Elem())
 	if validator, ok := atomic.(core.Validator); ok && !b.failed[c.At] {
 		if err := validator.Validate(); err != nil {
 			b.errorf(c.At, "%s: %v", strings.Join(b.path, "."), err)
@@ -32,6 +40,24 @@ func (b *builder) block(c *spec.Component, f *expr.Frame) core.Atomic {
 	}
 	return atomic
 }
+
+// formula returns the distribution that an expression gives with the parameters as they now are.
+func (b *builder) formula(e *expr.Expr, f *expr.Frame) blocks.Distribution {
+	if b.formulas[e].draw == nil {
+		b.formulas[e] = formula{b.compiler.Float(e), b.compiler.Float(cmp.Or(expr.Least(e), expr.Constant(0.0)))}
+	}
+	code, own := b.formulas[e], &expr.Frame{Words: slices.Clone(f.Words), Texts: slices.Clone(f.Texts)}
+	return blocks.Formula(expr.Proved(code.least, own), func(chance blocks.Chance) float64 {
+		c, ok := chance.(*core.Context)
+		if !ok {
+			c = new(core.Context)
+			(*kernel.Sealed[kernel.Context])(c).Open().Lend(chance.Rand(), chance.Now())
+		}
+		return code.draw(own, c)
+	})
+}
+
+type formula struct{ draw, least expr.Code[float64] }
 
 func (b *builder) set(block reflect.Value, variant *library.Variant, arg spec.Arg, values []reflect.Value, f *expr.Frame) bool {
 	p := variant.Params[arg.Number]

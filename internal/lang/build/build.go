@@ -32,6 +32,9 @@ type Model struct {
 	*core.Coupled
 	// Size counts what it is made of.
 	Size
+	// Warnings are those that depend on the parameters. Its run gives them too.
+	Warnings document.Problems
+
 	top   instance
 	spec  *spec.Model
 	frame expr.Frame
@@ -50,6 +53,8 @@ type builder struct {
 	compiler expr.Compiler
 	programs map[*spec.Type]*machine.Program
 	codes    map[*expr.Expr]expr.Code[any]
+	formulas map[*expr.Expr]formula
+	advice   advice
 	maps     map[*spec.Coupling]*mapping
 	failed   map[document.Place]bool
 	sources  []origin
@@ -64,6 +69,7 @@ func New(file *spec.Model, o Options) (*Model, error) {
 	b := &builder{
 		Options: o, compiler: expr.Compiler{Choose: o.Choose}, programs: map[*spec.Type]*machine.Program{},
 		codes: map[*expr.Expr]expr.Code[any]{}, maps: map[*spec.Coupling]*mapping{}, failed: map[document.Place]bool{},
+		formulas: map[*expr.Expr]formula{},
 	}
 	m := &Model{Coupled: core.NewCoupled(file.Top.Name), spec: file, frame: defaults(file.Top)}
 	var known []string
@@ -85,12 +91,14 @@ func New(file *spec.Model, o Options) (*Model, error) {
 	}
 	if b.log.Errors() == 0 {
 		b.results(m)
+		b.adviseRouters()
 	}
 	if b.log.Errors() > 0 {
 		return nil, b.log.Problems()
 	}
 	top := Declared(m.Coupled)
-	top.Warnings = slices.Concat(file.Warnings, b.log.Problems().Warnings(), top.Warnings)
+	m.Warnings = b.log.Problems()
+	top.Warnings = slices.Concat(file.Warnings, m.Warnings.Warnings(), top.Warnings)
 	return m, nil
 }
 

@@ -1,6 +1,7 @@
 package gogen
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"reflect"
@@ -94,6 +95,9 @@ func (w *coupledWriter) block(c *spec.Component) string {
 		if i := slices.IndexFunc(c.Args, func(a spec.Arg) bool { return a.Number == number }); i >= 0 {
 			value, given, fields = w.blockArgument(p, c.Args[i]), len(c.Args[i].Values), append(fields, w.constants(p, c.Args[i])...)
 		}
+		if given < 0 && p.Kind == library.Distribution && fmt.Sprint(p.Default) == "formula" {
+			w.refusal = fmt.Errorf("%s: the default of %s is a Go function, which cannot be written out: give it a value", c.At.Site(), p.Name)
+		}
 		count := value
 		if list, isList := p.Default.([]float64); isList && given < 0 {
 			count = strconv.Itoa(len(list))
@@ -134,6 +138,14 @@ func (w *coupledWriter) blockDefault(p library.Param) string {
 }
 
 func (w *coupledWriter) blockArgument(p library.Param, arg spec.Arg) string {
+	if arg.Formula {
+		least := cmp.Or(expr.Least(arg.Values[0]), expr.Constant(0.0))
+		bound := w.p.Value(least)
+		if value, literal := least.Value.(float64); !literal || value < 0 {
+			bound = "proved(func() float64 { return " + bound + " })"
+		}
+		return fmt.Sprintf("blocks.Formula(%s, func(c blocks.Chance) float64 { return %s })", bound, w.p.Rounded(arg.Values[0]))
+	}
 	var values []string
 	for _, e := range arg.Values {
 		values = append(values, w.p.Value(e))

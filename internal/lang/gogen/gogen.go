@@ -21,6 +21,7 @@ const module = "github.com/dxex-sim/dxex"
 
 type generator struct {
 	strings.Builder
+	refusal error
 	global  *namespace
 	types   map[*spec.Type]*typeNames
 	imports map[string]string // paths, by the names that the code uses
@@ -58,6 +59,9 @@ func File(m *spec.Model, pkg string) ([]byte, error) {
 			g.coupled(t)
 		}
 	}
+	if g.refusal != nil {
+		return nil, g.refusal
+	}
 	body, used, err := withHelpers(g.String())
 	if err != nil {
 		return nil, err
@@ -82,8 +86,8 @@ func reachable(t *spec.Type, seen []*spec.Type) []*spec.Type {
 
 func (g *generator) importBlock(used map[string]bool) string {
 	var standard, others strings.Builder
-	for _, p := range []string{"cmp", "errors", "fmt", "math", "math/bits", "os", "path/filepath", "slices", "strings"} {
-		if used[path.Base(p)] {
+	for _, p := range []string{"cmp", "errors", "fmt", "math", "math/bits", "math/rand/v2", "os", "path/filepath", "slices", "strings"} {
+		if used[path.Base(strings.TrimSuffix(p, "/v2"))] {
 			standard.WriteString(strconv.Quote(p) + "\n")
 		}
 	}

@@ -46,7 +46,7 @@ func (n *namespace) local(text string) string {
 }
 
 // inUse are the names that generated code has for itself.
-var inUse = []string{"a", "c", "m", "p", "name", "entered", "chosen", "core", "blocks", "qss", "errors", "fmt", "math"}
+var inUse = []string{"a", "c", "m", "p", "name", "entered", "chosen", "core", "blocks", "qss", "errors", "fmt", "math", "rand"}
 
 func (n *namespace) unique(base string) string {
 	name := base

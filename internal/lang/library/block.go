@@ -50,6 +50,10 @@ type Param struct {
 	Default    any
 	// Path says that it names a file.
 	Path bool
+	// Signed says that a Distribution is of amounts, which unlike times can be negative.
+	Signed bool
+	// Zero, if set, names the parameter that says whether 0 is a limit or stands for none.
+	Zero string
 	// Constants, if set, is the field that gets the parameters which this one's text names.
 	Constants string
 }
@@ -198,6 +202,7 @@ func (v *Variant) addField(field reflect.StructField, value reflect.Value) {
 		Name: FileName(field.Name), Help: field.Tag.Get("help"), Field: field, Type: TypeOf(t), Default: value.Interface(),
 		Path: field.Tag.Get("path") != "", Constants: field.Tag.Get("constants"),
 	}
+	p.Signed, p.Zero = field.Tag.Get("signed") != "", field.Tag.Get("zero")
 	if name, tagged := field.Tag.Lookup("param"); tagged {
 		p.Name = name
 	}

@@ -10,21 +10,20 @@ import (
 
 // A Family is a kind of distribution that a parameter can be.
 type Family struct {
-	GoName    string
-	Arguments []string
-	New       any // a function of that many floats
+	GoName string
+	New    any // a function of floats
 }
 
 // Families has them by the names that files use. The empty one is a plain number.
 var Families = map[string]Family{
-	"":            {"Constant", []string{"x"}, blocks.Constant},
-	"uniform":     {"Uniform", []string{"low", "high"}, blocks.Uniform},
-	"exponential": {"Exponential", []string{"mean"}, blocks.Exponential},
-	"normal":      {"Normal", []string{"mean", "deviation"}, blocks.Normal},
-	"lognormal":   {"LogNormal", []string{"mean", "deviation"}, blocks.LogNormal},
-	"triangular":  {"Triangular", []string{"low", "mode", "high"}, blocks.Triangular},
-	"gamma":       {"Gamma", []string{"shape", "scale"}, blocks.Gamma},
-	"weibull":     {"Weibull", []string{"shape", "scale"}, blocks.Weibull},
+	"":            {"Constant", blocks.Constant},
+	"uniform":     {"Uniform", blocks.Uniform},
+	"exponential": {"Exponential", blocks.Exponential},
+	"normal":      {"Normal", blocks.Normal},
+	"lognormal":   {"LogNormal", blocks.LogNormal},
+	"triangular":  {"Triangular", blocks.Triangular},
+	"gamma":       {"Gamma", blocks.Gamma},
+	"weibull":     {"Weibull", blocks.Weibull},
 }
 
 func must(name, summary string, prototypes ...core.Atomic) *Block {

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 	"unicode"
@@ -126,17 +127,7 @@ func (c *coupledReader) argument(part *Component, e document.Entry, scope expr.S
 	}
 	switch p, what := params[arg.Number], "parameter "+e.Key.Value; {
 	case p.Kind == library.Distribution:
-		families := map[string][]string{}
-		for name, family := range library.Families {
-			if name != "" {
-				families[name] = family.Arguments
-			}
-		}
-		if _, isFloat := plain(e.Value).(float64); isFloat {
-			arg.Values = append(arg.Values, c.value(e.Value, what, scope, expr.Float).Expr)
-		} else if text, ok := c.text(e.Value, what); ok {
-			arg.Family, arg.Values = scope.Call(text, families, scalar{c.reader, e.Value, 0})
-		}
+		c.distribution(&arg, e.Value, part.Type, p, scope)
 	case p.Kind == library.Floats:
 		for _, n := range c.list(e.Value, what) {
 			arg.Values = append(arg.Values, c.value(n, "an element", scope, expr.Float).Expr)
@@ -156,6 +147,23 @@ func (c *coupledReader) argument(part *Component, e document.Entry, scope expr.S
 		arg.Values = append(arg.Values, c.value(e.Value, what, scope, p.Type).Expr)
 	}
 	part.Args = append(part.Args, arg)
+}
+
+// distribution reads any expression. A plain call of a family is left to the block, which checks its arguments.
+func (c *coupledReader) distribution(arg *Arg, n *yaml.Node, block *Type, p library.Param, scope expr.Scope) {
+	// Only the standard blocks tell a distribution the time.
+	scope.Drawn, scope.Timed = true, block.Go.Prototype.Type().PkgPath() == reflect.TypeOf(p.Default).PkgPath()
+	e := c.value(n, "parameter "+p.Name, scope, expr.Float).Expr
+	switch _, family := library.Families[e.Op]; {
+	case e.Type == expr.Invalid || e.Fixed():
+		arg.Values = []*expr.Expr{e}
+	case family && !slices.ContainsFunc(e.Args, func(a *expr.Expr) bool { return !a.Fixed() }):
+		arg.Family, arg.Values = e.Op, e.Args
+	case p.Signed:
+		arg.Formula, arg.Values = true, []*expr.Expr{e}
+	default:
+		arg.Formula, arg.Values = true, []*expr.Expr{expr.AsTime(e)}
+	}
 }
 
 func (c *coupledReader) findComponent(n *yaml.Node, s segment) *Component {

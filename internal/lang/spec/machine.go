@@ -136,7 +136,9 @@ func (m *machineReader) phase(e document.Entry) {
 		m.errorf(e.Key, "phase %s needs a time advance: a duration, or inf if it waits for input", p.Name)
 		p.Advance = new(expr.Expr)
 	} else {
-		p.Advance = m.value(e.Value, "a time advance", m.scope, expr.Float).Expr
+		scope := m.scope
+		scope.Drawn = true
+		p.Advance = expr.AsTime(m.value(e.Value, "a time advance", scope, expr.Float).Expr)
 	}
 	if advance, literal := p.Advance.Value.(float64); literal && !(advance >= 0) {
 		m.errorf(e.Value, "the time advance of %s is %v: it must be 0 or more", p.Name, advance)

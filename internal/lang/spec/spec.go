@@ -228,6 +228,8 @@ type Arg struct {
 	// Values has one, or the elements of a list, or the arguments of a distribution.
 	Values []*expr.Expr
 	Family string
+	// Formula says that a distribution is of no family, and that its one value is evaluated for each draw.
+	Formula bool
 	// Constants are the parameters that a formula names.
 	Constants []*expr.Ref
 }

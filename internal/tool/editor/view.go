@@ -104,8 +104,11 @@ func (s *Server) view(d draft) (v view, err error) {
 	v = view{Text: d.Text, Problems: []problem{}, Folder: append([]string{}, s.folder.models()...), Protocols: dxex.Protocols(), Blocks: describe(s.blocks)}
 	problems := log.Problems()
 	if log.Errors() == 0 && model.Top != nil {
-		_, err := build.New(model, build.Options{Allow: s.folder.allow})
+		built, err := build.New(model, build.Options{Allow: s.folder.allow})
 		more, _ := errors.AsType[document.Problems](err)
+		if err == nil {
+			more = built.Warnings
+		}
 		problems = append(problems, more...)
 	}
 	roots := map[string]*yaml.Node{}
