@@ -5,9 +5,12 @@ import (
 	"bytes"
 	"encoding/csv"
 	"encoding/json"
+	"regexp"
 	"strconv"
 	"strings"
 	"sync"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 )
@@ -20,10 +23,31 @@ func Text(text string) string {
 		return text
 	}
 	numeric := strings.Trim(rest, "0123456789.,:/+-eE% ") == "" && strings.IndexByte("0123456789.", rest[0]) >= 0
-	if numeric || strings.IndexByte("=+-@'\t\r\n", rest[0]) >= 0 || strings.EqualFold(rest, "true") || strings.EqualFold(rest, "false") || rest == "null" {
+	first, _ := utf8.DecodeRuneInString(rest)
+	if numeric || unicode.IsControl(first) || strings.ContainsRune("=+-@'＝＋－＠", first) || converted(rest) || strings.EqualFold(rest, "true") || strings.EqualFold(rest, "false") || rest == "null" {
 		return "'" + text
 	}
 	return text
+}
+
+const month = `(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|nov(ember)?|dec(ember)?)`
+
+// spelt matches the dates, times and amounts that have more in them than figures.
+var spelt = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)^(\d{4}-\d\d-\d\d[T ][\d:.+-]+Z?|(\d[\d/. -]* )?\d[\d:.]* ?[AP]M|\d+[ ./-]*` + month + `[\d ,.:/-]*|` +
+		month + `[ ./-]*\d[\d ,.:/-]*|[$€£] ?\d[\d.,]*|\(\d[\d.,]*\)) *$`)
+})
+
+func converted(text string) bool {
+	return len(text) < 40 && text[len(text)-1] != ']' && strings.ContainsAny(text, "0123456789") && spelt().MatchString(text)
+}
+
+// Renew returns a cell as it is written today. An earlier release marked fewer kinds of text.
+func Renew(cell string) string {
+	if text, ok := Value(cell).(string); ok && text == cell {
+		return Text(text)
+	}
+	return cell
 }
 
 // Value reads a cell that JSON wrote: an int64, a uint64, a float64, a bool, nil, or else text.

@@ -113,6 +113,7 @@ func comment(text string) string {
 	if text == "" {
 		return ""
 	}
+	text = strings.ReplaceAll(text, "+build", "+ build") // which Go would take for a constraint
 	return "// " + strings.ReplaceAll(strings.Map(func(r rune) rune {
 		if r != '\n' && !strconv.IsPrint(r) {
 			return ' '

@@ -15,6 +15,7 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/lang/machine"
 	"github.com/dxex-sim/dxex/internal/sim/memory"
+	"github.com/dxex-sim/dxex/internal/view/diagram"
 	"github.com/dxex-sim/dxex/trace"
 )
 
@@ -224,7 +225,7 @@ func (r *Report) DOT() (string, error) {
 	waits := make([]core.Time, len(e.states))
 	for i, state := range e.states {
 		e.restore([]byte(state))
-		nodes[i], waits[i] = g.Node(strconv.Itoa(i)).Box().Label(e.describe()), e.wait()
+		nodes[i], waits[i] = g.Node(strconv.Itoa(i)).Box().Attr("label", diagram.Label(e.describe())), e.wait()
 		if e.parents[i] == none {
 			nodes[i].Attr("peripheries", "2")
 		}

@@ -9,9 +9,17 @@ import (
 
 	"github.com/emicklei/dot"
 
+	"github.com/dxex-sim/dxex/internal/format/text"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/machine"
 )
+
+var dotEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "&", "&amp;")
+
+// Label quotes a text so that Graphviz shows it as it is. Go's escapes mean other things there.
+func Label(s string) dot.Literal {
+	return dot.Literal(`"` + dotEscapes.Replace(text.Escape(strings.ToValidUTF8(s, "\uFFFD"), "\n")) + `"`)
+}
 
 // A canvas numbers its nodes and clusters, since a model's names may hold any text.
 type canvas struct {
@@ -20,8 +28,8 @@ type canvas struct {
 }
 
 func newCanvas(title string) *canvas {
-	root := dot.NewGraph(dot.Directed).Label(title)
-	root.Attrs("rankdir", "LR", "labelloc", "t", "fontname", "Helvetica")
+	root := dot.NewGraph(dot.Directed)
+	root.Attrs("label", Label(title), "rankdir", "LR", "labelloc", "t", "fontname", "Helvetica")
 	return &canvas{root: root}
 }
 
@@ -31,13 +39,13 @@ func (c *canvas) id() string {
 }
 
 func (c *canvas) cluster(parent *dot.Graph, label string) *dot.Graph {
-	g := parent.Subgraph(c.id(), dot.ClusterOption{}).Label(label)
-	g.Attrs("style", "rounded", "color", "gray50", "fontname", "Helvetica")
+	g := parent.Subgraph(c.id(), dot.ClusterOption{})
+	g.Attrs("label", Label(label), "style", "rounded", "color", "gray50", "fontname", "Helvetica")
 	return g
 }
 
 func (c *canvas) node(g *dot.Graph, label, shape string) dot.Node {
-	return g.Node(c.id()).Label(label).Attr("shape", shape).Attr("fontname", "Helvetica")
+	return g.Node(c.id()).Attr("label", Label(label)).Attr("shape", shape).Attr("fontname", "Helvetica")
 }
 
 func (c *canvas) atomic(g *dot.Graph, name string, atomic any) dot.Node {
@@ -60,7 +68,7 @@ func (c *canvas) edge(from, to dot.Node, out, in string, delay float64, translat
 	if translated {
 		lines = append(lines, "translated")
 	}
-	return c.root.Edge(from, to).Label(strings.Join(lines, "\n")).Attr("fontname", "Helvetica").Attr("fontsize", "10")
+	return c.root.Edge(from, to).Attr("label", Label(strings.Join(lines, "\n"))).Attr("fontname", "Helvetica").Attr("fontsize", "10")
 }
 
 type hierarchy struct {

@@ -1,0 +1,24 @@
+package text
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Escape writes each control character, but those to keep, as JSON would: ESC is \u001b.
+// So a terminal or a viewer shows it, and does not obey it.
+func Escape(s, keep string) string {
+	obeyed := func(r rune) bool { return unicode.IsControl(r) && !strings.ContainsRune(keep, r) }
+	var b strings.Builder
+	for {
+		i := strings.IndexFunc(s, obeyed)
+		if i < 0 {
+			return b.String() + s
+		}
+		r, size := utf8.DecodeRuneInString(s[i:])
+		fmt.Fprintf(&b, `%s\u%04x`, s[:i], r)
+		s = s[i+size:]
+	}
+}
