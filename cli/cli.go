@@ -41,7 +41,7 @@ func Block(name, summary string, prototype core.Atomic) Model {
 }
 
 // Main runs the command line for these models, and exits. The first interrupt
-// stops a run at a cut, and a second ends the process at once.
+// stops a run at a cut, as does a hang-up, and a second interrupt ends the process at once.
 func Main(models ...Model) {
 	var list catalogue.List
 	for _, m := range models {
@@ -49,6 +49,11 @@ func Main(models ...Model) {
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		// It stays caught, since both a terminal and its shell send one.
+		ctx, _ = signal.NotifyContext(ctx, syscall.SIGHUP)
+	}
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // the write fails instead, and the files are finished
 	name := strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")
 	os.Exit(command.Execute(ctx, name, os.Args[1:], os.Stdin, os.Stdout, os.Stderr, list))
 }

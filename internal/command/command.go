@@ -9,6 +9,7 @@ import (
 	"io"
 	"runtime"
 	"strings"
+	"syscall"
 
 	"github.com/kballard/go-shellquote"
 	"github.com/spf13/cobra"
@@ -49,11 +50,25 @@ func Execute(ctx context.Context, name string, args []string, stdin io.Reader, s
 	)
 	root.SetIn(stdin)
 	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args for nil
-	root.SetOut(stdout)
+	// A failed write to stdout ends the command, and fails it, whether or not the writer looks.
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	var unwritten error
+	stderr = show.Stream{To: stderr}
+	root.SetOut(show.Stream{To: stdout, Failed: func(err error) {
+		unwritten = err
+		cancel()
+	}})
 	root.SetErr(stderr)
 	root.SetFlagErrorFunc(explainFlag)
 
 	err := root.ExecuteContext(ctx)
+	if unwritten != nil && (err == nil || errors.Is(err, exit.ErrInterrupted)) {
+		err = exit.Failure(unwritten)
+	}
+	if errors.Is(unwritten, syscall.EPIPE) && err.Error() == unwritten.Error() { // the reader has what it wanted, as with head
+		return exit.ClosedPipe
+	}
 	status := exit.Status(err)
 	if status == 0 || status == exit.Interrupted {
 		return status

@@ -99,7 +99,7 @@ func TestReadableOutput(t *testing.T) {
 		"compare ticker --formalism=classic":      `(?s)\nhierarchical +1 .*optimistic: not run: .*Classic DEVS.*agree`,
 		"models ticker":                           `^ticker: A clock\n`,
 		"version":                                 `^dxex \S+ go`,
-		"compare phold -p atomics=8 --until=9000": `(?s)speed-up.*\nsequential +1 .* 1.00 .*\noptimistic .*The results and traces agree`,
+		"compare phold -p atomics=8 --until=9000": `(?s)speed-up.*\nsequential +1 .*\noptimistic .*The results and traces agree`,
 	} {
 		got := call(t.Context(), testModels, line)
 		assert.Zero(t, got.status, got.stderr)

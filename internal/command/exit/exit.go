@@ -13,6 +13,7 @@ const (
 	Failed      = 1
 	Usage       = 2
 	Interrupted = 130
+	ClosedPipe  = 141
 )
 
 type failure struct{ error }

@@ -9,14 +9,17 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/dxex-sim/dxex/internal/command/exit"
 )
 
 // A File is opened before the run, to fail early, but is emptied only once
 // the run has started. So a mistyped command does not cost the last run's file.
 type File struct {
-	file             *os.File
-	info             fs.FileInfo
-	created, emptied bool
+	What                     string // it is for, such as "trace"
+	file                     *os.File
+	info                     fs.FileInfo
+	created, emptied, filled bool
 }
 
 // IsStream reports whether a path names a pipe or a device, which may have any name.
@@ -25,19 +28,15 @@ func IsStream(path string) bool {
 	return err == nil && !info.Mode().IsRegular() && !info.IsDir()
 }
 
-// Open opens a file, and leaves what it holds.
-func Open(path string) (f *File, err error) {
+func open(what, path string) (f *File, err error) {
 	_, err = os.Stat(path)
-	f = &File{created: errors.Is(err, fs.ErrNotExist), emptied: IsStream(path)}
+	f = &File{What: what, created: errors.Is(err, fs.ErrNotExist), emptied: IsStream(path)}
 	if f.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666); err != nil {
 		return nil, err
 	}
 	f.info, _ = f.file.Stat() // without it, the file is the same as no other
 	return f, nil
 }
-
-// Overwrites reports whether two are the same file on a disk.
-func (f *File) Overwrites(other *File) bool { return !f.emptied && os.SameFile(f.info, other.info) }
 
 func (f *File) empty() error {
 	if f.emptied {
@@ -61,9 +60,29 @@ func (f *File) Close(started bool) error {
 		err = f.empty()
 	}
 	if err = cmp.Or(err, f.file.Close()); !started && f.created {
-		err = os.Remove(f.file.Name())
+		var path string
+		if path, err = filepath.EvalSymlinks(f.file.Name()); err == nil { // a link to it was there before
+			err = os.Remove(path)
+		}
 	}
 	return err
+}
+
+// Fill writes all that the file is to hold, and closes it.
+func (f *File) Fill(content []byte) error {
+	f.filled = true
+	_, err := f.Write(content)
+	if err = cmp.Or(err, f.Close(true)); err != nil {
+		return exit.Failure(fmt.Errorf("writing the %s: %w", f.What, err))
+	}
+	return nil
+}
+
+// Discard leaves the disk as it was, unless the file has been filled.
+func (f *File) Discard() {
+	if !f.filled {
+		_ = f.Close(false) // nothing was written
+	}
 }
 
 // CheckCSV refuses an --output that is not named as a CSV file.

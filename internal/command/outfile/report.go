@@ -2,7 +2,6 @@ package outfile
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -26,7 +25,7 @@ const CommandLine = "command line"
 
 // A Report is the page of --report. Without that flag it is nil, and its methods do nothing.
 type Report struct {
-	out  *File // nil once it is closed
+	out  *File
 	page report.Page
 }
 
@@ -36,23 +35,23 @@ func AddReportFlag(cmd *cobra.Command, path *string) {
 }
 
 // OpenReport opens the page at a path, which may be empty.
-func OpenReport(cmd *cobra.Command, path, title string) (*Report, error) {
+func (g *Guard) OpenReport(cmd *cobra.Command, path, title string) (*Report, error) {
 	if path == "" {
 		return nil, nil
 	} else if !slices.Contains([]string{".html", ".htm"}, strings.ToLower(filepath.Ext(path))) {
 		return nil, fmt.Errorf("report file %s: its extension must be .html", path)
 	}
-	out, err := Open(path)
+	out, err := g.Open("report", path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot write the report: %w", err)
+		return nil, err
 	}
 	return &Report{out, report.Page{Title: title, Command: cmd.Root().Annotations[CommandLine], Version: show.Version()}}, nil
 }
 
 // Discard leaves the disk as it was, unless the page has been written.
 func (f *Report) Discard() {
-	if f != nil && f.out != nil {
-		_ = f.out.Close(false) // the command has an error of its own
+	if f != nil {
+		f.out.Discard()
 	}
 }
 
@@ -63,15 +62,10 @@ func (f *Report) Write(sections func() []report.Section) error {
 	}
 	var text bytes.Buffer
 	f.page.Sections = sections()
-	err := f.page.Write(&text)
-	if err == nil {
-		_, err = f.out.Write(text.Bytes())
-		err, f.out = cmp.Or(err, f.out.Close(true)), nil
-	}
-	if err != nil {
+	if err := f.page.Write(&text); err != nil {
 		return exit.Failure(fmt.Errorf("writing the report: %w", err))
 	}
-	return nil
+	return f.out.Fill(text.Bytes())
 }
 
 // SampleMemory follows a run until stop is called, which returns the chart.

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -30,11 +29,12 @@ type verifier struct {
 	search       reach.Options
 	dot, witness string
 	strict       bool
+	files        map[string]*outfile.File
 }
 
 // Reach returns the reach command.
 func Reach(models catalogue.List) *cobra.Command {
-	var v verifier
+	v := verifier{files: map[string]*outfile.File{}}
 	v.Cmd = models.Command("reach FILE", "Explore every state that a finite model can reach, and prove conditions", v.verify)
 	v.Cmd.Example = `  dxex reach mutex.yaml --always 'a.phase != "critical" || b.phase != "critical"' --witness fault.json`
 	v.AddMeaningFlags(v.Cmd)
@@ -69,8 +69,17 @@ func (v *verifier) verify(m catalogue.Model) error {
 	}
 	v.search.Params, v.search.Classic, v.search.Resolution, v.search.MemoryLimit = params.Given, v.Options.Formalism == dxex.Classic, v.Options.Resolution, v.Options.MemoryLimit
 	for path, extensions := range map[string][]string{v.dot: {".dot", ".gv"}, v.witness: {".json"}} {
-		if path != "" && !slices.Contains(extensions, filepath.Ext(path)) && !outfile.IsStream(path) || slices.ContainsFunc(m.File.Files, func(own string) bool { return sameFile(own, path) }) {
-			return fmt.Errorf("cannot write to %s: name a %s file that is no part of the model", path, extensions[0])
+		if path != "" && !slices.Contains(extensions, filepath.Ext(path)) && !outfile.IsStream(path) {
+			return fmt.Errorf("cannot write to %s: name a %s file", path, extensions[0])
+		}
+	}
+	guard := outfile.Guard{Inputs: func() []string { return m.Inputs(v.Params, nil) }}
+	for _, out := range [][2]string{{"witness", v.witness}, {"graph", v.dot}} {
+		if out[1] != "" {
+			if v.files[out[0]], err = guard.Open(out[0], out[1]); err != nil {
+				return err
+			}
+			defer v.files[out[0]].Discard()
 		}
 	}
 	report, err := reach.Explore(v.Cmd.Context(), m.File, v.search)
@@ -81,12 +90,6 @@ func (v *verifier) verify(m catalogue.Model) error {
 		fmt.Fprintln(v.Cmd.ErrOrStderr(), "warning:", warning)
 	}
 	return errors.Join(show.Value(v.Cmd, v.JSON, report, func(w io.Writer) { v.describe(w, m.Name, report) }), v.write(report), v.verdict(report))
-}
-
-func sameFile(a, b string) bool {
-	first, _ := os.Stat(a) // what is not there is the same as nothing
-	second, _ := os.Stat(b)
-	return os.SameFile(first, second)
 }
 
 func (v *verifier) verdict(report *reach.Report) error {
@@ -104,8 +107,8 @@ func (v *verifier) verdict(report *reach.Report) error {
 func (v *verifier) write(report *reach.Report) error {
 	if v.witness != "" && len(report.Findings) > 0 {
 		text, _ := json.Marshal(report.Findings[0].Replay) // its numbers are finite
-		if err := os.WriteFile(v.witness, append(text, '\n'), 0o666); err != nil {
-			return exit.Failure(err)
+		if err := v.files["witness"].Fill(append(text, '\n')); err != nil {
+			return err
 		}
 	}
 	if v.dot == "" {
@@ -113,7 +116,7 @@ func (v *verifier) write(report *reach.Report) error {
 	}
 	text, err := report.DOT()
 	if err == nil {
-		err = os.WriteFile(v.dot, []byte(text), 0o666)
+		err = v.files["graph"].Fill([]byte(text))
 	}
 	return err
 }

@@ -51,8 +51,10 @@ type skipped struct {
 type comparedRun struct {
 	*summary
 	SpeedUp float64 `json:"speed_up"`
-	Digest  string  `json:"trace_sha256,omitempty"`
-	memory  chart.Chart
+	// TooShort says that SpeedUp is mostly noise.
+	TooShort bool   `json:"too_short_to_time,omitempty"`
+	Digest   string `json:"trace_sha256,omitempty"`
+	memory   chart.Chart
 }
 
 // Compare returns the compare command.
@@ -72,7 +74,8 @@ func (c *comparer) compare(m catalogue.Model) error {
 		return err
 	}
 	defer end()
-	page, err := outfile.OpenReport(c.Cmd, c.Report, m.Name)
+	guard := outfile.Guard{Inputs: func() []string { return m.Inputs(c.Params, nil) }}
+	page, err := guard.OpenReport(c.Cmd, c.Report, m.Name)
 	if err != nil {
 		return err
 	}
@@ -147,13 +150,18 @@ func (c *comparer) once(m catalogue.Model, protocol dxex.Protocol, tracer trace.
 	case result.StopReason == dxex.Interrupted:
 		return nil, exit.ErrInterrupted
 	}
-	return summarise(m.Name, result, time.Since(began)), nil
+	return summarise(m.Name, setupOf(&c.Flags, m, until), result, time.Since(began)), nil
 }
+
+// shortestTimed is the least time that says more of a protocol than of starting up.
+const shortestTimed = 50 * time.Millisecond
 
 func (c *comparison) add(run comparedRun) {
 	c.Runs = append(c.Runs, run)
 	first := c.Runs[0]
-	c.Runs[len(c.Runs)-1].SpeedUp = first.Stats.WallSeconds / max(run.Stats.WallSeconds, 1e-9)
+	last := &c.Runs[len(c.Runs)-1]
+	last.SpeedUp = first.Stats.WallSeconds / max(run.Stats.WallSeconds, 1e-9)
+	last.TooShort = min(first.Stats.WallSeconds, run.Stats.WallSeconds) < shortestTimed.Seconds()
 	a, b := first.Stats, run.Stats
 	c.Agree = c.Agree && run.Digest == first.Digest && run.EndTime == first.EndTime && reflect.DeepEqual(run.Results, first.Results) &&
 		a.Internal == b.Internal && a.External == b.External && a.Confluent == b.Confluent && a.Messages == b.Messages
@@ -162,8 +170,12 @@ func (c *comparison) add(run comparedRun) {
 func (c *comparison) rows() [][]string {
 	rows := [][]string{{"protocol", "nodes", "time", "speed-up", "rollbacks", "memory", "kernel messages", "trace digest"}}
 	for _, run := range c.Runs {
+		speedUp := fmt.Sprintf("%.2f", run.SpeedUp)
+		if run.TooShort {
+			speedUp = "-"
+		}
 		rows = append(rows, []string{
-			string(run.Protocol), fmt.Sprint(run.Nodes), fmt.Sprintf("%.3f s", run.Stats.WallSeconds), fmt.Sprintf("%.2f", run.SpeedUp), humanize.Comma(run.Stats.Rollbacks),
+			string(run.Protocol), fmt.Sprint(run.Nodes), fmt.Sprintf("%.3f s", run.Stats.WallSeconds), speedUp, humanize.Comma(run.Stats.Rollbacks),
 			humanize.IBytes(uint64(run.Stats.PeakMemory)), humanize.Comma(run.Stats.KernelMessages), fmt.Sprintf("%.16s", cmp.Or(run.Digest, "-")),
 		})
 	}
@@ -173,6 +185,9 @@ func (c *comparison) rows() [][]string {
 func (c *comparison) verdict() (lines []string) {
 	for _, s := range c.Skipped {
 		lines = append(lines, fmt.Sprintf("%s: not run: %s", s.Protocol, s.Reason))
+	}
+	if slices.ContainsFunc(c.Runs, func(run comparedRun) bool { return run.TooShort }) {
+		lines = append(lines, fmt.Sprintf("A run of under %v is too short to time: for a speed-up, give a later --until.", shortestTimed))
 	}
 	compared, agree := "results", "agree"
 	if c.Runs[0].Digest != "" {
@@ -185,6 +200,8 @@ func (c *comparison) verdict() (lines []string) {
 }
 
 func (c *comparison) describe(w io.Writer) {
+	show.Rows(w, c.Runs[0].setupRows())
+	fmt.Fprintln(w)
 	show.Rows(w, c.rows())
 	fmt.Fprintln(w, strings.Join(c.verdict(), "\n"))
 }

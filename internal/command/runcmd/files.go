@@ -15,27 +15,22 @@ import (
 
 // files are those that a run writes: its traces and its outputs.
 type files struct {
+	guard   outfile.Guard
 	opened  []opened
 	tracers tracers
 }
 
 type opened struct {
 	*outfile.File
-	what   string
 	finish func() error
 }
 
 func (f *files) open(what, path string) (*opened, error) {
-	file, err := outfile.Open(path)
+	file, err := f.guard.Open(what, path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot write the %s: %w", what, err)
+		return nil, err
 	}
-	f.opened = append(f.opened, opened{File: file, what: what})
-	for _, other := range f.opened[:len(f.opened)-1] {
-		if file.Overwrites(other.File) {
-			return nil, fmt.Errorf("cannot write the %s to %s: that is already the file of a %s", what, path, other.what)
-		}
-	}
+	f.opened = append(f.opened, opened{File: file})
 	return &f.opened[len(f.opened)-1], nil
 }
 
@@ -89,7 +84,7 @@ func (f *files) close(started bool) (first error) {
 			err = file.finish()
 		}
 		if err = cmp.Or(err, file.Close(started)); err != nil && first == nil {
-			first = fmt.Errorf("writing the %s: %w", file.what, err)
+			first = fmt.Errorf("writing the %s: %w", file.What, err)
 		}
 	}
 	return first

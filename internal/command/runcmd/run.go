@@ -68,12 +68,12 @@ func (r *runner) run(m catalogue.Model) error {
 	if r.output != "" && !slices.ContainsFunc(build.Declared(model).Ports, func(p *kernel.Port) bool { return !p.Input }) {
 		fmt.Fprintf(r.Cmd.ErrOrStderr(), "note: %s declares no output ports, so %s may get no rows\n", m.Name, r.output)
 	}
-	var written files
+	written := files{guard: outfile.Guard{Inputs: func() []string { return m.Inputs(r.Params, model) }}}
 	watched, err := r.attach(&written, &options, model)
 	if err != nil {
 		return cmp.Or(err, written.close(false))
 	}
-	page, err := outfile.OpenReport(r.Cmd, r.Report, m.Name)
+	page, err := written.guard.OpenReport(r.Cmd, r.Report, m.Name)
 	if err != nil {
 		return cmp.Or(err, written.close(false))
 	}
@@ -93,7 +93,7 @@ func (r *runner) run(m catalogue.Model) error {
 	}
 
 	m.Warn(r.Cmd.ErrOrStderr(), result.Warnings)
-	s := summarise(m.Name, result, time.Since(began))
+	s := summarise(m.Name, setupOf(&r.Flags, m, until), result, time.Since(began))
 	err = cmp.Or(show.Value(r.Cmd, r.JSON, s, s.describe), page.Write(func() []report.Section { return runSections(s, watched, memory) }))
 	if err == nil && result.StopReason == dxex.Interrupted {
 		return exit.ErrInterrupted

@@ -2,7 +2,6 @@ package runcmd
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/dustin/go-humanize"
 
@@ -16,7 +15,7 @@ func runSections(s *summary, watched *picture, memory chart.Chart) []report.Sect
 		results.Charts = []chart.Chart{watched.chart}
 		results.Charts[0].Title = ""
 	}
-	return []report.Section{results, s.work("Work and memory", memory)}
+	return []report.Section{results, {Title: "Settings", Facts: s.setupRows()}, s.work("Work and memory", memory)}
 }
 
 func (s *summary) work(title string, memory chart.Chart) report.Section {
@@ -30,7 +29,7 @@ func (s *summary) work(title string, memory chart.Chart) report.Section {
 		})
 	}
 	for _, c := range s.Why.LimitLookahead {
-		section.Facts = append(section.Facts, []string{"least lookahead", fmt.Sprintf("%s → %s: %s", c.From, c.To, strings.Trim(string(c.Lookahead), `"`))})
+		section.Facts = append(section.Facts, []string{"least lookahead", fmt.Sprintf("%s → %s: %s", c.From, c.To, c.Lookahead)})
 	}
 	for _, c := range s.Why.CauseRollbacks {
 		section.Facts = append(section.Facts, []string{"most rollbacks", fmt.Sprintf("%s → %s: %s", c.From, c.To, humanize.Comma(c.Rollbacks))})
@@ -40,6 +39,7 @@ func (s *summary) work(title string, memory chart.Chart) report.Section {
 
 func (c *comparison) sections() []report.Section {
 	sections := []report.Section{{Title: "Protocols", Notes: c.verdict(), Warnings: c.Warnings, Table: c.rows()}, {Title: "Results", Notes: []string{c.Runs[0].headline()}, Facts: c.Runs[0].resultRows()}}
+	sections = append(sections, report.Section{Title: "Settings", Facts: c.Runs[0].setupRows()})
 	for _, run := range c.Runs {
 		if section := run.work(string(run.Protocol), run.memory); !c.Agree {
 			section.Facts = append(run.resultRows(), section.Facts...)

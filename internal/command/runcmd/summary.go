@@ -20,9 +20,10 @@ import (
 
 // summary is what --json prints. Scripts rely on its field names.
 type summary struct {
-	Model      string                     `json:"model"`
-	Protocol   dxex.Protocol              `json:"protocol"`
-	Nodes      int                        `json:"nodes"`
+	Model    string        `json:"model"`
+	Protocol dxex.Protocol `json:"protocol"`
+	Nodes    int           `json:"nodes"`
+	setup
 	EndTime    float64                    `json:"end_time"`
 	StopReason dxex.StopReason            `json:"stop_reason"`
 	Results    map[string]json.RawMessage `json:"results"`
@@ -46,9 +47,9 @@ type summaryStats struct {
 }
 
 // summarise describes a run that took wall, building the model included.
-func summarise(model string, r *dxex.Result, wall time.Duration) *summary {
+func summarise(model string, given setup, r *dxex.Result, wall time.Duration) *summary {
 	s := &summary{
-		Model: model, Protocol: r.Protocol, Nodes: len(r.Nodes), EndTime: r.EndTime, StopReason: r.StopReason,
+		Model: model, setup: given, Protocol: r.Protocol, Nodes: len(r.Nodes), EndTime: r.EndTime, StopReason: r.StopReason,
 		Results: map[string]json.RawMessage{}, Warnings: append([]string{}, r.Warnings...),
 		Stats: summaryStats{
 			Internal: r.Stats.Internal, External: r.Stats.External, Confluent: r.Stats.Confluent, Messages: r.Stats.Messages,
@@ -82,7 +83,7 @@ func (s *summary) describe(w io.Writer) {
 	if show.Rows(w, s.resultRows()); len(s.Results) > 0 {
 		fmt.Fprintln(w)
 	}
-	if show.Rows(w, s.statRows()); s.Why != nil {
+	if show.Rows(w, append(s.setupRows(), s.statRows()...)); s.Why != nil {
 		s.Why.describe(w, s.Protocol == dxex.Auto)
 	}
 }

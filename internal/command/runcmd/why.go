@@ -1,10 +1,11 @@
 package runcmd
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
+	"slices"
 
 	"github.com/dustin/go-humanize"
 
@@ -45,7 +46,9 @@ type choice struct {
 }
 
 func explain(r *dxex.Result) *why {
-	w := &why{LimitLookahead: crossings(r.LimitLookahead), CauseRollbacks: crossings(r.CauseRollbacks), Switches: []choice{}, MigratedAtomics: r.Migrated}
+	// A route on which nothing more is sent limits nothing.
+	limits := slices.DeleteFunc(slices.Clone(r.LimitLookahead), func(c dxex.Crossing) bool { return math.IsInf(c.Lookahead, 1) })
+	w := &why{LimitLookahead: crossings(limits), CauseRollbacks: crossings(r.CauseRollbacks), Switches: []choice{}, MigratedAtomics: r.Migrated}
 	// A node that took no part in some of the run waited for that long.
 	longest := 1e-9
 	for _, n := range r.Nodes {
@@ -79,7 +82,7 @@ func (y *why) describe(w io.Writer, auto bool) {
 		fmt.Fprintln(w, "\nLeast lookahead between nodes:")
 	}
 	for _, c := range y.LimitLookahead {
-		fmt.Fprintf(w, "  %s -> %s\t%s\n", c.From, c.To, bytes.Trim(c.Lookahead, `"`))
+		fmt.Fprintf(w, "  %s -> %s\t%s\n", c.From, c.To, c.Lookahead)
 	}
 	if len(y.CauseRollbacks) > 0 {
 		fmt.Fprintln(w, "\nMost rollbacks caused:")

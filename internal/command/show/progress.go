@@ -3,24 +3,16 @@ package show
 import (
 	"fmt"
 	"io"
-	"os"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/dustin/go-humanize"
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
 )
-
-// IsTerminal reports whether a reader or writer is one.
-func IsTerminal(stream any) bool {
-	file, ok := stream.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
-}
 
 // Progress draws a bar until hide is called, if w is a terminal. A run that
 // ends before the first tick shows none.
@@ -30,7 +22,7 @@ func Progress(w io.Writer, label string, until core.Time, monitor *dxex.Monitor)
 	}
 	ticker, done := time.NewTicker(200*time.Millisecond), make(chan struct{})
 	var drawing sync.WaitGroup
-	drawing.Go(func() { drawProgress(w, label, until, monitor.Progress, ticker.C, done) })
+	drawing.Go(func() { drawProgress(fit(w), OneLine(label), until, monitor.Progress, ticker.C, done) })
 	return func() {
 		ticker.Stop()
 		close(done)
@@ -93,7 +85,7 @@ func (c *RunCounter) Show(done, planned int) {
 		fmt.Fprintln(c.W, text)
 		return
 	} else if c.bar == nil {
-		c.bar = progressbar.NewOptions(1000, progressbar.OptionSetWriter(c.W), progressbar.OptionSetWidth(16), progressbar.OptionSetPredictTime(false))
+		c.bar = progressbar.NewOptions(1000, progressbar.OptionSetWriter(fit(c.W)), progressbar.OptionSetWidth(16), progressbar.OptionSetPredictTime(false))
 	}
 	c.bar.Describe(text)
 	_ = c.bar.Set(1000 * done / planned)

@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex/internal/command/exit"
+	"github.com/dxex-sim/dxex/internal/format/text"
 )
 
 // Value prints a value as JSON, or else its description.
@@ -43,7 +44,11 @@ func Table(out io.Writer, rows func(w io.Writer)) error {
 // Rows writes rows for a [Table].
 func Rows(w io.Writer, rows [][]string) {
 	for _, row := range rows {
-		fmt.Fprintln(w, strings.Join(row, "\t"))
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			cells[i] = text.Escape(cell, "")
+		}
+		fmt.Fprintln(w, strings.Join(cells, "\t"))
 	}
 }
 

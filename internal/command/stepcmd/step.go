@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -40,6 +41,7 @@ func Step(models catalogue.List) *cobra.Command {
 }
 
 func (w *walker) walk(m catalogue.Model) error {
+	signal.Reset(syscall.SIGHUP) // there is no file to finish, and a hang-up must end the wait for a command
 	end, err := w.Start()
 	if err != nil {
 		return err
@@ -109,7 +111,7 @@ func converse(console stepper.Console, in *os.File) error {
 	terminal := term.NewTerminal(struct {
 		io.Reader
 		io.Writer
-	}{in, console.Out}, "")
+	}{in, show.Raw(console.Out)}, "")
 	for {
 		terminal.SetPrompt(fmt.Sprintf("(%v) ", console.Now()))
 		line, err := readLine(terminal, int(in.Fd()))

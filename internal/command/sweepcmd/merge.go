@@ -50,7 +50,7 @@ func (m *merger) merge(paths []string) error {
 	if len(paths) == 0 {
 		return errors.New("name the shards' files, or give the --output that a scheduler's shards had")
 	}
-	page, err := outfile.OpenReport(m.cmd, m.report, filepath.Base(cmp.Or(m.output, paths[0])))
+	page, err := new(outfile.Guard).OpenReport(m.cmd, m.report, filepath.Base(cmp.Or(m.output, paths[0])))
 	if err != nil {
 		return err
 	}

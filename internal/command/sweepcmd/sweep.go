@@ -81,7 +81,7 @@ func (s *sweeper) sweep(m catalogue.Model) error {
 	if e.About = s.about(m); s.Cmd.Context().Err() != nil {
 		return exit.ErrInterrupted
 	}
-	page, err := outfile.OpenReport(s.Cmd, part.path(s.Report), m.Name)
+	page, err := new(outfile.Guard).OpenReport(s.Cmd, part.path(s.Report), m.Name)
 	if err != nil {
 		return err
 	}
