@@ -71,6 +71,7 @@ export function ModelForm(): ReactNode {
       <h2>model</h2>
       <Field path={["top"]} options={["", ...typesOf(view).map((t) => t.name)]} hint="(none: a library)" />
       <Field path={["until"]} hint="no event is left" />
+      <Field path={["resolution"]} hint="times are not rounded" />
       <Table title="Results" noun="result" path={["results"]} start="now" />
     </>
   );
