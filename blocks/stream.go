@@ -3,7 +3,9 @@ package blocks
 import (
 	"errors"
 	"io"
+	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/format/calendar"
@@ -11,21 +13,29 @@ import (
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
-// A Stream sends a message for each row of a CSV or JSON Lines table, at the row's time.
+// A Stream sends a message for each row of a CSV, JSON Lines or .xlsx table, at the row's time.
 // It reads as the run goes, and keeps only the rows that a rollback could return to.
 //
 // Give it a File, which is checked from end to end before the run, or a Reader, in which
 // a wrong row fails the run when the row before it has been sent.
+//
+// The streams of a model share one clock: a Unit or a Start that one sets holds for those that set none.
 type Stream[T any] struct {
 	Out core.Out[T] `dxex:"name=out" help:"a message for each row"`
 
-	File    string `json:"-" path:"true" help:"the table, as CSV or JSON Lines"`
+	File    string `json:"-" path:"true" help:"the table, as CSV, JSON Lines or an .xlsx workbook"`
 	Column  string `json:"-" help:"the column to send; by default the row's number, from 1"`
-	Time    string `json:"-" help:"the column with the time; by default time, timestamp, datetime, date or t"`
-	Unit    string `json:"-" help:"for dates, one unit of time: millisecond, second (the default), minute, hour or day"`
-	Start   string `json:"-" help:"the number or date that is time 0; by default 0, or the first row's date"`
+	Time    string `json:"-" help:"the column with the time, or several, as date + hour; by default time, timestamp, datetime, date or t"`
+	Unit    string `json:"-" help:"the model's unit of time: millisecond, second (the default), minute, hour, day or week"`
+	Start   string `json:"-" help:"the number or date that is time 0; by default 0, or the earliest date in the model's logs"`
 	Dates   string `json:"-" help:"dmy, mdy or ymd, where the table does not settle the order"`
 	Decimal string `json:"-" help:"the decimal mark, . or a comma, where the table does not settle it"`
+	Sheet   string `json:"-" help:"the sheet of a workbook, where several could be meant"`
+	Zone    string `json:"-" help:"the time zone of dates that give none, such as Europe/Paris or +01:00"`
+	Times   string `json:"-" help:"how the times are written, where the table does not settle it: number, date, clock, overnight, unix, spreadsheet, h:mm, mm:ss, or the unit that they count"`
+	Values  string `json:"-" help:"likewise for the values: number, h:mm, mm:ss, or the unit of time that they count"`
+	Gaps    bool   `json:"-" help:"each row gives the time since the one before"`
+	Sort    bool   `json:"-" help:"the rows may be in any order, and are all kept in memory"`
 
 	Reader io.Reader `json:"-" dxex:"shared"`
 	// Parse, if set, makes the message in place of Column. It is called once for each row of a
@@ -37,10 +47,12 @@ type Stream[T any] struct {
 	// early says that no advance reaches the next row's time, so a silent step comes first.
 	early bool `json:"-"`
 	// The feed is behind functions because it is no part of the state: it gives the same rows whenever it is asked.
-	batch    func(first int64) ([]event[T], error) `dxex:"shared"`
-	calendar *calendar.Calendar                    `dxex:"shared"`
-	release  func(sent int64)                      `dxex:"shared"`
+	batch   func(first int64) ([]event[T], error) `dxex:"shared"`
+	release func(sent int64)                      `dxex:"shared"`
+	keeper  `json:"-" dxex:"shared"`
 }
+
+type keeper = calendar.Keeper
 
 func (s *Stream[T]) Validate() error {
 	switch {
@@ -49,26 +61,49 @@ func (s *Stream[T]) Validate() error {
 	case (s.File == "") == (s.Reader == nil):
 		return errors.New("it needs a file or a reader, and not both")
 	}
-	if table.Regular(s.File) {
-		next, err := s.open()
+	log := new(calendar.Log)
+	next, r, err := s.open(log, true)
+	if err != nil {
+		return err
+	}
+	f := &feed[T]{next: next, log: log}
+	if table.Regular(s.File) && !s.Sort {
 		for err == nil {
 			_, err = next()
 		}
 		if !errors.Is(err, io.EOF) {
 			return err
 		}
-	}
-	f := &feed[T]{open: s.open}
-	if !table.Regular(s.File) {
-		if _, err := f.batch(0); err != nil {
-			return err
+		log.Last, f.next = r.last.Time, nil
+		f.open = func() (next func() (event[T], error), err error) {
+			next, _, err = s.open(log, false)
+			return next, err
 		}
+	} else if _, err := f.batch(0); err != nil {
+		return err
+	} else {
+		log.OwnUnit = log.OwnUnit || r.converted // those values cannot be read again
 	}
+	log.Doubts = slices.Clone(r.Doubts)
+	calendar.Keep(&s.keeper, log)
 	s.batch, s.release = f.batch, f.committed.Store
 	return nil
 }
 
-func (s *Stream[T]) Init(c *core.Context) { s.schedule(c) }
+// Calendar implements core.Dated, once the stream has been validated.
+func (s *Stream[T]) Calendar() (start time.Time, unit time.Duration) {
+	if log := calendar.LogOf(s); log != nil && (log.Kind == calendar.Local || log.Kind == calendar.Zoned) {
+		return log.Start, log.Unit
+	}
+	return start, 0
+}
+
+func (s *Stream[T]) Init(c *core.Context) {
+	for _, doubt := range calendar.LogOf(s).Doubts {
+		kernel.Warn(c, "%s", doubt)
+	}
+	s.schedule(c)
+}
 
 func (s *Stream[T]) schedule(c *core.Context) {
 	next, err := s.batch(s.sent)
@@ -77,8 +112,13 @@ func (s *Stream[T]) schedule(c *core.Context) {
 	}
 	if s.gap, s.early = core.Infinity, false; len(next) > 0 {
 		var exact bool
-		s.gap, exact = kernel.AdvanceTo(c.Now(), next[0].time)
+		s.gap, exact = kernel.AdvanceTo(c.Now(), next[0].at(calendar.LogOf(&s.keeper)))
 		s.early = !exact
+	}
+	for i := range next {
+		for _, doubt := range next[i].doubts {
+			kernel.Warn(c, "%s", doubt)
+		}
 	}
 }
 
@@ -118,9 +158,14 @@ func (*Stream[T]) External(*core.Context, core.Time) {}
 func (s *Stream[T]) Count() int64 { return s.sent }
 
 type event[T any] struct {
-	time    core.Time
+	// A row's time is worked out when it is asked for, since the first is read before the model's clock is known.
+	number  float64
+	date    time.Time
 	message T
+	doubts  []string // that the row has raised
 }
+
+func (e *event[T]) at(log *calendar.Log) core.Time { return log.At(e.number, e.date) }
 
 // A feed holds the rows from the last that is committed to the last that has been read.
 //
@@ -129,6 +174,7 @@ type event[T any] struct {
 type feed[T any] struct {
 	open      func() (func() (event[T], error), error)
 	next      func() (event[T], error)
+	log       *calendar.Log
 	window    []event[T]
 	first     int64 // the number of window[0]
 	end       error // what follows the window
@@ -153,7 +199,7 @@ func (f *feed[T]) batch(from int64) ([]event[T], error) {
 		}
 		if i == start && i == len(f.window) && !errors.Is(f.end, io.EOF) {
 			return nil, f.end
-		} else if i == len(f.window) || f.window[i].time != f.window[start].time {
+		} else if i == len(f.window) || i > start && f.window[i].at(f.log) != f.window[start].at(f.log) {
 			return f.window[start:i], nil
 		}
 	}

@@ -5,8 +5,10 @@ package gr4j
 import (
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/calendar"
 )
 
 // Params are the model's parameters.
@@ -16,14 +18,16 @@ type Params struct {
 	X3     float64 `help:"capacity of the routing store, in mm"`
 	X4     float64 `help:"time base of the unit hydrographs, in days"`
 	Warmup int     `help:"days that the results leave out"`
-	Input  string  `help:"a CSV or JSON Lines table with a row for each day; by default three made-up years"`
+	Input  string  `help:"a CSV, JSON Lines or .xlsx table with a row for each day; by default three made-up years"`
 
-	DateColumn               string `param:"date_column" help:"the name of the column, where it is not a usual one"`
-	PrecipitationColumn      string `param:"precipitation_column" help:"likewise"`
-	EvapotranspirationColumn string `param:"evapotranspiration_column" help:"likewise"`
-	ObservedColumn           string `param:"observed_column" help:"likewise, for the observed flow in mm a day"`
-	Dates                    string `help:"dmy, mdy or ymd, where the table does not settle the order"`
-	Decimal                  string `help:"the decimal mark, where the table does not settle it"`
+	DateColumn               string  `param:"date_column" help:"the name of the column, where it is not a usual one"`
+	PrecipitationColumn      string  `param:"precipitation_column" help:"likewise"`
+	EvapotranspirationColumn string  `param:"evapotranspiration_column" help:"likewise"`
+	ObservedColumn           string  `param:"observed_column" help:"likewise, for the observed flow in mm a day"`
+	Dates                    string  `help:"dmy, mdy or ymd, where the table does not settle the order"`
+	Decimal                  string  `help:"the decimal mark, where the table does not settle it"`
+	Sheet                    string  `help:"the sheet of a workbook, where several could be meant"`
+	Area                     float64 `help:"the catchment's area in km2, for an observed flow in m3/s or the like"`
 }
 
 // Defaults returns the usual parameters.
@@ -40,6 +44,8 @@ func (p Params) check() error {
 		return fmt.Errorf("x2 is %v: it must be finite", p.X2)
 	case !(p.X4 >= 0.5 && p.X4 <= 1000):
 		return fmt.Errorf("x4 is %v: it must be from 0.5 to 1000", p.X4)
+	case !(p.Area >= 0) || math.IsInf(p.Area, 0):
+		return fmt.Errorf("area is %v: it must be finite and not negative", p.Area)
 	case p.Warmup < 0:
 		return fmt.Errorf("warmup is %d: it must be 0 or more", p.Warmup)
 	}
@@ -60,6 +66,12 @@ func New(p Params) (*core.Coupled, error) {
 	}
 	m := core.NewCoupled("gr4j")
 	core.Add(m, "forcing", weather)
+	if weather.dated { // day 0 is time 0, so other logs in the model keep to it
+		calendar.Keep(&weather.Keeper, &calendar.Log{
+			Calendar: calendar.Calendar{Start: weather.start, Unit: 24 * time.Hour},
+			Name:     p.Input, Kind: calendar.Local, First: weather.start, OwnStart: true, OwnUnit: true,
+		})
+	}
 	rain, demand, effective := production(m, p)
 	inflow, flow := routing(m, p)
 	score := core.Add(m, "score", &score{warmup: core.Time(p.Warmup)})

@@ -81,3 +81,31 @@ func TestWrongDaysAreRefusedByRow(t *testing.T) {
 	_, err := New(withTable(t, "date,water,pet\n2024-01-01,1,1\n"))
 	assert.ErrorContains(t, err, "precipitation_column")
 }
+
+func TestHeadersGiveUnitsAndDatesHaveAnyName(t *testing.T) {
+	want, scored := run(t, withTable(t, "date,P,E,Q\n2024-01-01,25.4,0,1\n2024-01-02,0,1,2\n"), dxex.Options{})
+	for _, text := range []string{
+		"Datum,P_mm,E_mm_day,Q_m3s\n2024-01-01,25.4,-0.1,1\n2024-01-02,0,1,2\n",
+		"YYYY MM DD P(in) E(cm/d) Q[l/s]\n2024 1 1 1 0 1000\n2024 1 2 0 0.1 2000\n",
+		"date,P (gauge 7),E (mm d-1),Q (m³/s)\n20240101,25.4,0,1\n20240102,0,1,2\n",
+	} {
+		p := withTable(t, text)
+		got, result := run(t, p, dxex.Options{})
+		assert.Equal(t, want, got, text)
+		assert.NotContains(t, result.Results, "nse")
+		assert.Regexp(t, `^\[[^\n]*set area[^\n]*km2\]$`, result.Warnings)
+
+		p.Area = 86.4
+		_, result = run(t, p, dxex.Options{})
+		assert.InDelta(t, scored.Results["nse"], result.Results["nse"], 1e-9, text)
+		assert.Empty(t, result.Warnings)
+	}
+	for text, want := range map[string]string{"P,E (W/m2)\n1,1": "unit of column E", "P,E\n9999,1": "missing value"} {
+		_, result := run(t, withTable(t, text), dxex.Options{})
+		assert.Regexp(t, want, result.Warnings)
+	}
+	for text, want := range map[string]string{"Datum,P,E\n2024-01-01,1,1\n2024-01-03,1,1": "missing day", "P,E\n1,-99": "negative"} {
+		_, err := New(withTable(t, text))
+		assert.ErrorContains(t, err, want)
+	}
+}

@@ -1,4 +1,4 @@
-// Package calendar turns simulated times into dates.
+// Package calendar turns simulated times into dates, and puts the logs of a model on one clock.
 package calendar
 
 import (
@@ -17,20 +17,34 @@ type Calendar struct {
 
 // Of returns that of the first atomic in a model that has dates.
 func Of(m *kernel.Coupled) (c Calendar) {
-	for _, child := range m.Children {
-		if dated, ok := child.Atomic.(core.Dated); ok {
-			if v, ok := dated.(core.Validator); ok {
-				_ = v.Validate() // which is what opens a table; the run reports its error
-			}
-			c.Start, c.Unit = dated.Calendar()
-		} else if child.Coupled != nil {
-			c = Of(child.Coupled)
+	var logs []*Log
+	all := datedIn(m, nil)
+	for _, dated := range all {
+		if v, ok := dated.(core.Validator); ok {
+			_ = v.Validate() // which is what opens a table; the run reports its error
 		}
-		if c.Unit > 0 {
+		if log := LogOf(dated); log != nil {
+			logs = append(logs, log)
+		}
+	}
+	Align(logs)
+	for _, dated := range all {
+		if c.Start, c.Unit = dated.Calendar(); c.Unit > 0 {
 			return c
 		}
 	}
 	return Calendar{}
+}
+
+func datedIn(m *kernel.Coupled, all []core.Dated) []core.Dated {
+	for _, child := range m.Children {
+		if dated, ok := child.Atomic.(core.Dated); ok {
+			all = append(all, dated)
+		} else if child.Coupled != nil {
+			all = datedIn(child.Coupled, all)
+		}
+	}
+	return all
 }
 
 // Date returns that of a time, to the millisecond.

@@ -15,33 +15,51 @@ import (
 const maxTitle = 200
 
 // startCSV takes as the header the first line that names the key, and holds no values.
-func (t *Table) startCSV(lines *bufio.Reader, limit *rowLimit) error {
-	var likeliest []string
-	for t.Row < maxTitle {
-		line, err := lines.ReadString('\n')
-		if t.Row++; err != nil && !errors.Is(err, io.EOF) {
+// Only if there is none are spaces taken to set the columns apart.
+func (t *Table) startCSV(lines *bufio.Reader, limit *rowLimit) (err error) {
+	var top, likeliest []string
+	header := -1
+	// A few lines are read beyond the header, to tell "time (s)  size" from a single name.
+	for err == nil && len(top) < maxTitle && (header < 0 || len(t.columns) == 1 && len(top) < header+4) {
+		var line string
+		if line, err = lines.ReadString('\n'); err != nil && !errors.Is(err, io.EOF) {
+			t.Row = len(top) + 1
 			return t.Errorf("%w", err)
 		}
-		cells, delimiter := split(line)
-		if !slices.ContainsFunc(cells, isValue) {
-			if match(cells, t.Key) != nil {
-				t.columns, t.delimiter = cells, delimiter
-				t.readCSV(lines, limit)
-				t.KeyColumn, err = t.Column(t.Key...)
-				return err
-			}
-			if len(cells) > len(likeliest) {
-				likeliest = cells
-			}
-		}
-		if err != nil {
-			break
+		top = append(top, line)
+		if cells, delimiter := t.split(line); header >= 0 || slices.ContainsFunc(cells, isValue) {
+			continue
+		} else if match(cells, t.Key) != nil {
+			header, t.columns, t.delimiter = len(top)-1, cells, delimiter
+		} else if len(cells) > len(likeliest) {
+			likeliest = cells
 		}
 	}
-	if t.Row = 0; likeliest == nil {
+	for i := 0; i < len(top) && !t.sheet; i++ {
+		if header < 0 || i == header && len(t.columns) == 1 && plain(t.columns[0], true) != plain(t.Key[0], true) {
+			if names, line := t.spacedHeader(top[i:]); names != nil {
+				header, t.columns, t.delimiter = i+line, names, ' '
+			}
+		}
+	}
+	if header < 0 && likeliest == nil {
 		return t.Errorf("it has no header: add a first row that names the columns, such as %q", t.Key[0])
+	} else if header < 0 {
+		if len(likeliest) == 1 && strings.Contains(likeliest[0], "  ") {
+			likeliest = widePattern().FindAllString(likeliest[0], -1)
+		}
+		return t.Errorf("%w", noColumn{suggest.Unknown("column", t.Key[0], likeliest)})
 	}
-	return t.Errorf("%w", noColumn{suggest.Unknown("column", t.Key[0], likeliest)})
+	if t.Row = header + 1; t.Row < len(top) {
+		lines = bufio.NewReader(io.MultiReader(strings.NewReader(strings.Join(top[t.Row:], "")), lines))
+	}
+	if t.delimiter == ' ' {
+		t.readSpaced(lines, limit)
+	} else {
+		t.readCSV(lines, limit)
+	}
+	t.KeyColumn, err = t.Column(t.Key...)
+	return err
 }
 
 func isValue(cell string) bool {
@@ -58,14 +76,14 @@ func newReader(r io.Reader, delimiter rune) *csv.Reader {
 
 // split cuts a line by the delimiter that gives the most cells. A comma is the likeliest
 // to be within a name, so it counts only if there is no other.
-func split(line string) (cells []string, delimiter rune) {
+func (t *Table) split(line string) (cells []string, delimiter rune) {
 	for _, d := range "\t;|," {
 		found, _ := newReader(strings.NewReader(line), d).Read() // what cannot be split is no header
-		if len(found) > len(cells) && (d != ',' || len(cells) < 2) {
+		if len(found) > len(cells) && (d != ',' || len(cells) < 2) && (d == '\t' || !t.sheet) {
 			cells, delimiter = found, d
 		}
 	}
-	if len(cells) == 1 {
+	if len(cells) == 1 && !t.sheet {
 		delimiter = ';' // so that a comma is a decimal one
 	}
 	for i := range cells {
@@ -93,7 +111,7 @@ func (t *Table) readCSV(lines *bufio.Reader, limit *rowLimit) {
 		line, _ := reader.FieldPos(0)
 		t.Row = header + line
 		for i, cell := range t.cells {
-			if t.cells[i] = trim(cell); i >= len(t.columns) && t.cells[i] != "" {
+			if t.cells[i] = trim(cell); i >= len(t.columns) && t.cells[i] != "" && !t.sheet {
 				return t.Errorf("it has %d cells, but the header has %d: a cell with a %q in it must be in quotes", len(t.cells), len(t.columns), t.delimiter)
 			}
 		}

@@ -2,7 +2,6 @@ package table
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -12,10 +11,62 @@ import (
 )
 
 var (
-	datePattern  = text.Pattern(`^(?:(?i:mon|tue|wed|thu|fri|sat|sun)\pL*\.?,? +)?(\d{1,4}|\pL{3,9})(?:[-/.]|\.?,? +)(\d{1,2}|\pL{3,9})(?:st|nd|rd|th)?(?:[-/.]|\.?,? +)(\d{1,4})(?:(?:T|,? +)(\d.*))?$`)
-	clockPattern = text.Pattern(`^(?i)(\d{1,3}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?[\s\x{202f}\x{a0}]*(?:([ap])\.?m\.?)? *(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?$`)
-	compactDate  = text.Pattern(`^([12]\d{3})([01]\d)([0-3]\d)$`)
+	datePattern  = text.Pattern(`^(?:(?i:mon|tue|wed|thu|fri|sat|sun)\pL*\.?,? +)?(\d{1,4}|\pL{3,10})(?:st|nd|rd|th)?(?:[-/.]|\.?,? +)(\d{1,2}|\pL{3,10})(?:st|nd|rd|th)?(?:[-/.]|\.?,? +)(\d{1,4})(?:(?:[T_]|,? +(?:at +)?)(\d.*))?$`)
+	clockPattern = text.Pattern(`^(?i)(\d{1,3}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?[\s\x{202f}\x{a0}]*(?:([ap])\.? ?m\b\.?)? *([-+]\d.*|[\pL(\[].*)?$`)
+	compactDate  = text.Pattern(`^([12]\d{3})([01]\d)([0-3]\d)(?:[T _-]?(\d\d.*))?$`)
+	digitsClock  = text.Pattern(`^(\d\d)(\d\d)?(\d\d)?(\D.*)?$`)
 )
+
+// monthNames has each in English, German, French, Spanish, Italian, Portuguese and Dutch.
+var monthNames = [12]string{
+	" january januar jänner janvier enero gennaio janeiro januari", " february februar février fevrier febrero febbraio fevereiro februari",
+	" march märz maerz mrz mars marzo março maart mrt", " april avril abril aprile", " may mai mayo maggio maio mei",
+	" june juni juin junio giugno junho", " july juli juillet julio luglio julho", " august août aout agosto augustus",
+	" september septembre septiembre settembre setembro", " october oktober octobre octubre ottobre outubro",
+	" november novembre noviembre novembro", " december dezember décembre decembre diciembre dicembre dezembro",
+}
+
+// monthOf returns the number of the one month that a word is the start of, or 0.
+func monthOf(word string) (month int) {
+	if allDigits(word) || len(word) < 3 {
+		month, _ = strconv.Atoi(word) // 0 if it is none
+		return month
+	}
+	word = " " + strings.ToLower(word)
+	for i, names := range monthNames {
+		if strings.Contains(names, word) {
+			if month != 0 {
+				return 0
+			}
+			month = i + 1
+		}
+	}
+	return month
+}
+
+// withColons writes a time of day that is in digits, such as 830, as 08:30.
+func withColons(cell string, seconds bool) string {
+	if !allDigits(cell) || len(cell) > 6 {
+		return cell
+	}
+	if cell = "00000"[len(cell)-1:] + cell; seconds {
+		return cell[:2] + ":" + cell[2:4] + ":" + cell[4:]
+	}
+	return cell[2:4] + ":" + cell[4:]
+}
+
+// compactFields reads a date in digits, such as 20240131 or 20240131T0830.
+func compactFields(cell string) (fields, bool) {
+	m := compactDate().FindStringSubmatch(cell)
+	if m == nil {
+		return fields{}, false
+	}
+	f := fields{[3]string(m[1:4]), m[4]}
+	if c := digitsClock().FindStringSubmatch(f.clock); c != nil && !strings.HasPrefix(c[4], ":") {
+		f.clock = c[1] + ":" + cmp.Or(c[2], "00") + ":" + cmp.Or(c[3], "00") + c[4]
+	}
+	return f, true
+}
 
 // fields are the three parts of a date as they are written, and what follows them.
 type fields struct {
@@ -31,7 +82,9 @@ func dateFields(cell string) (fields, bool) {
 		return fields{[3]string{cell[:4], cell[5:7], cell[8:10]}, cell[min(11, len(cell)):]}, true // the usual form, sooner
 	}
 	m := datePattern().FindStringSubmatch(cell)
-	if m == nil {
+	if m == nil && len(cell) > 8 && strings.Contains("T _", cell[8:9]) {
+		return compactFields(cell)
+	} else if m == nil {
 		return fields{}, false
 	}
 	return fields{[3]string(m[1:4]), m[4]}, true
@@ -42,12 +95,7 @@ func (f fields) in(order string) (time.Time, bool) {
 	y, m, d := f.parts[strings.IndexByte(order, 'y')], f.parts[strings.IndexByte(order, 'm')], f.parts[strings.IndexByte(order, 'd')]
 	year, err := strconv.Atoi(y)
 	day, _ := strconv.Atoi(d)
-	month, _ := strconv.Atoi(m)
-	for i := time.January; month == 0 && i <= time.December; i++ {
-		if len(m) >= 3 && strings.HasPrefix(strings.ToLower(i.String()), strings.ToLower(m)) {
-			month = int(i)
-		}
-	}
+	month := monthOf(m)
 	if len(y) == 2 { // as POSIX reads it
 		year += 1900 + 100*((168-year)/100)
 	}
@@ -63,7 +111,47 @@ func (e *evidence) addDate(cell string) {
 		_, dayFirst := f.in("dmy")
 		_, monthFirst := f.in("mdy")
 		e.dayFirst, e.monthFirst = e.dayFirst || dayFirst && !monthFirst, e.monthFirst || monthFirst && !dayFirst
+		for i := 0; i < len(orders) && len(f.parts[2]) <= 2; i++ {
+			e.spans[i].add(f.in(orders[i]))
+		}
 	}
+}
+
+var orders = [...]string{"ymd", "dmy", "mdy"}
+
+// A span is the time that a column's dates cover, if all of them are dates.
+type span struct {
+	first, last time.Time
+	broken      bool
+}
+
+func (s *span) add(date time.Time, ok bool) {
+	if s.broken = s.broken || !ok; s.first.IsZero() || date.Before(s.first) {
+		s.first = date
+	}
+	if date.After(s.last) {
+		s.last = date
+	}
+}
+
+// yearFirst reports whether dates such as 24/03/04 lie closer together with the year first.
+func (t *Table) yearFirst(column int) bool {
+	own, _ := t.survey(column)
+	ymd, doubt := own.spans[0], false
+	if ymd.broken || ymd.first.IsZero() {
+		return false
+	}
+	for _, other := range own.spans[1:] {
+		if !other.broken && other.last.Sub(other.first) <= ymd.last.Sub(ymd.first) {
+			return false
+		}
+		doubt = doubt || !other.broken
+	}
+	if _, said := t.orders[column]; doubt && !said {
+		t.orders[column] = seenOrder{"ymd", t.Row}
+		t.Doubt("column %s is read with the year first, since its dates then lie closest together: set dates to ymd, dmy or mdy", t.columns[column])
+	}
+	return true
 }
 
 // seenOrder is the order that a column's dates have been read in, since a row.
@@ -85,6 +173,8 @@ func (t *Table) order(column int, f fields) (string, error) {
 		return "dmy", nil
 	case len(f.parts[2]) == 2 && !strings.ContainsAny(t.Cell(column), "/."):
 		return "", t.Wrong(column, "could start with the year, the month or the day: set dates to ymd, mdy or dmy")
+	case len(f.parts[2]) == 2 && t.yearFirst(column):
+		return "ymd", nil
 	}
 	_, dayFirst := f.in("dmy")
 	_, monthFirst := f.in("mdy")
@@ -130,11 +220,16 @@ type Instant struct {
 	Time   time.Time // of the other forms; a Clock is on the zero day
 }
 
+// Before reports whether it is earlier than another of its form.
+func (i Instant) Before(other Instant) bool {
+	return i.Number < other.Number || i.Time.Before(other.Time)
+}
+
 // Date reads a cell that must be a date, which may then be written as 20240131.
 func (t *Table) Date(column int) (Instant, error) {
 	f, ok := dateFields(t.Cell(column))
-	if m := compactDate().FindStringSubmatch(t.Cell(column)); !ok && m != nil {
-		f, ok = fields{parts: [3]string(m[1:])}, true
+	if !ok {
+		f, ok = compactFields(t.Cell(column))
 	}
 	if !ok {
 		return Instant{}, t.Wrong(column, "is not a date, such as 2024-01-31")
@@ -145,12 +240,25 @@ func (t *Table) Date(column int) (Instant, error) {
 	}
 	day, ok := f.in(order)
 	if !ok {
-		return Instant{}, t.Wrong(column, "is not a date of the calendar")
+		return Instant{}, t.Wrong(column, f.fault(order, t.Dates))
 	}
 	if f.clock == "" {
 		return Instant{Form: Date, Time: day}, nil
 	}
 	return t.onDay(column, day, f.clock)
+}
+
+// fault says why the fields are no date in an order.
+func (f fields) fault(order, set string) string {
+	if month := f.parts[strings.IndexByte(order, 'm')]; !allDigits(month) && monthOf(month) == 0 {
+		return fmt.Sprintf("has no month that is known by the name %q: write it in English, or as a number", month)
+	}
+	for _, other := range orders {
+		if _, ok := f.in(other); ok && order == set && f.doubtful() {
+			return fmt.Sprintf("is not a date in the order %s, which dates is set to: it would be one in %s", set, other)
+		}
+	}
+	return "is not a date of the calendar"
 }
 
 func (t *Table) onDay(column int, day time.Time, clock string) (Instant, error) {
@@ -172,18 +280,13 @@ func (t *Table) onDay(column int, day time.Time, clock string) (Instant, error) 
 		}
 	}
 	at := Instant{Form: Date, Time: day.Add(hour*time.Hour + minute*time.Minute + second*time.Second + number((m[4] + "000000000")[:9]))}
-	if zone := strings.ReplaceAll(m[6], ":", ""); zone != "" {
-		at.Form = Zoned
-		if zone[0] == '+' || zone[0] == '-' {
-			offset := number(zone[:3])*time.Hour + number(zone[:1]+cmp.Or(zone[3:], "0"))*time.Minute
-			at.Time = at.Time.In(time.FixedZone("", int(offset.Seconds()))).Add(-offset)
-		}
+	if m[6] != "" {
+		return t.inZone(column, at.Time, m[6])
 	}
 	return at, nil
 }
 
-// Instant reads a number, a date or a time of day. The last is on the day of a column
-// named date, if there is one.
+// Instant reads a number, a date or a time of day.
 func (t *Table) Instant(column int) (Instant, error) {
 	cell := t.Cell(column)
 	if _, _, number := marks(cell); number {
@@ -196,27 +299,7 @@ func (t *Table) Instant(column int) (Instant, error) {
 	if !clockPattern().MatchString(cell) {
 		return Instant{}, t.Wrong(column, "is not a number, a date or a time of day")
 	}
-	if dates, err := t.Column("date", "day"); err == nil && dates != column {
-		day, err := t.Date(dates)
-		if err != nil {
-			return day, err
-		}
-		return t.onDay(column, day.Time.Truncate(24*time.Hour), cell)
-	}
 	at, err := t.onDay(column, time.Time{}, cell)
 	at.Form = Clock
 	return at, err
-}
-
-// ParseInstant reads one that stands in no table.
-func ParseInstant(text, dates string) (Instant, error) {
-	t := &Table{
-		Options: Options{Dates: dates, Decimal: "."}, columns: []string{""}, cells: []string{trim(text)},
-		evidence: []evidence{{}}, orders: map[int]seenOrder{}, numbers: map[string]int{},
-	}
-	at, err := t.Instant(0)
-	if err != nil {
-		return at, errors.New("it must be a number, a time of day or a date such as 2024-01-31 09:00")
-	}
-	return at, nil
 }

@@ -1,4 +1,4 @@
-// Package table reads CSV and JSON Lines files as people save them, a row at a time.
+// Package table reads CSV, JSON Lines and workbooks as people save them, a row at a time.
 // What could be read in two ways is settled by the rest of the file, or refused.
 package table
 
@@ -10,9 +10,9 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 
-	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/format/text"
 )
 
@@ -24,6 +24,8 @@ type Options struct {
 	Key []string
 	// Dates is "dmy", "mdy" or "ymd", and Decimal is "." or ",". Either may be empty.
 	Dates, Decimal string
+	// Sheet names one of a workbook's, and may be empty.
+	Sheet string
 }
 
 // An Error is something wrong with a table.
@@ -56,6 +58,8 @@ type Table struct {
 	Row int
 	// KeyColumn is the one that Options.Key names.
 	KeyColumn int
+	// Doubts lists what has been read in one of two ways, each with what would settle it.
+	Doubts []string
 
 	columns []string // as written
 	numbers map[string]int
@@ -67,12 +71,19 @@ type Table struct {
 	again    func() io.Reader
 	evidence []evidence // by column, once it has been needed
 	orders   map[int]seenOrder
+	// sheet says that the text was made from a workbook.
+	sheet bool
+
+	zone   *time.Location // of the dates that name none, or nil
+	latest time.Time      // of the row before
+	step   time.Duration  // that led to it
 }
 
 // lookAhead is how much of a reader that cannot go back is searched to settle a doubt.
 const lookAhead = 1 << 20
 
-// Open finds a table's header. It keeps only a row in memory. Doubts are settled by
+// Open finds a table's header. It keeps only a row in memory, but all of a workbook.
+// Doubts are settled by
 // all of r if that is an io.ReaderAt that can seek, and otherwise by its start.
 func Open(r io.Reader, o Options) (*Table, error) {
 	t := &Table{Options: o}
@@ -103,7 +114,14 @@ func Open(r io.Reader, o Options) (*Table, error) {
 }
 
 func (t *Table) start(r io.Reader) error {
-	decoded, err := text.NewReader(r)
+	buffered := bufio.NewReaderSize(r, 1<<16)
+	mark, err := buffered.Peek(len(zipMark))
+	if err != nil && !errors.Is(err, io.EOF) {
+		return t.Errorf("%w", err)
+	} else if string(mark) == zipMark {
+		return t.startWorkbook(buffered)
+	}
+	decoded, err := text.NewReader(buffered)
 	if err != nil {
 		return t.Errorf("%w", err)
 	}
@@ -165,62 +183,9 @@ func trim(cell string) string {
 	return strings.TrimFunc(text.Repair(cell), func(r rune) bool { return unicode.IsSpace(r) || r == '\uFEFF' || r == '\u200B' || r == '\x1A' })
 }
 
-// plain drops from a column's name its case, its spacing and any unit in brackets.
-func plain(name string, keepUnit bool) string {
-	if i := strings.IndexAny(name, "(["); i > 0 && !keepUnit {
-		name = name[:i]
-	}
-	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || strings.ContainsRune("_-.#", r) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, name)
-}
-
-// match returns the columns that best match one of the names.
-func match(columns, names []string) (found []int) {
-	for _, name := range names {
-		for _, same := range []func(column string) bool{
-			func(column string) bool { return column == name },
-			func(column string) bool { return plain(column, true) == plain(name, true) },
-			func(column string) bool { return plain(column, false) == plain(name, true) },
-		} {
-			for i, column := range columns {
-				if same(column) {
-					found = append(found, i)
-				}
-			}
-			if found != nil {
-				return found
-			}
-		}
-	}
-	return nil
-}
-
-// Has reports whether a column has one of the names.
-func (t *Table) Has(names ...string) bool { return match(t.columns, names) != nil }
-
-// Column returns the number of the column with the first of the names that any has.
-func (t *Table) Column(names ...string) (int, error) {
-	if number, known := t.numbers[names[0]]; known {
-		return number, nil
-	}
-	switch found := match(t.columns, names); {
-	case len(found) == 0:
-		return 0, &Error{t.Name, 0, noColumn{suggest.Unknown("column", names[0], t.columns)}}
-	case len(found) > 1:
-		return 0, &Error{t.Name, 0, fmt.Errorf("columns %d and %d could both be %q: rename one", found[0]+1, found[1]+1, t.columns[found[0]])}
-	default:
-		t.numbers[names[0]] = found[0]
-		return found[0], nil
-	}
-}
-
 // Cell returns what the row has in a column, without the space round it.
 func (t *Table) Cell(column int) string {
-	if column >= len(t.cells) {
+	if column < 0 || column >= len(t.cells) {
 		return ""
 	}
 	return t.cells[column]
@@ -237,7 +202,23 @@ func (t *Table) Wrong(column int, why string) error {
 	if t.Missing(column) {
 		return t.Errorf("column %s has no value", t.columns[column])
 	}
-	return t.Errorf("%.60q in column %s %s", t.Cell(column), t.columns[column], why)
+	return &Error{t.Name, t.Row, &wrongCell{t.Cell(column), t.columns[column], why}}
+}
+
+type wrongCell struct{ cell, column, why string }
+
+func (w *wrongCell) Error() string {
+	return fmt.Sprintf("%.60q in column %s %s", w.cell, w.column, w.why)
+}
+
+// maxDoubts keeps a doubt that many rows raise from filling the screen.
+const maxDoubts = 5
+
+// Doubt adds to the Doubts.
+func (t *Table) Doubt(format string, args ...any) {
+	if doubt := t.Name + ": " + fmt.Sprintf(format, args...); len(t.Doubts) < maxDoubts && !slices.Contains(t.Doubts, doubt) {
+		t.Doubts = append(t.Doubts, doubt)
+	}
 }
 
 // Bool reads a cell.
@@ -252,19 +233,31 @@ func (t *Table) Bool(column int) (bool, error) {
 }
 
 // evidence is what the cells of a column that can be read in only one way have shown.
-type evidence struct{ point, comma, dayFirst, monthFirst bool }
+type evidence struct {
+	point, comma, dayFirst, monthFirst bool
+	// spans has those of its dates with years of two digits, in each of the orders.
+	spans [len(orders)]span
+}
+
+// reread calls a function at each row from the first, until that returns false or a row is wrong.
+func (t *Table) reread(visit func(other *Table) bool) {
+	other := &Table{Options: t.Options, sheet: t.sheet}
+	for more := other.start(t.again()) == nil; more; {
+		more = other.Next() == nil && visit(other)
+	}
+}
 
 // survey reads the file once more, for a cell that is in doubt.
 func (t *Table) survey(column int) (own, all evidence) {
 	if t.evidence == nil {
 		t.evidence = make([]evidence, len(t.columns))
-		other := &Table{Options: t.Options}
-		for err := other.start(t.again()); err == nil && other.Next() == nil; {
+		t.reread(func(other *Table) bool {
 			for i := range min(len(other.cells), len(t.evidence)) {
 				t.evidence[i].addNumber(other.cells[i])
 				t.evidence[i].addDate(other.cells[i])
 			}
-		}
+			return true
+		})
 	}
 	for i, e := range t.evidence {
 		if all.point, all.comma = all.point || e.point, all.comma || e.comma; i == column {

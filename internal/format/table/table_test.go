@@ -20,6 +20,10 @@ func read(r io.Reader, o Options) (string, error) {
 	o.Name, o.Key = "log", []string{"time", "date"}
 	t, err := Open(r, o)
 	var rows []string
+	var times *Times
+	if err == nil {
+		times, err = t.Times(TimeOptions{Columns: []int{t.KeyColumn}, Unsorted: true})
+	}
 	for err == nil {
 		if err = t.Next(); err != nil {
 			break
@@ -27,7 +31,7 @@ func read(r io.Reader, o Options) (string, error) {
 		var at Instant
 		var column int
 		var value float64
-		if at, err = t.Instant(t.KeyColumn); err == nil {
+		if at, err = times.Read(); err == nil {
 			if column, err = t.Column("débit"); err == nil {
 				value, err = t.Float(column)
 			}

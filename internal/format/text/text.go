@@ -44,7 +44,7 @@ func sniff(head []byte) (Form, error) {
 	}
 	switch {
 	case bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
-		return Form{}, errors.New("it is a workbook or an archive, and not text: save a table as CSV")
+		return Form{}, errors.New("it is a workbook or an archive, and not text: save a table as CSV, or as .xlsx with no password")
 	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
 		return Form{}, errors.New("it is compressed: unpack it first")
 	case zeros[1] > len(head)/4 && zeros[0] <= zeros[1]/8:

@@ -50,7 +50,7 @@ var Standard = sync.OnceValue(func() []*Block {
 	all := []*Block{must("Source", "Makes arrivals at fixed or random intervals", &blocks.Source{Every: blocks.Constant(1)})}
 	floats, ints, bools, texts := carrying[float64](), carrying[int64](), carrying[bool](), carrying[string]()
 	for i, b := range [][2]string{
-		{"Stream", "Sends the rows of a CSV or JSON Lines file at their times"},
+		{"Stream", "Sends the rows of a CSV, JSON Lines or .xlsx file at their times"},
 		{"Queue", "Holds jobs, and lets one go for each request"},
 		{"Server", "Serves jobs with some identical servers and one line"},
 		{"Delay", "Holds each job for a time of its own"},

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
@@ -106,6 +107,7 @@ func (b *Builder) pathOf(c *kernel.Component) pathHash {
 
 // finish checks what has been added, whose results start at an index.
 func (b *Builder) finish(results int) error {
+	calendar.Align(b.g.Logs)
 	b.checkResults(b.g.Results[results:])
 	if b.mistakes == nil {
 		b.checkCouplings()
@@ -216,6 +218,9 @@ func (b *Builder) addAtomic(c *kernel.Component, path pathHash) {
 		if err := v.Validate(); err != nil {
 			b.mistake("%s: %w", c.Path(), err)
 		}
+	}
+	if log := calendar.LogOf(c.Atomic); log != nil {
+		g.Logs = append(g.Logs, log)
 	}
 	// An atomic with ports that is added twice shows in claim.
 	if inlets == len(g.Inlets) && outlets == len(g.Outlets) && t.Size() > 0 && b.mistakes == nil {

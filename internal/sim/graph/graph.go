@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/fel"
 )
@@ -97,6 +98,7 @@ type Graph struct {
 	Results      []kernel.Result
 	Stops        []kernel.Stop
 	Warnings     Warnings
+	Logs         []*calendar.Log // of the atomics that read tables
 	Top          *kernel.Coupled
 	Restructurer *kernel.Component // the first, if there is any
 

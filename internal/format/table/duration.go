@@ -1,0 +1,153 @@
+package table
+
+import (
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dxex-sim/dxex/internal/format/text"
+)
+
+const day = 24 * time.Hour
+
+// Units are the names of the units of time that a setting may have.
+var Units = []string{"nanosecond", "microsecond", "millisecond", "second", "minute", "hour", "day", "week"}
+
+// UnitOf returns the length of a unit of time by its name or its symbol, or 0.
+func UnitOf(name string) time.Duration {
+	if name = strings.TrimSuffix(strings.ToLower(name), "."); len(name) > 2 {
+		name = strings.TrimSuffix(name, "s")
+	}
+	switch name {
+	case "nanosecond", "ns":
+		return time.Nanosecond
+	case "microsecond", "us", "µs":
+		return time.Microsecond
+	case "millisecond", "milli", "msec", "ms":
+		return time.Millisecond
+	case "second", "sec", "s":
+		return time.Second
+	case "minute", "min":
+		return time.Minute
+	case "hour", "hr", "h":
+		return time.Hour
+	case "day", "d":
+		return day
+	case "week":
+		return 7 * day
+	}
+	return 0
+}
+
+// UnitName undoes UnitOf.
+func UnitName(unit time.Duration) string {
+	for _, name := range Units {
+		if UnitOf(name) == unit {
+			return name
+		}
+	}
+	return unit.String()
+}
+
+// The ways to read a length of time such as 5:30.
+const (
+	HoursMinutes   = "h:mm"
+	MinutesSeconds = "mm:ss"
+)
+
+var (
+	colonPattern = text.Pattern(`^(?:(\d+) ?(?:d|days?),? +)?(\d+):([0-5]\d)(?::([0-5]\d))?(?:[.,](\d+))?$`)
+	termPattern  = text.Pattern(`^(\d+(?:\.\d+|,\d\d?)?) ?(\pL+)[, ]*`)
+	isoPattern   = text.Pattern(`^P(\d+D)?(?:T(.+))?$`)
+)
+
+// parseDuration reads 1:02:30, 2 days 1:02:30, 1h 30min or PT1H30M, in seconds. For 5:30 it needs
+// to be told the way to read it, and is otherwise in doubt.
+func parseDuration(cell, way string) (seconds float64, ok, doubt bool) {
+	number := func(digits string) float64 {
+		f, _ := strconv.ParseFloat(strings.Replace(digits, ",", ".", 1), 64) // 0 for a part that is left out
+		return f
+	}
+	if m := colonPattern().FindStringSubmatch(cell); m != nil {
+		whole := 60*number(m[2]) + number(m[3])
+		if m[4] != "" || m[1] != "" || m[5] == "" && way != MinutesSeconds {
+			doubt = m[4] == "" && m[1] == "" && way != HoursMinutes && whole > 0
+			whole = 86400*number(m[1]) + 60*whole + number(m[4])
+		}
+		return number(strconv.FormatFloat(whole, 'f', 0, 64) + "." + m[5]), true, doubt
+	}
+	if m := isoPattern().FindStringSubmatch(cell); m != nil {
+		cell = m[1] + strings.ReplaceAll(m[2], "M", "min")
+	}
+	for rest := cell; rest != ""; {
+		m := termPattern().FindStringSubmatch(rest)
+		if m == nil {
+			return 0, false, false
+		}
+		unit := UnitOf(m[2])
+		if m[2] == "m" && m[0] != cell { // alone, it may be metres
+			unit = time.Minute
+		} else if unit == 0 {
+			return 0, false, false
+		}
+		seconds, rest = seconds+number(m[1])*float64(unit)/1e9, rest[len(m[0]):]
+	}
+	return seconds, cell != "", false
+}
+
+func isDuration(cell string) bool {
+	_, ok, _ := parseDuration(cell, "")
+	return ok
+}
+
+// way returns that in which a column's header says to read 5:30, or "".
+func (t *Table) way(column int) string {
+	switch unit := UnitOf(t.Unit(column)); {
+	case t.mentions(column, "h:m", "hhmm", "hr:min", "hours:min") || unit == time.Hour:
+		return HoursMinutes
+	case t.mentions(column, "m:s", "mmss", "min:s", "minutes:s") || unit == time.Minute:
+		return MinutesSeconds
+	}
+	return ""
+}
+
+// IsDuration reports whether a cell is written as a length of time, and not as a number.
+func (t *Table) IsDuration(column int) bool {
+	cell := t.Cell(column)
+	return strings.ContainsFunc(cell, func(r rune) bool { return r > '9' }) && isDuration(cell)
+}
+
+// Seconds reads a length of time. The way to read 5:30 may be empty, and is then
+// that of the header; the setting is the one that would give it.
+func (t *Table) Seconds(column int, way, setting string) (float64, error) {
+	seconds, ok, doubt := parseDuration(t.Cell(column), way)
+	if doubt {
+		seconds, _, doubt = parseDuration(t.Cell(column), t.way(column))
+	}
+	if !ok {
+		return 0, t.Wrong(column, "is not a length of time, such as 0:05:30")
+	} else if doubt {
+		return 0, t.Wrong(column, "could be hours and minutes, or minutes and seconds: set "+setting+" to h:mm or mm:ss")
+	}
+	return seconds, nil
+}
+
+// lasts reports whether a column's name is that of a length of time.
+func (t *Table) lasts(column int) bool {
+	return t.mentions(column, "elapsed", "duration", "length", "service", "wait", "delay", "since", "offset", "stopwatch", "runtime", "dauer", "durée") || t.isGaps(column)
+}
+
+func (t *Table) isGaps(column int) bool {
+	return t.mentions(column, "gap", "interarrival", "interval", "headway", "between", "delta", "sincelast", "sinceprev") || t.named("iat", "dt") == column
+}
+
+// TimeUnit returns the unit of time in the header of a column of values, or 0.
+func (t *Table) TimeUnit(column int) time.Duration {
+	name, unit := splitName(t.columns[column])
+	bracketed := strings.ContainsAny(t.columns[column], "([")
+	// Neither temp_min nor item(s) has one.
+	if weak := len(unit) <= 3 && (!bracketed || unit == "s" && !strings.HasSuffix(name, " ")); weak && !t.lasts(column) && !t.mentions(column, "time") {
+		return 0
+	}
+	return UnitOf(unit)
+}
