@@ -120,6 +120,9 @@ func within(field string, f reflect.StructField) string {
 }
 
 func (w *walker) follow(field string, v reflect.Value) {
+	if len(field) > 200 { // or the names in a linked list would grow as its square
+		field = strings.ToValidUTF8(field[:100], "") + "..."
+	}
 	ref := reference{at: v.UnsafePointer(), length: 1, typ: v.Type()}
 	if v.Kind() != reflect.Pointer {
 		ref.length = v.Len()

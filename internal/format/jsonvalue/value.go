@@ -2,12 +2,10 @@
 package jsonvalue
 
 import (
-	"bytes"
 	"cmp"
 	"encoding"
 	"encoding/json"
 	"reflect"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -20,24 +18,13 @@ import (
 // An Encoder writes any Go value as JSON. It stands in for encoding/json because
 // a model's state is mostly unexported, and may hold cycles, infinities and maps
 // with any key.
-type Encoder struct {
-	open []reference        // on the path from the root to the current value
-	deep map[reference]bool // the same, once the path is too long to search
-}
+type Encoder struct{ walk }
 
 // An Appender writes itself as JSON, which is trusted to be valid.
 type Appender interface{ AppendJSON(b Text) Text }
 
 // Text is JSON being written. As it is internal, no user's type is an Appender by chance.
 type Text []byte
-
-const shallow = 32
-
-type reference struct {
-	at     unsafe.Pointer
-	length int
-	elem   *format
-}
 
 // A format writes the value of one type that lies at an address.
 type format struct {
@@ -59,45 +46,36 @@ func Of(value any) (text []byte) {
 
 // Message appends a message, or a bag of them.
 func (e *Encoder) Message(b []byte, message any) []byte {
-	e.open, e.deep = e.open[:0], nil // a marshaler may have panicked
-	return e.dynamic(b, reflect.ValueOf(message))
+	if message == nil {
+		return append(b, "null"...)
+	}
+	v := kernel.Addressable(reflect.ValueOf(message))
+	return e.whole(b, formatOf(v.Type()), v.Addr().UnsafePointer())
 }
 
 // State appends an atomic's state.
 func (e *Encoder) State(b []byte, atomic core.Atomic) []byte {
-	e.open, e.deep = e.open[:0], nil
 	v := reflect.ValueOf(atomic)
-	return formatOf(v.Type().Elem()).write(e, b, v.UnsafePointer())
+	return e.whole(b, formatOf(v.Type().Elem()), v.UnsafePointer())
 }
 
-func (e *Encoder) dynamic(b []byte, v reflect.Value) []byte {
-	if !v.IsValid() {
-		return append(b, "null"...)
-	}
-	return formatOf(v.Type()).write(e, b, kernel.Addressable(v).Addr().UnsafePointer())
-}
-
-// enter reports false if what ref refers to is already being written.
-func (e *Encoder) enter(ref reference) bool {
-	if slices.Contains(e.open[:min(len(e.open), shallow)], ref) || e.deep[ref] {
-		return false
-	}
-	if e.open = append(e.open, ref); len(e.open) > shallow {
-		if e.deep == nil {
-			e.deep = map[reference]bool{}
+func interfaceWriter(t reflect.Type) writer {
+	return func(e *Encoder, b []byte, at unsafe.Pointer) []byte {
+		v := reflect.NewAt(t, at).Elem().Elem()
+		if !v.IsValid() {
+			return append(b, "null"...)
 		}
-		e.deep[ref] = true
+		f, copied := formatOf(v.Type()), kernel.Addressable(v).Addr().UnsafePointer()
+		if v.Kind() != reflect.Struct && v.Kind() != reflect.Array {
+			return f.write(e, b, copied)
+		}
+		// Copies of an interface share what it holds.
+		b, ok := e.enter(b, reference{(*[2]unsafe.Pointer)(at)[1], boxed, f})
+		if !ok {
+			return b
+		}
+		return e.leave(f.write(e, b, copied))
 	}
-	return true
-}
-
-func (e *Encoder) leave(b []byte) []byte {
-	last := len(e.open) - 1
-	if last >= shallow {
-		delete(e.deep, e.open[last])
-	}
-	e.open = e.open[:last]
-	return b
 }
 
 func formatOf(t reflect.Type) *format {
@@ -138,11 +116,9 @@ func (c compiler) format(t reflect.Type) *format {
 	case kind == reflect.Pointer && !t.Implements(reflect.TypeFor[core.Atomic]()) && !kernel.IsHandle(t):
 		f.write = pointerWriter(c.format(t.Elem()))
 	case kind == reflect.Map:
-		f.write = mapWriter(t, c.format(t.Key()), c.format(t.Elem()))
+		f.write = mapFormat{t, c.format(t.Key()), c.format(t.Elem())}.write
 	case kind == reflect.Interface:
-		f.write = func(e *Encoder, b []byte, at unsafe.Pointer) []byte {
-			return e.dynamic(b, reflect.NewAt(t, at).Elem().Elem())
-		}
+		f.write = interfaceWriter(t)
 	default:
 		f.write = scalarWriter(t)
 	}
@@ -196,13 +172,12 @@ func (e *Encoder) list(b []byte, ref reference, size uintptr) []byte {
 	return CloseWith(b, ']')
 }
 
-const cycle = `"cycle"`
-
 func sliceWriter(elem *format, size uintptr) writer {
 	return func(e *Encoder, b []byte, at unsafe.Pointer) []byte {
 		ref := reference{*(*unsafe.Pointer)(at), (*[2]int)(at)[1], elem}
-		if !e.enter(ref) {
-			return append(b, cycle...)
+		b, ok := e.enter(b, ref)
+		if !ok {
+			return b
 		}
 		return e.leave(e.list(b, ref, size))
 	}
@@ -210,39 +185,15 @@ func sliceWriter(elem *format, size uintptr) writer {
 
 func pointerWriter(elem *format) writer {
 	return func(e *Encoder, b []byte, at unsafe.Pointer) []byte {
-		switch target := *(*unsafe.Pointer)(at); {
-		case target == nil:
+		target := *(*unsafe.Pointer)(at)
+		if target == nil {
 			return append(b, "null"...)
-		case !e.enter(reference{target, -1, elem}):
-			return append(b, cycle...)
-		default:
-			return e.leave(elem.write(e, b, target))
 		}
-	}
-}
-
-func mapWriter(t reflect.Type, keys, values *format) writer {
-	return func(e *Encoder, b []byte, at unsafe.Pointer) []byte {
-		m := reflect.NewAt(t, at).Elem()
-		if m.Len() == 0 {
-			return append(b, "{}"...)
+		b, ok := e.enter(b, reference{target, pointed, elem})
+		if !ok {
+			return b
 		}
-		if !e.enter(reference{at: m.UnsafePointer()}) {
-			return append(b, cycle...)
-		}
-		key, value := reflect.New(t.Key()), reflect.New(t.Elem())
-		entries := make([][]byte, 0, m.Len())
-		for i := m.MapRange(); i.Next(); {
-			key.Elem().SetIterKey(i)
-			value.Elem().SetIterValue(i)
-			entry := keys.write(e, make([]byte, 0, 32), key.UnsafePointer())
-			if entry[0] != '"' {
-				entry = AppendString(entry[:0], string(entry))
-			}
-			entries = append(entries, values.write(e, append(entry, ':'), value.UnsafePointer()))
-		}
-		slices.SortFunc(entries, bytes.Compare)
-		return e.leave(append(append(append(b, '{'), bytes.Join(entries, []byte{','})...), '}'))
+		return e.leave(elem.write(e, b, target))
 	}
 }
 
