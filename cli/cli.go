@@ -26,10 +26,13 @@ type Model struct{ entry catalogue.Model }
 
 // Define describes a model for the command line.
 //
-// P is a struct whose exported fields are the model's parameters: numbers, bools
-// or strings. A parameter has its field's name in lower case, or that of a `param`
-// tag, and a `help` tag says what it means. Build is called once for each run, and
-// returns an error for a value that is out of range.
+// P is a struct whose exported fields are the model's parameters: numbers, bools,
+// strings, durations such as 1.5s, types with an UnmarshalText method, and pointers to
+// or lists of those, such as 4,5. A parameter has its field's name in lower case, or
+// that of a `param` tag, and a `help` tag says what it means. The fields of an embedded
+// struct count as P's own, and those of another are named as in queue.size. Any other
+// field keeps its default. Build is called once for each run, and returns an error
+// for a value that is out of range.
 func Define[P any](name, summary string, defaults P, build func(P) (*core.Coupled, error)) Model {
 	return Model{catalogue.Define(name, summary, defaults, build)}
 }

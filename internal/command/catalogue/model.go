@@ -3,10 +3,8 @@ package catalogue
 import (
 	"errors"
 	"fmt"
-	"math"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/dxex-sim/dxex/core"
@@ -38,31 +36,9 @@ func Define[P any](name, summary string, defaults P, build func(P) (*core.Couple
 	}}
 }
 
-// A Parameter is one of a model's, with a value.
-type Parameter struct {
-	Name, Help string
-	Value      reflect.Value
-}
-
-// Parameters lists them with their defaults.
-func (m Model) Parameters() []Parameter { return parameters(m.defaults) }
-
-// parameters lists the fields of params, which is of the model's parameter type.
-func parameters(params reflect.Value) []Parameter {
-	if params.Kind() != reflect.Struct {
-		return nil
-	}
-	var list []Parameter
-	for field, value := range params.Fields() {
-		name, tagged := field.Tag.Lookup("param")
-		if !tagged {
-			name = strings.ToLower(field.Name)
-		}
-		if field.IsExported() && name != "-" {
-			list = append(list, Parameter{name, field.Tag.Get("help"), value})
-		}
-	}
-	return list
+// Parameters lists those that can be set, with their defaults.
+func (m Model) Parameters() []Parameter {
+	return slices.DeleteFunc(parameters(m.defaults), func(p Parameter) bool { return !settable(p.Value.Type()) })
 }
 
 // Values are those of all a model's parameters.
@@ -75,7 +51,7 @@ type Values struct {
 // Settle returns the model's parameters after settings of the form NAME=VALUE.
 func (m Model) Settle(settings []string) (params Values, err error) {
 	params = m.At(map[string]any{})
-	known := parameters(params.Value)
+	known := parameters(m.defaults)
 	for _, setting := range settings {
 		name, text, ok := strings.Cut(setting, "=")
 		if !ok {
@@ -83,12 +59,14 @@ func (m Model) Settle(settings []string) (params Values, err error) {
 		}
 		i := slices.IndexFunc(known, func(p Parameter) bool { return p.Name == name })
 		if i < 0 {
-			return params, m.unknownParameter(name, known)
+			return params, m.unknownParameter(name)
 		}
-		if err := known[i].set(text); err != nil {
+		value, err := parse(known[i].Value.Type(), text)
+		if err != nil {
 			return params, fmt.Errorf("parameter %s is %q: %w", name, text, err)
 		}
-		params.Given[name] = known[i].Value.Interface()
+		known[i].in(params.Value).Set(value)
+		params.Given[name] = value.Interface()
 	}
 	return params, nil
 }
@@ -96,9 +74,9 @@ func (m Model) Settle(settings []string) (params Values, err error) {
 // At returns the model's parameters with some values, each of its parameter's type.
 func (m Model) At(point map[string]any) Values {
 	params := kernel.Addressable(m.defaults)
-	for _, p := range parameters(params) {
+	for _, p := range parameters(m.defaults) {
 		if value, given := point[p.Name]; given {
-			p.Value.Set(reflect.ValueOf(value))
+			p.in(params).Set(reflect.ValueOf(value))
 		}
 	}
 	return Values{params, point}
@@ -129,54 +107,13 @@ func (m Model) BuildFrom(params Values) (model *core.Coupled, err error) {
 	return m.construct(params)
 }
 
-func (m Model) unknownParameter(name string, known []Parameter) error {
+func (m Model) unknownParameter(name string) error {
 	if name == "until" || name == "seed" {
 		return fmt.Errorf("%s is not a parameter of %s: use --%s", name, m.Name, name)
 	}
 	var names []string
-	for _, p := range known {
+	for _, p := range m.Parameters() {
 		names = append(names, p.Name)
 	}
 	return suggest.Unknown("parameter", name, names)
-}
-
-func (p Parameter) set(text string) error {
-	switch v := p.Value; {
-	case v.Kind() == reflect.String:
-		v.SetString(text)
-	case v.Kind() == reflect.Bool:
-		b, err := strconv.ParseBool(text)
-		if err != nil {
-			return errors.New("it must be true or false")
-		}
-		v.SetBool(b)
-	case v.CanInt():
-		n, err := strconv.ParseInt(text, 10, v.Type().Bits())
-		v.SetInt(n)
-		return numberError(err, "a whole number")
-	case v.CanUint():
-		n, err := strconv.ParseUint(text, 10, v.Type().Bits())
-		v.SetUint(n)
-		return numberError(err, "a whole number, 0 or more")
-	case v.CanFloat():
-		f, err := strconv.ParseFloat(text, v.Type().Bits())
-		if math.IsNaN(f) {
-			err = strconv.ErrSyntax
-		}
-		v.SetFloat(f)
-		return numberError(err, "a number")
-	default:
-		return fmt.Errorf("a %s cannot be set from the command line", v.Type())
-	}
-	return nil
-}
-
-func numberError(err error, wanted string) error {
-	switch {
-	case errors.Is(err, strconv.ErrRange):
-		return errors.New("that is out of range")
-	case err != nil:
-		return errors.New("it must be " + wanted)
-	}
-	return nil
 }

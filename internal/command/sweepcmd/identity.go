@@ -35,7 +35,7 @@ func (s *sweeper) about(m catalogue.Model) map[string]string {
 		values := []any{p.Value.Interface()}
 		if i := slices.IndexFunc(s.experiment.Params, func(a sweep.Param) bool { return a.Name == p.Name }); i >= 0 {
 			values = s.experiment.Params[i].Values
-		} else if p.Value.Kind() <= reflect.Float64 || p.Value.Kind() == reflect.String {
+		} else if !p.Inner && (p.Value.Kind() <= reflect.Float64 || p.Value.Kind() == reflect.String) { // as stored sweeps have them
 			about["parameter "+p.Name] = fmt.Sprint(p.Value)
 		}
 		for _, value := range values {

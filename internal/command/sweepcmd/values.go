@@ -29,7 +29,7 @@ func axes(m catalogue.Model, settings []string) (all []sweep.Param, err error) {
 			_, err := m.Settle([]string{setting})
 			return nil, err
 		}
-		texts, err := expand(list, known[i].Value.Kind() != reflect.String)
+		texts, err := expand(list, known[i].Value.Kind() <= reflect.Float64)
 		if err != nil {
 			return nil, fmt.Errorf("parameter %s is %q: %w", name, list, err)
 		}
