@@ -9,14 +9,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strings"
 
+	"github.com/kballard/go-shellquote"
 	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex/internal/command/exit"
-	"github.com/dxex-sim/dxex/internal/command/show"
 	"github.com/dxex-sim/dxex/modelfile"
 )
 
@@ -35,12 +33,12 @@ func New() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			name, next := append(args, "model")[0], ""
 			if inGo {
-				err, next = newProject(name), fmt.Sprintf("cd %s && go mod tidy && go run . run", name)
+				next, err = newProject(name)
 			} else {
 				if !slices.Contains([]string{".yaml", ".yml"}, filepath.Ext(name)) {
 					name += ".yaml"
 				}
-				err, next = create(name, starterFile), cmd.Root().Name()+" run "+name
+				err, next = create(name, starterFile), cmd.Root().Name()+" run "+shellquote.Join(name)
 			}
 			if err == nil {
 				fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s. To run it:\n  %s\n", name, next)
@@ -65,24 +63,6 @@ func create(path, text string) error {
 		err = cmp.Or(err, file.Close())
 	}
 	return exit.Failure(err)
-}
-
-func newProject(folder string) error {
-	for _, name := range []string{"go.mod", "main.go"} {
-		if _, err := os.Lstat(filepath.Join(folder, name)); err == nil {
-			return fmt.Errorf("%s is there already: name another folder", filepath.Join(folder, name))
-		}
-	}
-	whole, _ := filepath.Abs(folder) // at worst the module is named model
-	name := regexp.MustCompile(`[^a-z0-9]+`).ReplaceAllString(strings.ToLower(filepath.Base(whole)), "-")
-	module := fmt.Sprintf("module example.com/%s\n\ngo 1.26.0\n", cmp.Or(strings.Trim(name, "-"), "model"))
-	if regexp.MustCompile(`^v\d+\.\d+\.\d+$`).MatchString(show.Version()) {
-		module += "\nrequire github.com/dxex-sim/dxex " + show.Version() + "\n"
-	}
-	if err := create(filepath.Join(folder, "go.mod"), module); err != nil {
-		return err
-	}
-	return create(filepath.Join(folder, "main.go"), starterProgram)
 }
 
 // Schema returns the schema command.
