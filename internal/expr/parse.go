@@ -9,14 +9,22 @@ import (
 const MaxHeight = 1000
 
 type parser struct {
-	rest  []lexeme
+	lexer *lexer
+	rest  []lexeme // has two or more, or ends in EOF
 	depth int
+}
+
+func newParser(text string) *parser {
+	x := newLexer(text)
+	return &parser{lexer: x, rest: x.scan(nil)}
 }
 
 func (p *parser) next() lexeme {
 	l := p.rest[0]
 	if l.token != token.EOF {
-		p.rest = p.rest[1:]
+		if p.rest = p.rest[1:]; len(p.rest) == 1 && p.rest[0].token != token.EOF {
+			p.rest = p.lexer.scan(p.rest)
+		}
 	}
 	return l
 }
@@ -65,7 +73,7 @@ func node(op string, at Span, args ...*Expr) *Expr {
 
 func parseExpression(text string) *Expr {
 	// One value may be spread over lines in any way.
-	p := parser{rest: scan(strings.ReplaceAll(text, "\n", " "))}
+	p := newParser(strings.ReplaceAll(text, "\n", " "))
 	e := p.binary(1)
 	if p.rest[0].text == "\n" {
 		p.next()
@@ -75,7 +83,7 @@ func parseExpression(text string) *Expr {
 }
 
 func parseStatements(text string) (all []*Expr) {
-	for p := (parser{rest: scan(text)}); !p.take(token.EOF); {
+	for p := newParser(text); !p.take(token.EOF); {
 		if p.take(token.SEMICOLON) {
 			continue
 		}

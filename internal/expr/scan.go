@@ -22,22 +22,35 @@ type syntaxError struct {
 
 func fail(at Span, format string, args ...any) { panic(syntaxError{at, fmt.Sprintf(format, args...)}) }
 
-// scan splits text by Go's rules, but knows no keywords. A line end that can end a
+// A lexer splits text by Go's rules, but knows no keywords. A line end that can end a
 // statement is a SEMICOLON, unless it is within brackets.
-func scan(text string) []lexeme {
-	file := token.NewFileSet().AddFile("", -1, len(text))
-	var s scanner.Scanner
-	var bad string
-	s.Init(file, []byte(text), func(_ token.Position, message string) { bad = message }, scanner.ScanComments)
-	var all []lexeme
-	for open := 0; ; {
-		pos, t, literal := s.Scan()
+type lexer struct {
+	scanner scanner.Scanner
+	file    *token.File
+	text    string
+	bad     string
+	open    int
+}
+
+func newLexer(text string) *lexer {
+	x := &lexer{file: token.NewFileSet().AddFile("", -1, len(text)), text: text}
+	x.scanner.Init(x.file, []byte(text), func(_ token.Position, message string) { x.bad = message }, scanner.ScanComments)
+	return x
+}
+
+// batch is enough lexemes for all that people write, so that a foreign habit is named before what it leads to.
+const batch = 1000
+
+// scan appends the next lexemes. It takes no more than a batch, since the parser may refuse the rest unread.
+func (x *lexer) scan(all []lexeme) []lexeme {
+	for len(all) < batch {
+		pos, t, literal := x.scanner.Scan()
 		if literal == "" && t != token.EOF {
 			literal = t.String()
 		}
-		from := min(file.Offset(pos), len(text))
-		l := lexeme{t, literal, Span{from, min(from+len(literal), len(text))}}
-		refuseForeign(l, bad)
+		from := min(x.file.Offset(pos), len(x.text))
+		l := lexeme{t, literal, Span{from, min(from+len(literal), len(x.text))}}
+		refuseForeign(l, x.bad)
 		switch {
 		case t == token.EOF:
 			return append(all, l)
@@ -47,18 +60,19 @@ func scan(text string) []lexeme {
 			all = append(all, lexeme{token.LSS, "<", Span{from, from + 1}})
 			l = lexeme{token.SUB, "-", Span{from + 1, from + 2}}
 		case t == token.LPAREN || t == token.LBRACK:
-			open++
+			x.open++
 		case t == token.RPAREN || t == token.RBRACK:
-			open--
-		case t == token.SEMICOLON && literal == "\n" && open > 0:
+			x.open--
+		case t == token.SEMICOLON && literal == "\n" && x.open > 0:
 			continue
 		}
 		all = append(all, l)
 		// Go ends no statement after a keyword, which here is a name like any other.
-		if t.IsKeyword() && open == 0 && strings.HasPrefix(strings.TrimLeft(text[l.To:], " \t"), "\n") {
+		if t.IsKeyword() && x.open == 0 && strings.HasPrefix(strings.TrimLeft(x.text[l.To:], " \t"), "\n") {
 			all = append(all, lexeme{token.SEMICOLON, "\n", Span{l.To, l.To}})
 		}
 	}
+	return all
 }
 
 // refuseForeign says what to write for the habits of other languages.

@@ -2,7 +2,6 @@
 package document
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -29,6 +28,8 @@ type Doc struct {
 	Root  *yaml.Node
 	lines []string
 	runes map[int][]rune
+	// trails let a search in a long value start near its goal.
+	trails map[*yaml.Node][]mark
 }
 
 // ReadFile returns the text of a file, and how it was saved.
@@ -54,23 +55,21 @@ func ReadFile(path string) (string, text.Form, error) {
 
 // Parse reads one YAML document.
 func Parse(path, source string, log *Log) *Doc {
-	d := &Doc{Path: path, lines: strings.Split(source, "\n"), runes: map[int][]rune{}}
-	decoder := yaml.NewDecoder(strings.NewReader(source))
-	var first, second yaml.Node
-	err := decoder.Decode(&first)
-	if errors.Is(err, io.EOF) || err == nil && (len(first.Content) == 0 || IsNull(first.Content[0])) {
+	docs, source, err := Load(source)
+	d := &Doc{Path: path, lines: strings.Split(source, "\n"), runes: map[int][]rune{}, trails: map[*yaml.Node][]mark{}}
+	empty := func(doc *yaml.Node) bool { return len(doc.Content) == 0 || IsNull(doc.Content[0]) }
+	if err != nil {
+		d.explain(err, log)
+		return d
+	} else if empty(&docs[0]) {
 		log.Errorf(Place{Doc: d, Line: 1, Column: 1}, "the file is empty: a model file starts with dxex: 1")
 		return d
+	} else if !empty(&docs[1]) {
+		log.Errorf(d.At(&docs[1]), "a second document starts here, but a model file has one: remove the ---")
 	}
-	if err == nil {
-		if err = decoder.Decode(&second); err == nil && len(second.Content) > 0 && !IsNull(second.Content[0]) {
-			log.Errorf(d.At(&second), "a second document starts here, but a model file has one: remove the ---")
-		}
-	}
-	if err != nil && !errors.Is(err, io.EOF) {
-		d.explain(err, log)
-	} else if m := (measurer{d: d, log: log, sizes: map[*yaml.Node]extent{}}); m.measure(first.Content[0], 0).values > 0 {
-		d.Root = first.Content[0]
+	if m := (measurer{d: d, log: log, sizes: map[*yaml.Node]extent{}}); m.measure(docs[0].Content[0], 0).values > 0 {
+		d.Root = docs[0].Content[0]
+		simplify(d.Root)
 		d.findTraps(d.Root, log)
 	}
 	return d
@@ -145,26 +144,50 @@ func (d *Doc) Within(n *yaml.Node, from, to int) Place {
 	case Quoted(n):
 		at.Column++
 	}
-	fallback, line := at, d.line(at.Line)
-	for i, r := range n.Value {
-		if r == ' ' || r == '\n' || r == '\t' {
-			continue
-		}
-		for skipped := 0; at.Column > len(line) || at.Column < 1 || line[at.Column-1] != r; skipped++ {
-			if skipped > 1000 || at.Line > len(d.lines) { // an escape, which stands for another character
-				return fallback
+	trail := d.trails[n]
+	m := mark{0, at.Line, at.Column}
+	if len(trail) > 0 && from >= stride {
+		m = trail[min(from/stride, len(trail))-1]
+	}
+	for offset, line := m.offset, d.line(m.line); offset < len(n.Value) && m.line > 0; {
+		r, size := utf8.DecodeRuneInString(n.Value[offset:])
+		if r != ' ' && r != '\n' && r != '\t' {
+			if line = d.seek(&m, line, r); offset >= from {
+				break
 			}
-			if at.Column++; at.Column > len(line) {
-				at.Line, at.Column = at.Line+1, 1
-				line = d.line(at.Line)
-			}
+			m.column++
 		}
-		if i >= from {
-			break
+		// No mark may lie beyond the bytes that it serves.
+		if offset += size; offset+utf8.UTFMax > (len(trail)+1)*stride {
+			trail = append(trail, mark{offset, m.line, m.column})
+			d.trails[n] = trail
 		}
-		at.Column++
+	}
+	if m.line > 0 {
+		at.Line, at.Column = m.line, m.column
 	}
 	return at
+}
+
+// A mark is how far the search has come at some byte of a value. It has no line once it is lost.
+type mark struct{ offset, line, column int }
+
+// stride is about how many bytes of a value lie between two marks that are kept.
+const stride = 128
+
+// seek moves a mark on to a character, and returns the line that it is then in.
+func (d *Doc) seek(m *mark, line []rune, r rune) []rune {
+	for skipped := 0; m.column > len(line) || m.column < 1 || line[m.column-1] != r; skipped++ {
+		if skipped > 1000 || m.line > len(d.lines) { // an escape, which stands for another character
+			m.line = 0
+			break
+		}
+		if m.column++; m.column > len(line) {
+			m.line, m.column = m.line+1, 1
+			line = d.line(m.line)
+		}
+	}
+	return line
 }
 
 // Quoted reports whether a scalar is written in quotes.

@@ -100,7 +100,7 @@ func (l *loader) file(path string) (r reader, top fields, err error) {
 	}
 	if version := document.Get(r.doc.Root, "dxex"); r.doc.Root.Kind != yaml.MappingNode || version == nil {
 		l.log.Errorf(document.Place{Doc: r.doc, Line: r.doc.Root.Line, Column: r.doc.Root.Column}, "a model file starts with its format version: add the line dxex: %d", Version)
-	} else if version.Value != "1" {
+	} else if version.Value != "1" && version.Value != "1.0" {
 		r.errorf(version, "the format version is %s, but this dxex reads version %d", cmp.Or(version.Value, "missing"), Version)
 		l.incomplete = true
 		return r, nil, nil

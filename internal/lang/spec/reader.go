@@ -198,10 +198,7 @@ func (s scalar) Error(at expr.Span, message string)   { s.log.Errorf(s.place(at)
 func (s scalar) Warning(at expr.Span, message string) { s.log.Warnf(s.place(at), "%s", message) }
 
 func (s scalar) Site(at expr.Span) string {
-	if s.node.Style&(yaml.LiteralStyle|yaml.FoldedStyle) == 0 && len(s.node.Value) > 200 {
-		return document.Place{Doc: s.doc, Line: s.node.Line}.Site() // the search would be made for each operator
-	}
-	return s.place(at).Site()
+	return s.place(expr.Span{From: at.From, To: at.From}).Site()
 }
 
 // value checks an expression. After a mistake, its type is Invalid.

@@ -12,8 +12,9 @@ import (
 
 // Parse returns the document node of a text that is a mapping, within the limits of a model file.
 func Parse(source string) (*yaml.Node, error) {
-	var doc yaml.Node
-	if document.Parse("", source, new(document.Log)).Root == nil || yaml.Load([]byte(source), &doc) != nil || len(doc.Content) == 0 || doc.Content[0].Kind != yaml.MappingNode {
+	docs, _, err := document.Load(source)
+	doc := docs[0]
+	if document.Parse("", source, new(document.Log)).Root == nil || err != nil || docs[1].Kind != 0 || len(doc.Content) == 0 || doc.Content[0].Kind != yaml.MappingNode {
 		return nil, errors.New("the file is not valid YAML: mend it in the source")
 	}
 	return &doc, nil
