@@ -35,6 +35,9 @@ func TestModelsGiveTheYardsticksResults(t *testing.T) {
 		"devstone type=HOmod width=6 depth=5 events=2",
 		"devstone type=HOmod width=1 depth=3",
 		"devstone depth=1",
+		"classic atomics=16 jobs=4 until=20",
+		"cells side=3 load=1100 until=10",
+		"epidemic people=1100 far=100 until=3",
 	} {
 		t.Run(string(c), func(t *testing.T) {
 			want := fmt.Sprint(c.Yardstick())

@@ -32,7 +32,7 @@ func simulate(b *testing.B, build func() *core.Coupled, options dxex.Options) (r
 		transitions, rolledBack = transitions+result.Stats.Transitions(), rolledBack+result.Stats.RolledBack
 	}
 	b.ReportMetric(float64(transitions)/b.Elapsed().Seconds(), "transitions/s")
-	if options.Protocol == dxex.Optimistic {
+	if options.Protocol == dxex.Optimistic || options.Protocol == dxex.Auto {
 		b.ReportMetric(float64(rolledBack)/float64(transitions), "undone/transition")
 	}
 	return result

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/lang/document"
 )
 
 // A List has the models and blocks of a program.
@@ -43,7 +44,7 @@ func (c List) Find(args []string, warnings io.Writer) (Model, error) {
 	case len(args) > 1:
 		return Model{}, fmt.Errorf("unexpected argument %q: name one model", args[1])
 	}
-	if i := slices.Index(c.Names(), args[0]); i >= 0 {
+	if i := slices.Index(c.Names(), args[0]); i >= 0 && !isModelFile(args[0]) {
 		return c.Models()[i], nil
 	}
 	if _, err := os.Stat(args[0]); err == nil || strings.ContainsAny(args[0], `./\`) {
@@ -54,6 +55,15 @@ func (c List) Find(args []string, warnings io.Writer) (Model, error) {
 		return Model{}, suggest.Unknown("model", args[0], []string{args[0] + ".yaml"})
 	}
 	return Model{}, suggest.Unknown("model", args[0], append(c.Names(), files...))
+}
+
+// isModelFile lets a user's file win over a built-in model of the same name, which may be newer than it.
+func isModelFile(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	source, _, err := document.ReadFile(path)
+	return err == nil && document.Get(document.Parse(path, source, new(document.Log)).Root, "dxex") != nil
 }
 
 // Command returns one that takes a model's name, or a model file.

@@ -8,7 +8,10 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/testkit/yardstick"
+	"github.com/dxex-sim/dxex/models/cells"
+	"github.com/dxex-sim/dxex/models/classic"
 	"github.com/dxex-sim/dxex/models/devstone"
+	"github.com/dxex-sim/dxex/models/epidemic"
 	"github.com/dxex-sim/dxex/models/interconnect"
 	"github.com/dxex-sim/dxex/models/phold"
 	"github.com/dxex-sim/dxex/models/queue"
@@ -50,6 +53,12 @@ func (c Case) Model() *core.Coupled {
 		return build(interconnect.Defaults(), interconnect.New, settings)
 	case "devstone":
 		return build(devstone.Defaults(), devstone.New, settings)
+	case "classic":
+		return build(classic.Defaults(), classic.New, settings)
+	case "cells":
+		return build(cells.Defaults(), cells.New, settings)
+	case "epidemic":
+		return build(epidemic.Defaults(), epidemic.New, settings)
 	default:
 		panic("unknown model " + model)
 	}

@@ -25,6 +25,8 @@ func (p params) number(name string, fallback uint64) uint64 {
 
 // Run computes a workload. Its settings are its parameters, until and seed.
 func Run(workload string, settings map[string]string) map[string]any {
-	workloads := map[string]func(params) results{"phold": phold, "queue": queue, "interconnect": interconnect, "devstone": devstone}
+	workloads := map[string]func(params) results{
+		"phold": phold, "queue": queue, "interconnect": interconnect, "devstone": devstone, "classic": classic, "cells": cells, "epidemic": epidemic,
+	}
 	return workloads[workload](settings)
 }
