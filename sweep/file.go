@@ -1,12 +1,13 @@
 package sweep
 
 import (
+	"bufio"
+	"bytes"
 	"cmp"
 	"encoding/json"
-	"errors"
-	"fmt"
-	"io/fs"
+	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -24,23 +25,21 @@ type file struct {
 	lock   *flock.Flock
 	out    *os.File
 	synced time.Time
+	plan   []byte // as it is on disk
 }
 
-// open takes up what a file has, and then keeps the ledger there.
-func (l *ledger) open(path string) (err error) {
-	f := &file{path: path, lock: flock.New(path + ".lock")}
+// lock keeps other sweeps from a file, also by way of a link.
+func lock(path string) (*file, error) {
+	target, _ := filepath.EvalSymlinks(path) // it may not be there yet
+	f := &file{path: path, lock: flock.New(cmp.Or(target, path) + ".lock")}
+	if info, err := os.Stat(f.lock.Path()); err == nil && info.Size() > 0 {
+		return nil, invalid.Errorf("%s is no lock of a sweep, and would be lost: name another file", f.lock.Path())
+	}
 	// Some file systems of clusters have no locks, which is no reason to refuse.
 	if locked, err := f.lock.TryLock(); err == nil && !locked {
-		return invalid.Errorf("another sweep is writing %s", path)
+		return nil, invalid.Errorf("another sweep is writing %s", path)
 	}
-	if err = l.resume(path); err == nil {
-		l.file = f
-		err = l.rewrite()
-	}
-	if err != nil {
-		f.unlock()
-	}
-	return err
+	return f, nil
 }
 
 func (f *file) unlock() {
@@ -48,80 +47,73 @@ func (f *file) unlock() {
 	_ = os.Remove(f.lock.Path()) // one that is left holds nothing
 }
 
-func (l *ledger) resume(path string) error {
-	switch info, err := os.Stat(path); {
-	case errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode().IsRegular() && info.Size() == 0:
-		return l.writePlan(path)
-	case err != nil:
-		return invalid.Mark(err)
-	case !info.Mode().IsRegular():
-		return invalid.Errorf("%s is no regular file, which a sweep needs to put its rows in order", path)
+func (f *file) close() error {
+	if f.out == nil {
+		return nil
 	}
-	old, err := readPlan(path)
-	if err != nil {
-		return fmt.Errorf("%w: name another file, or remove it", err)
-	}
-	difference := l.plan.difference(&old)
-	if difference == "" && (old.Shard != l.plan.Shard || old.Shards != l.plan.Shards) {
-		difference = fmt.Sprintf("it is shard %d/%d, and not %d/%d", old.Shard, old.Shards, l.plan.Shard, l.plan.Shards)
-	}
-	if difference != "" {
-		return invalid.Errorf("%s is of a different experiment: %s; name another file, or remove it", path, difference)
-	}
-	l.plan.Results, l.plan.Warnings = old.Results, joinWarnings(l.plan.Warnings, old.Warnings)
-	if err := l.read(path, old.Results); err != nil {
-		return err
-	}
-	for k, r := range l.rows {
-		if r.failure != "" && l.retry {
-			l.stale[k] = r
-			delete(l.rows, k)
-		}
-	}
-	l.reused = len(l.rows)
-	return nil
+	out := f.out
+	f.out = nil
+	return out.Close()
 }
 
-func (l *ledger) writePlan(path string) error {
+// keepIn writes the ledger to a file, which then gets each row that is added.
+func (l *ledger) keepIn(f *file) error {
+	l.file = f
 	var other plan
-	if data, _ := os.ReadFile(planPath(path)); len(data) > 0 && (json.Unmarshal(data, &other) != nil || other.Version == 0) {
-		return invalid.Errorf("%s is no plan of a sweep, and would be lost: name another file", planPath(path))
+	if f.plan, _ = os.ReadFile(planPath(f.path)); len(f.plan) > 0 && (json.Unmarshal(f.plan, &other) != nil || other.Version == 0) {
+		if _, err := readPlan(f.path); err != nil { // which knows other encodings
+			return invalid.Errorf("%s is no plan of a sweep, and would be lost: name another file", planPath(f.path))
+		}
 	}
+	for k := range l.rows.entries() {
+		l.plan.Mixed = l.plan.Mixed || !l.plan.owns(k)
+	}
+	return l.rewrite()
+}
+
+func (l *ledger) writePlan() error {
+	l.plan.Results = slices.Compact(slices.Sorted(slices.Values(slices.Concat(l.plan.Results, l.results))))
 	text, _ := json.MarshalIndent(l.plan, "", " ") // check has seen that it is finite
-	if err := replace.File(planPath(path), append(text, '\n')); err != nil {
+	if text = append(text, '\n'); bytes.Equal(text, l.file.plan) {
+		return nil
+	} else if err := replace.File(planPath(l.file.path), text); err != nil {
 		return invalid.Errorf("cannot write the sweep: %w", err)
 	}
+	l.file.plan = text
 	return nil
 }
 
-func (l *ledger) rewrite() (err error) {
-	// The plan goes first and only gains names, so it fits the rows wherever a kill comes.
-	if all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(l.plan.Results, l.results)))); len(all) > len(l.plan.Results) || len(l.plan.Warnings) > 0 {
-		l.plan.Results = all
-		if err := l.writePlan(l.file.path); err != nil {
-			return err
+func (l *ledger) rewrite() error {
+	f := l.file
+	_ = f.close() // all that it was given is in the ledger
+	if l.rows.err != nil {
+		return l.rows.err
+	} else if err := l.writePlan(); err != nil { // which only grows, so it fits the rows wherever a kill comes
+		return err
+	}
+	err := replace.Stream(f.path, func(to io.Writer) error {
+		w := bufio.NewWriterSize(to, 1<<16) // its first error sticks
+		_, _ = w.Write(cell.AppendRow(nil, l.header()...))
+		for k, e := range l.rows.entries() {
+			_, _ = w.Write(l.appendRow(w.AvailableBuffer(), k, l.rows.row(e)))
 		}
-	}
-	f, content := l.file, cell.AppendRow(nil, l.header()...)
-	for _, k := range l.keys() {
-		content = l.appendRow(content, k)
-	}
-	_ = f.out.Close() // all that it was given is in the content
-	if err = replace.File(f.path, content); err == nil {
+		return cmp.Or(l.rows.err, w.Flush())
+	})
+	if err == nil {
 		f.out, err = os.OpenFile(f.path, os.O_WRONLY|os.O_APPEND, 0)
 		f.synced = time.Now()
 	}
 	return err
 }
 
-func (l *ledger) add(k key, r row) error {
-	wider, f, known := l.put(k, r), l.file, len(l.plan.Warnings)
-	if l.plan.Warnings = joinWarnings(l.plan.Warnings, r.warnings); f == nil {
-		return nil
+func (l *ledger) add(k key, r row, warnings []string) error {
+	wider, f, known := l.put(k, r, 0), l.file, len(l.plan.Warnings)
+	if l.plan.Warnings = joinWarnings(l.plan.Warnings, warnings); f == nil || l.rows.err != nil {
+		return l.rows.err
 	} else if wider || len(l.plan.Warnings) > known {
 		return l.rewrite()
 	}
-	_, err := f.out.Write(l.appendRow(nil, k))
+	_, err := f.out.Write(l.appendRow(nil, k, r))
 	// What is written outlives the process. Only a loss of power needs more, and that is too slow for every short run.
 	if err == nil && time.Since(f.synced) > time.Second {
 		err, f.synced = f.out.Sync(), time.Now()
@@ -129,11 +121,10 @@ func (l *ledger) add(k key, r row) error {
 	return err
 }
 
-func (l *ledger) close() error {
+// finish puts the file's rows in order.
+func (l *ledger) finish() error {
 	if l.file == nil {
 		return nil
 	}
-	defer l.file.unlock()
-	err := l.rewrite()
-	return cmp.Or(err, l.file.out.Close())
+	return cmp.Or(l.rewrite(), l.file.close())
 }

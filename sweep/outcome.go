@@ -1,12 +1,7 @@
 package sweep
 
 import (
-	"maps"
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/dxex-sim/dxex/internal/format/cell"
 )
@@ -18,6 +13,8 @@ import (
 type Outcome struct {
 	// About is that of the Experiment, with the options that change a run's meaning.
 	About map[string]string
+	// Seed is that of each point's first run.
+	Seed uint64
 	// Params names the parameters, and Results the results that are numbers or bools, in order.
 	Params, Results []string
 	// Points has those with any run that has ended, in order.
@@ -39,6 +36,8 @@ type Point struct {
 	Estimates map[string]Estimate
 	// Imprecise says that it has not reached the experiment's Precision.
 	Imprecise bool
+	// Runs counts those that have ended, whether or not Rows has them.
+	Runs int
 }
 
 // A Row is one run.
@@ -49,96 +48,72 @@ type Row struct {
 	Error string
 }
 
-// An Estimate is of a result's mean, from the N runs in which that was a number other than NaN. A bool counts as 0 or 1.
-type Estimate struct {
-	N    int
-	Mean float64
-	// Margin is half the width of the 95% confidence interval, by Student's t. It is NaN if N is below 2.
-	Margin float64
+// briefRows is how many failed runs a brief outcome lists.
+const briefRows = 10_000
+
+// A summer gathers an outcome from the rows, in their order.
+type summer struct {
+	*Outcome
+	plan    *plan
+	brief   bool
+	point   int
+	tallies []tally // of the last point, by result
 }
 
-func number(text string) (float64, bool) {
-	switch v := cell.Value(text).(type) {
-	case int64:
-		return float64(v), true
-	case uint64:
-		return float64(v), true
-	case float64:
-		return v, true
-	case bool:
-		return map[bool]float64{true: 1}[v], true
-	}
-	return 0, false
-}
-
-func estimate(rows []row, result string) Estimate {
-	var values []float64
-	for _, r := range rows {
-		if value, ok := number(r.results[result]); ok && !math.IsNaN(value) {
-			values = append(values, value)
-		}
-	}
-	e := Estimate{N: len(values), Mean: stat.Mean(values, nil), Margin: math.NaN()}
-	if n := float64(e.N); n >= 2 && slices.Min(values) == slices.Max(values) {
-		e.Mean, e.Margin = values[0], 0 // with no error of rounding
-	} else if n >= 2 {
-		e.Margin = distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * stat.StdErr(stat.StdDev(values, nil), n)
-	}
-	return e
-}
-
-func (l *ledger) numeric() []string {
-	return slices.DeleteFunc(slices.Clone(l.results), func(name string) bool {
-		for _, r := range l.rows {
-			if _, ok := number(r.results[name]); ok {
-				return false
-			}
-		}
-		return true
-	})
-}
-
-func (l *ledger) outcome() *Outcome {
-	o := &Outcome{About: l.plan.About, Warnings: l.plan.Warnings, Results: l.numeric(), Runs: len(l.rows), Reused: l.reused, Missing: len(l.missing())}
+func (l *ledger) outcome(brief bool) *Outcome {
+	o := &Outcome{About: l.plan.About, Seed: l.plan.Seed, Warnings: l.plan.Warnings, Reused: l.reused, Missing: l.countMissing()}
+	o.Results = slices.DeleteFunc(slices.Clone(l.results), func(name string) bool { return !l.numeric[name] })
 	for _, a := range l.plan.Axes {
 		o.Params = append(o.Params, a.Name)
 	}
-	for keys := slices.SortedFunc(maps.Keys(l.rows), key.compare); len(keys) > 0; {
-		n := 1
-		for n < len(keys) && keys[n].point == keys[0].point {
-			n++
+	s := summer{Outcome: o, plan: &l.plan, brief: brief}
+	for k, e := range l.rows.entries() {
+		if e.counts() {
+			s.add(k, l.rows.row(e))
 		}
-		o.add(l, keys[:n])
-		keys = keys[n:]
 	}
+	s.endPoint()
 	return o
 }
 
-// add takes the runs of one point.
-func (o *Outcome) add(l *ledger, keys []key) {
-	p := Point{Params: map[string]any{}, Estimates: map[string]Estimate{}}
-	for i, value := range l.plan.choices(keys[0].point) {
-		p.Params[o.Params[i]] = cell.Value(l.plan.Axes[i].Cells[value])
-	}
-	var rows []row
-	for _, k := range keys {
-		r := l.rows[k]
-		public := Row{Seed: l.plan.Seed + uint64(k.replication), Results: map[string]any{}}
-		for name, text := range r.results {
-			if text != "" {
-				public.Results[name] = cell.Value(text)
-			}
+func (s *summer) add(k key, r row) {
+	if len(s.Points) == 0 || k.point != s.point {
+		s.endPoint()
+		p := Point{Params: map[string]any{}, Estimates: map[string]Estimate{}}
+		for i, value := range s.plan.choices(k.point) {
+			p.Params[s.Params[i]] = cell.Value(s.plan.Axes[i].Cells[value])
 		}
-		if r.failure != "" {
-			public.Error, o.Failed = textOf(r.failure), o.Failed+1
+		s.Points, s.point, s.tallies = append(s.Points, p), k.point, make([]tally, len(s.Results))
+	}
+	p := &s.Points[len(s.Points)-1]
+	if p.Runs, s.Runs = p.Runs+1, s.Runs+1; r.failure != "" {
+		s.Failed++
+	}
+	for i, name := range s.Results {
+		s.tallies[i].add(r.results[name])
+	}
+	if s.brief && (r.failure == "" || s.Failed > briefRows) {
+		return
+	}
+	public := Row{Seed: s.Seed + uint64(k.replication), Results: map[string]any{}, Error: textOf(r.failure)}
+	for name, text := range r.results {
+		if text != "" {
+			public.Results[name] = cell.Value(text)
 		}
-		rows, p.Rows = append(rows, r), append(p.Rows, public)
 	}
-	for _, name := range o.Results {
-		p.Estimates[name] = estimate(rows, name)
+	p.Rows = append(p.Rows, public)
+}
+
+func (s *summer) endPoint() {
+	if len(s.Points) == 0 {
+		return
 	}
-	if want := l.plan.Precision; want != nil {
-		p.Imprecise = !want.met(estimate(rows, want.Result))
+	p := &s.Points[len(s.Points)-1]
+	for i, name := range s.Results {
+		p.Estimates[name] = s.tallies[i].estimate()
 	}
-	o.Points = append(o.Points, p)
+	if want := s.plan.Precision; want != nil {
+		e, numeric := p.Estimates[want.Result]
+		p.Imprecise = !numeric || !want.met(e)
+	}
 }

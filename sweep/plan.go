@@ -2,13 +2,10 @@ package sweep
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/dxex-sim/dxex"
 )
@@ -18,20 +15,34 @@ const (
 	maxRuns       = 10_000_000
 )
 
-// A plan is all that decides an experiment's rows. It is stored beside them, so its field names stay.
-type plan struct {
-	Version      int               `json:"dxex_sweep"`
+// A design is all that decides an experiment's rows.
+type design struct {
 	About        map[string]string `json:"about"`
 	Axes         []axis            `json:"params"`
 	Seed         uint64            `json:"seed"`
 	Replications int               `json:"replications"`
 	Precision    *Precision        `json:"precision"`
-	Shard        int               `json:"shard"`
-	Shards       int               `json:"shards"`
+}
+
+// A plan says what a file's rows are. It is stored beside them, so its field names stay.
+type plan struct {
+	Version int `json:"dxex_sweep"`
+	design
+	Shard  int `json:"shard"`
+	Shards int `json:"shards"`
 	// Results has the name of every result that the file may have.
 	Results []string `json:"results"`
 	// Warnings has those of the runs, for the commands that do not make them again.
 	Warnings []string `json:"warnings,omitempty"`
+	Code     string   `json:"code,omitempty"`
+	// Defaults has the cells of the parameters' own values, where they are known.
+	Defaults map[string]string `json:"defaults,omitempty"`
+	// Earlier has the designs that it has grown from, the oldest first.
+	Earlier []design `json:"earlier,omitempty"`
+	// Pooled says that the shards read each other's files, and Mixed that this one holds rows of others.
+	Pooled bool               `json:"pooled,omitempty"`
+	Mixed  bool               `json:"mixed,omitempty"`
+	deals  [][]map[string]int // the places of Earlier, once they are needed
 }
 
 // An axis is a parameter, with its values as cells.
@@ -43,31 +54,36 @@ type axis struct {
 // A key names a run. Rows are in the order of their keys.
 type key struct{ point, replication int }
 
-func (a key) compare(b key) int { return cmp.Or(a.point-b.point, a.replication-b.replication) }
-
-func (e *Experiment) plan() (plan, error) {
-	o := &e.Options
-	p := plan{
-		Version: formatVersion, About: map[string]string{}, Axes: []axis{},
-		Seed: o.Seed, Replications: cmp.Or(e.Replications, 1), Shard: e.Shard, Shards: cmp.Or(e.Shards, 1),
-	}
+// about adds the options that change a run's meaning.
+func (e *Experiment) about(given map[string]string) map[string]string {
+	o, about := &e.Options, map[string]string{}
 	for name, value := range map[string]float64{"until": o.Until, "resolution": o.Resolution, "max-steps": float64(o.MaxSteps)} {
 		if value != 0 {
-			p.About[name] = fmt.Sprint(value)
+			about[name] = fmt.Sprint(value)
 		}
 	}
 	if o.Formalism == dxex.Classic {
-		p.About["formalism"] = string(o.Formalism)
+		about["formalism"] = string(o.Formalism)
 	}
-	for name, text := range e.About {
-		p.About[storable(name)] = storable(text)
+	for name, text := range given {
+		about[storable(name)] = storable(text)
+	}
+	return about
+}
+
+func (e *Experiment) plan() (plan, error) {
+	p := plan{
+		Version: formatVersion, design: design{About: e.about(e.About), Axes: []axis{}, Seed: e.Options.Seed, Replications: cmp.Or(e.Replications, 1)},
+		Shard: e.Shard, Shards: cmp.Or(e.Shards, 1), Code: storable(e.Code), Defaults: map[string]string{}, Pooled: e.Shards > 1 && len(e.Beside) > 0,
 	}
 	for _, param := range e.Params {
 		a := axis{Name: storable(param.Name)}
 		for _, value := range param.Values {
 			a.Cells = append(a.Cells, cellOf(value))
 		}
-		p.Axes = append(p.Axes, a)
+		if p.Axes = append(p.Axes, a); e.Defaults[param.Name] != nil {
+			p.Defaults[a.Name] = cellOf(e.Defaults[param.Name])
+		}
 	}
 	if e.Precision != nil {
 		p.Precision, p.Replications = new(*e.Precision), cmp.Or(e.Replications, min(10, cmp.Or(e.Precision.MaxReplications, 10)))
@@ -111,59 +127,43 @@ func (p *plan) check() error {
 }
 
 // most returns how many replications a point can come to have.
-func (p *plan) most() int {
-	if p.Precision != nil {
-		return p.Precision.MaxReplications
+func (d *design) most() int {
+	if d.Precision != nil {
+		return d.Precision.MaxReplications
 	}
-	return p.Replications
+	return d.Replications
 }
 
-func (p *plan) points() int {
+func (d *design) points() int {
 	n := 1
-	for _, a := range p.Axes {
+	for _, a := range d.Axes {
 		n *= len(a.Cells)
 	}
 	return n
 }
 
 // choices returns which value of each parameter a point has.
-func (p *plan) choices(point int) []int {
-	chosen := make([]int, len(p.Axes))
-	for i, a := range slices.Backward(p.Axes) {
+func (d *design) choices(point int) []int {
+	chosen := make([]int, len(d.Axes))
+	for i, a := range slices.Backward(d.Axes) {
 		chosen[i], point = point%len(a.Cells), point/len(a.Cells)
 	}
 	return chosen
 }
 
-// shardOf deals out runs in turn. A precision needs all of a point's runs, so it has points dealt out.
-func (p *plan) shardOf(k key) int {
-	if p.Precision != nil {
-		return k.point % p.Shards
-	}
-	return (k.point*p.Replications + k.replication) % p.Shards
+// axis returns the place of a parameter, or -1.
+func (d *design) axis(name string) int {
+	return slices.IndexFunc(d.Axes, func(a axis) bool { return a.Name == name })
 }
 
-// difference words the first way, shards aside, in which another plan differs. It is "" if there is none.
-func (p *plan) difference(other *plan) string {
-	mine, theirs := p.facts(), other.facts()
-	for _, name := range slices.Concat(slices.Sorted(maps.Keys(mine)), slices.Sorted(maps.Keys(theirs))) {
-		if mine[name] != theirs[name] {
-			return fmt.Sprintf("its %s is %.80s, and not %.80s", name, cmp.Or(theirs[name], "not set"), cmp.Or(mine[name], "unset"))
+// places returns, for each parameter, the place of each value.
+func (d *design) places() []map[string]int {
+	places := make([]map[string]int, len(d.Axes))
+	for i, a := range d.Axes {
+		places[i] = map[string]int{}
+		for j, value := range a.Cells {
+			places[i][value] = j
 		}
 	}
-	return ""
-}
-
-func (p *plan) facts() map[string]string {
-	facts := map[string]string{"first seed": fmt.Sprint(p.Seed), "number of replications": fmt.Sprint(p.Replications)}
-	maps.Copy(facts, p.About)
-	for _, a := range p.Axes {
-		facts["list of parameters"] = strings.TrimSpace(facts["list of parameters"] + " " + a.Name)
-		facts["list of values for "+a.Name] = fmt.Sprintf("%q", a.Cells)
-	}
-	if p.Precision != nil {
-		text, _ := json.Marshal(p.Precision) // check has seen that it is finite
-		facts["precision"] = string(text)
-	}
-	return facts
+	return places
 }

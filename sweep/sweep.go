@@ -44,11 +44,28 @@ type Experiment struct {
 	Shard, Shards int
 
 	// File, if set, is a CSV file that gets each run as it ends. If it has runs of the same
-	// experiment, only the missing and the failed ones are made. One of another is refused.
+	// experiment, only the missing and the failed ones are made. So it is too if the experiment
+	// has since got more values or replications, or another Precision. One of another is refused.
 	File string
+	// Beside lists files that may have runs of this share, such as those of the other shards before
+	// the experiment grew. Such runs are copied to File. Set it for all the shards, or for none.
+	Beside []string
 	// About has all else that the results depend on, such as a version of the model. It is
 	// part of what makes two experiments the same.
 	About map[string]string
+	// AboutPart, if set, returns what About would be with only some of the Params and their values.
+	// An experiment whose About depends on them needs it to grow.
+	AboutPart func([]Param) map[string]string
+	// Defaults has the values that Build takes for parameters that it is not given. With one, the
+	// experiment can grow by that parameter.
+	Defaults map[string]any
+	// Code, if set, identifies the model's code, as a checksum of the program does. A File with other
+	// code is refused with [ErrCodeChanged], unless AllowCodeChange is set.
+	Code            string
+	AllowCodeChange bool
+
+	// Brief keeps in the outcome's Rows only the first 10,000 runs that failed, so that memory does not grow with the runs.
+	Brief bool
 
 	// Progress, if set, is told at the start and after each run how many have ended, and how
 	// many are planned by now. No two calls overlap.
@@ -84,17 +101,27 @@ func Run(ctx context.Context, e Experiment) (*Outcome, error) {
 	if err != nil {
 		return nil, invalid.Mark(err)
 	}
-	r := &runner{Experiment: e, ledger: newLedger(p)}
+	r := &runner{Experiment: e, ledger: newLedger(p, e.File)}
+	defer r.rows.close()
 	if r.retry = true; e.File != "" {
-		if err := r.open(e.File); err != nil {
+		f, err := lock(e.File)
+		if err != nil {
+			return nil, err
+		}
+		defer f.unlock()
+		if err := r.resume(); err != nil {
+			return nil, err
+		} else if err := r.checkPrecision(); err != nil {
+			return nil, err
+		} else if err := r.keepIn(f); err != nil {
 			return nil, err
 		}
 	}
-	err = r.runAll(ctx, workers)
-	if err = cmp.Or(err, r.close()); err != nil {
+	if err := cmp.Or(r.runAll(ctx, workers), r.finish()); err != nil {
 		return nil, err
 	}
-	return r.outcome(), nil
+	o := r.outcome(e.Brief)
+	return o, r.rows.err
 }
 
 // workers also tries the options, so that a mistake in them is not recorded as a failure of every run.
@@ -135,34 +162,49 @@ func (r *runner) runAll(ctx context.Context, workers int) error {
 		return err
 	}
 	defer func() { _ = pool.ReleaseTimeout(time.Minute) }() // its workers are idle
-	for round := r.missing(); ; round = r.missing() {
+	for r.done = r.reused; ; {
 		if err := r.checkPrecision(); err != nil {
 			return err
 		}
-		r.done, r.planned = len(r.rows), len(r.rows)+len(round)
-		if r.report(); len(round) == 0 || ctx.Err() != nil {
+		round := r.countMissing()
+		r.planned = r.done + round
+		if r.report(); round == 0 || ctx.Err() != nil {
 			return r.failure
 		}
 		// A worker takes its next run itself. Waiting to be handed one would idle its core.
-		next := make(chan key, len(round))
-		for _, k := range round {
-			next <- k
-		}
-		close(next)
+		next := make(chan key, 1024)
 		var running sync.WaitGroup
-		for range min(workers, len(round)) {
+		for range min(workers, round) {
 			running.Add(1)
 			_ = pool.Submit(func() { // the pool is open, and blocks
 				defer running.Done()
 				for k := range next {
-					if row, whole := r.run(ctx, k); !whole || !r.keep(k, row) {
+					if row, warnings, whole := r.run(ctx, k); !whole || !r.keep(k, row, warnings) {
 						cancel()
 						return
 					}
 				}
 			})
 		}
+		r.feed(ctx, next)
 		running.Wait()
+	}
+}
+
+// feed lists a round. It looks at each point before any of the round's runs of that point begin.
+func (r *runner) feed(ctx context.Context, next chan<- key) {
+	defer close(next)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for k := range r.missing() {
+		r.mu.Unlock()
+		select {
+		case next <- k:
+		case <-ctx.Done():
+		}
+		if r.mu.Lock(); ctx.Err() != nil {
+			return
+		}
 	}
 }
 
@@ -172,38 +214,38 @@ func (r *runner) report() {
 	}
 }
 
-func (r *runner) keep(k key, row row) bool {
+func (r *runner) keep(k key, row row, warnings []string) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.failure == nil {
-		r.failure, r.done = r.add(k, row), r.done+1
+		r.failure, r.done = r.add(k, row, warnings), r.done+1
 		r.report()
 	}
 	return r.failure == nil
 }
 
 // run returns a run's row, unless it was interrupted.
-func (r *runner) run(ctx context.Context, k key) (made row, whole bool) {
+func (r *runner) run(ctx context.Context, k key) (made row, warnings []string, whole bool) {
 	if ctx.Err() != nil {
-		return row{}, false
+		return row{}, nil, false
 	}
 	result, err := r.simulate(ctx, k)
 	switch {
 	case err != nil:
-		return row{failure: storable(cell.Text(cmp.Or(err.Error(), "failed")))}, ctx.Err() == nil
+		return row{failure: storable(cell.Text(cmp.Or(err.Error(), "failed")))}, nil, ctx.Err() == nil
 	case result.StopReason == dxex.Interrupted:
-		return row{}, false
+		return row{}, nil, false
 	case result.StopReason == dxex.ReachedWallLimit: // its results depend on the machine
-		return row{failure: fmt.Sprintf("it reached the wall-clock limit of %v", r.Options.WallLimit)}, true
+		return row{failure: fmt.Sprintf("it reached the wall-clock limit of %v", r.Options.WallLimit)}, nil, true
 	}
 	for _, text := range result.Warnings {
-		made.warnings = append(made.warnings, storable(text))
+		warnings = append(warnings, storable(text))
 	}
 	made.results = make(map[string]string, len(result.Results))
 	for name, value := range result.Results {
 		made.results[storable(name)] = cellOf(value)
 	}
-	return made, true
+	return made, warnings, true
 }
 
 func cellOf(value any) string { return storable(cell.JSON(jsonvalue.Of(value))) }

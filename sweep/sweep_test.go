@@ -134,7 +134,7 @@ func TestOtherFilesAreRefusedAndLeftAlone(t *testing.T) {
 		"first seed is 7, and not 8": func(e *Experiment) { e.Options.Seed++ },
 		"until is not set":           func(e *Experiment) { e.Options.Until = 5 },
 		"values for n":               func(e *Experiment) { e.Params[0].Values = []any{1} },
-		"replications is 2":          func(e *Experiment) { e.Replications++ },
+		"replications is 2":          func(e *Experiment) { e.Replications-- },
 		"its version":                func(e *Experiment) { e.About = map[string]string{"version": "2"} },
 		"shard 0/1, and not 0/2":     func(e *Experiment) { e.Shards = 2 },
 		"has lost":                   func(*Experiment) { require.NoError(t, os.Remove(path+".json")) },
@@ -176,7 +176,10 @@ func TestShardsMergeToTheWholeFile(t *testing.T) {
 		require.NoError(t, err)
 		assert.Zero(t, o.Missing)
 		assert.Equal(t, whole, filetest.Read(t, merged))
-		_, err = Merge("", shards[0], "testdata/v1.csv")
+		e.File, e.Options.Seed = temp(t), 8
+		e.Shard--
+		run(t, e)
+		_, err = Merge("", shards[0], e.File)
 		assert.ErrorContains(t, err, "different experiment")
 	}
 }
@@ -209,11 +212,11 @@ func TestPrecisionWaitsForAResultThatIsRare(t *testing.T) {
 }
 
 func TestIntervalIsStudents(t *testing.T) {
-	var rows []row
+	var x tally
 	for _, text := range []string{"1", "2", "NaN", "3", "", "4", "5"} {
-		rows = append(rows, row{results: map[string]string{"x": text}})
+		x.add(text)
 	}
-	e := estimate(rows, "x")
+	e := x.estimate()
 	assert.InDeltaSlice(t, []float64{5, 3, 2.776445 * 0.7071068}, []float64{float64(e.N), e.Mean, e.Margin}, 1e-6)
 }
 

@@ -63,7 +63,7 @@ func Execute(ctx context.Context, name string, args []string, stdin io.Reader, s
 	root.SetFlagErrorFunc(explainFlag)
 
 	err := root.ExecuteContext(ctx)
-	if unwritten != nil && (err == nil || errors.Is(err, exit.ErrInterrupted)) {
+	if unwritten != nil && (err == nil || errors.Is(err, exit.ErrInterrupted) || errors.Is(err, unwritten)) {
 		err = exit.Failure(unwritten)
 	}
 	if errors.Is(unwritten, syscall.EPIPE) && err.Error() == unwritten.Error() { // the reader has what it wanted, as with head

@@ -152,3 +152,63 @@ func TestReportsStandAloneAndEscapeNames(t *testing.T) {
 		assert.NotRegexp(t, `<script|src=|href=|url\(`, page)
 	}
 }
+
+func TestSweepGrowsByDataAndByAParameter(t *testing.T) {
+	inFolder(t, "a.yaml", `{dxex: 1, top: M, results: {rows: sum(s.count)}, types: {M: {params: {n: 1, log: t.csv},
+	  components: {s: {type: Stream, count: n, params: {file: log}}}}}}`, "t.csv", "time\n1\n", "u.csv", "time\n1\n2\n")
+	const line = "sweep a.yaml --output=out.csv -p log=t.csv"
+	succeed(t, line)
+	assert.Contains(t, succeed(t, line+",u.csv"), "2 runs at 2 points, 1 of them from the file")
+	assert.Contains(t, succeed(t, line+",u.csv -p n=2,1"), "4 runs at 4 points, 2 of them from the file")
+	assert.Equal(t, "log,n,seed,rows,error\nt.csv,2,1,2,\nt.csv,1,1,1,\nu.csv,2,1,4,\nu.csv,1,1,2,\n", filetest.Read(t, "out.csv"))
+	require.NoError(t, os.WriteFile("t.csv", []byte("time\n5\n"), 0o600))
+	assert.Contains(t, call(t.Context(), nil, line+",u.csv -p n=1..3").stderr, "data's checksum")
+}
+
+func TestSweepNoticesAnotherBuild(t *testing.T) {
+	inFolder(t, "clock.yaml", clockFile)
+	succeed(t, "sweep clock.yaml --output=file.csv")
+	assert.NotContains(t, filetest.Read(t, "file.csv.json"), `"code"`)
+	const line = "sweep ticker --output=go.csv"
+	succeed(t, line)
+	succeed(t, line)
+	require.NoError(t, os.WriteFile("go.csv.json", []byte(strings.Replace(filetest.Read(t, "go.csv.json"), `"code": "`, `"code": "0`, 1)), 0o600))
+	got := call(t.Context(), testModels, line)
+	assert.Equal(t, exit.Usage, got.status)
+	assert.Contains(t, got.stderr, "--allow-code-change")
+	assert.Contains(t, succeed(t, line+" --allow-code-change"), "1 of them from the file")
+	succeed(t, line)
+}
+
+func TestRanksSurviveAFailedRunAndGrow(t *testing.T) {
+	t.Chdir(t.TempDir())
+	t.Setenv("PMI_SIZE", "3")
+	made := 0.0
+	for _, replications := range []string{"2", "4"} {
+		for _, rank := range []string{"2", "0", "1"} {
+			t.Setenv("PMI_RANK", rank)
+			summary := parse(t, succeed(t, "sweep ticker -p panics=true,false --json --output=a.csv --replications="+replications))
+			made += summary["runs"].(float64) - summary["reused"].(float64) - summary["failed"].(float64)
+		}
+	}
+	assert.Equal(t, 4.0, made)
+	got := call(t.Context(), nil, "merge --output=a.csv")
+	assert.Equal(t, exit.Failed, got.status)
+	assert.Contains(t, got.stderr, "4 of 8 runs failed")
+}
+
+func TestPartOfASlurmArrayIsNotTakenForAnother(t *testing.T) {
+	t.Chdir(t.TempDir())
+	task := func(id, first, last int, flags string) outcome {
+		for name, value := range map[string]int{"ID": id, "MIN": first, "MAX": last, "COUNT": last - first + 1} {
+			t.Setenv("SLURM_ARRAY_TASK_"+name, fmt.Sprint(value))
+		}
+		return call(t.Context(), testModels, "sweep ticker --replications=8 --output=a.csv"+flags)
+	}
+	require.Zero(t, task(0, 0, 3, "").status)
+	assert.Contains(t, task(2, 2, 2, "").stderr, "--shard 4")
+	assert.Contains(t, task(1, 1, 2, "").stderr, "--shard 4")
+	assert.Contains(t, task(2, 2, 2, " --shard=4").stderr, "shard 2/4")
+	files, _ := filepath.Glob("*.csv")
+	assert.Equal(t, []string{"a.shard-0-of-4.csv", "a.shard-2-of-4.csv"}, files)
+}

@@ -19,7 +19,8 @@ type Model struct {
 	Name, Summary string
 	defaults      reflect.Value
 	construct     func(params Values) (*core.Coupled, error)
-	File          *spec.Model // if it comes from one
+	File          *spec.Model      // if it comes from one
+	blocks        []*library.Block // the program's own, which that file may use
 	// block makes the entry an atomic for model files, and no model.
 	block func() (*library.Block, error)
 }

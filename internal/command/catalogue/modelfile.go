@@ -59,7 +59,7 @@ func (c List) Inspect(path string) (Model, document.Problems, error) {
 	for i, p := range params {
 		fields[i] = reflect.StructField{Name: fmt.Sprint("P", i), Type: reflect.TypeOf(p.Default), Tag: reflect.StructTag(fmt.Sprintf("param:%q", p.Name))}
 	}
-	m := Model{Name: path, Summary: cmp.Or(file.Description, "a model file"), File: file, defaults: reflect.New(reflect.StructOf(fields)).Elem()}
+	m := Model{Name: path, Summary: cmp.Or(file.Description, "a model file"), File: file, blocks: blocks, defaults: reflect.New(reflect.StructOf(fields)).Elem()}
 	for i, p := range params {
 		m.defaults.Field(i).Set(reflect.ValueOf(p.Default))
 	}
@@ -71,6 +71,16 @@ func (c List) Inspect(path string) (Model, document.Problems, error) {
 		return built.Coupled, nil
 	}
 	return m, log.Problems(), nil
+}
+
+// HasOwnCode reports whether the model is written in Go, or uses a block that the program has registered.
+func (m Model) HasOwnCode() bool {
+	own := func(c *spec.Component) bool {
+		return c.Type.Go != nil && slices.ContainsFunc(m.blocks, func(b *library.Block) bool { return b.Name == c.Type.Name })
+	}
+	return m.File == nil || slices.ContainsFunc(m.File.Types, func(t *spec.Type) bool {
+		return t.Coupled != nil && slices.ContainsFunc(t.Coupled.Components, own)
+	})
 }
 
 // NeedFile refuses a model that comes from no file.

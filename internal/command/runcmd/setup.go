@@ -22,7 +22,7 @@ type setup struct {
 	Params     map[string]json.RawMessage `json:"params"`
 	Formalism  dxex.Formalism             `json:"formalism"`
 	Until      *core.Time                 `json:"until,omitempty"`
-	Resolution float64                    `json:"resolution,omitempty"`
+	Resolution *float64                   `json:"resolution,omitempty"`
 	MaxSteps   int                        `json:"max_steps,omitempty"`
 	StopWhen   []string                   `json:"stop_when,omitempty"`
 	CheckEvery float64                    `json:"check_every,omitempty"`
@@ -33,10 +33,13 @@ func setupOf(f *request.Flags, m catalogue.Model, until core.Time) setup {
 	o := f.Options
 	s := setup{
 		Version: show.Version(), Seed: o.Seed, Params: map[string]json.RawMessage{}, Formalism: o.Formalism,
-		Resolution: o.Resolution, MaxSteps: o.MaxSteps, StopWhen: f.StopWhen, CheckEvery: f.CheckEvery,
+		MaxSteps: o.MaxSteps, StopWhen: f.StopWhen, CheckEvery: f.CheckEvery,
 	}
 	if until != core.Infinity {
 		s.Until = &until
+	}
+	if f.Cmd.Flags().Changed("resolution") { // even 0, which overrides the model's own
+		s.Resolution = &o.Resolution
 	}
 	params, _ := m.Settle(f.Params) // the model was built from them
 	for _, p := range params.List() {
@@ -70,7 +73,9 @@ func (s *setup) setupRows() [][]string {
 		add(true, "until", valueText(jsonvalue.Of(*s.Until)))
 	}
 	add(s.Formalism == dxex.Classic, "formalism", s.Formalism)
-	add(s.Resolution != 0, "resolution", s.Resolution)
+	if s.Resolution != nil {
+		add(true, "resolution", *s.Resolution)
+	}
 	add(s.MaxSteps != 0, "max-steps", s.MaxSteps)
 	for _, condition := range s.StopWhen {
 		add(true, "stop-when", condition)

@@ -23,3 +23,9 @@ func TestProgressBar(t *testing.T) {
 		assert.Regexp(t, pattern, screen.String())
 	}
 }
+
+func TestProgressFitsTheTerminal(t *testing.T) {
+	var screen bytes.Buffer
+	_, _ = fitted{&screen, func() int { return 9 }}.Write([]byte("\ra long name 25%\r模型模型 5%\rshort"))
+	assert.Equal(t, "\rname 25%\r模型 5%\rshort", screen.String())
+}

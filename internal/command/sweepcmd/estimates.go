@@ -21,6 +21,7 @@ import (
 // estimates is what sweep --json prints. Scripts rely on its field names.
 type estimates struct {
 	Model         string           `json:"model"`
+	Seed          uint64           `json:"seed"`
 	Runs          int              `json:"runs"`
 	Failed        int              `json:"failed"`
 	Reused        int              `json:"reused"`
@@ -52,11 +53,12 @@ func ifFinite(f float64) *float64 {
 	return &f
 }
 
-// finishSweep shows an outcome, and returns an error if any run has failed.
-func finishSweep(cmd *cobra.Command, asJSON bool, o *sweep.Outcome, page *outfile.Report) error {
-	e := &estimates{o.About["model"], o.Runs, o.Failed, o.Reused, o.Missing, o.MissingShards, []pointEstimates{}, append([]string{}, o.Warnings...), o}
+// finishSweep shows an outcome, and returns an error if any run has failed. A rank only
+// says so, since its launcher would end the others.
+func finishSweep(cmd *cobra.Command, asJSON, rank bool, o *sweep.Outcome, page *outfile.Report) error {
+	e := &estimates{o.About["model"], o.Seed, o.Runs, o.Failed, o.Reused, o.Missing, o.MissingShards, []pointEstimates{}, append([]string{}, o.Warnings...), o}
 	for _, p := range o.Points {
-		point := pointEstimates{jsonvalue.Of(p.Params), len(p.Rows), p.Imprecise, map[string]estimate{}}
+		point := pointEstimates{jsonvalue.Of(p.Params), p.Runs, p.Imprecise, map[string]estimate{}}
 		for name, value := range p.Estimates {
 			point.Results[name] = estimate{value.N, ifFinite(value.Mean), ifFinite(value.Margin)}
 		}
@@ -66,7 +68,12 @@ func finishSweep(cmd *cobra.Command, asJSON bool, o *sweep.Outcome, page *outfil
 		return err
 	}
 	first := e.failures()[1]
-	return exit.Failure(fmt.Errorf("%d of %s failed; the first, with %s: %s", o.Failed, show.Plural(int64(o.Runs), "run"), first[0], first[1]))
+	err := fmt.Errorf("%d of %s failed; the first, with %s: %s", o.Failed, show.Plural(int64(o.Runs), "run"), first[0], first[1])
+	if rank {
+		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %v\n", cmd.Root().Name(), err)
+		return nil
+	}
+	return exit.Failure(err)
 }
 
 func (e *estimates) headline() string {
@@ -97,10 +104,10 @@ func (e *estimates) table() (rows [][]string, notes []string) {
 		for _, name := range o.Params {
 			row = append(row, show.OneLine(p.Params[name]))
 		}
-		row = append(row, strconv.Itoa(len(p.Rows))+map[bool]string{true: "*"}[p.Imprecise])
+		row = append(row, strconv.Itoa(p.Runs)+map[bool]string{true: "*"}[p.Imprecise])
 		for _, name := range o.Results {
 			value := p.Estimates[name]
-			row, intervals = append(row, interval(value, len(p.Rows))), intervals || value.N > 1
+			row, intervals = append(row, interval(value, p.Runs)), intervals || value.N > 1
 		}
 		rows, imprecise = append(rows, row), imprecise || p.Imprecise
 	}

@@ -11,7 +11,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/cobra"
+
 	"github.com/dxex-sim/dxex/internal/command/catalogue"
+	"github.com/dxex-sim/dxex/internal/command/exit"
 	"github.com/dxex-sim/dxex/internal/format/table"
 	"github.com/dxex-sim/dxex/internal/lang/build"
 	"github.com/dxex-sim/dxex/internal/lang/library"
@@ -19,9 +22,43 @@ import (
 	"github.com/dxex-sim/dxex/sweep"
 )
 
-// about returns what the results depend on beside the plan. A file counts by its content, so an experiment can be moved.
-func (s *sweeper) about(m catalogue.Model) map[string]string {
-	about, files := map[string]string{"model": m.Name}, []string{}
+// identify tells the experiment what its results depend on, beside its parameters and options.
+func (s *sweeper) identify(m catalogue.Model) error {
+	e := &s.experiment
+	e.AboutPart = func(params []sweep.Param) map[string]string { return s.about(m, params) }
+	e.About, e.Defaults = s.about(m, e.Params), map[string]any{}
+	for _, p := range m.Parameters() {
+		// A path in a model file starts at that file, so the same text means another file when it is typed.
+		if m.File == nil || p.Value.Kind() != reflect.String || !readsData(m.File) {
+			e.Defaults[p.Name] = p.Value.Interface()
+		}
+	}
+	if e.File == "" || !m.HasOwnCode() {
+		return nil
+	}
+	program, err := os.Executable()
+	if err != nil {
+		return exit.Failure(fmt.Errorf("cannot find this program, whose checksum the sweep keeps: %w", err))
+	}
+	e.Code = checksum([]string{program})
+	return nil
+}
+
+func addCodeFlag(cmd *cobra.Command, allow *bool) {
+	cmd.Flags().BoolVar(allow, "allow-code-change", false, "keep the runs that another build of this program has made")
+}
+
+// explain adds what the command line can do about an error of a sweep.
+func explain(err error) error {
+	if errors.Is(err, sweep.ErrCodeChanged) {
+		err = fmt.Errorf("%w: name another file, or give --allow-code-change if the results are the same", err)
+	}
+	return exit.OfRun(err)
+}
+
+// about is that of a sweep over some parameters. A file counts by its content, so an experiment can be moved.
+func (s *sweeper) about(m catalogue.Model, params []sweep.Param) map[string]string {
+	about := map[string]string{"model": m.Name}
 	if s.Cmd.Flags().Changed("until") {
 		about["until"] = fmt.Sprint(s.Until)
 	}
@@ -32,11 +69,26 @@ func (s *sweeper) about(m catalogue.Model) map[string]string {
 		about["stop condition"] = fmt.Sprintf("%s, every %v", strings.Join(s.StopWhen, " or "), s.CheckEvery)
 	}
 	for _, p := range m.Parameters() {
-		values := []any{p.Value.Interface()}
-		if i := slices.IndexFunc(s.experiment.Params, func(a sweep.Param) bool { return a.Name == p.Name }); i >= 0 {
-			values = s.experiment.Params[i].Values
-		} else if !p.Inner && (p.Value.Kind() <= reflect.Float64 || p.Value.Kind() == reflect.String) { // as stored sweeps have them
+		swept := slices.ContainsFunc(params, func(a sweep.Param) bool { return a.Name == p.Name })
+		if !swept && !p.Inner && (p.Value.Kind() <= reflect.Float64 || p.Value.Kind() == reflect.String) { // as stored sweeps have them
 			about["parameter "+p.Name] = fmt.Sprint(p.Value)
+		}
+	}
+	if m.File != nil {
+		about["model"], about["model's checksum"] = filepath.Base(m.Name), checksum(m.File.Files)
+	}
+	if sum := checksum(s.inputs(m, params)); sum != "" {
+		about["data's checksum"] = sum
+	}
+	return about
+}
+
+// inputs lists what may name a file of data at any point.
+func (s *sweeper) inputs(m catalogue.Model, params []sweep.Param) (files []string) {
+	for _, p := range m.Parameters() {
+		values := []any{p.Value.Interface()}
+		if i := slices.IndexFunc(params, func(a sweep.Param) bool { return a.Name == p.Name }); i >= 0 {
+			values = params[i].Values
 		}
 		for _, value := range values {
 			if v := reflect.ValueOf(value); v.Kind() == reflect.String {
@@ -44,27 +96,24 @@ func (s *sweeper) about(m catalogue.Model) map[string]string {
 			}
 		}
 	}
-	if m.File != nil {
-		about["model"], about["model's checksum"] = filepath.Base(m.Name), checksum(m.File.Files)
-		files = append(files, s.dataFiles(m.File)...)
+	if m.File != nil && readsData(m.File) {
+		files = append(files, s.dataFiles(m.File, params)...)
 	}
-	if sum := checksum(files); sum != "" {
-		about["data's checksum"] = sum
-	}
-	return about
+	return files
 }
 
-// dataFiles lists those that the blocks of any point read.
-func (s *sweeper) dataFiles(file *spec.Model) (paths []string) {
+func readsData(file *spec.Model) bool {
 	takesPath := func(c *spec.Component) bool {
 		return slices.ContainsFunc(c.Type.Parameters(), func(p library.Param) bool { return p.Path })
 	}
-	if !slices.ContainsFunc(file.Types, func(t *spec.Type) bool {
+	return slices.ContainsFunc(file.Types, func(t *spec.Type) bool {
 		return t.Coupled != nil && slices.ContainsFunc(t.Coupled.Components, takesPath)
-	}) {
-		return nil
-	}
-	for point := range grid(s.experiment.Params) {
+	})
+}
+
+// dataFiles lists those that the blocks of any point read.
+func (s *sweeper) dataFiles(file *spec.Model, params []sweep.Param) (paths []string) {
+	for point := range grid(params) {
 		if s.Cmd.Context().Err() != nil {
 			break
 		}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -22,11 +21,12 @@ type merger struct {
 	cmd            *cobra.Command
 	output, report string
 	json           bool
+	sweep.Merger
 }
 
 // Merge returns the merge command.
 func Merge() *cobra.Command {
-	var m merger
+	m := merger{Merger: sweep.Merger{Brief: true}}
 	m.cmd = &cobra.Command{
 		Use: "merge [FILE.csv...]", Short: "Join the shards of a sweep, and name any that are missing",
 		Example: "  dxex merge --output waits.csv   # joins waits.shard-*.csv",
@@ -34,6 +34,7 @@ func Merge() *cobra.Command {
 	}
 	m.cmd.Flags().StringVar(&m.output, "output", "", "write all the rows to `FILE.csv`")
 	m.cmd.Flags().BoolVar(&m.json, "json", false, "print the summary as JSON")
+	addCodeFlag(m.cmd, &m.AllowCodeChange)
 	outfile.AddReportFlag(m.cmd, &m.report)
 	return m.cmd
 }
@@ -50,17 +51,17 @@ func (m *merger) merge(paths []string) error {
 	if len(paths) == 0 {
 		return errors.New("name the shards' files, or give the --output that a scheduler's shards had")
 	}
-	page, err := new(outfile.Guard).OpenReport(m.cmd, m.report, filepath.Base(cmp.Or(m.output, paths[0])))
+	page, err := openReport(m.cmd, new(outfile.Guard), m.report, filepath.Base(cmp.Or(m.output, paths[0])), m.output)
 	if err != nil {
 		return err
 	}
 	defer page.Discard()
-	outcome, err := sweep.Merge(m.output, paths...)
+	outcome, err := m.Merge(m.output, paths...)
 	if err != nil {
-		return exit.OfRun(err)
+		return explain(err)
 	}
 	catalogue.Model{}.Warn(m.cmd.ErrOrStderr(), outcome.Warnings)
-	if err = finishSweep(m.cmd, m.json, outcome, page); outcome.Missing == 0 {
+	if err = finishSweep(m.cmd, m.json, false, outcome, page); outcome.Missing == 0 {
 		return err
 	}
 	shards := "shard"
@@ -69,15 +70,4 @@ func (m *merger) merge(paths []string) error {
 	}
 	list := strings.ReplaceAll(strings.Trim(fmt.Sprint(outcome.MissingShards), "[]"), " ", ", ")
 	return exit.Failure(fmt.Errorf("missing or unfinished: %s %s, with %s to go", shards, list, show.Plural(int64(outcome.Missing), "run")))
-}
-
-func shardsOf(output string) (paths []string) {
-	folder, name := filepath.Split(output)
-	entries, _ := os.ReadDir(cmp.Or(folder, ".")) // then there are none
-	for _, entry := range entries {
-		if strings.HasPrefix(entry.Name(), strings.TrimSuffix(name, filepath.Ext(name))+".shard-") {
-			paths = append(paths, folder+entry.Name())
-		}
-	}
-	return paths
 }

@@ -39,7 +39,7 @@ func (e *estimates) sections() []report.Section {
 			sections[i] = s
 		}
 	}
-	about := report.Section{Title: "Settings"}
+	about := report.Section{Title: "Settings", Facts: [][]string{{"first seed", fmt.Sprint(e.Seed)}}}
 	for _, name := range slices.Sorted(maps.Keys(e.outcome.About)) {
 		about.Facts = append(about.Facts, []string{name, e.outcome.About[name]})
 	}

@@ -1,9 +1,11 @@
 package sweepcmd
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -13,6 +15,10 @@ type shard struct {
 	index, count int
 	// scheduled says that the index is from the environment, so all shards have the same command.
 	scheduled bool
+	ranks     int // of its launcher, or 1 or less
+	// guessed says that the count is that of a Slurm array, which may be a part of an earlier one. It began at first.
+	guessed bool
+	first   int
 }
 
 // path gives each scheduled shard a file of its own.
@@ -22,6 +28,38 @@ func (s shard) path(output string) string {
 	}
 	extension := filepath.Ext(output)
 	return fmt.Sprintf("%s.shard-%d-of-%d%s", strings.TrimSuffix(output, extension), s.index, s.count, extension)
+}
+
+var shardName = regexp.MustCompile(`\.shard-\d+-of-(\d+)\.[^.]+$`)
+
+// shardsOf lists the files of rows that scheduled shards have written for an output.
+func shardsOf(output string) (paths []string) {
+	folder, name := filepath.Split(output)
+	entries, _ := os.ReadDir(cmp.Or(folder, ".")) // then there are none
+	for _, entry := range entries {
+		if at := shardName.FindStringIndex(entry.Name()); at != nil && entry.Name()[:at[0]]+filepath.Ext(entry.Name()) == name {
+			paths = append(paths, folder+entry.Name())
+		}
+	}
+	return paths
+}
+
+// checkResubmitted refuses an array that is smaller than the one before. Slurm does not tell a
+// new array from some tasks of the old one, and the two would have different shares.
+func (s shard) checkResubmitted(output string) error {
+	if !s.guessed || output == "" {
+		return nil
+	}
+	most, known := 0, false
+	for _, path := range shardsOf(output) {
+		count, _ := strconv.Atoi(shardName.FindStringSubmatch(path)[1]) // one that is too large is ignored
+		most, known = max(most, count), known || count == s.count && s.first <= 1
+	}
+	if most <= s.count || known {
+		return nil
+	}
+	return fmt.Errorf("%s was begun in %d shards, but this array has %d: submit the whole array again, whose finished tasks end at once, "+
+		"or give --shard %d if its IDs began at 0", output, most, s.count, most/s.ranks)
 }
 
 // An environment reads whole numbers, and keeps the first mistake.
@@ -54,14 +92,15 @@ func findShard(flag string) (shard, error) {
 	var env environment
 	s, err := env.task(n)
 	// The ranks of an MPI launcher divide their task's share.
-	rank, ranks := env.number("OMPI_COMM_WORLD_RANK", 0), env.number("OMPI_COMM_WORLD_SIZE", 1)
-	if err == nil && flag != "" && s.count != n && ranks != n {
+	rank, ranks, unranked := env.rank(n / max(s.count, 1))
+	if err = cmp.Or(err, unranked); err == nil && flag != "" && s.count != n && ranks != n {
 		err = fmt.Errorf("--shard is %s, but no scheduler has said which share this is: give --shard I/%[1]s", flag)
 	}
 	if env.err != nil {
 		return s, env.err
 	}
-	return shard{s.index*ranks + rank, s.count * ranks, true}, err
+	s.index, s.count, s.ranks, s.scheduled = s.index*ranks+rank, s.count*ranks, ranks, true
+	return s, err
 }
 
 // task returns the share of a Slurm array's task or a Kubernetes indexed job's pod. The count is 0 if it was not given.
@@ -83,5 +122,5 @@ func (e *environment) task(count int) (shard, error) {
 	if last := first + (count-1)*stride; e.number("SLURM_ARRAY_TASK_MAX", last) != last || id < first || id > last || (id-first)%stride != 0 {
 		return shard{}, fmt.Errorf("this is task %d of a Slurm array that is no plain range: give --shard N, with the number of shards in all", id)
 	}
-	return shard{index: (id - first) / stride, count: count}, nil
+	return shard{index: (id - first) / stride, count: count, guessed: true, first: first}, nil
 }

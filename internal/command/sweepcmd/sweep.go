@@ -29,6 +29,7 @@ type sweeper struct {
 	experiment               sweep.Experiment
 	output, shard, precision string
 	most                     int
+	sample                   *core.Coupled // of the first point that can be built
 }
 
 // Sweep returns the sweep command.
@@ -45,7 +46,8 @@ func Sweep(models catalogue.List) *cobra.Command {
 	f.IntVar(&s.most, "max-replications", 0, "where --precision gives up on a point (default: 1000)")
 	f.IntVar(&s.experiment.Workers, "workers", 0, "runs that go at once (default: as many as fill the usable cores)")
 	f.StringVar(&s.output, "output", "", "keep a row for each run in `FILE.csv`, and carry on from what is there")
-	f.StringVar(&s.shard, "shard", "", "run only share `I/N`, from 0 (default: as Slurm, Kubernetes or mpirun says)")
+	addCodeFlag(cmd, &s.experiment.AllowCodeChange)
+	f.StringVar(&s.shard, "shard", "", "run only share `I/N`, from 0 (default: as Slurm, Kubernetes or an MPI launcher says)")
 	return cmd
 }
 
@@ -59,7 +61,13 @@ func (s *sweeper) sweep(m catalogue.Model) error {
 	if err != nil {
 		return err
 	}
+	if err := part.checkResubmitted(s.output); err != nil {
+		return err
+	}
 	e := &s.experiment
+	if e.Brief = true; s.output != "" && (part.scheduled || part.count == 1) {
+		e.Beside = append(shardsOf(s.output), s.output)
+	}
 	e.Options, e.Shard, e.Shards, e.File = s.Options, part.index, part.count, part.path(s.output)
 	e.Build = func(point map[string]any) (*core.Coupled, error) {
 		model, err := m.BuildFrom(m.At(point))
@@ -78,14 +86,18 @@ func (s *sweeper) sweep(m catalogue.Model) error {
 	} else if err := s.try(); err != nil {
 		return err
 	}
-	if e.About = s.about(m); s.Cmd.Context().Err() != nil {
+	if err := s.identify(m); err != nil {
+		return err
+	} else if s.Cmd.Context().Err() != nil {
 		return exit.ErrInterrupted
 	}
-	page, err := new(outfile.Guard).OpenReport(s.Cmd, part.path(s.Report), m.Name)
+	guard := &outfile.Guard{Inputs: func() []string { return append(m.Inputs(nil, s.sample), s.inputs(m, e.Params)...) }}
+	page, err := openReport(s.Cmd, guard, part.path(s.Report), m.Name, e.File)
 	if err != nil {
 		return err
 	}
 	defer page.Discard()
+	s.sample = nil // it may be large
 	if e.Shards > 1 {
 		fmt.Fprintf(s.Cmd.ErrOrStderr(), "shard %d/%d, to %s\n", e.Shard, e.Shards, e.File)
 	}
@@ -93,10 +105,10 @@ func (s *sweeper) sweep(m catalogue.Model) error {
 	e.Progress = progress.Show
 	outcome, err := sweep.Run(s.Cmd.Context(), *e)
 	if progress.Hide(); err != nil {
-		return exit.OfRun(err)
+		return explain(err)
 	}
 	m.Warn(s.Cmd.ErrOrStderr(), outcome.Warnings)
-	if err := finishSweep(s.Cmd, s.JSON, outcome, page); outcome.Missing == 0 {
+	if err := finishSweep(s.Cmd, s.JSON, part.ranks > 1, outcome, page); outcome.Missing == 0 {
 		return err
 	} else if e.File != "" {
 		fmt.Fprintln(s.Cmd.ErrOrStderr(), "The same command carries on from here.")
@@ -146,6 +158,7 @@ func (s *sweeper) try() (first error) {
 		} else if err != nil {
 			continue
 		}
+		s.sample = model
 		results := map[string]func() any{}
 		if request.FindResults(build.Declared(model), "", results); e.Precision != nil && results[e.Precision.Result] == nil {
 			return suggest.Unknown("result", e.Precision.Result, slices.Sorted(maps.Keys(results)))
@@ -153,4 +166,15 @@ func (s *sweeper) try() (first error) {
 		return nil
 	}
 	return first
+}
+
+// openReport opens the page of a command that also writes rows, unless their path is "".
+func openReport(cmd *cobra.Command, guard *outfile.Guard, path, title, rows string) (*outfile.Report, error) {
+	page, err := guard.OpenReport(cmd, path, title)
+	if err == nil && rows != "" {
+		if err = cmp.Or(guard.Check("rows", rows), guard.Check("plan", rows+".json")); err != nil {
+			page.Discard()
+		}
+	}
+	return page, err
 }

@@ -3,14 +3,22 @@ package replace
 
 import (
 	"cmp"
+	"errors"
+	"io"
 	"os"
 	"path/filepath"
-
-	"github.com/moby/sys/atomicwriter"
 )
 
 // File keeps the file's permissions, and any symbolic link to it.
 func File(path string, content []byte) error {
+	return Stream(path, func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	})
+}
+
+// Stream is File for content that is made piece by piece. If write fails, the old content stays.
+func Stream(path string, write func(io.Writer) error) error {
 	// Opening it refuses a read-only file, and gives a new one the permissions of the umask.
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
 	if err != nil {
@@ -19,9 +27,21 @@ func File(path string, content []byte) error {
 	info, err := file.Stat()
 	if err = cmp.Or(err, file.Close()); err != nil {
 		return err
+	} else if !info.Mode().IsRegular() {
+		return &os.PathError{Op: "replace", Path: path, Err: errors.New("it is no regular file")}
 	}
 	if path, err = filepath.EvalSymlinks(path); err != nil {
 		return err
 	}
-	return atomicwriter.WriteFile(path, content, info.Mode().Perm())
+	next, err := os.CreateTemp(filepath.Dir(path), ".dxex-")
+	if err != nil {
+		return err
+	}
+	if err = cmp.Or(write(next), next.Sync(), next.Close(), os.Chmod(next.Name(), info.Mode().Perm())); err == nil {
+		err = os.Rename(next.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(next.Name()) // the first error says more
+	}
+	return err
 }
