@@ -72,6 +72,32 @@ func ln(x float64) float64 {
 	return math.Log(x)
 }
 
+func log10(x float64) float64 {
+	if x < 0 {
+		panic("log10 of a negative number")
+	}
+	// Go's own gives 2.9999999999999996 for 1000, whose floor is wrong.
+	y := math.Log10(x)
+	if n := math.Round(y); math.Abs(n) < 309 && math.Pow10(int(n)) == x {
+		return n
+	}
+	return y
+}
+
+func asin(x float64) float64 {
+	if math.Abs(x) > 1 {
+		panic("asin of a number that is not from -1 to 1")
+	}
+	return math.Asin(x)
+}
+
+func acos(x float64) float64 {
+	if math.Abs(x) > 1 {
+		panic("acos of a number that is not from -1 to 1")
+	}
+	return math.Acos(x)
+}
+
 func pow(x, y float64) float64 {
 	if x < 0 && y != math.Trunc(y) {
 		panic("pow of a negative number to a fraction")

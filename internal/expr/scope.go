@@ -118,6 +118,8 @@ func (c *checker) name(e *Expr) *Expr {
 		return c.wrong(e.Span, "%s has no value here: only the phases and transitions of an atomic can use it", e.Name)
 	case c.Elsewhere[e.Name] != "":
 		return c.wrong(e.Span, "%s", c.Elsewhere[e.Name])
+	case e.Name == "pi": // not reserved, so that a user's own comes first
+		e.Op, e.Value, e.Type = Literal, math.Pi, Float
 	default:
 		return c.unknownName(e)
 	}
