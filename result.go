@@ -74,7 +74,7 @@ func (s *Simulation) Result() (result *Result, err error) {
 	if s.reason == Exhausted {
 		result.EndTime = e.Graph.LastTransition()
 	}
-	result.Warnings = e.Graph.Warnings.List()
+	result.Warnings = e.Graph.WarningsAt(s.Now())
 	e.Board.Advance(result.EndTime)
 	e.Graph.Top.Live.Now = s.Now() // the idle time up to until counts in a mean
 	progress := progressOf(e.Board)

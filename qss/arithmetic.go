@@ -101,8 +101,9 @@ func (p *Product) Output(c *core.Context) {
 func (p *Product) Internal(c *core.Context) {
 	p.woken(c.Now())
 	a, b := p.a.at(c.Now()), p.b.at(c.Now())
-	dq := quantum(p.Quantum, p.Absolute, a[0]*b[0]) / 2
-	p.after(c.Now(), min(truncation(a.Times(b), dq), math.Pow(dq/math.Abs(a[3]*b[3]), 1.0/6)))
+	product := a.Times(b)
+	dq := p.allowance(quanta{p.Quantum, p.Absolute}, product, core.Infinity) / 2
+	p.after(c.Now(), min(truncation(product, dq), math.Pow(dq/math.Abs(a[3]*b[3]), 1.0/6)))
 }
 
 func (p *Product) External(c *core.Context, _ core.Time) {

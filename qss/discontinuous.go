@@ -32,7 +32,8 @@ func (k *Comparator) External(c *core.Context, _ core.Time) {
 	k.a.take(c, &k.A)
 	k.b.take(c, &k.B)
 	a := k.a.at(c.Now())
-	k.feed(c.Now(), a.Plus(-1, k.b.at(c.Now())), 0, 0, k.Tolerance+0x1p-48*math.Abs(a[0]))
+	k.base = k.b
+	k.feed(c, a.Plus(-1, k.b.at(c.Now())), 0, 0, k.Tolerance+0x1p-48*math.Abs(a[0]))
 }
 
 // A Hysteresis turns High when its input rises above Upper, and Low when that falls below Lower.
@@ -59,8 +60,9 @@ func (h *Hysteresis) Validate() error {
 func (h *Hysteresis) Output(c *core.Context) { h.Out.Send(c, level(h.showing(), h.Low, h.High)) }
 
 func (h *Hysteresis) External(c *core.Context, _ core.Time) {
-	h.curve.take(c, &h.In)
-	h.feed(c.Now(), h.curve.poly(), h.Lower, h.Upper, 0)
+	input := h.curve
+	input.take(c, &h.In)
+	h.feed(c, input.poly(), h.Lower, h.Upper, 0)
 }
 
 // A Switch passes on A while Control is above Level, and otherwise B.
@@ -88,7 +90,7 @@ func (s *Switch) Output(c *core.Context) {
 
 func (s *Switch) External(c *core.Context, _ core.Time) {
 	if s.control.take(c, &s.Control) || !s.begun {
-		s.feed(c.Now(), s.control.poly(), s.Level, s.Level, 0)
+		s.feed(c, s.control.poly(), s.Level, s.Level, 0)
 	} else {
 		s.schedule(c.Now())
 	}
@@ -131,8 +133,13 @@ func (k *Crossing) Internal(c *core.Context) {
 }
 
 func (k *Crossing) External(c *core.Context, _ core.Time) {
-	k.curve.take(c, &k.In)
-	k.feed(c.Now(), k.curve.poly(), k.Level, k.Level, k.Tolerance)
+	input := k.curve
+	input.take(c, &k.In)
+	// A signal that sets off from the level has not been on its other side.
+	if k.resting && input.Terms != [3]float64{} {
+		k.begun = false
+	}
+	k.feed(c, input.poly(), k.Level, k.Level, k.Tolerance)
 }
 
 // A Saturation keeps a signal from Low to High. Either may be infinite.

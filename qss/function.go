@@ -1,6 +1,7 @@
 package qss
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -27,6 +28,9 @@ type Function struct {
 	Absolute   float64            `json:"-" help:"the least error allowed; by default a thousandth of that"`
 
 	inputs  [3]segment
+	ranges  [3]extent       `json:"-"`
+	above   uint64          `json:"-"` // how its comparisons stand
+	slide   slide           `json:"-"`
 	waiting [3]bool         `json:"-"`
 	formula *taylor.Formula `dxex:"shared"`
 	pacer   `json:"-"`
@@ -50,21 +54,40 @@ func (f *Function) wake(now core.Time) {
 	}
 }
 
+// An extent is what an input has shown of its size and of its quantum.
+type extent struct{ peak, quantum float64 }
+
 // at evaluates the expression some time from now, on the inputs as they stand.
 func (f *Function) at(now, later core.Time) taylor.Result {
-	var inputs [3]poly.Poly
-	for i := range inputs {
-		inputs[i] = f.inputs[i].at(now).Shift(later)
+	in := taylor.Inputs{Now: now + later, Sticky: f.slide.band > 0, Above: f.above}
+	for i := range in.Values {
+		if in.Values[i] = f.inputs[i].at(now).Shift(later); in.Sticky {
+			in.Doubts[i] = cmp.Or(f.slide.share*f.ranges[i].peak, f.slide.band)
+		}
 	}
-	return f.formula.Evaluate(inputs, now+later)
+	r := f.formula.Evaluate(in)
+	if math.IsNaN(r.Series[0]) { // as when a level that is truly 0 is a quantum below it
+		for i, e := range f.ranges {
+			in.Doubts[i] = max(in.Doubts[i], 2*e.quantum+1e-5*e.peak)
+		}
+		r = f.formula.Evaluate(in)
+	}
+	if in.Doubts != [3]float64{} {
+		r.Noise = 0
+	}
+	return r
 }
 
 // series returns the expression from now on. Where it has no slope, as sqrt at 0, that is its value alone.
 func (f *Function) series(c *core.Context) (r taylor.Result, smooth bool) {
 	r = f.at(c.Now(), 0)
 	if !(poly.Poly{r.Series[0]}).Finite() {
-		c.Fail(fmt.Errorf("%s is %v, with x = %v, y = %v and z = %v", f.Expression, r.Series[0],
-			f.inputs[0].at(c.Now())[0], f.inputs[1].at(c.Now())[0], f.inputs[2].at(c.Now())[0]))
+		var advice string
+		if math.IsNaN(r.Series[0]) {
+			advice = ": if an input may stray so far, limit it, as in sqrt(max(x, 0))"
+		}
+		c.Fail(fmt.Errorf("%s is %v, with x = %v, y = %v and z = %v%s", f.Expression, r.Series[0],
+			f.inputs[0].at(c.Now())[0], f.inputs[1].at(c.Now())[0], f.inputs[2].at(c.Now())[0], advice))
 	}
 	if smooth = r.Series.Finite(); !smooth {
 		r.Series = poly.Poly{r.Series[0]}
@@ -78,38 +101,67 @@ func (f *Function) Output(c *core.Context) {
 }
 
 func (f *Function) Internal(c *core.Context) {
-	now := c.Now()
+	now, q := c.Now(), quanta{f.Quantum, f.Absolute}
 	f.woken(now)
 	r, smooth := f.series(c)
-	dq := quantum(f.Quantum, f.Absolute, r.Series[0])
-	gap := min(truncation(r.Series, dq), r.Switch)
-	if r.Exact && smooth {
-		f.after(now, gap)
-		return
+	if r.Margin < core.Infinity {
+		f.slide.reach(r.Margin)
 	}
-	gap = min(gap, max(r.Approach, now*1e-12)) // which still gets past a pole
-	// The next terms of a series can vanish by chance, so the step is tried on the expression itself.
-	holds := func(later core.Time) bool {
+	if r.Above != f.above {
+		f.above = r.Above
+		f.slide.switched(c)
+	}
+	dq := f.allowance(q, r.Series, min(r.Switch, r.Approach))
+	if noise := 256 * r.Noise; noise > dq && noise < core.Infinity {
+		dq = noise
+	}
+	longest := truncation(r.Series, dq)
+	gap := min(longest, r.Switch)
+	if !r.Exact || !smooth {
+		gap = f.tried(now, min(gap, max(r.Approach, now*1e-12)), r, dq) // which still gets past a pole
+	}
+	var off float64
+	if f.after(now, gap); f.gap > longest {
+		off = r.Series.At(f.gap) - signal(r.Series).At(f.gap)
+	}
+	f.judge(c, q, off)
+}
+
+// tried shortens a step until it holds on the expression itself, since the next terms of a series can vanish by chance.
+func (f *Function) tried(now, gap core.Time, r taylor.Result, dq float64) core.Time {
+	// A point where rounding drowns the value may be passed, but a step must not end there.
+	holds := func(later core.Time, passing bool) bool {
 		then := f.at(now, later)
-		return math.Abs(then.Series[0]-signal(r.Series).At(later)) <= dq && then.Branches == r.Branches
+		off := math.Abs(then.Series[0] - signal(r.Series).At(later))
+		return (off <= dq || passing && off <= 4*then.Noise) && then.Branches == r.Branches
 	}
 	if math.IsInf(gap, 1) {
-		for gap = 1e-9; gap < 1e15 && holds(2*gap); {
+		for gap = 1e-9; gap < 1e15 && holds(2*gap, true); {
 			gap *= 2
 		}
 	}
 	for range 60 {
-		if holds(gap*0.999) && holds(gap*0.618) {
+		if holds(gap*0.999, false) && holds(gap*0.618, true) {
 			break
 		}
 		gap /= 2
 	}
-	f.after(now, gap)
+	return gap
 }
 
 func (f *Function) External(c *core.Context, _ core.Time) {
 	for i, in := range [...]*core.In[Signal]{&f.X, &f.Y, &f.Z} {
-		f.waiting[i] = !f.inputs[i].take(c, in) && f.waiting[i]
+		before, e := f.inputs[i], &f.ranges[i]
+		if !f.inputs[i].take(c, in) {
+			continue
+		}
+		old, piece := before.At(c.Now()-before.since), f.inputs[i].Signal
+		jump := math.Abs(piece.Value - old)
+		if e.peak = max(e.peak, math.Abs(old), math.Abs(piece.Value)); jump < e.peak/20 {
+			e.quantum = max(e.quantum, jump)
+		}
+		f.slide.jumped(jump, piece.Terms[0] != 0)
+		f.waiting[i] = false
 	}
 	f.wake(c.Now())
 }

@@ -30,7 +30,8 @@ const (
 // So a linear equation needs no other block, and far fewer transitions.
 //
 // The quantum is the greater of Quantum times the state's size, and Absolute. With both 0
-// they are 1e-3 and 1e-6. With only Absolute 0, that is a thousandth of Quantum.
+// they are 1e-3 and 1e-6. With only Absolute 0, that is a thousandth of Quantum, or less for
+// a state that starts out tiny.
 type Integrator struct {
 	In    core.In[Signal]   `dxex:"name=in" help:"the derivative"`
 	Terms []core.In[Signal] `dxex:"name=term" count:"weights" help:"a further part of the derivative for each weight"`
@@ -40,8 +41,8 @@ type Integrator struct {
 
 	Initial  float64   `json:"-" help:"the state at time 0"`
 	Method   Method    `json:"-" help:"qss1, qss2, qss3 (the default), liqss1 or liqss2"`
-	Quantum  float64   `json:"-" help:"the relative quantum; by default 1e-3"`
-	Absolute float64   `json:"-" help:"the least quantum; by default a thousandth of the relative one"`
+	Quantum  float64   `json:"-" help:"the relative quantum; by default 1e-3, or 0 if only absolute is set"`
+	Absolute float64   `json:"-" help:"the least quantum; set alone, a fixed one; by default a thousandth of the relative one, or less for a tiny state"`
 	Weights  []float64 `json:"-" dxex:"shared" help:"the factor of each term"`
 	Feedback float64   `json:"-" help:"the factor of its own output in the derivative"`
 
@@ -51,8 +52,11 @@ type Integrator struct {
 	since     core.Time `json:"-"` // of x
 	low, high float64   `json:"-"` // x - q stays between them
 	steps     int64
+	began     core.Time `json:"-"`
+	hint      float64   `json:"-"` // of the state's size, from how it starts
 	// fresh says that the state is to be quantised at once, and news that only State is to be sent.
 	fresh, news bool `json:"-"`
+	stretched   bool `json:"-"` // the clock has made the step under way too long
 	pacer       `json:"-"`
 
 	order    int        `json:"-"`
@@ -72,7 +76,8 @@ func (m Method) order() int {
 	return map[Method]int{QSS1: 1, QSS2: 2, QSS3: 3, "": 3, LIQSS1: 1, LIQSS2: 2}[m]
 }
 
-func (n *Integrator) Init(*core.Context) {
+func (n *Integrator) Init(c *core.Context) {
+	n.began = c.Now()
 	n.x, n.fresh, n.order, n.implicit = n.Initial, true, n.Method.order(), n.Method == LIQSS1 || n.Method == LIQSS2
 	n.terms, n.jacobian = make([]segment, len(n.Terms)), min(n.Feedback, 0)
 }
@@ -107,6 +112,12 @@ func (n *Integrator) Internal(c *core.Context) {
 	x := n.state(now)
 	if n.fresh || !n.news {
 		q, low, high := n.quantise(now, x)
+		if off := x[0] - n.q.at(now)[0]; n.stretched && !n.fresh && n.heard() {
+			n.judge(c, n.quanta(), off)
+		} else if n.strain > 0 {
+			n.judge(c, n.quanta(), 0)
+		}
+		n.peak, n.stretched = max(n.peak, math.Abs(x[0])), false
 		if n.probe = [2]float64{q[0] - n.q.at(now)[0], x[1]}; n.fresh {
 			n.probe[0] = 0 // at a start or a reset, much else changes too
 		}
@@ -130,11 +141,36 @@ func (n *Integrator) External(c *core.Context, _ core.Time) {
 			n.jacobian = min((n.u.Value-n.probe[1])/n.probe[0], 0)
 		}
 	}
+	if now == n.began && n.Initial == 0 {
+		n.start(n.state(now))
+	}
 	if resets := n.Reset.Bag(); len(resets) > 0 {
 		n.x, n.fresh = resets[len(resets)-1], true
 	}
 	n.schedule(c)
 }
+
+// start takes a state that starts from 0 to get as far as its first unit of time would take it.
+func (n *Integrator) start(x poly.Poly) {
+	n.hint = max(math.Abs(x[1]), math.Abs(x[2]), math.Abs(x[3]))
+	if !n.fresh {
+		n.high = n.quantum(0)
+		n.low = -n.high
+	}
+}
+
+func (n *Integrator) quanta() quanta { return quanta{n.Quantum, n.Absolute} }
+
+func (n *Integrator) quantum(x float64) float64 {
+	size := max(math.Abs(n.Initial), n.hint)
+	if size > 0 {
+		size = max(size, n.peak, math.Abs(x))
+	}
+	return n.quanta().at(x, size)
+}
+
+// heard reports whether anything depends on the quantised state. If not, the state is exact.
+func (n *Integrator) heard() bool { return n.Feedback != 0 || n.Out.Destinations() > 0 }
 
 func (n *Integrator) schedule(c *core.Context) {
 	x := n.state(c.Now())
@@ -147,12 +183,12 @@ func (n *Integrator) schedule(c *core.Context) {
 	}
 	gap, _ := x.Plus(-1, n.q.at(c.Now())).Exit(0, n.low, n.high)
 	if n.State.Destinations() > 0 {
-		gap = min(gap, truncation(x, quantum(n.Quantum, n.Absolute, x[0])))
+		gap = min(gap, truncation(x, n.quantum(x[0])))
 	}
 	if x.Degree() > 0 {
 		gap = min(gap, horizon)
 	}
-	n.after(c.Now(), gap)
+	n.stretched = n.after(c.Now(), gap) || n.stretched
 }
 
 // horizon is when a state that needs no more steps, but still moves, is due. With nothing
@@ -161,7 +197,7 @@ const horizon = 1e300
 
 // quantise returns the next q, and how far x may be from it on each side.
 func (n *Integrator) quantise(now core.Time, x poly.Poly) (q poly.Poly, low, high float64) {
-	dq := quantum(n.Quantum, n.Absolute, x[0])
+	dq := n.quantum(x[0])
 	if copy(q[:n.order], x[:]); !n.implicit || n.fresh {
 		return q, -dq, dq
 	}

@@ -38,8 +38,18 @@ type relay struct {
 	tracker      `json:"-"`
 	lower, upper float64 `json:"-"`
 	// begun says that it has had a curve. News says that its state is to be sent, and not changed.
-	begun, news bool `json:"-"`
+	begun, news bool      `json:"-"`
+	began       core.Time `json:"-"`
+	// resting says that the curve has lain on the level from the start.
+	resting bool      `json:"-"`
+	seen    core.Time `json:"-"` // how far the curve has been measured
+	slide   slide     `json:"-"`
+	pile    pile      `json:"-"`
+	corners *corners  `json:"-" dxex:"shared"`
+	base    segment   `json:"-"` // what has been taken from the input to give the curve
 }
+
+func (r *relay) Init(c *core.Context) { r.began = c.Now() }
 
 func (r *relay) TimeAdvance() core.Time {
 	switch {
@@ -56,28 +66,66 @@ func (r *relay) showing() bool { return r.on == r.news }
 
 func (r *relay) Internal(c *core.Context) {
 	if !r.news {
-		r.on, r.reached, r.switchings = !r.on, r.exit, r.switchings+1
+		r.measure(c.Now())
+		r.reached = r.exit
+		r.flip(c)
 	}
 	r.news = false
 	r.schedule(c.Now())
 }
 
+func (r *relay) flip(c *core.Context) {
+	if r.on, r.switchings = !r.on, r.switchings+1; r.lower == r.upper {
+		r.slide.switched(c)
+	}
+	if !r.on && r.slide.band == 0 {
+		r.pile.cycled(c)
+	}
+}
+
+// distance returns how far the curve is from the level at a time.
+func (r *relay) distance(t core.Time) float64 { return math.Abs(r.curve.At(t-r.curve.since) - r.upper) }
+
+// measure notes how far from the level the curve has been up to now.
+func (r *relay) measure(now core.Time) {
+	far := r.distance(now)
+	if now > r.seen {
+		far, r.seen = max(far, r.distance((r.seen+now)/2)), now
+	}
+	r.slide.reach(far)
+	r.pile.far = max(r.pile.far, far)
+}
+
 func (r *relay) schedule(now core.Time) {
+	level := r.upper + r.slide.band
 	if r.on {
-		r.aim(now, r.lower, math.Inf(1))
+		level = r.lower - r.slide.band
+		r.aim(now, level, math.Inf(1))
 	} else {
-		r.aim(now, math.Inf(-1), r.upper)
+		r.aim(now, math.Inf(-1), level)
+	}
+	// Where the curve is about to be replaced, only the next piece tells a crossing from a touch.
+	if root := r.curve.since + r.exit; r.corners != nil && r.exit > 0 && root < core.Infinity {
+		if doubt := 0x1p-50*root + 1e-12*r.exit; r.exit > 2*doubt && r.corners.near(root, doubt, level+r.base.At(root-r.base.since)) {
+			r.gap, _ = kernel.AdvanceTo(now, root+2*doubt)
+		}
 	}
 }
 
 // feed gives it a new curve. A jump to the other side is a crossing, unless it is within a
 // tolerance and the curve is already heading back.
-func (r *relay) feed(now core.Time, curve poly.Poly, lower, upper, tolerance float64) {
+func (r *relay) feed(c *core.Context, curve poly.Poly, lower, upper, tolerance float64) {
+	now := c.Now()
+	if r.begun {
+		r.measure(now)
+		r.slide.jumped(math.Abs(curve[0]-r.curve.At(now-r.curve.since)), curve[1] != 0)
+	}
 	r.follow(now, curve)
-	r.lower, r.upper = lower, upper
-	beyond, outward := curve[0]-upper, curve.Derivative().Sign()
+	r.lower, r.upper, r.seen = lower, upper, now
+	r.measure(now)
+	beyond, outward := curve[0]-upper-r.slide.band, curve.Derivative().Sign()
 	if r.on {
-		beyond, outward = lower-curve[0], -outward
+		beyond, outward = lower-r.slide.band-curve[0], -outward
 	}
 	// Rounding of the value and of the clock can each leave a curve on the side that it has just left.
 	if tolerance += 0x1p-48 * (math.Abs(curve[0]) + math.Abs(curve[1])*now); !r.begun {
@@ -86,12 +134,26 @@ func (r *relay) feed(now core.Time, curve poly.Poly, lower, upper, tolerance flo
 	crossed := beyond > tolerance || beyond > 0 && outward >= 0 || beyond == 0 && outward == 0 && r.on && lower == upper
 
 	// While the model starts up, its signals come one by one, and none has crossed anything.
-	if !r.begun || now == 0 {
+	if !r.begun || now == r.began {
+		if outward != 0 && math.Abs(beyond) <= 0x1p-48*amplitude(curve) {
+			crossed = outward > 0
+		}
 		r.on, r.news, r.begun, crossed = r.on != crossed, r.news || crossed || !r.begun, true, false
+		r.resting = true
 	}
-	if r.schedule(now); crossed {
-		r.on, r.news, r.switchings = !r.on, true, r.switchings+1
+	if r.resting = r.resting && curve == (poly.Poly{upper}); crossed {
+		r.flip(c)
+		r.news = true
 	}
+	r.schedule(now)
+}
+
+// amplitude guesses that of a wave from a piece that starts at its middle. It is 0 for any other.
+func amplitude(p poly.Poly) float64 {
+	if p[3] == 0 {
+		return 0
+	}
+	return math.Abs(p[1]) * min(1, math.Sqrt(math.Abs(p[1]/p[3])))
 }
 
 // Switchings returns how often it has turned on or off, since it first had a state.

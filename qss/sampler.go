@@ -21,6 +21,7 @@ type Sampler struct {
 	input segment
 	next  core.Time
 	times kernel.Grid `json:"-"`
+	began core.Time   `json:"-"`
 	gap   core.Time   `json:"-"`
 	// waits counts the steps that are to pass with no sample.
 	waits     int  `json:"-"`
@@ -41,7 +42,10 @@ func (s *Sampler) Validate() error {
 func (s *Sampler) Init(c *core.Context) {
 	if s.times, s.waits = kernel.NewGrid(s.Period), settling; s.Period == 0 {
 		s.next, s.waits = core.Infinity, 0
+	} else {
+		s.next = s.times.From(c.Now())
 	}
+	s.began = c.Now()
 	s.schedule(c)
 }
 
@@ -66,7 +70,7 @@ func (s *Sampler) Internal(c *core.Context) {
 }
 
 func (s *Sampler) External(c *core.Context, _ core.Time) {
-	if s.input.take(c, &s.In) && s.next == 0 {
+	if s.input.take(c, &s.In) && s.next == s.began {
 		s.waits = settling
 	}
 	if s.triggered = s.triggered || len(s.Trigger.Bag()) > 0; s.triggered {
@@ -80,7 +84,7 @@ func (s *Sampler) schedule(c *core.Context) {
 	var exact bool
 	if s.gap, exact = kernel.AdvanceTo(c.Now(), s.next); !exact {
 		s.waits = 1
-	} else if s.next > 0 {
+	} else if s.next > s.began {
 		s.waits = 0
 	}
 }

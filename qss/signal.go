@@ -9,7 +9,6 @@
 package qss
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 
@@ -48,29 +47,6 @@ func (s *segment) take(c *core.Context, in *core.In[Signal]) bool {
 	return len(bag) > 0
 }
 
-// The quanta that a zero stands for.
-const (
-	usualQuantum  = 1e-3
-	usualAbsolute = 1e-6
-)
-
-// quantum returns how far a value may be off. Below the precision of a float it could not be kept.
-func quantum(relative, absolute, value float64) float64 {
-	if relative == 0 && absolute == 0 {
-		relative = usualQuantum
-	}
-	return max(max(relative, 0x1p-50)*math.Abs(value), cmp.Or(absolute, relative*usualAbsolute/usualQuantum))
-}
-
-func validQuanta(relative, absolute float64) error {
-	if !(relative >= 0 && relative < 1) {
-		return fmt.Errorf("quantum is %v: it is relative, so it must be from 0 to below 1", relative)
-	} else if !(absolute >= 0 && absolute < core.Infinity) {
-		return fmt.Errorf("absolute is %v: it must be finite and 0 or more", absolute)
-	}
-	return nil
-}
-
 func finite(what string, values ...float64) error {
 	for _, v := range values {
 		if math.IsNaN(v) || math.IsInf(v, 0) {
@@ -78,32 +54,4 @@ func finite(what string, values ...float64) error {
 		}
 	}
 	return nil
-}
-
-// A pacer is the schedule of a block that renews its output when that is off by a quantum.
-// It sees to it that each such step moves the clock, however coarse that is.
-type pacer struct {
-	gap   core.Time
-	from  core.Time `json:"-"`
-	least core.Time `json:"-"`
-}
-
-func (p *pacer) TimeAdvance() core.Time { return p.gap }
-
-func (p *pacer) atOnce() { p.gap = 0 }
-
-func (p *pacer) after(now, gap core.Time) {
-	p.from, p.gap = now, max(gap, p.least, math.Nextafter(now, core.Infinity)-now)
-}
-
-// woken learns of a resolution from a step that it has rounded away.
-func (p *pacer) woken(now core.Time) {
-	if p.gap > 0 && now == p.from {
-		p.least = 2 * p.gap
-	}
-}
-
-// truncation returns how long the terms of p that a Signal leaves out stay below a quantum.
-func truncation(p poly.Poly, quantum float64) core.Time {
-	return min(math.Pow(quantum/2/math.Abs(p[4]), 1.0/4), math.Pow(quantum/2/math.Abs(p[5]), 1.0/5))
 }

@@ -26,7 +26,10 @@ func (*source) External(*core.Context, core.Time) {}
 func (*source) Lookahead() core.Time              { return core.Infinity }
 
 // current skips the pieces that take no time.
-func (s *source) current(of shape) int64 {
+func (s *source) current(now core.Time, of shape) int64 {
+	if s.next == 0 && now > 0 { // it has been added to a running model
+		return pieceAt(of, now)
+	}
 	start, _ := of.piece(s.next)
 	for n := s.next; ; n++ {
 		if following, _ := of.piece(n + 1); following > start || n == s.next+2 {
@@ -35,13 +38,26 @@ func (s *source) current(of shape) int64 {
 	}
 }
 
+// pieceAt returns the last piece that has started by a time.
+func pieceAt(of shape, t core.Time) (n int64) {
+	for stride := int64(1) << 60; stride > 0; stride /= 2 {
+		if start, _ := of.piece(n + stride); start <= t {
+			n += stride
+		}
+	}
+	return n
+}
+
 func (s *source) send(c *core.Context, out *core.Out[Signal], of shape) {
-	_, piece := of.piece(s.current(of))
+	start, piece := of.piece(s.current(c.Now(), of))
+	if s.next == 0 {
+		piece = signal(piece.poly().Shift(c.Now() - start))
+	}
 	out.Send(c, piece)
 }
 
 func (s *source) advance(c *core.Context, of shape) {
-	s.next = s.current(of) + 1
+	s.next = s.current(c.Now(), of) + 1
 	start, _ := of.piece(s.next)
 	s.gap, _ = kernel.AdvanceTo(c.Now(), start)
 }

@@ -49,6 +49,7 @@ type Coupled struct {
 	Until    float64
 	Mistakes []error // made while declaring, reported when the model is run
 	Warnings []string
+	reviewed bool
 	Live     *Live // set once a run has taken the atomics
 	Self     any   // the *core.Coupled
 

@@ -22,7 +22,8 @@ type Formula struct {
 
 var operations = []string{
 	expr.Literal, expr.Name, expr.Now, expr.Negate, "+", "-", "*", "/", "<", "<=", ">", ">=", "&&", "||", "!",
-	"cond", "min", "max", "abs", "sign", "float", "pow", "sqrt", "exp", "log", "sin", "cos", "tanh",
+	"cond", "min", "max", "abs", "sign", "float", "pow", "sqrt", "hypot", "exp", "log", "log10",
+	"sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh",
 }
 
 // Parse checks an expression.
@@ -50,54 +51,122 @@ func Parse(text string, constants map[string]float64) (*Formula, error) {
 	return f, nil
 }
 
+// Inputs are what a formula is evaluated on.
+type Inputs struct {
+	Values [3]poly.Poly
+	Now    float64
+	// Doubts say how far each value may be off. An operand that is outside a function's domain by
+	// no more than follows from them is taken to be on its edge.
+	Doubts [3]float64
+	// Sticky has a comparison that is within the doubts stay as Above, of an earlier Result, has it.
+	Sticky bool
+	Above  uint64
+}
+
 // A Result is a formula from one time on.
 type Result struct {
 	Series poly.Poly
+	// Noise is how far rounding and the doubts may have put its value off.
+	Noise float64
 	// Exact says that the series, and all that was compared, have lost no terms.
 	Exact bool
-	// Switch is how long it is until a comparison changes, and Branches tells apart how they stand.
+	// Switch is how long it is until a comparison may change, and Branches tells apart how they stand.
 	Switch   float64
 	Branches uint64
-	// Approach is how long it is until a divisor, or what a function is given, is halfway to 0. Far
-	// from there a narrow peak leaves no mark in the series, so a longer step could miss it.
+	// Above has a bit for each comparison that makes the value jump, and Margin is how far the
+	// one that is nearest to changing is from that.
+	Above  uint64
+	Margin float64
+	// Approach is how long the series of the operands can be trusted to show what is coming. Far
+	// from a narrow peak it leaves no mark in the series, so a longer step could miss it.
 	Approach float64
 }
+
+// A term is the value of a part of a formula, and how far that may be off.
+type term struct {
+	poly.Poly
+	noise float64
+}
+
+const rounding = 0x1p-53
+
+func rounded(p poly.Poly, noise float64) term { return term{p, noise + rounding*math.Abs(p[0])} }
+
+func constant(value float64) term { return term{Poly: poly.Poly{value}} }
+
+func (a term) plus(k float64, b term) term {
+	return rounded(a.Plus(k, b.Poly), a.noise+math.Abs(k)*b.noise)
+}
+
+func (a term) scaled(k float64) term { return term{}.plus(k, a) }
 
 type evaluation struct {
 	*Formula
 	Result
-	values [3]poly.Poly
-	now    float64
+	in    Inputs
+	jumps int // comparisons so far that have a bit
 }
 
 // Evaluate returns the formula of some inputs.
-func (f *Formula) Evaluate(inputs [3]poly.Poly, now float64) Result {
-	v := evaluation{f, Result{Exact: true, Switch: math.Inf(1), Approach: math.Inf(1)}, inputs, now}
-	v.Series = v.number(f.root)
+func (f *Formula) Evaluate(in Inputs) Result {
+	v := evaluation{Formula: f, Result: Result{Exact: true, Switch: math.Inf(1), Margin: math.Inf(1), Approach: math.Inf(1)}, in: in}
+	value := v.number(f.root)
+	v.Series, v.Noise = value.Poly, value.noise
 	return v.Result
 }
 
-// sign returns that of d just after now, and notes when that changes.
+// sign returns that of d just after now, and notes when that may change.
 func (v *evaluation) sign(d poly.Poly) float64 {
-	sign, low, high := d.Sign(), 0.0, math.Inf(1)
-	if sign < 0 {
-		low, high = -high, 0
+	sign := d.Sign()
+	if v.Branches = v.Branches*3 + uint64(sign+1); sign == 0 || !d.Finite() {
+		return sign
 	}
-	if d.Finite() {
-		change, _ := d.Exit(0, low, high)
-		v.Switch = min(v.Switch, change)
+	d = poly.Poly{}.Plus(sign, d)
+	// The last terms stand for those that are lost, which might be just enough for a crossing.
+	if !v.Exact && d[0] != 0 {
+		d[4], d[5] = d[4]-math.Abs(d[4]), d[5]-math.Abs(d[5])
 	}
-	v.Branches = v.Branches*3 + uint64(sign+1)
+	change, _ := d.Exit(0, 0, math.Inf(1))
+	v.Switch = min(v.Switch, change)
 	return sign
 }
 
-// approach notes when an operand that is further than some distance from 0 has come halfway.
-func (v *evaluation) approach(a poly.Poly, distance float64) {
-	if math.Abs(a[0]) > distance && a.Finite() {
-		halved, _ := poly.Poly{}.Plus(1/a[0], a).Exit(0, 0.5, math.Inf(1))
-		v.Approach = min(v.Approach, halved)
+// jump is sign where the formula's value jumps with it.
+func (v *evaluation) jump(d term) float64 {
+	bit := uint64(1) << (v.jumps % 64)
+	if v.jumps++; d.Poly[0] != 0 || d.Degree() > 0 {
+		v.Margin = min(v.Margin, math.Abs(d.Poly[0]))
 	}
+	if v.in.Sticky && v.in.Above&bit != 0 {
+		d.Poly[0] += d.noise
+	} else if v.in.Sticky {
+		d.Poly[0] -= d.noise
+	}
+	sign := v.sign(d.Poly)
+	if sign > 0 {
+		v.Above |= bit
+	}
+	return sign
 }
+
+// within returns how long a stays in a range.
+func within(a poly.Poly, low, high float64) float64 {
+	if !a.Finite() {
+		return math.Inf(1)
+	}
+	t, _ := a.Exit(0, low, high)
+	return t
+}
+
+// halved returns when an operand that is further than some distance from 0 has come halfway.
+func halved(a poly.Poly, distance float64) float64 {
+	if math.Abs(a[0]) <= distance {
+		return math.Inf(1)
+	}
+	return within(poly.Poly{}.Plus(1/a[0], a), 0.5, math.Inf(1))
+}
+
+func (v *evaluation) trust(t float64) { v.Approach = min(v.Approach, t) }
 
 func (v *evaluation) test(e *expr.Expr) bool {
 	switch e.Op {
@@ -112,7 +181,7 @@ func (v *evaluation) test(e *expr.Expr) bool {
 	case "cond":
 		return v.test(v.branch(e))
 	}
-	sign := v.sign(v.number(e.Args[0]).Plus(-1, v.number(e.Args[1])))
+	sign := v.jump(v.number(e.Args[0]).plus(-1, v.number(e.Args[1])))
 	return sign < 0 && e.Op[0] == '<' || sign > 0 && e.Op[0] == '>' || sign == 0 && len(e.Op) == 2
 }
 
@@ -123,19 +192,19 @@ func (v *evaluation) branch(cond *expr.Expr) *expr.Expr {
 	return cond.Args[2]
 }
 
-func (v *evaluation) number(e *expr.Expr) poly.Poly {
+func (v *evaluation) number(e *expr.Expr) term {
 	switch e.Op {
 	case expr.Literal:
 		whole, _ := e.Value.(int64)
 		value, _ := e.Value.(float64)
-		return poly.Poly{value + float64(whole)}
+		return constant(value + float64(whole))
 	case expr.Now:
-		return poly.Poly{v.now, 1}
+		return term{Poly: poly.Poly{v.in.Now, 1}}
 	case expr.Name:
 		if i := slices.Index(v.inputs[:], e.Ref); i >= 0 {
-			return v.values[i]
+			return term{v.in.Values[i], v.in.Doubts[i]}
 		}
-		return poly.Poly{v.constants[e.Ref]}
+		return constant(v.constants[e.Ref])
 	case "cond":
 		return v.number(v.branch(e))
 	}
@@ -147,85 +216,4 @@ func (v *evaluation) number(e *expr.Expr) poly.Poly {
 		a = v.binary(e.Op, a, v.number(next))
 	}
 	return a
-}
-
-func (v *evaluation) binary(op string, a, b poly.Poly) poly.Poly {
-	switch op {
-	case "+":
-		return a.Plus(1, b)
-	case "-":
-		return a.Plus(-1, b)
-	case "*":
-		v.Exact = v.Exact && a.Degree()+b.Degree() < len(a)
-		return a.Times(b)
-	case "/":
-		v.Exact = v.Exact && b.Degree() == 0
-		v.approach(b, 0)
-		return a.Over(b)
-	case "pow":
-		if b.Degree() > 0 {
-			return v.unary("exp", v.binary("*", b, v.unary("log", a)))
-		}
-		return v.power(a, b[0])
-	}
-	if v.sign(a.Plus(-1, b)) > 0 == (op == "max") {
-		return a
-	}
-	return b
-}
-
-func (v *evaluation) power(a poly.Poly, exponent float64) poly.Poly {
-	v.Exact = v.Exact && (a.Degree() == 0 || exponent == math.Trunc(exponent) && exponent >= 0 && float64(a.Degree())*exponent < float64(len(a)))
-	if exponent < 0 {
-		v.approach(a, 0)
-	}
-	var derivatives poly.Poly
-	for n, factor := 0, 1.0; n < len(a) && factor != 0; n++ {
-		derivatives[n] = factor * math.Pow(a[0], exponent-float64(n))
-		factor *= exponent - float64(n)
-	}
-	return into(a, derivatives)
-}
-
-// into keeps the value where a derivative is not finite.
-func into(a, derivatives poly.Poly) poly.Poly {
-	series := a.Into(derivatives)
-	series[0] = derivatives[0]
-	return series
-}
-
-func (v *evaluation) unary(op string, a poly.Poly) poly.Poly {
-	switch op {
-	case "float":
-		return a
-	case expr.Negate:
-		return poly.Poly{}.Plus(-1, a)
-	case "abs":
-		return poly.Poly{}.Plus(v.sign(a), a)
-	case "sign":
-		return poly.Poly{v.sign(a)}
-	case "sqrt":
-		return v.power(a, 0.5)
-	}
-	v.Exact = v.Exact && a.Degree() == 0
-	if op == "exp" || op == "tanh" {
-		v.approach(a, 1)
-	}
-	switch x := a[0]; op {
-	case "exp":
-		e := math.Exp(x)
-		return into(a, poly.Poly{e, e, e, e, e, e})
-	case "log":
-		return into(a, poly.Poly{math.Log(x), 1 / x, -1 / (x * x), 2 / (x * x * x), -6 / math.Pow(x, 4), 24 / math.Pow(x, 5)})
-	case "tanh":
-		t := math.Tanh(x)
-		s := 1 - t*t
-		return into(a, poly.Poly{t, s, -2 * t * s, s * (6*t*t - 2), s * t * (16 - 24*t*t), s * (16 - 120*t*t*s)})
-	default:
-		sin, cos := math.Sincos(x)
-		if op == "cos" {
-			sin, cos = cos, -sin
-		}
-		return into(a, poly.Poly{sin, cos, -sin, -cos, sin, cos})
-	}
 }

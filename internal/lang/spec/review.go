@@ -1,9 +1,11 @@
 package spec
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/qss"
 )
 
 // review looks for what a machine lacks, and for parts of it that do nothing.
@@ -102,6 +104,9 @@ func (r reader) reviewPorts(t *Type) {
 			if len(c.Type.In) == 0 && slices.ContainsFunc(ports, func(p *Port) bool { return used[end{c, p}] }) {
 				continue
 			}
+			if spared(c, func(p *Port) bool { return used[end{c, p}] }) {
+				continue
+			}
 			ports = ports[:min(len(ports), 1)]
 		}
 		for _, p := range ports {
@@ -110,4 +115,17 @@ func (r reader) reviewPorts(t *Type) {
 			}
 		}
 	}
+}
+
+// spared reports whether a block can do without its first input.
+func spared(c *Component, used func(*Port) bool) bool {
+	switch c.Type.Go.Prototype.Type() {
+	case reflect.TypeFor[qss.Function](): // which inputs it reads is known once it is built
+		return true
+	case reflect.TypeFor[qss.Integrator]():
+		return slices.ContainsFunc(c.Type.In, used) || slices.ContainsFunc(c.Args, func(a Arg) bool { return c.Type.Go.Params[a.Number].Name == "feedback" })
+	case reflect.TypeFor[qss.Comparator](): // which then compares with 0
+		return slices.ContainsFunc(c.Type.In, used)
+	}
+	return false
 }

@@ -72,6 +72,13 @@ func Model(model *core.Coupled, settings graph.Settings) (*graph.Graph, error) {
 	}
 	top.Live = new(kernel.Live)
 	b := NewBuilder(g)
+	for _, f := range top.Review() {
+		if f.Fatal {
+			b.mistake("%s: %s", f.Path(), f.Text)
+		} else {
+			g.Warnings.Add(f.Path(), f.Text)
+		}
+	}
 	b.addCoupled(top, seedPath(settings.Seed))
 	if err := b.finish(0); err != nil {
 		return nil, err

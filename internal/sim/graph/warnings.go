@@ -1,6 +1,10 @@
 package graph
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
 
 // maxWarnings keeps a doubt that arises in a loop from filling the screen.
 const maxWarnings = 50
@@ -44,4 +48,13 @@ func (w *Warnings) List() (list []string) {
 		}
 	}
 	return list
+}
+
+// WarningsAt lists those of the run so far, and those that hold if it ends at a time.
+func (g *Graph) WarningsAt(end float64) []string {
+	var last Warnings
+	for _, f := range kernel.Signals.After(g.Top, end) {
+		last.Add(f.Path(), f.Text)
+	}
+	return append(g.Warnings.List(), last.List()...)
 }
