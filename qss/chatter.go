@@ -43,7 +43,7 @@ func (s *slide) switched(c *core.Context) {
 		s.run = 0
 	}
 	if s.run == chattering && s.band == 0 {
-		if s.band = cmp.Or(30*max(s.far, s.jump), usualAbsolute); small {
+		if s.band = cmp.Or(300*max(s.far, s.jump), usualAbsolute); small {
 			s.band, s.share = bandShare*s.peak, bandShare
 		}
 		kernel.Warn(c, "it chatters from time %.6g on, as each switching drives its input straight back (a sliding mode), "+

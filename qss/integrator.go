@@ -210,6 +210,15 @@ func (n *Integrator) quantise(now core.Time, x poly.Poly) (q poly.Poly, low, hig
 		gain, rest = a*a, a*v[0]+v[1]
 	}
 	switch above, below := gain*(x[0]+dq)+rest, gain*(x[0]-dq)+rest; {
+	case n.order == 2 && gain != 0 && math.Abs(x[0]+rest/gain) < 1.9*dq:
+		// Put just there, q would let x drift off for good. So it is put a little to one side,
+		// where x comes back to it in a step of twice the last one's length.
+		h := 2 * max(now-n.q.since, -1/a)
+		pull := 2 * (1/h - a) / h
+		q[0] = (pull*x[0] - rest) / (gain + pull)
+		q[1] = a*q[0] + v[0] + 2*(x[0]-q[0])/h
+		reach := max(1.5*dq, 1.05*math.Abs(x[0]-q[0]))
+		return q, -reach, reach
 	case above > 0 && below > 0:
 		q[0], low, high = x[0]+dq, -2*dq, 0
 	case above < 0 && below < 0:
