@@ -53,6 +53,18 @@ func TestANormalPhaseIsDrawnAgain(t *testing.T) {
 	assert.Less(t, got["lowest"], -2.0)
 }
 
+func TestATimeThatCanBeNegativeIsWarnedOf(t *testing.T) {
+	for c, doubtful := range map[[2]string]bool{
+		{"t", "normal(10, 3)"}: true, {"uniform(-1, 9)", "1"}: true, {"t", "randint(-1, 9)"}: true,
+		{"t", "max(0, normal(10, 3))"}: false, {"t", "normal(10, 3); t = abs(t)"}: false, {"t", "normal(100, 1)"}: false, {"normal(10, 3)", "normal(0, 1)"}: false,
+	} {
+		file, err := Load(filetest.Write(t, "press.yaml", fmt.Sprintf(`{dxex: 1, types: {P: {vars: {t: 1.0},
+  phases: {working: %q}, transitions: [{from: working, do: "t = %s"}]}}}`, c[0], c[1])))
+		require.NoError(t, err)
+		assert.Equal(t, doubtful, strings.Contains(fmt.Sprint(file.Warnings()), "can be negative"), c)
+	}
+}
+
 func TestSeparateStreamsKeepTheArrivals(t *testing.T) {
 	run := func(amount string) map[string]any {
 		const results = "results: {end: now, mean: amounts.mean, deviation: amounts.deviation}"

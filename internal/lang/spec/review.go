@@ -27,6 +27,7 @@ func (m *machineReader) review() {
 		}
 	}
 	for _, p := range m.Phases {
+		m.reviewTime(p)
 		if m.reviewPhase(p); !reached[p] {
 			m.log.Warnf(p.At, "phase %s is unreachable: no transition that can fire leads to it from %s", p.Name, m.Phases[0].Name)
 		}
