@@ -91,9 +91,10 @@ func Formula(least float64, draw func(c Chance) float64) Distribution {
 
 // String returns the distribution as a model file writes it, or else "formula".
 func (d Distribution) String() string {
-	if d.kind == constant {
+	switch d.kind {
+	case constant:
 		return fmt.Sprint(d.a)
-	} else if d.kind == formula {
+	case formula:
 		return "formula"
 	}
 	name := [...]string{"", "uniform", "exponential", "normal", "lognormal", "triangular", "gamma", "weibull"}[d.kind]

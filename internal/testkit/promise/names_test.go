@@ -126,9 +126,7 @@ func (s *survey) language() {
 		{"distribution", start + "{components: {m: {type: Source, params: {every: %s(1)}}}}", calls},
 	} {
 		for _, word := range s.known(place.file, place.words) {
-			if place.kind != "distribution" || !s.names["function "+word] {
-				s.add(place.kind, word)
-			}
+			s.add(place.kind, word)
 		}
 	}
 }
