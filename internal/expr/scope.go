@@ -13,6 +13,8 @@ import (
 type Scope struct {
 	// Names is searched from its end.
 	Names []*Ref
+	// Index, if set, has the first of Names, which may be thousands, so that only the rest are searched.
+	Index map[string]*Ref
 	// Running says that it is evaluated by an atomic, and so may use the time and draw random numbers.
 	Running bool
 	// Timed says that it may use now, even if it is not Running.
@@ -25,6 +27,16 @@ type Scope struct {
 	Path func(path *Expr, r Reporter) Type
 	// Elsewhere says why a name that the user has declared cannot be used here.
 	Elsewhere map[string]string
+}
+
+// Find returns what a name stands for, or nil.
+func (s Scope) Find(name string) *Ref {
+	for _, ref := range slices.Backward(s.Names[len(s.Index):]) {
+		if ref.Name == name {
+			return ref
+		}
+	}
+	return s.Index[name]
 }
 
 // A Reporter is told what is wrong with the text of an expression.
@@ -54,13 +66,18 @@ func (s Scope) Value(text string, want Type, r Reporter) (e *Expr) {
 	return e
 }
 
+// mostWrong is more statements than a log lists. To word each mistake takes a search of all the names.
+const mostWrong = 250
+
 // Statements checks a list of statements, and returns those that are right.
 func (s Scope) Statements(text string, r Reporter) (all []*Expr) {
 	c := checker{Scope: s, Reporter: r, text: text}
 	c.parsing(func() {
-		for _, statement := range parseStatements(text) {
+		for i, statement := range parseStatements(text) {
 			if e := c.statement(statement); e != nil {
 				all = append(all, e)
+			} else if i-len(all) > mostWrong {
+				break
 			}
 		}
 	})
@@ -99,11 +116,9 @@ func (c *checker) source(e *Expr) string {
 }
 
 func (c *checker) name(e *Expr) *Expr {
-	for _, ref := range slices.Backward(c.Names) {
-		if ref.Name == e.Name {
-			e.Ref, e.Type = ref, ref.Type
-			return e
-		}
+	if e.Ref = c.Find(e.Name); e.Ref != nil {
+		e.Type = e.Ref.Type
+		return e
 	}
 	switch {
 	case e.Name == "inf":

@@ -44,7 +44,7 @@ func File(m *spec.Model, pkg string) ([]byte, error) {
 	}
 	types := m.Types
 	if m.Top != nil {
-		types = reachable(m.Top, nil)
+		types = reachable(m.Top, nil, map[*spec.Type]bool{})
 	}
 	for _, t := range types {
 		g.christen(t)
@@ -72,16 +72,16 @@ func File(m *spec.Model, pkg string) ([]byte, error) {
 }
 
 // reachable lists a type and then those that it contains.
-func reachable(t *spec.Type, seen []*spec.Type) []*spec.Type {
-	if t.Go != nil || slices.Contains(seen, t) {
-		return seen
+func reachable(t *spec.Type, all []*spec.Type, seen map[*spec.Type]bool) []*spec.Type {
+	if t.Go != nil || seen[t] {
+		return all
 	}
-	if seen = append(seen, t); t.Coupled != nil {
+	if all, seen[t] = append(all, t), true; t.Coupled != nil {
 		for _, c := range t.Coupled.Components {
-			seen = reachable(c.Type, seen)
+			all = reachable(c.Type, all, seen)
 		}
 	}
-	return seen
+	return all
 }
 
 func (g *generator) importBlock(used map[string]bool) string {
@@ -208,7 +208,7 @@ func (g *generator) printer(t *spec.Type, params string, locals *namespace) *exp
 	n := g.types[t]
 	return &expr.Printer{Now: "c.Now()", Elapsed: "c.Now() - a.last", Name: func(ref *expr.Ref) string {
 		switch {
-		case ref.Role == expr.Parameter && slices.ContainsFunc(t.Params, func(p spec.Param) bool { return p.Ref == ref }):
+		case ref.Role == expr.Parameter && t.Named(ref.Name) == ref:
 			return params + n.of[ref]
 		case ref.Role == expr.Variable || ref.Role == expr.Draw:
 			return "a." + n.of[ref]
@@ -247,15 +247,14 @@ func (g *generator) variable(t *spec.Type, at, name string) string {
 		}
 		return at
 	}
-	for _, v := range t.Machine.Vars {
-		if v.Name == name {
-			return at + "." + g.types[t].of[v.Ref]
-		}
+	switch ref := t.Named(name); {
+	case name == "phase":
+		return at + ".Phase.String()"
+	case ref.Role == expr.Variable:
+		return at + "." + g.types[t].of[ref]
+	default:
+		return at + ".Params." + g.types[t].of[ref]
 	}
-	if i := slices.IndexFunc(t.Params, func(p spec.Param) bool { return p.Name == name }); i >= 0 && name != "phase" {
-		return at + ".Params." + g.types[t].of[t.Params[i].Ref]
-	}
-	return at + ".Phase.String()"
 }
 
 func (g *generator) pointerTo(t *spec.Type) string {

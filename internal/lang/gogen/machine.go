@@ -259,12 +259,16 @@ func (w *machineWriter) external() {
 }
 
 func (w *machineWriter) bags() {
+	received := map[*spec.Port]bool{}
+	for _, t := range w.Transitions {
+		received[t.Receive] = true
+	}
 	for _, port := range w.t.In {
-		if !slices.ContainsFunc(w.Transitions, func(t *spec.Transition) bool { return t.Receive == port }) {
+		if !received[port] {
 			continue
 		}
 		// Go refuses a variable that is not used, and a transition that cannot fire is not printed.
-		name, used, outer := w.p.Name, false, w.String()
+		name, used, outer := w.p.Name, false, w.Builder
 		w.p.Name = func(ref *expr.Ref) string {
 			used = used || ref == port.Message
 			return name(ref)
@@ -275,8 +279,8 @@ func (w *machineWriter) bags() {
 		if w.p.Name = name; used {
 			head = "for _, " + name(port.Message) + " := range"
 		}
-		w.Reset()
-		w.line("%s%s a.%s.Bag() {\n%s}", outer, head, w.of[port], body)
+		w.Builder = outer
+		w.line("%s a.%s.Bag() {\n%s}", head, w.of[port], body)
 	}
 }
 

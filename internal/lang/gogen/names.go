@@ -10,10 +10,13 @@ import (
 )
 
 // A namespace hands out Go names, each once.
-type namespace struct{ taken map[string]bool }
+type namespace struct {
+	taken map[string]bool
+	tried map[string]int // how many numbers, after each base
+}
 
 func newNamespace(taken ...string) *namespace {
-	n := &namespace{map[string]bool{}}
+	n := &namespace{map[string]bool{}, map[string]int{}}
 	for _, name := range taken {
 		n.taken[name] = true
 	}
@@ -50,8 +53,8 @@ var inUse = []string{"a", "c", "m", "p", "name", "entered", "chosen", "core", "b
 
 func (n *namespace) unique(base string) string {
 	name := base
-	for i := 2; n.taken[name]; i++ {
-		name = base + strconv.Itoa(i)
+	for ; n.taken[name]; n.tried[base]++ {
+		name = base + strconv.Itoa(n.tried[base]+2)
 	}
 	n.taken[name] = true
 	return name

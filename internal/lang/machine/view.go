@@ -40,15 +40,8 @@ func (m *Machine) Reader(name string) func() any {
 	if name == "phase" {
 		return func() any { return m.phase.Name }
 	}
-	for _, v := range m.Type().Machine.Vars {
-		if v.Name == name {
-			return func() any { return m.Get(v.Ref) }
-		}
-	}
-	for _, p := range m.Type().Params {
-		if p.Name == name {
-			return func() any { return m.Get(p.Ref) }
-		}
+	if ref := m.Type().Named(name); ref != nil {
+		return func() any { return m.Get(ref) }
 	}
 	return nil
 }

@@ -22,13 +22,14 @@ type coupledReader struct {
 	// The layout has one place for i, one for each name of a loop, and one for value of each type.
 	locals map[string]*expr.Ref
 	maps   map[*Coupling]*yaml.Node
+	listed map[Selected]bool
 	// vague says that a coupling's ends are unknown, so nothing can be said of what is unconnected.
 	vague bool
 }
 
 func (r reader) coupled(t *Type, keys fields) {
-	c := &coupledReader{reader: r, Coupled: t.Coupled, t: t, locals: map[string]*expr.Ref{}, maps: map[*Coupling]*yaml.Node{}}
-	c.scope = expr.Scope{Names: t.refs(), Elsewhere: map[string]string{
+	c := &coupledReader{reader: r, Coupled: t.Coupled, t: t, locals: map[string]*expr.Ref{}, maps: map[*Coupling]*yaml.Node{}, listed: map[Selected]bool{}}
+	c.scope = expr.Scope{Names: t.refs(), Index: t.named, Elsewhere: map[string]string{
 		"i":     "i has a value only in the params of a component with count, and in a coupling with for: i in 0..n-1",
 		"value": "value is the message, and only a coupling's map can use it",
 	}}
@@ -76,7 +77,7 @@ func (c *coupledReader) component(e document.Entry) {
 		scope, part.Index = c.with(scope, "i", expr.Int, expr.Parameter)
 	}
 	for _, e := range c.entries(keys.value("params"), "params") {
-		if part.Type != nil {
+		if part.Type != nil && !c.log.Full() {
 			c.argument(part, e, scope)
 		}
 	}
@@ -117,15 +118,29 @@ func (t *Type) Parameters() []library.Param {
 	return all
 }
 
+type numbered struct {
+	library.Param
+	number int
+}
+
+func (l *loader) parametersOf(t *Type) map[string]numbered {
+	if l.parameters[t] == nil {
+		l.parameters[t] = map[string]numbered{}
+		for i, p := range t.Parameters() {
+			l.parameters[t][p.Name] = numbered{p, i}
+		}
+	}
+	return l.parameters[t]
+}
+
 func (c *coupledReader) argument(part *Component, e document.Entry, scope expr.Scope) {
-	params := part.Type.Parameters()
-	known := names(params, func(p library.Param) string { return p.Name })
-	arg := Arg{Number: slices.Index(known, e.Key.Value), At: c.doc.At(e.Value)}
-	if arg.Number < 0 {
-		c.unknown(c.doc.At(e.Key), "parameter", e.Key.Value, known)
+	p, known := c.parametersOf(part.Type)[e.Key.Value]
+	if !known {
+		c.unknown(c.doc.At(e.Key), "parameter", e.Key.Value, names(part.Type.Parameters(), func(p library.Param) string { return p.Name }))
 		return
 	}
-	switch p, what := params[arg.Number], "parameter "+e.Key.Value; {
+	arg := Arg{Number: p.number, At: c.doc.At(e.Value)}
+	switch p, what := p.Param, "parameter "+e.Key.Value; {
 	case p.Kind == library.Distribution:
 		c.distribution(&arg, e.Value, part.Type, p, scope)
 	case p.Kind == library.Floats:
@@ -188,11 +203,11 @@ func (c *coupledReader) selected(n *yaml.Node) {
 	case s.Component == nil:
 	case path[0].indexed && s.Component.Count == nil:
 		c.errorf(n, "%s has no count, so it takes no index", s.Component.Name)
-	case !path[0].indexed && slices.Contains(c.Select, s):
+	case !path[0].indexed && c.listed[s]:
 		c.errorf(n, "%s is in select twice", s.Component.Name)
 	default:
 		s.Index = c.index(n, path[0], c.scope)
-		c.Select = append(c.Select, s)
+		c.Select, c.listed[s] = append(c.Select, s), true
 	}
 }
 
@@ -218,7 +233,11 @@ func (t *Type) CheckPath(path *expr.Expr, r expr.Reporter) expr.Type {
 		}
 		return expr.Invalid
 	}
-	hop, variables := path.Hops[last], t.Variables()
+	hop := path.Hops[last]
+	if ref := t.named[hop.Name]; ref != nil && t.Machine != nil && hop.Name != "phase" {
+		return ref.Type
+	}
+	variables := t.Variables()
 	if i := slices.IndexFunc(variables, func(v library.Reading) bool { return v.Name == hop.Name }); i >= 0 {
 		if hop.Name == "phase" && t.Machine != nil {
 			path.Phases = t.Machine.PhaseNames()

@@ -113,17 +113,17 @@ func (c *coupledReader) end(e *End, n *yaml.Node, from, to int, scope expr.Scope
 		c.checkIndex(e.At, path[0], e.Component.Count != nil)
 	}
 	last := path[len(path)-1]
-	ports, others := owner.Out, owner.In
-	if source == (e.Component == nil) {
-		ports, others = others, ports
+	ports, input := owner.Out, source == (e.Component == nil)
+	if input {
+		ports = owner.In
 	}
-	switch e.Port = portNamed(ports, last.name); {
+	switch e.Port = owner.ports[portKey{last.name, input}]; {
 	case e.Port != nil:
 		e.PortIndex = c.index(n, last, scope)
 		c.checkIndex(e.At, last, e.Port.Go != nil && e.Port.Go.Count != "")
-	case portNamed(others, last.name) != nil:
+	case owner.ports[portKey{last.name, !input}] != nil:
 		c.log.Errorf(e.At, "the coupling is in the wrong direction: %s is an %s, and a coupling leads from a component's output or the type's own input, to a component's input or the type's own output",
-			text, map[bool]string{true: "input", false: "output"}[others[0].Input])
+			text, map[bool]string{true: "input", false: "output"}[!input])
 	case e.Component == nil && c.byName[last.name] != nil:
 		c.log.Errorf(e.At, "%s is a component: add a dot and one of its ports", last.name)
 	default:

@@ -27,13 +27,14 @@ type Options struct {
 
 type loader struct {
 	Options
-	log      *document.Log
-	model    *Model
-	types    map[string]*Type
-	blocks   map[string][]*Type
-	bodies   map[*Type]body
-	importer []string        // the files that are being read
-	read     map[string]bool // by their real paths
+	log        *document.Log
+	model      *Model
+	types      map[string]*Type
+	blocks     map[string][]*Type
+	bodies     map[*Type]body
+	parameters map[*Type]map[string]numbered
+	importer   []string        // the files that are being read
+	read       map[string]bool // by their real paths
 	// incomplete says that a file could not be read, so an unknown type may be in it.
 	incomplete bool
 }
@@ -50,6 +51,7 @@ func Load(path string, o Options, log *document.Log) (*Model, error) {
 	l := &loader{
 		Options: o, log: log, model: new(Model),
 		types: map[string]*Type{}, blocks: map[string][]*Type{}, bodies: map[*Type]body{}, read: map[string]bool{},
+		parameters: map[*Type]map[string]numbered{},
 	}
 	for _, b := range slices.Concat(library.Standard(), o.Blocks) {
 		l.blocks[b.Name] = blockTypes(b)
@@ -250,7 +252,7 @@ func (r reader) run(top fields) {
 	if m.Top.Machine != nil {
 		m.Top = around(m.Top)
 	}
-	scope := expr.Scope{Names: m.Top.refs()}
+	scope := expr.Scope{Names: m.Top.refs(), Index: m.Top.named}
 	if top["until"].Key != nil {
 		m.Until = r.value(top.value("until"), "until", scope, expr.Float)
 	}
@@ -274,8 +276,10 @@ func around(atomic *Type) *Type {
 		c.Name = "atomic"
 	}
 	t := &Type{Name: atomic.Name, At: atomic.At, Coupled: &Coupled{Components: []*Component{c}, byName: map[string]*Component{c.Name: c}}}
+	t.named = map[string]*expr.Ref{}
 	for i, p := range atomic.Params {
 		p.Ref = t.Layout.Declare(p.Name, p.Type, expr.Parameter)
+		t.named[p.Name] = p.Ref
 		t.Params, c.Args = append(t.Params, p), append(c.Args, Arg{Number: i, At: p.At, Values: []*expr.Expr{expr.Use(p.Ref)}})
 	}
 	for _, p := range slices.Concat(atomic.In, atomic.Out) {

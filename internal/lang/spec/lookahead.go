@@ -60,7 +60,8 @@ func (p *prover) enter(phase *Phase) {
 	}
 	if least := expr.Least(phase.Advance); least != nil {
 		if value, literal := least.Value.(float64); !literal || value > 0 {
-			if !slices.ContainsFunc(p.bounds, func(b *expr.Expr) bool { return expr.Same(b, least) }) {
+			// A repeat does no harm, so the search is bounded.
+			if !slices.ContainsFunc(p.bounds[:min(len(p.bounds), 100)], func(b *expr.Expr) bool { return expr.Same(b, least) }) {
 				p.bounds = append(p.bounds, least)
 			}
 			return

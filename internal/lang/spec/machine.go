@@ -27,7 +27,7 @@ type machineReader struct {
 func (r reader) machine(t *Type, keys fields) {
 	m := &machineReader{reader: r, Machine: t.Machine, t: t, phases: map[string]*Phase{}}
 	errors := r.log.Errors()
-	m.scope = expr.Scope{Names: t.refs(), Running: true, Elsewhere: map[string]string{}}
+	m.scope = expr.Scope{Names: t.refs(), Index: t.named, Running: true, Elsewhere: map[string]string{}}
 	m.ExternalFirst = r.oneOf(keys, "confluent", "internal-first", "external-first")
 	m.RandomTies = r.oneOf(keys, "ties", "first", "random")
 	for _, p := range t.Out {
@@ -63,7 +63,7 @@ func (m *machineReader) variable(e document.Entry) {
 	name := e.Key.Value
 	if m.refuseReserved(e.Key); name == "phase" {
 		m.errorf(e.Key, "phase is what traces and results call the current phase: choose another name")
-	} else if slices.ContainsFunc(m.t.Params, func(p Param) bool { return p.Name == name }) {
+	} else if m.t.named[name] != nil {
 		m.errorf(e.Key, "%s is a parameter already: give the variable another name", name)
 	}
 	var v Var
@@ -77,7 +77,7 @@ func (m *machineReader) variable(e document.Entry) {
 		}
 	}
 	v.Ref = m.t.Layout.Declare(name, t, expr.Variable)
-	m.Vars, m.scope.Names = append(m.Vars, v), append(m.scope.Names, v.Ref)
+	m.Vars, m.scope.Names, m.t.named[name] = append(m.Vars, v), append(m.scope.Names, v.Ref), v.Ref
 }
 
 var words = text.Pattern(`^(\pL[\pL\d_]*([ -][\pL\d_]+)*)?$`)
@@ -85,7 +85,10 @@ var words = text.Pattern(`^(\pL[\pL\d_]*([ -][\pL\d_]+)*)?$`)
 // firstValue reads an expression, but takes as a string what can only be meant as one.
 func (m *machineReader) firstValue(n *yaml.Node) *expr.Expr {
 	var trial expr.Errors
-	if text, isText := plain(n).(string); isText && n.Kind == yaml.ScalarNode && !document.IsNull(n) && words().MatchString(text) {
+	if text, isText := plain(n).(string); isText && n.Kind == yaml.ScalarNode && !document.IsNull(n) && words().MatchString(text) && !m.log.Full() {
+		if document.Quoted(n) && expr.IsName(text) && !expr.Reserved(text) && m.scope.Find(text) == nil {
+			return expr.Constant(text) // as below, with no search for what else may be meant
+		}
 		if m.scope.Value(text, expr.Invalid, &trial); trial.Err != nil {
 			var names []string
 			for _, ref := range m.scope.Names {
@@ -162,24 +165,17 @@ func names[T any](all []T, name func(T) string) (list []string) {
 	return list
 }
 
-func portNamed(all []*Port, name string) *Port {
-	if i := slices.IndexFunc(all, func(p *Port) bool { return p.Name == name }); i >= 0 {
-		return all[i]
-	}
-	return nil
-}
-
 func portName(p *Port) string { return p.Name }
 
 func (m *machineReader) findPort(n *yaml.Node, input bool) *Port {
-	ports, others, kind, other := m.t.Out, m.t.In, "output", "an input: it can be received, and not sent on"
+	ports, kind, other := m.t.Out, "output", "an input: it can be received, and not sent on"
 	if input {
-		ports, others, kind, other = others, ports, "input", "an output: it can be sent on, and not received"
+		ports, kind, other = m.t.In, "input", "an output: it can be sent on, and not received"
 	}
 	name, ok := m.text(n, "a port")
-	if p := portNamed(ports, name); p != nil || !ok {
+	if p := m.t.ports[portKey{name, input}]; p != nil || !ok {
 		return p
-	} else if portNamed(others, name) != nil {
+	} else if m.t.ports[portKey{name, !input}] != nil {
 		m.errorf(n, "port %s is %s", name, other)
 	} else {
 		m.unknown(m.doc.At(n), kind+" port", name, names(ports, portName))
@@ -224,16 +220,19 @@ func (m *machineReader) transition(n *yaml.Node) {
 
 // receive returns the scope in which the message has its port's name.
 func (m *machineReader) receive(t *Transition, n *yaml.Node) expr.Scope {
+	m.scope.Names = slices.Grow(m.scope.Names, 1) // which each transition uses in turn
 	scope := m.scope
-	scope.Names = slices.Clip(scope.Names)
 	if t.Receive = m.findPort(n, true); t.Receive == nil {
-		m.vague, scope.Names = true, append(scope.Names, &expr.Ref{Name: n.Value})
+		if m.vague = true; m.log.Full() {
+			return scope
+		}
+		scope.Names = append(scope.Names, &expr.Ref{Name: n.Value})
 		for _, p := range m.t.In {
 			scope.Names = append(scope.Names, &expr.Ref{Name: p.Name})
 		}
 		return scope
 	}
-	if slices.ContainsFunc(scope.Names, func(ref *expr.Ref) bool { return ref.Name == t.Receive.Name }) {
+	if scope.Find(t.Receive.Name) != nil {
 		m.log.Warnf(m.doc.At(n), "in this transition %s is the message, which hides the parameter or variable of that name", t.Receive.Name)
 	}
 	scope.Names = append(scope.Names, t.Receive.Message)
@@ -251,7 +250,7 @@ func (m *machineReader) actions(t *Transition, keys fields, scope expr.Scope) {
 		}
 	}
 	for _, n := range document.Items(keys.value("do")) {
-		if text, ok := m.text(n, "a statement such as x = 1"); ok {
+		if text, ok := m.text(n, "a statement such as x = 1"); ok && !m.log.Full() {
 			t.Do = append(t.Do, scope.Statements(text, scalar{m.reader, n, 0})...)
 		}
 	}

@@ -203,7 +203,7 @@ func (s scalar) Site(at expr.Span) string {
 
 // value checks an expression. After a mistake, its type is Invalid.
 func (r reader) value(n *yaml.Node, what string, scope expr.Scope, want expr.Type) *Value {
-	if _, ok := r.text(n, what); !ok {
+	if _, ok := r.text(n, what); !ok || r.log.Full() {
 		return &Value{new(expr.Expr), r.doc.At(n)}
 	}
 	switch v := plain(n).(type) { // YAML has spellings of its own

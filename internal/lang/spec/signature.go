@@ -45,7 +45,10 @@ func (t *Type) addPort(p Port) *Port {
 	if p.Input {
 		list = &t.In
 	}
-	p.Number, *list = len(*list), append(*list, &p)
+	if t.ports == nil {
+		t.ports = map[portKey]*Port{}
+	}
+	p.Number, *list, t.ports[portKey{p.Name, p.Input}] = len(*list), append(*list, &p), &p
 	return &p
 }
 
@@ -70,7 +73,7 @@ func blockTypes(b *library.Block) (all []*Type) {
 
 // signature reads what other types see of one: its parameters and its ports.
 func (r reader) signature(t *Type, keys fields) {
-	t.Description = r.description(keys)
+	t.Description, t.named = r.description(keys), map[string]*expr.Ref{}
 	for _, e := range r.named(keys.value("params"), "params") {
 		p := Param{At: r.doc.At(e.Key)}
 		if e.Value.Kind != yaml.ScalarNode || document.IsNull(e.Value) {
@@ -82,7 +85,7 @@ func (r reader) signature(t *Type, keys fields) {
 		}
 		r.refuseReserved(e.Key)
 		p.Ref = t.Layout.Declare(e.Key.Value, expr.TypeOf(p.Default), expr.Parameter)
-		t.Params = append(t.Params, p)
+		t.Params, t.named[p.Name] = append(t.Params, p), p.Ref
 	}
 	for _, side := range []string{"in", "out"} {
 		for _, e := range r.named(keys.value(side), side) {

@@ -61,7 +61,18 @@ type Type struct {
 	Machine *Machine
 	Coupled *Coupled
 	Go      *library.Variant
+
+	named map[string]*expr.Ref // the parameters and variables
+	ports map[portKey]*Port
 }
+
+type portKey struct {
+	name  string
+	input bool
+}
+
+// Named returns a parameter or a variable of a type that a file declares, or nil.
+func (t *Type) Named(name string) *expr.Ref { return t.named[name] }
 
 // A Param is a parameter of a type that a file declares.
 type Param struct {
