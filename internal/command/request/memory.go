@@ -29,7 +29,7 @@ func MemoryLimit(flag string) (int64, error) {
 // tuneCollector has the garbage collector keep the process within a limit. Unless
 // memory is tight it also has it run seldom: building a large model makes little
 // garbage, and marking it again and again takes a third of the time.
-func tuneCollector(limit int64, tight bool) (restore func()) {
+func tuneCollector(limit int64, tight, rivals bool) (restore func()) {
 	percent, soft := debug.SetGCPercent(300), debug.SetMemoryLimit(-1)
 	if tight || os.Getenv("GOGC") != "" {
 		debug.SetGCPercent(percent)
@@ -38,7 +38,7 @@ func tuneCollector(limit int64, tight bool) (restore func()) {
 		debug.SetMemoryLimit(min(soft, max(limit-memory.Program(), limit/4)))
 	}
 	stop := func() {}
-	if !tight {
+	if !tight && !rivals { // or the first of them alone would gain, and be charged for, huge pages
 		stop = memory.MapAhead(limit)
 	}
 	return func() {

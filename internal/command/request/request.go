@@ -25,6 +25,7 @@ type Flags struct {
 	Until, CheckEvery float64
 	JSON              bool
 	Tight             bool // the collector is to keep memory low, even without a limit
+	Rivals            bool // runs are measured against each other
 	Limit, Report     string
 	scheduler         string
 }
@@ -106,7 +107,7 @@ func (r *Flags) Start() (end func(), err error) {
 	if r.Options.MemoryLimit, err = MemoryLimit(r.Limit); err != nil {
 		return nil, err
 	}
-	return tuneCollector(r.Options.MemoryLimit, r.Tight || r.Limit != ""), nil
+	return tuneCollector(r.Options.MemoryLimit, r.Tight || r.Limit != "", r.Rivals), nil
 }
 
 // Build returns a fresh model and the time at which its run ends.

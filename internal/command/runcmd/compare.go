@@ -69,6 +69,7 @@ func Compare(models catalogue.List) *cobra.Command {
 }
 
 func (c *comparer) compare(m catalogue.Model) error {
+	c.Rivals = true
 	end, err := c.Start()
 	if err != nil {
 		return err
