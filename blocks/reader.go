@@ -35,12 +35,12 @@ type reader struct {
 
 // open returns what reads the stream's next event. That returns io.EOF after the last.
 func (s *Stream[T]) open(log *calendar.Log, first bool) (func() (event[T], error), *reader, error) {
-	r := &reader{log: log, describes: first, values: s.Values, valueUnit: table.UnitOf(s.Values), seen: map[int]bool{}}
-	unit, ways := table.UnitOf(s.Unit), []string{table.AsNumber, table.HoursMinutes, table.MinutesSeconds}
+	r := &reader{log: log, describes: first, values: s.Values, valueUnit: calendar.UnitOf(s.Values), seen: map[int]bool{}}
+	unit, ways := calendar.UnitOf(s.Unit), []string{table.AsNumber, table.HoursMinutes, table.MinutesSeconds}
 	if unit == 0 && s.Unit != "" {
-		return nil, nil, suggest.Unknown("unit", s.Unit, table.Units)
+		return nil, nil, suggest.Unknown("unit", s.Unit, calendar.Units)
 	} else if s.Values != "" && r.valueUnit == 0 && !slices.Contains(ways, s.Values) {
-		return nil, nil, fmt.Errorf("values: %w", suggest.Unknown("form", s.Values, append(ways, table.Units...)))
+		return nil, nil, fmt.Errorf("values: %w", suggest.Unknown("form", s.Values, append(ways, calendar.Units...)))
 	}
 	parse, err := s.parser()
 	if err != nil {

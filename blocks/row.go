@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/format/table"
 )
 
@@ -36,7 +37,7 @@ func (row Row) Int(column string) int64 {
 		}
 		f, err := row.r.float(i)
 		if err == nil && (f != math.Trunc(f) || math.Abs(f) >= 1<<53) {
-			err = t.Wrong(i, "is not a whole number of "+table.UnitName(row.r.log.Unit)+"s")
+			err = t.Wrong(i, "is not a whole number of "+calendar.UnitName(row.r.log.Unit)+"s")
 		}
 		return int64(f), err
 	})
@@ -47,11 +48,10 @@ func (r *reader) counts(column int) time.Duration {
 	if r.IsDuration(column) {
 		return time.Second
 	}
-	if !r.seen[column] && r.values == "" && r.log.OwnUnit {
+	if r.describes && r.values == "" && !r.seen[column] {
 		r.seen[column] = true
-		if unit := r.TimeUnit(column); unit != 0 && unit != r.log.Unit {
-			r.Doubt("column %s is in %ss and the model's unit is the %s, but its numbers are sent as they are: set values to %[2]s to convert them, or to number",
-				r.Header(column), table.UnitName(unit), table.UnitName(r.log.Unit))
+		if unit := r.TimeUnit(column); unit != 0 {
+			r.log.Lengths = append(r.log.Lengths, calendar.Length{Column: r.Header(column), Unit: unit})
 		}
 	}
 	return r.valueUnit

@@ -44,9 +44,9 @@ func read(p Params) (*series, error) {
 	if err := cmp.Or(r.findAmounts(p), r.findDates(p)); err != nil {
 		return nil, err
 	}
-	for err = t.Next(); err == nil; err = t.Next() {
-		if err := r.addDay(); err != nil {
-			return nil, err
+	for err == nil {
+		if err = t.Next(); err == nil {
+			err = r.addDay()
 		}
 	}
 	if !errors.Is(err, io.EOF) {
@@ -98,7 +98,9 @@ func (r *reader) findDates(p Params) (err error) {
 
 func (r *reader) addDay() error {
 	today := day{flow: math.NaN()}
-	if err := cmp.Or(r.checkDate(), r.amount(r.rain, 0, &today.rain), r.amount(r.demand, mostDew, &today.demand)); err != nil {
+	if err := r.checkDate(); err != nil {
+		return err
+	} else if err := cmp.Or(r.amount(r.rain, 0, &today.rain), r.amount(r.demand, mostDew, &today.demand)); err != nil {
 		return err
 	}
 	if r.flow.scale != 0 && !r.Missing(r.flow.number) {

@@ -28,10 +28,18 @@ type Log struct {
 	Counts time.Duration
 	// OwnStart and OwnUnit say that these are not to be changed. Daily says that the Start was given as a time of day.
 	OwnStart, OwnUnit, Daily bool
+	// Lengths are the columns of lengths of time whose numbers are sent as they are.
+	Lengths []Length
 	// Doubts are for the run to warn of.
 	Doubts []string
 
 	aligned bool
+}
+
+// A Length is a column whose header gives a unit of time.
+type Length struct {
+	Column string
+	Unit   time.Duration
 }
 
 // A Keeper is embedded in an atomic that has a Log, and adds nothing to its exported names.
@@ -77,24 +85,31 @@ func Align(logs []*Log) {
 		shareStart(slices.DeleteFunc(slices.Clone(logs), func(l *Log) bool { return l.Kind == Relative }))
 	}
 	for _, l := range logs {
+		for _, length := range l.Lengths {
+			if length.Unit != l.Unit && (l.OwnUnit || l.needsUnit()) {
+				l.doubt("column %s is in %ss and the model's unit is the %s, but its numbers are sent as they are: set values to %[2]s to convert them, or to number",
+					length.Column, UnitName(length.Unit), UnitName(l.Unit))
+			}
+		}
 		l.aligned = true
 	}
 }
 
+func (l *Log) needsUnit() bool { return l.Kind != Relative || l.Counts != 0 }
+
 func shareUnit(logs []*Log) {
-	needsUnit := func(l *Log) bool { return l.Kind != Relative || l.Counts != 0 }
 	i := slices.IndexFunc(logs, func(l *Log) bool { return l.OwnUnit })
 	given := i >= 0
 	if !given {
-		if i = slices.IndexFunc(logs, needsUnit); i < 0 {
+		if i = slices.IndexFunc(logs, (*Log).needsUnit); i < 0 {
 			return
 		}
 	}
 	for _, l := range logs {
 		if given && !l.OwnUnit && !l.aligned {
 			l.Unit = logs[i].Unit
-		} else if l.Unit != logs[i].Unit && (l.OwnUnit || needsUnit(l)) {
-			l.doubt("a time of 1 is %v here, but %v in %s: give both the same unit", l.Unit, logs[i].Unit, logs[i].Name)
+		} else if l.Unit != logs[i].Unit && (l.OwnUnit || l.needsUnit()) {
+			l.doubt("the unit of time is the %s here, but the %s in %s: give both the same unit", UnitName(l.Unit), UnitName(logs[i].Unit), logs[i].Name)
 		}
 	}
 }

@@ -27,7 +27,7 @@ func Unknown(kind, name string, known []string) error {
 // Nearest returns the known name that takes the fewest edits to reach, whatever the case.
 func Nearest(name string, known []string) (nearest string, edits int) {
 	// The cost is the product of the lengths, and no typing mistake lies further in.
-	plain := func(s string) string { return strings.ToLower(s[:min(len(s), 100)]) }
+	plain := func(s string) string { return strings.ToLower(strings.Map(narrow, s[:min(len(s), 100)])) }
 	name, edits = plain(name), math.MaxInt
 	for _, k := range known {
 		if d := levenshtein.ComputeDistance(name, plain(k)); d < edits {
@@ -35,4 +35,12 @@ func Nearest(name string, known []string) (nearest string, edits int) {
 		}
 	}
 	return nearest, edits
+}
+
+// narrow undoes the full-width letters that East Asian keyboards type.
+func narrow(r rune) rune {
+	if r >= '！' && r <= '～' {
+		return r - '！' + '!'
+	}
+	return r
 }

@@ -59,6 +59,7 @@ func (t *Table) startCSV(lines *bufio.Reader, limit *rowLimit) (err error) {
 		t.readCSV(lines, limit)
 	}
 	t.KeyColumn, err = t.Column(t.Key...)
+	t.takeUnits()
 	return err
 }
 

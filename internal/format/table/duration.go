@@ -5,49 +5,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/format/text"
 )
 
 const day = 24 * time.Hour
-
-// Units are the names of the units of time that a setting may have.
-var Units = []string{"nanosecond", "microsecond", "millisecond", "second", "minute", "hour", "day", "week"}
-
-// UnitOf returns the length of a unit of time by its name or its symbol, or 0.
-func UnitOf(name string) time.Duration {
-	if name = strings.TrimSuffix(strings.ToLower(name), "."); len(name) > 2 {
-		name = strings.TrimSuffix(name, "s")
-	}
-	switch name {
-	case "nanosecond", "ns":
-		return time.Nanosecond
-	case "microsecond", "us", "µs":
-		return time.Microsecond
-	case "millisecond", "milli", "msec", "ms":
-		return time.Millisecond
-	case "second", "sec", "s":
-		return time.Second
-	case "minute", "min":
-		return time.Minute
-	case "hour", "hr", "h":
-		return time.Hour
-	case "day", "d":
-		return day
-	case "week":
-		return 7 * day
-	}
-	return 0
-}
-
-// UnitName undoes UnitOf.
-func UnitName(unit time.Duration) string {
-	for _, name := range Units {
-		if UnitOf(name) == unit {
-			return name
-		}
-	}
-	return unit.String()
-}
 
 // The ways to read a length of time such as 5:30.
 const (
@@ -84,7 +46,7 @@ func parseDuration(cell, way string) (seconds float64, ok, doubt bool) {
 		if m == nil {
 			return 0, false, false
 		}
-		unit := UnitOf(m[2])
+		unit := calendar.UnitOf(m[2])
 		if m[2] == "m" && m[0] != cell { // alone, it may be metres
 			unit = time.Minute
 		} else if unit == 0 {
@@ -102,7 +64,7 @@ func isDuration(cell string) bool {
 
 // way returns that in which a column's header says to read 5:30, or "".
 func (t *Table) way(column int) string {
-	switch unit := UnitOf(t.Unit(column)); {
+	switch unit := calendar.UnitOf(t.Unit(column)); {
 	case t.mentions(column, "h:m", "hhmm", "hr:min", "hours:min") || unit == time.Hour:
 		return HoursMinutes
 	case t.mentions(column, "m:s", "mmss", "min:s", "minutes:s") || unit == time.Minute:
@@ -149,5 +111,5 @@ func (t *Table) TimeUnit(column int) time.Duration {
 	if weak := len(unit) <= 3 && (!bracketed || unit == "s" && !strings.HasSuffix(name, " ")); weak && !t.lasts(column) && !t.mentions(column, "time") {
 		return 0
 	}
-	return UnitOf(unit)
+	return calendar.UnitOf(unit)
 }

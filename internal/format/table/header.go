@@ -6,16 +6,22 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/width"
+
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/format/text"
 )
 
-// suffixPattern matches a name that ends in a unit with no brackets round it, as P_mm does.
-var suffixPattern = text.Pattern(`^(?i)(.+?)(?:[_ ]in)?[_ ./,-]+((?:mm|cm|m|in|inch|inches|m3|m³|l|ml)(?:[_ ./]*(?:per[_ ])?(?:s|sec|h|hr|d|day|j)(?:-?1)?)?|cfs|cms|cumecs?` +
-	`|[nuµm]?s|m?secs?|mins?|h|hrs?|d|(?:nano|micro|milli)?seconds?|millis|minutes?|hours?|days?|weeks?|utc|gmt|unix|epoch|hhmm(?:ss)?)$`)
+// unitNames matches the units of time and of water that are known without brackets round them.
+const unitNames = `(?:mm|cm|m|in|inch|inches|m3|m³|l|ml)(?:[_ ./]*(?:per[_ ])?(?:s|sec|h|hr|d|day|j)(?:-?1)?)?|cfs|cms|cumecs?` +
+	`|[nuµm]?s|m?secs?|mins?|h|hrs?|d|(?:nano|micro|milli)?seconds?|millis|minutes?|hours?|days?|weeks?|utc|gmt|unix|epoch|hhmm(?:ss)?`
+
+// suffixPattern matches a name that ends in a unit, as P_mm does.
+var suffixPattern = text.Pattern(`^(?i)(.+?)(?:[_ ]in)?[_ ./,-]+(` + unitNames + `)$`)
 
 // splitName parts a column's name from its unit, or from whatever else it has in brackets.
 func splitName(column string) (name, unit string) {
+	column = width.Fold.String(column)
 	if i := strings.IndexAny(column, "(["); i > 0 {
 		unit = column[i+1:]
 		if end := strings.LastIndexAny(unit, ")]"); end >= 0 {
@@ -31,6 +37,7 @@ func splitName(column string) (name, unit string) {
 
 // plain drops from a column's name its case, its spacing and any unit in brackets.
 func plain(name string, keepUnit bool) string {
+	name = width.Fold.String(name)
 	if i := strings.IndexAny(name, "(["); i > 0 && !keepUnit {
 		name = name[:i]
 	}

@@ -1,8 +1,13 @@
 package table
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
+
+	"github.com/dxex-sim/dxex/internal/format/calendar"
 )
 
 // joinGiven takes the columns that the user has named: a date, or a year, a month and a day,
@@ -28,7 +33,7 @@ func (ts *Times) joinGiven(s sample) error {
 // joinFound looks for the day of a time of day, and for the time of day of a day.
 func (ts *Times) joinFound(s sample) {
 	t, key := ts.t, ts.main
-	digits := ts.Written == asClock || ts.Written == "" && UnitOf(t.Unit(key)) == 0 && s.all(key, isDigitClock) && ts.looksClocked(s)
+	digits := ts.Written == asClock || ts.Written == "" && calendar.UnitOf(t.Unit(key)) == 0 && s.all(key, isDigitClock) && ts.looksClocked(s)
 	switch hour := ts.hourColumn(s); {
 	case key == t.named(dayNames...) && s.starts(key, within(1, 31)) || key == t.named(yearNames...):
 		if ts.findParts(s) {
@@ -39,12 +44,13 @@ func (ts *Times) joinFound(s sample) {
 			ts.findTimeOfDay(s)
 		}
 	case ts.Daily:
-	case key == hour && ts.Written == "":
-		if ts.findDay(s) {
-			ts.takeHours(s, hour)
+	case ts.Written == "" && s.all(key, within(0, 24)) && (key == hour || ts.startsAgain(s) && t.named("date") >= 0):
+		if date := t.named("date"); (date < 0 || len(slices.Compact(s.column(date))) > 1) && ts.findDay(s, AsNumber) {
+			ts.takeHours(s, key)
+			ts.Counts = time.Hour // which is the model's unit, if it gives none
 		}
 	case digits || s.starts(key, isClock) && (ts.Written == "" && t.way(key) != MinutesSeconds && !t.mentions(key, "elapsed", "since") || ts.Written == asOvernight):
-		if ts.findDay(s) {
+		if ts.findDay(s, asClock) {
 			ts.clock = key
 		}
 	}
@@ -54,8 +60,17 @@ func (ts *Times) joinFound(s sample) {
 func (ts *Times) looksClocked(s sample) bool {
 	cells := s.column(ts.main)
 	padded := slices.ContainsFunc(cells, func(cell string) bool { return len(cell) >= 4 && cell[0] == '0' })
-	sorted := slices.IsSortedFunc(cells, func(a, b string) int { return strings.Compare("000000"[len(a):]+a, "000000"[len(b):]+b) })
-	return ts.t.mentions(ts.main, "hhmm") || (padded || !sorted && !ts.Unsorted) && !s.all(ts.main, within(0, 99)) && !s.all(ts.main, func(cell string) bool { return len(cell) < 4 })
+	return ts.t.mentions(ts.main, "hhmm") || (padded || ts.startsAgain(s)) && !s.all(ts.main, within(0, 99)) && !s.all(ts.main, func(cell string) bool { return len(cell) < 4 })
+}
+
+// startsAgain reports whether the numbers in main go back, in a table that is meant to be in order.
+func (ts *Times) startsAgain(s sample) bool {
+	number := func(cell string) float64 {
+		point, comma, _ := marks(cell)
+		f, _ := strconv.ParseFloat(cmp.Or(point, comma), 64) // its row reports one that is none
+		return f
+	}
+	return !ts.Unsorted && !slices.IsSortedFunc(s.column(ts.main), func(a, b string) int { return cmp.Compare(number(a), number(b)) })
 }
 
 var (
@@ -100,7 +115,8 @@ func (ts *Times) takeHours(s sample, hour int) {
 }
 
 // findDay makes main the column with the days that its times of day are on, if it finds one.
-func (ts *Times) findDay(s sample) bool {
+// Alone is the way in which they would be written with no days.
+func (ts *Times) findDay(s sample, alone string) bool {
 	t, key := ts.t, ts.main
 	usual := t.named("date", "day")
 	if usual >= 0 && usual != key && (s.starts(usual, isDate) || s.starts(usual, isDay)) {
@@ -123,7 +139,7 @@ func (ts *Times) findDay(s sample) bool {
 		found = []int{usual}
 	}
 	if found != nil {
-		t.Doubt("column %s is not read, so all rows fall on one day: set time to %q, or times to clock", t.columns[found[0]], t.columns[found[0]]+" + "+t.columns[key])
+		t.Doubt("column %s is not read, so all rows fall on one day: set time to %q, or times to %s", t.columns[found[0]], t.columns[found[0]]+" + "+t.columns[key], alone)
 	}
 	return false
 }
@@ -150,7 +166,7 @@ func (ts *Times) findTimeOfDay(s sample) {
 		if repeats {
 			found = append(found, ts.others(func(i int) bool {
 				return i != sent && i != ts.year && i != ts.month && !t.lasts(i) && s.starts(i, isNumber) &&
-					(UnitOf(plain(t.columns[i], true)) > 0 || t.named("time", "period", "slot", "halfhour", "quarter") == i)
+					(calendar.UnitOf(plain(t.columns[i], true)) > 0 || t.named("time", "period", "slot", "halfhour", "quarter") == i)
 			})...)
 		}
 		if found != nil {

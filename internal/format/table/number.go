@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 var numberForms = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "\u2019", " ")
@@ -55,7 +57,7 @@ func marks(cell string) (point, comma string, ok bool) {
 		return cell, cell, true
 	}
 	if strings.ContainsFunc(cell, func(r rune) bool { return r > '~' || r == '\'' }) {
-		cell = numberForms.Replace(cell)
+		cell = numberForms.Replace(width.Fold.String(cell))
 	}
 	point, byPoint := withMark(cell, '.', ',')
 	comma, byComma := withMark(cell, ',', '.')

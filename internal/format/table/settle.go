@@ -2,12 +2,15 @@ package table
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/dxex-sim/dxex/internal/format/calendar"
 )
 
 // A sample is the first rows of a table, which show how its times are written.
@@ -17,7 +20,9 @@ const sampleRows, sampleCells = 1000, 100_000
 
 func (t *Table) sample() (s sample) {
 	t.reread(func(other *Table) bool {
-		s = append(s, slices.Clone(other.cells))
+		if !isTotal(other.cells) || slices.ContainsFunc(other.cells, isDate) {
+			s = append(s, slices.Clone(other.cells))
+		}
 		return len(s) < sampleRows && len(s)*len(t.columns) < sampleCells
 	})
 	return s
@@ -144,8 +149,8 @@ func (ts *Times) settle(s sample) error {
 func (ts *Times) settleNumbers(s sample) error {
 	t, column := ts.t, ts.main
 	name, cells := t.columns[column], s.column(column)
-	if ts.Counts = UnitOf(t.Unit(column)); ts.Counts == 0 {
-		ts.Counts = UnitOf(strings.Replace(plain(name, true), "time(m)", "min", 1))
+	if ts.Counts = calendar.UnitOf(t.Unit(column)); ts.Counts == 0 {
+		ts.Counts = calendar.UnitOf(strings.Replace(plain(name, true), "time(m)", "min", 1))
 	}
 	if ts.Gaps {
 		return nil
@@ -171,7 +176,7 @@ func (ts *Times) settleNumbers(s sample) error {
 		form, like = asClock, "times of day"
 		sure = padded && (ts.Unit >= time.Minute || len(cells[0]) == 6 && dated || isClock(ts.Start))
 	case ts.Counts == 0 && ts.Unit != 0 && ts.Start == "" && within(20_000, 80_000)(cells[0]):
-		return t.Errorf("%q in column %s could be a spreadsheet's number for a date: set times to spreadsheet or to number", cells[0], name)
+		return &Error{t.Name, 0, fmt.Errorf("%q in column %s could be a spreadsheet's number for a date: set times to spreadsheet or to number", cells[0], name)}
 	case ts.Counts == 0 && ts.Start == "" && t.mentions(column, "date") && within(20_000, 80_000)(cells[0]):
 		form, like, sure = asSerial, "a spreadsheet's numbers for dates", false
 	case ts.Counts == 0 && ts.Start == "" && t.mentions(column, "date") && within(100_000, 99_999_999)(cells[0]):
@@ -242,7 +247,7 @@ func (ts *Times) settleElapsed(s sample) error {
 		if _, _, doubt := parseDuration(cell, ""); doubt {
 			why := fmt.Sprintf("%q in column %s could be hours and minutes, or minutes and seconds: set times to h:mm or mm:ss", cell, t.columns[column])
 			if ts.Gaps {
-				return t.Errorf("%s", why)
+				return &Error{t.Name, 0, errors.New(why)}
 			}
 			t.Doubt("%s; the first is taken", why)
 			break

@@ -27,7 +27,7 @@ func unquoted(cells []string) []string {
 
 // isFiller reports whether a line of a table that spaces set apart is empty, a comment or a rule.
 func isFiller(line string) bool {
-	return strings.HasPrefix(line, "#") || strings.Trim(line, "-=+ \t") == ""
+	return strings.HasPrefix(line, "#") || strings.Trim(line, "-=+` \t") == ""
 }
 
 // splitSpaced cuts a row into a number of cells, if it can. A date stays with its time of day.
@@ -63,7 +63,7 @@ func continuesTime(cell, more string) bool {
 // spacedHeader returns the names in the first line or a comment below it, if they have the key and the next row fits them.
 // Without that row, a title such as "Time series" would pass.
 func (t *Table) spacedHeader(lines []string) (names []string, line int) {
-	below := slices.IndexFunc(lines[1:], func(line string) bool { return !isFiller(trim(line)) })
+	below := slices.IndexFunc(lines[1:], func(line string) bool { return !isFiller(trim(line)) && !areUnits(strings.Fields(line)) })
 	for i := below; i >= 0; i-- { // the header may be a comment, with a title above it
 		if names := t.namesOver(lines[i], trim(lines[1+below])); names != nil {
 			return names, i

@@ -168,7 +168,7 @@ func (t *Table) Next() error {
 		if err := t.next(); err != nil {
 			return err
 		}
-		if slices.ContainsFunc(t.cells, func(cell string) bool { return cell != "" }) {
+		if slices.ContainsFunc(t.cells, func(cell string) bool { return cell != "" && cell != "```" }) { // which ends a table that was pasted from Markdown
 			return nil
 		}
 	}
@@ -180,7 +180,9 @@ func (t *Table) Errorf(format string, args ...any) error {
 }
 
 func trim(cell string) string {
-	return strings.TrimFunc(text.Repair(cell), func(r rune) bool { return unicode.IsSpace(r) || r == '\uFEFF' || r == '\u200B' || r == '\x1A' })
+	return strings.TrimFunc(text.Repair(cell), func(r rune) bool {
+		return unicode.IsSpace(r) || r == '\uFEFF' || r == '\u200B' || r == '\x1A' || r == 0
+	})
 }
 
 // Cell returns what the row has in a column, without the space round it.

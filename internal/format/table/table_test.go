@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -22,7 +23,7 @@ func read(r io.Reader, o Options) (string, error) {
 	var rows []string
 	var times *Times
 	if err == nil {
-		times, err = t.Times(TimeOptions{Columns: []int{t.KeyColumn}, Unsorted: true})
+		times, err = t.Times(TimeOptions{Columns: []int{t.KeyColumn}, Unit: time.Second, Unsorted: true})
 	}
 	for err == nil {
 		if err = t.Next(); err != nil {
@@ -31,7 +32,9 @@ func read(r io.Reader, o Options) (string, error) {
 		var at Instant
 		var column int
 		var value float64
-		if at, err = times.Read(); err == nil {
+		if at, err = times.Read(); errors.Is(err, io.EOF) {
+			break
+		} else if err == nil {
 			if column, err = t.Column("débit"); err == nil {
 				value, err = t.Float(column)
 			}
@@ -61,6 +64,7 @@ var readable = map[string][]string{
 		utf16(plainTable, unicode.LittleEndian, unicode.UseBOM), utf16(plainTable, unicode.BigEndian, unicode.IgnoreBOM),
 		"TIME;Débit (m3/s, mean)\n1;2,5\n3,5;1.200\n", "Time\tnote\tDÉBIT\n1\t\t2,5\n3,5\t\t1\u202f200,0\n", "sep=;\ntime;débit\n1;2.5\n3.5;1,200\n",
 		"Gauge \"7\", upstream\nDate,2024-01-01\n,\n time , débit ,\n\n1 , 2.5,\n,,\n3.5, \"1,200\"\n\n", "débit,x,time\n+25e-1,\"a\nb\",1\n1.2E3,,3.5\n",
+		"```csv\ntime,débit（m）\n1,２.５\x00\n3.5,1200\n```", "time,débit\ns,m3/s\n1,2.5\n3.5,1200\nTotal,1202.5", "time débit\n[s] [-]\n1 2.5\n3.5 1200",
 		"{\"Time\": 1, \"débit\": 2.5}\n\n{\"débit\": \"1200\", \"time\": 3.5, \"more\": [1]}",
 	},
 	"2024-02-01=1|2024-02-13=-2": {
@@ -99,7 +103,7 @@ var refused = map[string]string{
 	"time,débit\n1,2,5":                      "row 2: it has 3 cells, but the header has 2",
 	"time,débit\n1,5%":                       `"5%" in column débit is not a number`,
 	"time,débit\n1,1e999":                    "too large",
-	"time,débit\n1,2\nTotal,2":               `row 3: "Total" in column time is not a number, a date or a time of day`,
+	"time,débit\n1,2\nTotal,2\n3,4":          `row 3: "Total" in column time is not a number, a date or a time of day`,
 	"time,débit\n1,\"2\n3,4":                 "row 2: a quote",
 	"time,debit\n1,2":                        `unknown column "débit": did you mean "debit"?`,
 	"tmie,débit\n1,2":                        `unknown column "time": did you mean "tmie"?`,
@@ -142,6 +146,9 @@ func TestAFarRowSettlesADoubt(t *testing.T) {
 func FuzzTable(f *testing.F) {
 	filetest.Seed(f, 2000, append(append(append([]string{}, readable["1=2.5|3.5=1200"]...), readable["2024-02-01=1|2024-02-13=-2"]...),
 		readable["2024-02-01 00:30:00=1|2024-02-01 13:05:09.25=2"]...)...)
+	for _, text := range []string{"date,time,débit\n20240304,0830,1\n20240305,10,2", "date,hour,tz,débit\n24/03/04,8,CET,1", "time,débit\n1709541000.5,1", "time,débit\n1h 2s,1\n25:10,2"} {
+		f.Add(text)
+	}
 	f.Fuzz(func(t *testing.T, text string) {
 		whole, err := read(strings.NewReader(text), Options{})
 		piecemeal, again := read(iotest.OneByteReader(strings.NewReader(text)), Options{})

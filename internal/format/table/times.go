@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 )
 
@@ -59,11 +61,11 @@ type Times struct {
 
 // Times settles how the times are written, from the first rows. Call it before Next.
 func (t *Table) Times(o TimeOptions) (*Times, error) {
-	ts := &Times{TimeOptions: o, t: t, main: o.Columns[0], year: -1, month: -1, clock: -1, zones: -1, Counts: UnitOf(o.Written)}
+	ts := &Times{TimeOptions: o, t: t, main: o.Columns[0], year: -1, month: -1, clock: -1, zones: -1, Counts: calendar.UnitOf(o.Written)}
 	ways := []string{AsNumber, asDate, asClock, asOvernight, asUnix, asSerial, HoursMinutes, MinutesSeconds}
 	switch {
 	case o.Written != "" && ts.Counts == 0 && !slices.Contains(ways, o.Written):
-		return nil, fmt.Errorf("times: %w", suggest.Unknown("form", o.Written, append(ways, Units...)))
+		return nil, fmt.Errorf("times: %w", suggest.Unknown("form", o.Written, append(ways, calendar.Units...)))
 	case o.Gaps && o.Unsorted:
 		return nil, errors.New("gaps put the rows in order, so they cannot be sorted too")
 	case o.Gaps && (len(o.Columns) > 1 || o.Written != "" && slices.Contains(ways[1:6], o.Written)):
@@ -78,11 +80,13 @@ func (t *Table) Times(o TimeOptions) (*Times, error) {
 	return ts, ts.settle(t.sample())
 }
 
-// Read returns the time of the current row.
+// Read returns the time of the current row, or io.EOF if that is a total at the table's foot.
 func (ts *Times) Read() (Instant, error) {
 	t := ts.t
 	at, err := ts.instant(t)
-	if err != nil {
+	if err != nil && isTotal(t.cells) && (t.Missing(ts.main) || isTotal(t.cells[ts.main:])) && errors.Is(t.Next(), io.EOF) {
+		return at, io.EOF
+	} else if err != nil {
 		return at, err
 	}
 	if ts.Gaps {

@@ -51,7 +51,7 @@ func sniff(head []byte) (Form, error) {
 		return Form{encoding: little}, nil
 	case zeros[0] > len(head)/4 && zeros[1] <= zeros[0]/8:
 		return Form{encoding: big}, nil
-	case zeros[0]+zeros[1] > 0:
+	case zeros[0]+zeros[1] > 0 && bytes.ContainsFunc(head, func(r rune) bool { return r > 0 && r < '\t' }), zeros[0]+zeros[1] > len(head)/8:
 		return Form{}, errors.New("it is not text")
 	}
 	return Form{}, nil
