@@ -4,12 +4,16 @@ import (
 	"bufio"
 	"cmp"
 	"fmt"
+	"reflect"
+	"slices"
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/internal/command/outfile"
 	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/format/cell"
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/qss"
 	"github.com/dxex-sim/dxex/trace"
 )
 
@@ -35,7 +39,7 @@ func (f *files) open(what, path string) (*opened, error) {
 }
 
 // attach opens the files, and has a run write to them. Call close whether or not it fails.
-func (f *files) attach(options *dxex.Options, traces []string, output string, dates calendar.Calendar) error {
+func (f *files) attach(options *dxex.Options, traces []string, output string, top *kernel.Coupled) error {
 	for _, path := range traces {
 		format, err := trace.FormatOf(path)
 		if err != nil && !outfile.IsStream(path) {
@@ -60,18 +64,28 @@ func (f *files) attach(options *dxex.Options, traces []string, output string, da
 		return err
 	}
 	w := bufio.NewWriterSize(file.File, 1<<16)
-	header := []string{"time", "port", "value", "date"}
-	if dates.Unit == 0 {
-		header = header[:3]
+	header, dates := []string{"time", "port", "value"}, calendar.Of(top)
+	if dates.Unit != 0 {
+		header = append(header, "date")
+	}
+	// A signal's value is JSON, which no spreadsheet can plot.
+	signals := slices.ContainsFunc(top.Ports, func(p *kernel.Port) bool { return !p.Input && p.Kind.Type == reflect.TypeFor[qss.Signal]() })
+	if signals {
+		header = append(header, "signal")
 	}
 	_, _ = w.Write(cell.AppendRow(nil, header...)) // an error sticks
 	file.finish = w.Flush
 	options.Output = func(o dxex.Output) error {
-		row := []string{cell.Number(o.Time), cell.Text(o.Port), cell.JSON(jsonvalue.Of(o.Message)), ""}
+		row := append(make([]string, 0, 5), cell.Number(o.Time), cell.Text(o.Port), cell.JSON(jsonvalue.Of(o.Message)))
 		if dates.Unit != 0 {
-			row[3] = dates.Format(o.Time)
+			row = append(row, dates.Format(o.Time))
 		}
-		_, err := w.Write(cell.AppendRow(w.AvailableBuffer(), row[:len(header)]...))
+		if signal, ok := o.Message.(qss.Signal); ok && signals {
+			row = append(row, cell.Number(signal.Value))
+		} else if signals {
+			row = append(row, "")
+		}
+		_, err := w.Write(cell.AppendRow(w.AvailableBuffer(), row...))
 		return err
 	}
 	return nil

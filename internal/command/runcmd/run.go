@@ -17,7 +17,6 @@ import (
 	"github.com/dxex-sim/dxex/internal/command/outfile"
 	"github.com/dxex-sim/dxex/internal/command/request"
 	"github.com/dxex-sim/dxex/internal/command/show"
-	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/build"
 	"github.com/dxex-sim/dxex/internal/view/report"
@@ -103,12 +102,8 @@ func (r *runner) run(m catalogue.Model) error {
 
 // attach opens the files that the run writes, and returns its picture if it needs one.
 func (r *runner) attach(written *files, options *dxex.Options, model *core.Coupled) (watched *picture, err error) {
-	var dates calendar.Calendar
-	if r.output != "" {
-		dates = calendar.Of(build.Declared(model))
-	}
 	nowhere := r.plot == "" && r.Report == ""
-	if err := written.attach(options, r.traces, r.output, dates); err != nil || nowhere && r.watches == nil {
+	if err := written.attach(options, r.traces, r.output, build.Declared(model)); err != nil || nowhere && r.watches == nil {
 		return nil, err
 	} else if nowhere {
 		return nil, errors.New("--watch needs somewhere to draw: give --plot FILE.svg or --report FILE.html")
