@@ -15,7 +15,8 @@ type slide struct {
 	far, jump float64 // the same since the last switching, and its greatest jump
 	sloping   bool
 	last      core.Time
-	run       int // switchings in a row that have got nowhere
+	stay      core.Time // the longest between two switchings, with a real swing
+	run       int       // switchings in a row that have got nowhere
 	// band is the hysteresis that it has taken on, and share is that over the peak, if it is set by it.
 	band, share float64
 }
@@ -34,22 +35,29 @@ func (s *slide) jumped(by float64, sloping bool) {
 	s.jump, s.sloping = max(s.jump, by), s.sloping || sloping
 }
 
-// switched counts a switching. A narrow band slows those of a sliding mode, and keeps their mean.
-func (s *slide) switched(c *core.Context) {
-	small := s.far <= bandShare*s.peak && s.peak > 0
+// switched counts a switching, and reports whether it is one of a sliding mode. A narrow band
+// slows those, and keeps their mean.
+func (s *slide) switched(c *core.Context) bool {
+	stay, small := c.Now()-s.last, s.far <= bandShare*s.peak && s.peak > 0
+	if s.far > max(s.peak/100, fewQuanta*usualAbsolute) {
+		s.stay = max(s.stay, stay)
+	}
 	// A signal that has slid from the start has shown no size, but the usual quantum gives it away.
 	nowhere := s.far <= 4*s.jump && (small || s.sloping && s.far <= 4*usualAbsolute)
-	if s.run++; !nowhere && c.Now()-s.last > 0x1p-48*c.Now() {
+	// A swing that has died away to its quantum gets nowhere too, but no faster than it did.
+	fast := s.stay == 0 || stay < s.stay/100
+	if s.run++; (!nowhere || !fast) && stay > 0x1p-48*c.Now() {
 		s.run = 0
 	}
 	if s.run == chattering && s.band == 0 {
-		if s.band = cmp.Or(300*max(s.far, s.jump), usualAbsolute); small {
+		if s.band = cmp.Or(300*max(s.far, s.jump), 300*usualAbsolute); small {
 			s.band, s.share = bandShare*s.peak, bandShare
 		}
 		kernel.Warn(c, "it chatters from time %.6g on, as each switching drives its input straight back (a sliding mode), "+
 			"so it goes on with a hysteresis of %.2g: choose your own with a Hysteresis, or give the model a phase for sticking", c.Now(), s.band)
 	}
 	s.far, s.jump, s.sloping, s.last = 0, 0, false, c.Now()
+	return s.run >= chattering
 }
 
 // A pile looks out for a Zeno point, at which switchings come ever faster.

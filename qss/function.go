@@ -27,13 +27,15 @@ type Function struct {
 	Quantum    float64            `json:"-" help:"the relative error allowed; by default 1e-3"`
 	Absolute   float64            `json:"-" help:"the least error allowed; by default a thousandth of that"`
 
-	inputs  [3]segment
-	ranges  [3]extent       `json:"-"`
-	above   uint64          `json:"-"` // how its comparisons stand
-	slide   slide           `json:"-"`
-	waiting [3]bool         `json:"-"`
-	formula *taylor.Formula `dxex:"shared"`
-	pacer   `json:"-"`
+	inputs [3]segment
+	ranges [3]extent `json:"-"`
+	// These have a bit for each comparison: how it stands, whether it has chattered, and whether another has changed since it did.
+	above, sticky, ignored uint64          `json:"-"`
+	sent                   float64         `json:"-"`
+	slide                  slide           `json:"-"`
+	waiting                [3]bool         `json:"-"`
+	formula                *taylor.Formula `dxex:"shared"`
+	pacer                  `json:"-"`
 }
 
 func (f *Function) Validate() (err error) {
@@ -57,14 +59,20 @@ func (f *Function) wake(now core.Time) {
 // An extent is what an input has shown of its size and of its quantum.
 type extent struct{ peak, quantum float64 }
 
-// at evaluates the expression some time from now, on the inputs as they stand.
-func (f *Function) at(now, later core.Time) taylor.Result {
-	in := taylor.Inputs{Now: now + later, Sticky: f.slide.band > 0, Above: f.above}
+// standing returns the inputs some time from now, if none is replaced.
+func (f *Function) standing(now, later core.Time) taylor.Inputs {
+	in := taylor.Inputs{Now: now + later, Above: f.above, Sticky: f.sticky, Ignored: f.ignored}
 	for i := range in.Values {
-		if in.Values[i] = f.inputs[i].at(now).Shift(later); in.Sticky {
+		if in.Values[i] = f.inputs[i].at(now).Shift(later); in.Sticky != 0 {
 			in.Doubts[i] = cmp.Or(f.slide.share*f.ranges[i].peak, f.slide.band)
 		}
 	}
+	return in
+}
+
+// at evaluates the expression on them.
+func (f *Function) at(now, later core.Time) taylor.Result {
+	in := f.standing(now, later)
 	r := f.formula.Evaluate(in)
 	if math.IsNaN(r.Series[0]) { // as when a level that is truly 0 is a quantum below it
 		for i, e := range f.ranges {
@@ -104,13 +112,8 @@ func (f *Function) Internal(c *core.Context) {
 	now, q := c.Now(), quanta{f.Quantum, f.Absolute}
 	f.woken(now)
 	r, smooth := f.series(c)
-	if r.Margin < core.Infinity {
-		f.slide.reach(r.Margin)
-	}
-	if r.Above != f.above {
-		f.above = r.Above
-		f.slide.switched(c)
-	}
+	f.lookBack(now)
+	f.compare(c, r)
 	dq := f.allowance(q, r.Series, min(r.Switch, r.Approach))
 	if noise := 256 * r.Noise; noise > dq && noise < core.Infinity {
 		dq = noise
@@ -125,6 +128,37 @@ func (f *Function) Internal(c *core.Context) {
 		off = r.Series.At(f.gap) - signal(r.Series).At(f.gap)
 	}
 	f.judge(c, q, off)
+}
+
+// compare looks out for comparisons that chatter.
+func (f *Function) compare(c *core.Context, r taylor.Result) {
+	f.measure(r)
+	if changed := r.Above ^ f.above; changed != 0 {
+		// A value that jumps no more than its inputs explain is continuous, as is sign(x) * sqrt(abs(x)).
+		if f.slide.run > 0 && f.slide.band == 0 {
+			in, doubt := f.standing(c.Now(), 0), max(f.slide.jump, f.slide.far)
+			if in.Doubts = [3]float64{doubt, doubt, doubt}; math.Abs(r.Series[0]-f.sent) < 8*f.formula.Evaluate(in).Noise {
+				f.slide.run = 0
+			}
+		}
+		if f.above, f.ignored = r.Above, ^changed; f.slide.switched(c) {
+			f.sticky |= changed
+		}
+	}
+	f.sent = r.Series[0]
+}
+
+// lookBack measures the middle of the step that ends, where a comparison may have been far from changing.
+func (f *Function) lookBack(now core.Time) {
+	if f.slide.run > 0 && f.gap > 0 && now > f.from {
+		f.measure(f.at((f.from+now)/2, 0))
+	}
+}
+
+func (f *Function) measure(r taylor.Result) {
+	if r.Margin < core.Infinity {
+		f.slide.reach(r.Margin)
+	}
 }
 
 // tried shortens a step until it holds on the expression itself, since the next terms of a series can vanish by chance.
@@ -150,6 +184,7 @@ func (f *Function) tried(now, gap core.Time, r taylor.Result, dq float64) core.T
 }
 
 func (f *Function) External(c *core.Context, _ core.Time) {
+	f.lookBack(c.Now())
 	for i, in := range [...]*core.In[Signal]{&f.X, &f.Y, &f.Z} {
 		before, e := f.inputs[i], &f.ranges[i]
 		if !f.inputs[i].take(c, in) {

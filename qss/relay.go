@@ -88,12 +88,15 @@ func (r *relay) distance(t core.Time) float64 { return math.Abs(r.curve.At(t-r.c
 
 // measure notes how far from the level the curve has been up to now.
 func (r *relay) measure(now core.Time) {
-	far := r.distance(now)
 	if now > r.seen {
-		far, r.seen = max(far, r.distance((r.seen+now)/2)), now
+		r.reach(max(r.distance(now), r.distance((r.seen+now)/2)))
+		r.seen = now
 	}
-	r.slide.reach(far)
-	r.pile.far = max(r.pile.far, far)
+}
+
+func (r *relay) reach(distance float64) {
+	r.slide.reach(distance)
+	r.pile.far = max(r.pile.far, distance)
 }
 
 func (r *relay) schedule(now core.Time) {
@@ -122,7 +125,7 @@ func (r *relay) feed(c *core.Context, curve poly.Poly, lower, upper, tolerance f
 	}
 	r.follow(now, curve)
 	r.lower, r.upper, r.seen = lower, upper, now
-	r.measure(now)
+	r.reach(math.Abs(curve[0] - upper))
 	beyond, outward := curve[0]-upper-r.slide.band, curve.Derivative().Sign()
 	if r.on {
 		beyond, outward = lower-r.slide.band-curve[0], -outward

@@ -29,7 +29,7 @@ func reviewRun(top *kernel.Coupled, end core.Time) (found []kernel.Finding) {
 			}
 			if size := max(b.peak, math.Abs(b.Value(end))); size >= fewQuanta*b.quantum(0) {
 				followed[family(c)] = true
-			} else if size > 0 && b.Absolute == 0 && b.heard() {
+			} else if size > b.rounding() && b.Absolute == 0 && b.heard() {
 				lost = append(lost, c)
 			}
 		}
@@ -46,4 +46,12 @@ func reviewRun(top *kernel.Coupled, end core.Time) (found []kernel.Finding) {
 // family is a path without its numbers. The cells of a rod have one scale, though heat has yet to reach the far ones.
 func family(c *kernel.Component) string {
 	return strings.Join(strings.FieldsFunc(c.Path(), unicode.IsDigit), "")
+}
+
+// rounding is what may be left of terms that cancel.
+func (n *Integrator) rounding() (left float64) {
+	for i, term := range n.terms {
+		left = max(left, 1e-14*math.Abs(n.Weights[i]*term.Value))
+	}
+	return left
 }

@@ -46,6 +46,8 @@ var values = map[string]any{
 	"floor(-x)": int64(-3), "ceil(x)": int64(3), "round(x)": int64(3), "int(-x)": int64(-2), "sign(-x)": int64(-1), "abs(-n)": int64(7),
 	"min(n, 9, 3)": int64(3), "max(n, x)": 7.0, "pow(2, n)": 128.0, "sqrt(n + 2)": 3.0, "log(n - 7)": math.Inf(-1), "float(n)": 7.0,
 	"cond(on, n, x)": 7.0, "cond(on, 1, q[9])": int64(1), "q[len(q) - 1]": int64(5), `s + "c"`: "abc", `s < "b"`: true,
+	"atan2(0, -x)": math.Pi, "pi": math.Pi, "hypot(n - 4, 4)": 5.0, "log10(n + 993)": 3.0, "asin(n - 6)": math.Pi / 2, "acos(n - 8)": math.Pi,
+	"tan(x)": math.Tan(2.5), "atan(x)": math.Atan(2.5), "sinh(x)": math.Sinh(2.5), "cosh(x)": math.Cosh(2.5),
 	"floor(9007199254740993 + n - 7)": int64(9007199254740993), "9223372036854775807 + n": int64(math.MinInt64 + 6), "0x10 + 1_000": int64(1016),
 }
 

@@ -14,7 +14,9 @@ import (
 // A Formula is an expression over x, y, z and now. It does not change.
 type Formula struct {
 	// Uses says which of the three it reads.
-	Uses      [3]bool
+	Uses [3]bool
+	// Limits are values at which a min, a max or an abs in it turns.
+	Limits    []float64
 	root      *expr.Expr
 	inputs    [3]*expr.Ref
 	constants map[*expr.Ref]float64
@@ -47,8 +49,22 @@ func Parse(text string, constants map[string]float64) (*Formula, error) {
 		} else if i := slices.Index(f.inputs[:], e.Ref); i >= 0 {
 			f.Uses[i] = true
 		}
+		f.noteLimits(e)
 	}
 	return f, nil
+}
+
+func (f *Formula) noteLimits(e *expr.Expr) {
+	if e.Op == "abs" {
+		f.Limits = append(f.Limits, 0)
+	}
+	for _, a := range e.Args {
+		if value, named := f.constants[a.Ref]; e.Op == "min" || e.Op == "max" {
+			if literal, is := a.Value.(float64); is || named {
+				f.Limits = append(f.Limits, value+literal)
+			}
+		}
+	}
 }
 
 // Inputs are what a formula is evaluated on.
@@ -58,9 +74,9 @@ type Inputs struct {
 	// Doubts say how far each value may be off. An operand that is outside a function's domain by
 	// no more than follows from them is taken to be on its edge.
 	Doubts [3]float64
-	// Sticky has a comparison that is within the doubts stay as Above, of an earlier Result, has it.
-	Sticky bool
-	Above  uint64
+	// These have a bit for each comparison, as in an earlier Result. While one that is Sticky is
+	// within the doubts, it stays as Above has it.
+	Above, Sticky, Ignored uint64
 }
 
 // A Result is a formula from one time on.
@@ -74,7 +90,7 @@ type Result struct {
 	Switch   float64
 	Branches uint64
 	// Above has a bit for each comparison that makes the value jump, and Margin is how far the
-	// one that is nearest to changing is from that.
+	// nearest of those that are not Ignored is from changing.
 	Above  uint64
 	Margin float64
 	// Approach is how long the series of the operands can be trusted to show what is coming. Far
@@ -134,12 +150,12 @@ func (v *evaluation) sign(d poly.Poly) float64 {
 // jump is sign where the formula's value jumps with it.
 func (v *evaluation) jump(d term) float64 {
 	bit := uint64(1) << (v.jumps % 64)
-	if v.jumps++; d.Poly[0] != 0 || d.Degree() > 0 {
+	if v.jumps++; v.in.Ignored&bit == 0 && d.Poly != (poly.Poly{}) {
 		v.Margin = min(v.Margin, math.Abs(d.Poly[0]))
 	}
-	if v.in.Sticky && v.in.Above&bit != 0 {
+	if v.in.Sticky&v.in.Above&bit != 0 {
 		d.Poly[0] += d.noise
-	} else if v.in.Sticky {
+	} else if v.in.Sticky&bit != 0 {
 		d.Poly[0] -= d.noise
 	}
 	sign := v.sign(d.Poly)
