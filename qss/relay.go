@@ -109,7 +109,7 @@ func (r *relay) schedule(now core.Time) {
 	}
 	// Where the curve is about to be replaced, only the next piece tells a crossing from a touch.
 	if root := r.curve.since + r.exit; r.corners != nil && r.exit > 0 && root < core.Infinity {
-		if doubt := 0x1p-50*root + 1e-12*r.exit; r.exit > 2*doubt && r.corners.near(root, doubt, level+r.base.At(root-r.base.since)) {
+		if doubt := 0x1p-50*root + 1e-12*r.exit; r.corners.near(root, doubt, level+r.base.At(root-r.base.since)) {
 			r.gap, _ = kernel.AdvanceTo(now, root+2*doubt)
 		}
 	}
