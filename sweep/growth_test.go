@@ -187,3 +187,14 @@ func TestEachWarningIsGivenOnce(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, first, merged.Warnings)
 }
+
+// The stored shard has grown by a value and a replication. Its share follows from what it grew from.
+func TestStoredGrownShardKeepsItsShare(t *testing.T) {
+	var made atomic.Int64
+	e := counted(Experiment{Params: []Param{{"n", []any{1, 2, 3}}}, Replications: 3, Shard: 1, Shards: 2, Code: "one"}, &made)
+	rows, plan := filetest.Read(t, "testdata/grown.csv"), filetest.Read(t, "testdata/grown.csv.json")
+	e.File = filetest.Write(t, "grown.csv", rows, "grown.csv.json", plan)
+	o := run(t, e)
+	assert.Equal(t, []int{4, 4, 0}, []int{o.Runs, o.Reused, int(made.Load())})
+	assert.Equal(t, rows, filetest.Read(t, e.File))
+}

@@ -11,11 +11,11 @@ import (
 const maxWarnings = 50
 
 var (
-	others  = regexp.MustCompile(` and \d+ more$`)
+	others  = regexp.MustCompile(` and \d+ more$|\[\d+\]`)
 	figures = regexp.MustCompile(`[-+]?\d[\d.,]*(e[-+]?\d+)?`)
 )
 
-// byKind groups warnings by what stays the same from run to run: the place, and the words without their figures.
+// byKind groups warnings by what stays the same from run to run: the place without its indexes, and the words without their figures.
 func byKind(warnings []string) map[string][]string {
 	kinds := map[string][]string{}
 	for _, text := range warnings {

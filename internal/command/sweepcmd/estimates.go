@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"runtime/debug"
 	"strconv"
 	"strings"
 
@@ -57,7 +58,9 @@ func ifFinite(f float64) *float64 {
 // says so, since its launcher would end the others.
 func finishSweep(cmd *cobra.Command, asJSON, rank bool, o *sweep.Outcome, page *outfile.Report) error {
 	e := &estimates{o.About["model"], o.Seed, o.Runs, o.Failed, o.Reused, o.Missing, o.MissingShards, []pointEstimates{}, append([]string{}, o.Warnings...), o}
-	for _, p := range o.Points {
+	defer debug.SetGCPercent(debug.SetGCPercent(25)) // with many points, garbage would treble the peak
+	for i := 0; asJSON && i < len(o.Points); i++ {
+		p := o.Points[i]
 		point := pointEstimates{jsonvalue.Of(p.Params), p.Runs, p.Imprecise, map[string]estimate{}}
 		for name, value := range p.Estimates {
 			point.Results[name] = estimate{value.N, ifFinite(value.Mean), ifFinite(value.Margin)}
@@ -77,7 +80,7 @@ func finishSweep(cmd *cobra.Command, asJSON, rank bool, o *sweep.Outcome, page *
 }
 
 func (e *estimates) headline() string {
-	text := fmt.Sprintf("%s: %s at %s", cmp.Or(e.Model, "sweep"), show.Plural(int64(e.Runs), "run"), show.Plural(int64(len(e.Points)), "point"))
+	text := fmt.Sprintf("%s: %s at %s", cmp.Or(e.Model, "sweep"), show.Plural(int64(e.Runs), "run"), show.Plural(int64(len(e.outcome.Points)), "point"))
 	for i, n := range []int{e.Reused, e.Failed, e.Missing} {
 		if n > 0 {
 			text += fmt.Sprintf(", %d %s", n, []string{"of them from the file", "failed", "still to make"}[i])

@@ -23,7 +23,7 @@ const (
 func (e *estimates) sections() []report.Section {
 	rows, notes := e.table()
 	results := report.Section{Title: "Results", Notes: append([]string{e.headline()}, notes...), Warnings: e.Warnings, Table: rows}
-	if len(e.Points) > 0 {
+	if len(e.outcome.Points) > 0 {
 		var omitted bool
 		if results.Charts, omitted = sweepCharts(e.outcome); omitted {
 			results.Notes = append(results.Notes, fmt.Sprintf("The charts show at most %d results, with at most %d lines each.", mostCharts, mostLines))

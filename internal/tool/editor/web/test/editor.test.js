@@ -215,3 +215,17 @@ types:
   await e.node("b").getByText("count = 1").waitFor();
   assert.equal(await e.page.locator(".label.live").count(), 1);
 });
+
+test("a run shows its warnings", async (t) => {
+  const e = await edit(t, { "a.yaml": `dxex: 1
+top: M
+until: 1
+types:
+  M:
+    components:
+      desk: {type: Server, params: {servers: 3, capacity: 2}}
+` });
+  await e.click("Run");
+  await e.shows("capacity counts the jobs in service");
+  assert.match((await e.page.locator(".run .warning").allInnerTexts()).join("\n"), /desk.in is unconnected[^]*\ndesk: capacity counts/);
+});
