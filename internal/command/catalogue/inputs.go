@@ -2,6 +2,7 @@ package catalogue
 
 import (
 	"reflect"
+	"slices"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -32,7 +33,9 @@ func (m Model) Inputs(settings []string, built *core.Coupled) (paths []string) {
 }
 
 // List gives each value with its parameter.
-func (v Values) List() []Parameter { return parameters(v.Value) }
+func (v Values) List() []Parameter {
+	return slices.DeleteFunc(parameters(v.Value), func(p Parameter) bool { return !settable(p.Value.Type()) })
+}
 
 // pathFields remembers which fields of each type of atomic are tagged as paths.
 type pathFields map[reflect.Type][][]int

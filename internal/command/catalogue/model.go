@@ -38,9 +38,7 @@ func Define[P any](name, summary string, defaults P, build func(P) (*core.Couple
 }
 
 // Parameters lists those that can be set, with their defaults.
-func (m Model) Parameters() []Parameter {
-	return slices.DeleteFunc(parameters(m.defaults), func(p Parameter) bool { return !settable(p.Value.Type()) })
-}
+func (m Model) Parameters() []Parameter { return Values{Value: m.defaults}.List() }
 
 // Values are those of all a model's parameters.
 type Values struct {

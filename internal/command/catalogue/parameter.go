@@ -14,7 +14,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
-// A Parameter is one of a model's, with its default.
+// A Parameter is one of a model's, with a value.
 type Parameter struct {
 	Name, Help string
 	Value      reflect.Value
@@ -51,7 +51,7 @@ func fields(v reflect.Value, prefix string, path []int, within []reflect.Type) (
 		}
 		path, isStruct := append(slices.Clip(path), field.Index[0]), value.Kind() == reflect.Struct
 		switch nested := !settable(field.Type) && (isStruct || field.Anonymous && value.Kind() == reflect.Pointer); {
-		case name == "-" || !field.IsExported() && !(field.Anonymous && isStruct && nested):
+		case name == "-" || !field.IsExported() && (!field.Anonymous || !isStruct || !nested):
 		case nested && field.Anonymous && !tagged:
 			list = append(list, fields(value, prefix, path, within)...)
 		case nested:
@@ -91,8 +91,8 @@ func settable(t reflect.Type) bool {
 	return single(t) || slices.Contains([]reflect.Kind{reflect.Pointer, reflect.Slice, reflect.Array}, t.Kind()) && single(t.Elem())
 }
 
-// Default returns the default as one would type it.
-func (p Parameter) Default() string { return format(p.Value) }
+// Text returns the value as one would type it.
+func (p Parameter) Text() string { return format(p.Value) }
 
 func format(v reflect.Value) string {
 	if m, ok := kernel.Addressable(v).Addr().Interface().(encoding.TextMarshaler); ok {
@@ -135,6 +135,8 @@ func parse(t reflect.Type, text string) (v reflect.Value, err error) {
 			err = u.UnmarshalText([]byte(text))
 		}
 		return v, err
+	case t.Kind() == reflect.Pointer && text == "":
+		return v, nil
 	case t.Kind() == reflect.Pointer:
 		target, err := parse(t.Elem(), text)
 		return target.Addr().Convert(t), err

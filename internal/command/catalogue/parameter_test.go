@@ -34,11 +34,14 @@ func TestParametersOfEveryKind(t *testing.T) {
 	m := Define("m", "", &defaults, nil)
 	var listed []string
 	for _, p := range m.Parameters() {
-		listed = append(listed, p.Name+"="+p.Default())
+		listed = append(listed, p.Name+"="+p.Text())
 	}
 	assert.Equal(t, []string{
 		"rate=0", "depth=1", "size=0", "wait=1.5s", "sizes=1,2", "names=", "corner=0,0", "limit=", "start=0001-01-01T00:00:00Z", "level=INFO", "day=1", "queue.room=0",
 	}, listed)
+
+	_, err := m.Settle(listed)
+	require.NoError(t, err, "what is listed can be typed")
 
 	got, err := m.Settle([]string{
 		"rate=3", "depth=4", "size=5", "wait=2s", "sizes=[4, 5]", "names=a b,c", "corner=1 2", "limit=7", "start=2020-01-02T00:00:00Z", "level=warn", "day=2", "queue.room=9",

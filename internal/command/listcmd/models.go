@@ -38,7 +38,7 @@ func describeModels(w io.Writer, models catalogue.List) {
 		}
 		fmt.Fprintf(w, "%s: %s\n", m.Name, m.Summary)
 		for _, p := range m.Parameters() {
-			show.Rows(w, [][]string{{"  " + p.Name, p.Default(), p.Help}})
+			show.Rows(w, [][]string{{"  " + p.Name, p.Text(), p.Help}})
 		}
 	}
 }

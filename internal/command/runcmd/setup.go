@@ -44,7 +44,11 @@ func setupOf(f *request.Flags, m catalogue.Model, until core.Time) setup {
 	params, _ := m.Settle(f.Params) // the model was built from them
 	for _, p := range params.List() {
 		s.Params[p.Name] = jsonvalue.Of(p.Value.Interface())
-		s.settings = append(s.settings, p.Name+"="+shellquote.Join(valueText(s.Params[p.Name])))
+		text := p.Text()
+		if p.Value.CanFloat() { // with no exponent, as far as is usual
+			text = valueText(s.Params[p.Name])
+		}
+		s.settings = append(s.settings, p.Name+"="+shellquote.Join(text))
 	}
 	return s
 }

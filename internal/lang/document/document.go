@@ -58,13 +58,14 @@ func Parse(path, source string, log *Log) *Doc {
 	docs, source, err := Load(source)
 	d := &Doc{Path: path, lines: strings.Split(source, "\n"), runes: map[int][]rune{}, trails: map[*yaml.Node][]mark{}}
 	empty := func(doc *yaml.Node) bool { return len(doc.Content) == 0 || IsNull(doc.Content[0]) }
-	if err != nil {
+	switch {
+	case err != nil:
 		d.explain(err, log)
 		return d
-	} else if empty(&docs[0]) {
+	case empty(&docs[0]):
 		log.Errorf(Place{Doc: d, Line: 1, Column: 1}, "the file is empty: a model file starts with dxex: 1")
 		return d
-	} else if !empty(&docs[1]) {
+	case !empty(&docs[1]):
 		log.Errorf(d.At(&docs[1]), "a second document starts here, but a model file has one: remove the ---")
 	}
 	if m := (measurer{d: d, log: log, sizes: map[*yaml.Node]extent{}}); m.measure(docs[0].Content[0], 0).values > 0 {

@@ -30,7 +30,7 @@ func (e *explorer) premises(ctx context.Context) []string {
 	}
 	add(inputs != nil, "no message comes in on %s: couple a machine that sends them", strings.Join(inputs, " or "))
 	add(e.clock.resolution > 0 && !e.clock.given, "runs have --resolution=%v, since some of the times have no exact float", e.clock.resolution)
-	add(e.clock.given, "times are rounded to %s resolution of %v", map[bool]string{true: "a", false: "the file's"}[e.Options.Resolution > 0], e.clock.resolution)
+	add(e.clock.given, "times are rounded to %s resolution of %v", map[bool]string{true: "a", false: "the file's"}[e.Resolution > 0], e.clock.resolution)
 	add(e.classic, "the formalism is Classic DEVS")
 	params := map[string]any{}
 	for _, p := range e.file.Top.Params {

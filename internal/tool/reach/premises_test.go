@@ -6,6 +6,10 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
 
 const plant = `{dxex: 1, top: P, types: {
@@ -61,6 +65,20 @@ func TestAConditionThatCannotMeanWhatItSays(t *testing.T) {
 		require.Len(t, r.Warnings, 1, always)
 		assert.Contains(t, r.Warnings[0], want)
 	}
+}
+
+func TestAMisspeltPhaseInABreakpointOrAResult(t *testing.T) {
+	s, err := Replay{}.Start(load(t, plant), nil)
+	require.NoError(t, err)
+	_, err = s.Compile(`motor.phase == "runing"`, expr.Bool)
+	require.ErrorContains(t, err, `did you mean "running"?`)
+
+	var log document.Log
+	source := strings.Replace(plant, "top: P", `top: P, results: {on: 'motor.phase == "runing"'}`, 1)
+	_, err = spec.Load("m.yaml", spec.Options{Read: func(string) (string, error) { return source, nil }}, &log)
+	require.NoError(t, err)
+	assert.Zero(t, log.Errors(), "a stored file still opens")
+	assert.Contains(t, log.Problems().Error(), `did you mean "running"?`)
 }
 
 func TestAClockHidesNoDeadlock(t *testing.T) {

@@ -55,7 +55,7 @@ func (e *explorer) stuckIn(ctx context.Context, states []int32) (stuck []*atomic
 		}
 	}
 	for i := 0; i < len(states) && len(stuck) > 0; i++ {
-		for range e.successors(states[i]) {
+		for range e.successors(states[i]) { //nolint:errcheck // the search has noted each fault
 			if ctx.Err() != nil {
 				return nil
 			}
