@@ -76,11 +76,12 @@ func (s *Stream[T]) openTable() (t *table.Table, columns []int, err error) {
 	for i := range names {
 		names[i] = strings.TrimSpace(names[i])
 	}
-	if s.Time != "" {
+	switch {
+	case s.Time != "":
 		options.Key = slices.Compact([]string{s.Time, names[0]}) // a name may have a + of its own
-	} else if s.Gaps {
+	case s.Gaps:
 		options.Key = append([]string{"gap", "interarrival", "interarrival time", "interval"}, options.Key...)
-	} else {
+	default:
 		options.Key = append(options.Key, "year")
 	}
 	if s.Reader != nil {

@@ -154,6 +154,7 @@ func TestNoColumnOfTheTimeIsDroppedInSilence(t *testing.T) {
 		reads("8 9", `set time to "date + time"`, &log{"date,time|2024-03-04,8|2024-03-05,9", stream{Unit: "hour"}}),
 		reads("0 25.5", "", &log{"date,time|2024-03-04,8|2024-03-05,9.5", stream{Unit: "hour", Time: "date + time"}}),
 		reads("0 2", "", &log{"date,time|2024-03-04,23|2024-03-05,1", stream{}}),
+		reads("0 40", "", &log{"date,minutes|2024-03-04,1410|2024-03-05,10", stream{Unit: "minute", Time: "date + minutes"}}),
 		reads("0 0", "column period is not read", minutes("date,period|2024-03-04,1|2024-03-04,2")),
 		reads("0=8 1=7", "", &log{"date,hour|2024-03-04,8|2024-03-05,7", stream{Unit: "day", Column: "hour"}}),
 		reads("0 1", "", &log{"time,date|0,2024-03-04|1,2024-03-05", stream{Unit: "day"}}),

@@ -82,7 +82,7 @@ func dateFields(cell string) (fields, bool) {
 		return fields{[3]string{cell[:4], cell[5:7], cell[8:10]}, cell[min(11, len(cell)):]}, true // the usual form, sooner
 	}
 	m := datePattern().FindStringSubmatch(cell)
-	if m == nil && len(cell) > 8 && strings.Contains("T _", cell[8:9]) {
+	if m == nil && len(cell) > 8 && strings.ContainsAny(cell[8:9], "T _") {
 		return compactFields(cell)
 	} else if m == nil {
 		return fields{}, false

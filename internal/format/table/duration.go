@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 	"time"
@@ -112,4 +113,12 @@ func (t *Table) TimeUnit(column int) time.Duration {
 		return 0
 	}
 	return calendar.UnitOf(unit)
+}
+
+// countedIn is TimeUnit for a column of times, where m is no metre, and the unit may be all of the name.
+func (t *Table) countedIn(column int) time.Duration {
+	if t.Unit(column) == "m" {
+		return time.Minute
+	}
+	return cmp.Or(calendar.UnitOf(t.Unit(column)), calendar.UnitOf(plain(t.columns[column], true)))
 }

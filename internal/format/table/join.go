@@ -6,8 +6,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/dxex-sim/dxex/internal/format/calendar"
 )
 
 // joinGiven takes the columns that the user has named: a date, or a year, a month and a day,
@@ -22,7 +20,7 @@ func (ts *Times) joinGiven(s sample) error {
 	switch {
 	case len(rest) > 3:
 		return ts.t.Errorf("time joins too many columns: it takes a date, and then a time of day, or an hour, a minute and a second")
-	case len(rest) == 1 && (ts.Written == asClock || !s.all(rest[0], within(0, 24))):
+	case len(rest) == 1 && (ts.Written == asClock || !s.all(rest[0], within(0, 24)) && (ts.t.countedIn(rest[0]) == 0 || !s.starts(rest[0], isNumber))):
 		ts.clock = rest[0]
 	case len(rest) > 0:
 		ts.hours = rest
@@ -33,7 +31,7 @@ func (ts *Times) joinGiven(s sample) error {
 // joinFound looks for the day of a time of day, and for the time of day of a day.
 func (ts *Times) joinFound(s sample) {
 	t, key := ts.t, ts.main
-	digits := ts.Written == asClock || ts.Written == "" && calendar.UnitOf(t.Unit(key)) == 0 && s.all(key, isDigitClock) && ts.looksClocked(s)
+	digits := ts.Written == asClock || ts.Written == "" && t.countedIn(key) == 0 && s.all(key, isDigitClock) && ts.looksClocked(s)
 	switch hour := ts.hourColumn(s); {
 	case key == t.named(dayNames...) && s.starts(key, within(1, 31)) || key == t.named(yearNames...):
 		if ts.findParts(s) {
@@ -122,7 +120,8 @@ func (ts *Times) findDay(s sample, alone string) bool {
 	if usual >= 0 && usual != key && (s.starts(usual, isDate) || s.starts(usual, isDay)) {
 		ts.main = usual
 		return true
-	} else if ts.findParts(s) {
+	}
+	if ts.findParts(s) {
 		return true
 	} else if ts.Written != "" {
 		return false
@@ -166,11 +165,11 @@ func (ts *Times) findTimeOfDay(s sample) {
 		if repeats {
 			found = append(found, ts.others(func(i int) bool {
 				return i != sent && i != ts.year && i != ts.month && !t.lasts(i) && s.starts(i, isNumber) &&
-					(calendar.UnitOf(plain(t.columns[i], true)) > 0 || t.named("time", "period", "slot", "halfhour", "quarter") == i)
+					(t.countedIn(i) > 0 || t.named("time", "period", "slot", "halfhour", "quarter") == i)
 			})...)
 		}
 		if found != nil {
-			t.Doubt("column %s is not read, so all rows of a day fall on its midnight: set time to %q, or times to date", t.columns[found[0]], t.columns[ts.main]+" + "+t.columns[found[0]])
+			t.Doubt("column %s is not read, so all rows of a day fall on its midnight: if it gives the time since then, set time to %q, or else times to date", t.columns[found[0]], t.columns[ts.main]+" + "+t.columns[found[0]])
 		}
 	}
 }

@@ -9,8 +9,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/dxex-sim/dxex/internal/format/calendar"
 )
 
 // A sample is the first rows of a table, which show how its times are written.
@@ -118,6 +116,9 @@ func (ts *Times) settle(s sample) error {
 	} else if !ts.Gaps {
 		ts.joinFound(s)
 	}
+	for i, column := range ts.hours {
+		ts.units = append(ts.units, cmp.Or(t.countedIn(column), []time.Duration{time.Hour, time.Minute, time.Second}[i]))
+	}
 	var err error
 	switch {
 	case ts.year >= 0 || ts.finest() != ts.main:
@@ -149,10 +150,7 @@ func (ts *Times) settle(s sample) error {
 func (ts *Times) settleNumbers(s sample) error {
 	t, column := ts.t, ts.main
 	name, cells := t.columns[column], s.column(column)
-	if ts.Counts = calendar.UnitOf(t.Unit(column)); ts.Counts == 0 {
-		ts.Counts = calendar.UnitOf(strings.Replace(plain(name, true), "time(m)", "min", 1))
-	}
-	if ts.Gaps {
+	if ts.Counts = t.countedIn(column); ts.Gaps {
 		return nil
 	}
 	// These say that the model expects dates. Without them, numbers are its own times.
@@ -212,7 +210,7 @@ func (ts *Times) checkAgainstDates(s sample) {
 		days[i], numbers[i] = float64(date.Time.Unix())/86400, number*float64(unit)/float64(day)
 	}
 	if math.Abs(days[1]-days[0]) >= math.Abs(numbers[1]-numbers[0])+1 || days[1] != days[0] && unit == time.Hour && s.all(ts.main, within(0, 24)) {
-		t.Doubt("column %s is not read, and the numbers in column %s leave out its days: if those are hours, set time to %q, or else times to number",
+		t.Doubt("column %s is not read, and the numbers in column %s leave out its days: if they count from midnight, set time to %q, or else times to number",
 			t.columns[dates], t.columns[ts.main], t.columns[dates]+" + "+t.columns[ts.main])
 	}
 }

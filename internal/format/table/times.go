@@ -50,8 +50,9 @@ type Times struct {
 	t *Table
 	// The columns, or -1. With a date, the clock or the hour adds the time of day to it.
 	main, year, month, clock, zones int
-	hours                           []int // the hour, and perhaps the minute and the second
-	dayNumbers                      bool  // main counts days
+	hours                           []int           // the hour, and perhaps the minute and the second
+	units                           []time.Duration // of those
+	dayNumbers                      bool            // main counts days
 
 	last     Instant
 	lastRow  int
@@ -263,10 +264,11 @@ func (ts *Times) addTimeOfDay(t *Table, date Instant) (Instant, error) {
 	}
 	for i, column := range ts.hours {
 		n, wrong := t.Float(column)
-		if wrong == nil && (n < 0 || n > []float64{24, 60, 61}[i]) {
+		unit := float64(ts.units[i])
+		if wrong == nil && (n < 0 || n*unit > float64(day)) {
 			wrong = t.Wrong(column, "is not part of a time of day")
 		}
-		at.Time, err = at.Time.Add(time.Duration(math.Round(n*[]float64{3600e9, 60e9, 1e9}[i]))), cmp.Or(err, wrong)
+		at.Time, err = at.Time.Add(time.Duration(math.Round(n*unit))), cmp.Or(err, wrong)
 	}
 	if ts.dayNumbers {
 		at.Form = Clock
