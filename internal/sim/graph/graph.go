@@ -154,9 +154,10 @@ func (g *Graph) Equip(c *kernel.Context) {
 }
 
 // UsualMaxSteps returns the default step limit.
-func (g *Graph) UsualMaxSteps() uint32 {
-	return uint32(min(max(100_000, 10*len(g.Atomics)), math.MaxInt32))
-}
+func (g *Graph) UsualMaxSteps() uint32 { return UsualMaxSteps(len(g.Atomics)) }
+
+// UsualMaxSteps returns that of a model with so many atomics.
+func UsualMaxSteps(atomics int) uint32 { return uint32(min(max(100_000, 10*atomics), math.MaxInt32)) }
 
 // restlessSteps is how many steps before the limit the active atomics are noted,
 // so that the error can name all that take part in a loop.

@@ -39,7 +39,20 @@ func (g *graph) loops(nodes int) (count int, first int32) {
 	return count, first
 }
 
-// components shows each strongly connected one, which is final if no edge leaves it.
+// longest returns the most edges in a path, in a graph that has no cycle.
+func (g *graph) longest(nodes int) (most int32) {
+	onward := make([]int32, nodes)
+	g.components(nodes, func(component []int32, _ bool) {
+		node := component[0]
+		for _, to := range g.from(node) {
+			onward[node] = max(onward[node], onward[to]+1)
+		}
+		most = max(most, onward[node])
+	})
+	return most
+}
+
+// components shows each strongly connected one, which is final if no edge leaves it, after all that it leads to.
 // It is Tarjan's algorithm, with a stack of its own since a path can have millions of nodes.
 func (g *graph) components(nodes int, each func(component []int32, final bool)) {
 	type visit struct{ node, edge, low, height int32 }

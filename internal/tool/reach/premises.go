@@ -9,6 +9,7 @@ import (
 
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
+	simgraph "github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // premises lists what the report takes for granted, of all that can make a difference to this model.
@@ -23,6 +24,10 @@ func (e *explorer) premises(ctx context.Context) []string {
 		order := e.restsOnOrder(ctx)
 		add(order != "", "%s", order)
 		add(e.fleeting != "", "conditions are tested only between steps: %s", e.fleeting)
+		if limit := simgraph.UsualMaxSteps(len(e.atomics)); e.report.ZeroTimeLoops == 0 && len(e.instant.targets) >= int(limit) {
+			steps := e.instant.longest(len(e.states)) + 1
+			add(uint32(steps) > limit, "runs have --max-steps=%d or more, since about that many steps can come at one time", steps)
+		}
 	}
 	var inputs, values []string
 	for _, p := range e.file.Top.In {

@@ -93,7 +93,6 @@ func (e *explorer) conclude(ctx context.Context, stopped error) (*Report, error)
 		e.listUnreached()
 	}
 	r.Proved = r.Complete && e.violated.message == "" && e.faulted.message == ""
-	r.Assumes = e.premises(ctx)
 
 	var looped spot
 	var round []int32
@@ -101,6 +100,7 @@ func (e *explorer) conclude(ctx context.Context, stopped error) (*Report, error)
 		round = e.instant.cycle(looped.state)
 		looped.message = fmt.Sprintf("the last %d of these steps can repeat for ever, with no time passing", len(round))
 	}
+	r.Assumes = e.premises(ctx)
 	for i, at := range []spot{e.violated, e.faulted, looped, e.halted, circular} {
 		if at.message == "" {
 			continue
