@@ -1,6 +1,7 @@
 package runcmd
 
 import (
+	"encoding/json"
 	"math"
 	"testing"
 
@@ -21,5 +22,7 @@ func TestNoSpeedUpForARunTooShortToTime(t *testing.T) {
 
 func TestAnEndlessLookaheadLimitsNothing(t *testing.T) {
 	y := explain(&dxex.Result{LimitLookahead: []dxex.Crossing{{From: "a", Lookahead: 2}, {From: "b", Lookahead: math.Inf(1)}}})
-	assert.Equal(t, []crossing{{From: "a", Lookahead: []byte("2")}}, y.LimitLookahead)
+	assert.Equal(t, []crossing{{From: "a", Lookahead: []byte("2")}}, y.limits())
+	text, _ := json.Marshal(y.LimitLookahead)
+	assert.Contains(t, string(text), `"lookahead":null`)
 }

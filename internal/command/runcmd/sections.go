@@ -28,7 +28,7 @@ func (s *summary) work(title string, memory chart.Chart) report.Section {
 			Transitions: humanize.Comma(n.Transitions), Rollbacks: humanize.Comma(n.Rollbacks), Useful: 100 * n.Useful, Waiting: 100 * n.Waiting, RolledBack: 100 * n.RolledBack,
 		})
 	}
-	for _, c := range s.Why.LimitLookahead {
+	for _, c := range s.Why.limits() {
 		section.Facts = append(section.Facts, []string{"least lookahead", fmt.Sprintf("%s → %s: %s", c.From, c.To, c.Lookahead)})
 	}
 	for _, c := range s.Why.CauseRollbacks {

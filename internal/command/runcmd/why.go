@@ -36,7 +36,7 @@ type nodeShares struct {
 type crossing struct {
 	From      string          `json:"from"`
 	To        string          `json:"to"`
-	Lookahead json.RawMessage `json:"lookahead"` // it may be infinite
+	Lookahead json.RawMessage `json:"lookahead"` // null where nothing more is sent
 	Rollbacks int64           `json:"rollbacks"`
 }
 
@@ -46,9 +46,7 @@ type choice struct {
 }
 
 func explain(r *dxex.Result) *why {
-	// A route on which nothing more is sent limits nothing.
-	limits := slices.DeleteFunc(slices.Clone(r.LimitLookahead), func(c dxex.Crossing) bool { return math.IsInf(c.Lookahead, 1) })
-	w := &why{LimitLookahead: crossings(limits), CauseRollbacks: crossings(r.CauseRollbacks), Switches: []choice{}, MigratedAtomics: r.Migrated}
+	w := &why{LimitLookahead: crossings(r.LimitLookahead), CauseRollbacks: crossings(r.CauseRollbacks), Switches: []choice{}, MigratedAtomics: r.Migrated}
 	// A node that took no part in some of the run waited for that long.
 	longest := 1e-9
 	for _, n := range r.Nodes {
@@ -68,9 +66,18 @@ func explain(r *dxex.Result) *why {
 func crossings(list []dxex.Crossing) []crossing {
 	all := []crossing{}
 	for _, c := range list {
-		all = append(all, crossing{c.From, c.To, jsonvalue.Of(c.Lookahead), c.Rollbacks})
+		var lookahead json.RawMessage
+		if !math.IsInf(c.Lookahead, 1) {
+			lookahead = jsonvalue.Of(c.Lookahead)
+		}
+		all = append(all, crossing{c.From, c.To, lookahead, c.Rollbacks})
 	}
 	return all
+}
+
+// limits leaves out the routes whose lookahead has no end, since they hold nothing back.
+func (y *why) limits() []crossing {
+	return slices.DeleteFunc(slices.Clone(y.LimitLookahead), func(c crossing) bool { return c.Lookahead == nil })
 }
 
 func (y *why) describe(w io.Writer, auto bool) {
@@ -78,10 +85,10 @@ func (y *why) describe(w io.Writer, auto bool) {
 	for i, n := range y.Nodes {
 		fmt.Fprintf(w, "%d\t%s\t%.0f%%\t%.0f%%\t%.0f%%\n", i, humanize.Comma(n.Transitions), 100*n.Useful, 100*n.Waiting, 100*n.RolledBack)
 	}
-	if len(y.LimitLookahead) > 0 {
+	if len(y.limits()) > 0 {
 		fmt.Fprintln(w, "\nLeast lookahead between nodes:")
 	}
-	for _, c := range y.LimitLookahead {
+	for _, c := range y.limits() {
 		fmt.Fprintf(w, "  %s -> %s\t%s\n", c.From, c.To, c.Lookahead)
 	}
 	if len(y.CauseRollbacks) > 0 {
