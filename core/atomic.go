@@ -5,7 +5,7 @@
 // them it keeps to three rules:
 //
 //   - It shares no memory that changes with another atomic or with the program.
-//   - A message, and all that it points to, never changes once it is sent.
+//   - It lets go of what it sends. Only a message's one receiver may change it.
 //   - It draws random numbers from [Context.Rand] and acts on the world only
 //     through [Context.Defer].
 //

@@ -19,8 +19,8 @@ func (c *Context) Now() Time { return c.open().Now.Time }
 func (c *Context) Seed() uint64 { return c.open().Seed }
 
 // Rand returns the atomic's random stream. The stream depends only on the run's
-// seed and the atomic's path, and is rolled back with the state. Like the
-// context, the generator must not be kept.
+// seed and the atomic's path, and is rolled back with the state. The atomic may
+// keep the generator, but must not give it to another.
 func (c *Context) Rand() *rand.Rand { return c.open().Rand() }
 
 // KeepSchedule in External leaves the atomic due exactly when it was,

@@ -27,7 +27,7 @@ func Connect[T any](from Source[T], to Target[T], options ...CouplingOption) {
 
 // Translate is Connect with a function that is applied to each message. The
 // function must depend on the message alone. It gets a deep copy of a message
-// that holds pointers, slices or maps, so it cannot affect other receivers.
+// that holds pointers, slices or maps, so it cannot affect other receivers. Errors are not copied.
 func Translate[S, T any](from Source[S], to Target[T], translate func(S) T, options ...CouplingOption) {
 	var s S
 	var t T

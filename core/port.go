@@ -4,12 +4,12 @@ import "github.com/dxex-sim/dxex/internal/kernel"
 
 // In is an atomic's input port for messages of type T.
 //
-// A port is a field of the atomic, or is in a struct, array or slice that is one.
+// A port is a field of the atomic, or is in a struct, array, slice or pointer that is one.
 // It is named after the field, or by a tag such as `dxex:"name=job"`.
 type In[T any] struct{ port kernel.In[T] }
 
 // Bag returns the messages that arrived in this step, in the same order under
-// every protocol. The slice is reused after the transition: copy what you keep.
+// every protocol. It is empty outside a transition. The slice is reused after the transition: copy what you keep.
 func (in *In[T]) Bag() []T { return kernel.Bag[T](&in.port.Inlet) }
 
 func (in *In[T]) target(T) *kernel.Port { return in.declared() }

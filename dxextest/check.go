@@ -16,6 +16,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 	"github.com/dxex-sim/dxex/internal/sim/journal"
 	"github.com/dxex-sim/dxex/internal/sim/stats"
+	"github.com/dxex-sim/dxex/trace"
 )
 
 // A Rule is one that a model must keep for all protocols to agree.
@@ -27,7 +28,7 @@ const (
 	ReadOnly Rule = "a method that only reads has changed the state"
 	// Private: nothing but an atomic's own transitions changes its state.
 	Private Rule = "state is shared"
-	// Immutable: a message does not change once it is sent.
+	// Immutable: once a message is sent, only its one receiver changes it, and its sender has let go.
 	Immutable Rule = "a message has changed"
 	// Deterministic: the same state and inputs always give the same result.
 	Deterministic Rule = "the model is not deterministic"
@@ -75,29 +76,34 @@ func Check(build func() *core.Coupled, until core.Time) error {
 	if err := optimistic.Check(g); err != nil {
 		return err
 	}
-	return checkRuns(build, until)
+	return checkRuns(build, until, g.HandsOver)
 }
 
 // watch runs a model with a probe in the place of each atomic.
 func watch(model *core.Coupled, until core.Time) error {
 	w := new(watcher)
-	g, err := flatten.Model(model, graph.Settings{
-		Seed: 1, Wrap: w.wrap, Stepwise: true, NewScheduler: func(n int) fel.List { return fel.NewHeap(n) },
-	})
-	if err != nil {
-		return err
-	}
-	g.MaxSteps = g.UsualMaxSteps()
-	e := &engine.Engine{Graph: g, Journal: journal.New(g, nil), Board: &stats.Board{Nodes: make([]stats.Gauge, 1)}}
-	w.g = g
-	if err = e.Journal.Commit(e.Start(engine.Dynamic)); err == nil {
-		_, err = e.Advance(context.Background(), engine.Dynamic, until)
-	}
+	err := simulate(model, until, graph.Settings{Wrap: w.wrap, Stepwise: true}, nil, func(g *graph.Graph) { w.g = g })
 	if w.mistake == nil && err == nil {
 		w.finish()
 	}
 	if w.mistake != nil {
 		return w.mistake
+	}
+	return err
+}
+
+// simulate runs a model with seed 1, once built has been shown its graph.
+func simulate(model *core.Coupled, until core.Time, settings graph.Settings, tracer trace.Tracer, built func(*graph.Graph)) error {
+	settings.Seed, settings.NewScheduler = 1, func(n int) fel.List { return fel.NewHeap(n) }
+	g, err := flatten.Model(model, settings)
+	if err != nil {
+		return err
+	}
+	g.MaxSteps = g.UsualMaxSteps()
+	built(g)
+	e := &engine.Engine{Graph: g, Journal: journal.New(g, tracer), Board: &stats.Board{Nodes: make([]stats.Gauge, 1)}}
+	if err = e.Journal.Commit(e.Start(engine.Dynamic)); err == nil {
+		_, err = e.Advance(context.Background(), engine.Dynamic, until)
 	}
 	if f, ok := errors.AsType[*journal.Fault](err); ok {
 		return &dxex.Fault{Path: f.Path, Time: f.At.Time, Err: f.Err}

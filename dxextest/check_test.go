@@ -78,6 +78,49 @@ func office(plant func(front, back *clerk)) func() *core.Coupled {
 	}
 }
 
+func twice(a *clerk, c *core.Context) {
+	p := &parcel{[]int{1}}
+	a.Out.Send(c, p)
+	a.Out.Send(c, p)
+}
+
+// relay has each clerk mark the one parcel, and hand it on at once. Internal is what else the sender does.
+func relay(internal func(a *clerk)) func() *core.Coupled {
+	return func() *core.Coupled {
+		m := core.NewCoupled("relay")
+		hand := hooks{
+			advance: func(a *clerk) core.Time { return map[bool]core.Time{false: 1, true: core.Infinity}[a.held == nil] },
+			output:  func(a *clerk, c *core.Context) { a.Out.Send(c, a.held) },
+			internal: func(a *clerk, _ *core.Context) {
+				internal(a)
+				a.held = nil
+			},
+		}
+		var clerks [2]*runner
+		for i := range clerks {
+			clerks[i] = core.Add(m, fmt.Sprint("clerk", i), &runner{clerk{hooks: hand}})
+		}
+		clerks[0].held = &parcel{[]int{0}}
+		core.Connect(&clerks[0].Out, &clerks[1].In)
+		core.Connect(&clerks[1].Out, &clerks[0].In)
+		return m
+	}
+}
+
+type runner struct{ clerk }
+
+func (a *runner) External(*core.Context, core.Time) {
+	a.held = a.In.Bag()[0]
+	a.held.Items[0]++
+}
+
+func TestCheckLetsAMessageBeHandedOn(t *testing.T) {
+	assert.NoError(t, dxextest.Check(relay(func(a *clerk) { a.count = len(a.held.Items) }), 20))
+	var m *dxextest.Mistake
+	require.ErrorAs(t, dxextest.Check(relay(func(a *clerk) { a.count = a.held.Items[0] }), 20), &m)
+	assert.ErrorContains(t, m, "clerk0, field count, at time 1: the transition after an Output reads what the receiver changes")
+}
+
 func TestCheckNamesEachPlantedMistake(t *testing.T) {
 	var global int
 	for name, c := range map[string]struct {
@@ -115,10 +158,16 @@ func TestCheckNamesEachPlantedMistake(t *testing.T) {
 			f.held, f.output = &parcel{[]int{0}}, func(a *clerk, c *core.Context) { a.Out.Send(c, a.held) }
 			f.internal = func(a *clerk, _ *core.Context) { a.held.Items[0]++ }
 		}},
-		"the receiver changes a message": {dxextest.Immutable, "back", "In.Items[0]", "in External", func(_, b *clerk) {
+		"one of two receivers changes a message": {dxextest.Immutable, "back", "In.Items[0]", "in External", func(f, b *clerk) {
+			f.output = twice
 			b.external = func(a *clerk, _ *core.Context) { a.In.Bag()[0].Items[0]++ }
 		}},
-		"the receiver changes it later": {dxextest.Immutable, "back", "In.Items", "in Internal", func(_, b *clerk) {
+		"the receiver changes what its sender keeps": {dxextest.Immutable, "front", "Out.Items[0]", "has let go", func(f, b *clerk) {
+			f.held, f.output = &parcel{[]int{0}}, func(a *clerk, c *core.Context) { a.Out.Send(c, a.held) }
+			b.external = func(a *clerk, _ *core.Context) { a.In.Bag()[0].Items[0]++ }
+		}},
+		"one of two changes it later": {dxextest.Immutable, "back", "In.Items", "in Internal", func(f, b *clerk) {
+			f.output = twice
 			b.external = func(a *clerk, _ *core.Context) { a.held = a.In.Bag()[0] }
 			b.internal = func(a *clerk, _ *core.Context) {
 				if a.held != nil {

@@ -2,7 +2,6 @@ package dxextest
 
 import (
 	"fmt"
-	"reflect"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -18,6 +17,7 @@ type probe struct {
 	component *kernel.Component
 	atomic    core.Atomic
 	state     fingerprint // as its last call left it
+	spoke     bool        // it has handed memory over in this step, and is yet to let go of it
 	messages  []sealed    // the latest that it has sent or received
 }
 
@@ -34,6 +34,9 @@ func (p *probe) enter(c *core.Context) {
 	}
 	if p.state == nil {
 		p.state = append(fingerprint{}, stateOf(p.atomic)...)
+	}
+	if p.spoke { // a receiver may have been first
+		p.reseal()
 	}
 	p.checkMessages("since it was sent or received")
 	if field := p.state.differs(stateOf(p.atomic)); field != "" {
@@ -74,10 +77,12 @@ func (p *probe) Output(c *core.Context) {
 			first = r.sent
 		}
 		p.blame(Deterministic, first.differs(r.sent), "Output sent different messages from one state; "+usualCauses)
-		if n == repeats-1 {
-			for _, m := range r.messages {
-				p.seal(m.port, m.value)
-			}
+	}
+	if run := open(c); c.Now() >= p.g.Atomics[run.Current()].Quiet { // otherwise it may send nothing
+		run.Watch(run.Current(), "")
+		run.OnSend = func(o *kernel.Outlet, destination int, value any) (taken bool) {
+			p.sealSent(newMessage(o, destination, value))
+			return false
 		}
 	}
 	p.read("Output", func() { p.atomic.Output(c) })
@@ -121,48 +126,20 @@ func (p *probe) change(method string, c *core.Context, call func(*core.Context))
 	var tried []fingerprint
 	for range repeats {
 		r := p.rehearsal(c)
+		restore := p.saveBags(c)
 		p.undoing(func() {
 			if r.try(func() { call(r.context()) }) {
 				tried = append(tried, stateOf(p.atomic))
 			}
 			p.checkMessages("in " + method)
 		})
+		restore()
 	}
 	call(c)
 	p.checkMessages("in " + method)
+	p.letGo()
 	p.state = stateOf(p.atomic)
 	for _, other := range tried {
 		p.blame(Deterministic, p.state.differs(other), "%s gave it different values from one state and one input; "+usualCauses, method)
-	}
-}
-
-// kept is how many of an atomic's latest messages are watched.
-const kept = 16
-
-// A sealed message refers to memory, none of which may change.
-type sealed struct {
-	port  string
-	value reflect.Value
-	held  fingerprint
-}
-
-func (p *probe) seal(port string, message reflect.Value) {
-	if message.IsValid() && kernel.Refers(message.Type()) {
-		p.messages = append(p.messages[max(len(p.messages)+1-kept, 0):], sealed{port, message, fingerprintOf(port, message)})
-	}
-}
-
-func (p *probe) sealBags(c *core.Context) {
-	for _, in := range p.g.InletsOf(open(c).Current()) {
-		for _, message := range reflect.ValueOf(in.Messages()).Seq2() {
-			p.seal(in.Port.Name(), kernel.Addressable(message)) // a copy, since the bag is reused
-		}
-	}
-}
-
-func (p *probe) checkMessages(when string) {
-	for _, m := range p.messages {
-		p.blame(Immutable, m.held.differs(fingerprintOf(m.port, m.value)),
-			"what a message on that port refers to has changed %s; send a copy, and change only a copy of what is received", when)
 	}
 }

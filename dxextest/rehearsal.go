@@ -16,14 +16,18 @@ import (
 // A rehearsal is a context in which an atomic's calls have no effect on the run.
 type rehearsal struct {
 	kernel.Context
-	stream   *rand.PCG // the atomic's own, which is put back after each try
-	sent     fingerprint
-	messages []message
+	stream *kernel.Stream // the atomic's own, which is put back after each try
+	sent   fingerprint
 }
 
 type message struct {
 	port  string
 	value reflect.Value
+	alone bool // it has at most one receiver
+}
+
+func newMessage(o *kernel.Outlet, destination int, value any) message {
+	return message{o.Port.Name(), reflect.ValueOf(value), destination != kernel.Everyone || o.Destinations <= 1}
 }
 
 func open(c *core.Context) *kernel.Context { return (*kernel.Sealed[kernel.Context])(c).Open() }
@@ -34,10 +38,9 @@ func (p *probe) rehearsal(c *core.Context) *rehearsal {
 	r.Now, r.Active, r.stream = run.Now, []int32{run.Current()}, &r.Streams[run.Current()]
 	r.Forbid()
 	r.OnSend = func(o *kernel.Outlet, destination int, value any) bool {
-		m := message{o.Port.Name(), reflect.ValueOf(value)}
+		m := newMessage(o, destination, value)
 		r.sent = append(r.sent, fingerprintOf(m.port, m.value)...)
 		r.sent = append(r.sent, leaf{m.port, maphash.Comparable(seed, [2]float64{float64(destination), r.Now.Time})})
-		r.messages = append(r.messages, m)
 		return true
 	}
 	return r
@@ -51,8 +54,8 @@ func (r *rehearsal) context() *core.Context {
 func (r *rehearsal) try(f func()) (returned bool) {
 	defer func(stream rand.PCG) {
 		_ = recover()
-		*r.stream = stream
-	}(*r.stream)
+		r.stream.Rewind(stream)
+	}(r.stream.State())
 	f()
 	return true
 }

@@ -1,53 +1,56 @@
 package dxextest
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"maps"
 	"reflect"
 	"slices"
 
-	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 	"github.com/dxex-sim/dxex/trace"
 )
 
 // checkRuns compares the traces of two plain runs. That finds what is repeatable
 // within a moment but not between runs, such as a global that one atomic sets and
-// another reads.
-func checkRuns(build func() *core.Coupled, until core.Time) error {
-	run := func(tracer trace.Func) error {
-		s, err := dxex.New(build(), dxex.Options{Seed: 1, Trace: tracer, Output: func(dxex.Output) error { return nil }})
-		if err == nil {
-			_, err = s.RunUntil(context.Background(), until)
-		}
-		return err
+// another reads. If memory is handed over, a third has the receivers go first.
+func checkRuns(build func() *core.Coupled, until core.Time, handsOver bool) error {
+	run := func(settings graph.Settings, tracer trace.Func) error {
+		settings.Traced = true
+		return simulate(build(), until, settings, tracer, func(*graph.Graph) {})
 	}
 	var first []*trace.Event
-	if err := run(func(e *trace.Event) error {
+	if err := run(graph.Settings{}, func(e *trace.Event) error {
 		first = append(first, e)
 		return nil
 	}); err != nil {
 		return err
 	}
-	const detail = "two runs differ from here on; " + usualCauses
-	err := run(func(e *trace.Event) error {
-		if len(first) == 0 {
-			return &Mistake{Deterministic, e.Model, timing, e.Time, detail}
+	compare := func(settings graph.Settings, rule Rule, detail string) error {
+		rest := first
+		err := run(settings, func(e *trace.Event) error {
+			if len(rest) == 0 {
+				return &Mistake{rule, e.Model, timing, e.Time, detail}
+			}
+			was := rest[0]
+			if rest = rest[1:]; !reflect.DeepEqual(was, e) {
+				return &Mistake{rule, was.Model, difference(was, e), was.Time, detail}
+			}
+			return nil
+		})
+		if mistake, ok := errors.AsType[*Mistake](err); ok {
+			return mistake
+		} else if err == nil && len(rest) > 0 {
+			return &Mistake{rule, rest[0].Model, timing, rest[0].Time, detail}
 		}
-		was := first[0]
-		if first = first[1:]; !reflect.DeepEqual(was, e) {
-			return &Mistake{Deterministic, was.Model, difference(was, e), was.Time, detail}
-		}
-		return nil
-	})
-	if mistake, ok := errors.AsType[*Mistake](err); ok {
-		return mistake
-	} else if err == nil && len(first) > 0 {
-		return &Mistake{Deterministic, first[0].Model, timing, first[0].Time, detail}
+		return err
 	}
-	return err
+	if err := compare(graph.Settings{}, Deterministic, "two runs differ from here on; "+usualCauses); err != nil || !handsOver {
+		return err
+	}
+	return compare(graph.Settings{Stepwise: true, FedFirst: true}, Immutable,
+		"the transition after an Output reads what the receiver changes, and either may come first; keep a copy of what it needs")
 }
 
 const timing = "(its time advance)"

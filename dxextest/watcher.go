@@ -20,6 +20,8 @@ type watcher struct {
 	saver    statesave.Saver
 	snapshot statesave.Snapshot
 
+	common map[uintptr]reflect.Value // memory that has been sent to several, with a message that keeps it alive
+
 	tables []table
 	known  map[reference]bool // of the tables
 }

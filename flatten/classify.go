@@ -3,6 +3,7 @@ package flatten
 import (
 	"slices"
 
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
@@ -41,7 +42,26 @@ func classify(g *graph.Graph) {
 			sender[r.To] = user[t]
 		}
 	}
+	findGivers(g)
 	for i := range merged {
 		g.Merges = g.Merges || merged[i] && !g.Keyed[i]
+	}
+}
+
+// findGivers sets g.HandsOver, and marks the atomics that send to inlets of such a kind.
+func findGivers(g *graph.Graph) {
+	if g.HandsOver = slices.ContainsFunc(g.Kinds, func(k *kernel.Kind) bool { return k.Mutable }); !g.HandsOver {
+		return
+	}
+	gives := make([]bool, len(g.Tables))
+	for t, table := range g.Tables {
+		gives[t] = slices.ContainsFunc(table.Routes, func(r kernel.Route) bool { return r.Inlet != nil && g.Kinds[r.To].Mutable })
+	}
+	for i, o := range g.Outlets {
+		for table := range o.Tables() {
+			if gives[table.Number] {
+				g.Atomics[g.Senders[i]].Flags |= graph.Giving
+			}
+		}
 	}
 }

@@ -58,10 +58,21 @@ func (m *savedMap) unchanged() bool {
 	if m.live.Len() != m.keys.Len() {
 		return false
 	}
+	// A key with a NaN in it cannot be looked up, so those entries are counted off by their bytes.
+	unequal := map[string]int{}
 	for i := range m.keys.Len() {
-		now := m.live.MapIndex(m.keys.Index(i))
-		if !now.IsValid() || !bytes.Equal(bytesOf(kernel.Addressable(now)), bytesOf(m.values.Index(i))) {
+		if key := m.keys.Index(i); !key.Equal(key) {
+			unequal[string(bytesOf(key))+string(bytesOf(m.values.Index(i)))]++
+		} else if now := m.live.MapIndex(key); !now.IsValid() || !bytes.Equal(bytesOf(kernel.Addressable(now)), bytesOf(m.values.Index(i))) {
 			return false
+		}
+	}
+	for entries := m.live.MapRange(); len(unequal) > 0 && entries.Next(); {
+		if key := entries.Key(); !key.Equal(key) {
+			entry := string(bytesOf(kernel.Addressable(key))) + string(bytesOf(kernel.Addressable(entries.Value())))
+			if unequal[entry]--; unequal[entry] < 0 {
+				return false
+			}
 		}
 	}
 	return true

@@ -14,12 +14,13 @@ const wordSize = unsafe.Sizeof(uintptr(0))
 // A plan says where the values of one type keep their state. Ports are in none
 // of its lists.
 type plan struct {
-	size  uintptr
-	runs  []run     // bytes that hold no pointer
-	words []uintptr // pointers, which the garbage collector must see
-	refs  []ref     // the pointers that lead to more state
-	flat  bool      // one run covers it all
-	ports bool
+	size   uintptr
+	runs   []run     // bytes that hold no pointer
+	words  []uintptr // pointers, which the garbage collector must see
+	refs   []ref     // the pointers that lead to more state
+	flat   bool      // one run covers it all
+	ports  bool
+	atomic bool // a pointer to it is one
 	// Its runs lie between from and to. Saving copies all that in one go.
 	from, to uintptr
 	// Its refs are all slices, as in most models. Deep lists those whose elements are not flat.
@@ -33,7 +34,7 @@ type run struct{ offset, length uintptr }
 
 type ref struct {
 	offset    uintptr
-	kind      reflect.Kind // Pointer, Slice, Map, Interface, or Invalid for what cannot be saved
+	kind      reflect.Kind // Pointer, Slice, Map, Interface, Func, or Invalid for what cannot be saved
 	typ       reflect.Type
 	key, elem *plan
 	name      string
@@ -44,7 +45,7 @@ type plans map[reflect.Type]*plan
 func (all plans) of(t reflect.Type) *plan {
 	p := all[t]
 	if p == nil {
-		p = &plan{size: t.Size()}
+		p = &plan{size: t.Size(), atomic: kernel.IsAtomic(reflect.PointerTo(t))}
 		all[t] = p // first, since t may refer to itself
 		all.add(p, t, 0, "")
 		p.flat = len(p.runs) == 1 && p.runs[0].offset == 0 && !p.gap && len(p.words) == 0 && len(p.refs) == 0 && !p.ports
@@ -74,6 +75,8 @@ func (all plans) add(p *plan, t reflect.Type, offset uintptr, name string) {
 	switch {
 	case kernel.IsPort(t):
 		p.gap, p.ports = true, true
+	case kernel.IsHandle(t):
+		p.addShallow(t, offset)
 	case unsavable(t):
 		r.kind, p.gap = reflect.Invalid, true
 		p.refs = append(p.refs, r)
@@ -89,7 +92,7 @@ func (all plans) add(p *plan, t reflect.Type, offset uintptr, name string) {
 		for i := range uintptr(t.Len()) {
 			all.add(p, t.Elem(), offset+i*t.Elem().Size(), name+"[]")
 		}
-	case r.kind == reflect.Interface:
+	case r.kind == reflect.Interface || r.kind == reflect.Func:
 		p.addShallow(t, offset)
 		p.refs = append(p.refs, r)
 	case r.kind == reflect.Pointer || r.kind == reflect.Slice || r.kind == reflect.Map:
@@ -146,16 +149,17 @@ func (p *plan) addRun(offset, length uintptr) {
 }
 
 // unsavable reports whether t's state lies partly outside the memory that it
-// refers to: in a closure, the operating system or another goroutine.
+// refers to: in the operating system or another goroutine.
 func unsavable(t reflect.Type) bool {
 	switch t.Kind() {
-	case reflect.Chan, reflect.Func, reflect.UnsafePointer:
+	case reflect.Chan, reflect.UnsafePointer:
 		return true
 	case reflect.Pointer:
 		return t.Elem().Kind() == reflect.Struct && unsavable(t.Elem())
 	case reflect.Struct:
 		path := t.PkgPath()
-		return path == "os" || path == "sync" || path == "internal/poll" || strings.HasPrefix(path, "internal/sync") ||
+		system := (path == "os" || path == "internal/poll") && !reflect.PointerTo(t).Implements(reflect.TypeFor[error]())
+		return system || path == "sync" || strings.HasPrefix(path, "internal/sync") ||
 			t.Name() == "Context" && strings.HasSuffix(path, "dxex/core") || t == reflect.TypeFor[kernel.Context]()
 	default:
 		return false

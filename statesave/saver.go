@@ -13,6 +13,7 @@ package statesave
 import (
 	"fmt"
 	"reflect"
+	"runtime"
 	"strings"
 	"unsafe"
 
@@ -22,16 +23,22 @@ import (
 
 // A Saver takes snapshots. The zero value is ready for use by one goroutine.
 type Saver struct {
+	// Owners, if set, leaves out of each snapshot what belongs to other atomics.
+	Owners *Owners
+
 	plans            plans
 	checked, certain map[*plan]bool
 	visited          map[region]struct{}
 	entries          reflect.MapIter
 	scratch          Snapshot
+	parcel           Parcel
+	plainCode        map[uintptr]bool
 
 	// Of the snapshot being taken:
 	to      *Snapshot
 	origins []origin // by region, but only while looking for the cause of a failure
 	foreign func(address uintptr) bool
+	message bool // it is of a message, so nothing fails and all is covered
 	explain bool
 	failure error
 	failed  bool
@@ -50,20 +57,39 @@ type Subject struct {
 	cloner core.Cloner
 }
 
-// Subject prepares to save an atomic, which is a pointer to a struct.
-func (s *Saver) Subject(atomic any) Subject {
+func (s *Saver) init() {
 	if s.plans == nil {
 		s.plans, s.checked, s.certain, s.visited = plans{}, map[*plan]bool{}, map[*plan]bool{}, map[region]struct{}{}
+		s.plainCode = map[uintptr]bool{}
 	}
+}
+
+// Subject prepares to save an atomic, which is a pointer to a struct.
+func (s *Saver) Subject(atomic any) Subject {
+	s.init()
 	v := reflect.ValueOf(atomic)
 	cloner, _ := atomic.(core.Cloner)
 	return Subject{v.UnsafePointer(), s.plans.of(v.Type().Elem()), cloner}
 }
 
+// Alike is Subject for an atomic at an address, of the same type as this one.
+func (s Subject) Alike(atomic any, at unsafe.Pointer) Subject {
+	if s.at = at; s.cloner != nil {
+		s.cloner = atomic.(core.Cloner)
+	}
+	return s
+}
+
+// Prepared reports whether the subject is not the zero value.
+func (s Subject) Prepared() bool { return s.plan != nil }
+
+// Refers reports whether the subject's state can lead to more memory than its struct.
+func (s Subject) Refers() bool { return s.cloner == nil && len(s.plan.refs) > 0 }
+
 // Check returns an error that names the first field which cannot be saved. Foreign
 // reports whether an address lies in some atomic.
 func (s *Saver) Check(subject Subject, foreign func(address uintptr) bool) error {
-	if subject.cloner != nil || len(subject.plan.refs) == 0 {
+	if !subject.Refers() {
 		return nil
 	}
 	if bad, path := subject.plan.find(func(r *ref) bool { return r.kind == reflect.Invalid }, s.checked); bad != nil {
@@ -81,7 +107,9 @@ func (s *Saver) Certain(subject Subject) bool {
 	if subject.cloner != nil {
 		return true
 	}
-	open, _ := subject.plan.find(func(r *ref) bool { return r.kind == reflect.Interface || r.kind == reflect.Pointer && r.elem.ports }, s.certain)
+	open, _ := subject.plan.find(func(r *ref) bool {
+		return r.kind == reflect.Interface || r.kind == reflect.Func || r.kind == reflect.Pointer && r.elem.atomic
+	}, s.certain)
 	if open != nil {
 		clear(s.certain)
 	}
@@ -89,35 +117,42 @@ func (s *Saver) Certain(subject Subject) bool {
 }
 
 func cannotSave(path, reason string) error {
-	return fmt.Errorf("field %s %s, which cannot be saved for rollback: if what it refers to never changes, tag it `dxex:\"shared\"`",
-		strings.TrimPrefix(path, "."), reason)
+	advice := "if what it refers to never changes, tag it `dxex:\"shared\"`"
+	if strings.Contains(reason, "func(") {
+		advice = "move the variables that it captures and changes into the atomic's fields, and then tag it `dxex:\"shared\"`"
+	}
+	return fmt.Errorf("field %s %s, which cannot be saved for rollback: %s", strings.TrimPrefix(path, "."), reason, advice)
 }
 
 // Save takes a snapshot into to, whose buffers it reuses.
 func (s *Saver) Save(subject Subject, to *Snapshot) error {
 	if subject.cloner != nil {
-		return to.clone(subject)
+		to.reset()
+		return to.clone.take(subject.cloner)
 	}
-	if subject.plan.shallow(subject.at) && s.foreign == nil {
+	if subject.plan.shallow(subject.at) && s.foreign == nil && s.Owners == nil {
 		to.saveShallow(subject)
 		return nil
 	}
 	s.to = to
-	if s.walk(subject); !s.failed {
+	root := region{subject.at, subject.plan, 1}
+	if s.walk(root); !s.failed {
 		return nil
 	}
 	// Keeping the paths costs time, so it is left until one is needed.
 	s.explain, s.origins = true, append(s.origins[:0], origin{})
-	s.walk(subject)
+	s.walk(root)
 	s.explain = false
 	return s.failure
 }
 
-func (s *Saver) walk(subject Subject) {
+func (s *Saver) walk(root region) {
 	to := s.to
 	to.reset()
-	s.failed = false
-	to.regions = append(to.regions, region{subject.at, subject.plan, 1})
+	if s.failed = false; !s.message {
+		to.owners = s.Owners
+	}
+	to.regions = append(to.regions, root)
 	for i := 0; i < len(to.regions); i++ { //nolint:intrange // the list grows meanwhile
 		r := to.regions[i]
 		p := r.plan
@@ -151,8 +186,12 @@ func (s *Saver) follow(at unsafe.Pointer, p *plan, parent int) {
 		case reflect.Interface:
 			s.addDynamic(reflect.NewAt(r.typ, field).Elem().Elem(), from)
 		case reflect.Map:
-			if *wordAt(field, 0) != nil && s.isNew(region{at: *wordAt(field, 0)}) {
+			if m := *wordAt(field, 0); m != nil && s.to.owners.foreign(m, s.to.regions[0].at) == 0 && s.isNew(region{at: m}) {
 				s.addMap(reflect.NewAt(r.typ, field).Elem(), from)
+			}
+		case reflect.Func:
+			if !s.isPlain(reflect.NewAt(r.typ, field).Elem()) {
+				s.fail(from, "is a "+r.typ.String()+" that may be a closure")
 			}
 		default:
 			s.fail(from, "is a "+r.typ.String())
@@ -163,7 +202,7 @@ func (s *Saver) follow(at unsafe.Pointer, p *plan, parent int) {
 func (s *Saver) addPointer(at unsafe.Pointer, p *plan, from origin) {
 	switch {
 	case at == nil:
-	case p.ports && !s.to.regions[0].contains(at):
+	case p.atomic && (p.ports || s.message) && !s.to.regions[0].contains(at):
 		s.fail(from, "points to another atomic")
 	default:
 		s.add(region{at, p, 1}, from)
@@ -175,6 +214,13 @@ func (s *Saver) add(r region, from origin) {
 		s.fail(from, "points to another atomic")
 		return
 	}
+	if s.to.owners != nil && !s.to.regions[0].contains(r.at) {
+		foreign := r.within(s.to.owners.foreign(r.at, s.to.regions[0].at))
+		if foreign == r.count {
+			return
+		}
+		r.at, r.count = unsafe.Add(r.at, foreign*r.plan.size), r.count-foreign
+	}
 	// Only what leads on can be part of a cycle. Saving the rest twice does no harm.
 	if len(r.plan.refs) == 0 || s.isNew(r) {
 		s.to.regions = append(s.to.regions, r)
@@ -182,6 +228,21 @@ func (s *Saver) add(r region, from origin) {
 			s.origins = append(s.origins, from)
 		}
 	}
+}
+
+// isPlain reports whether a function is nil or is declared at the top of a package, and so captures nothing.
+func (s *Saver) isPlain(f reflect.Value) bool {
+	if f.IsNil() {
+		return true
+	}
+	plain, known := s.plainCode[f.Pointer()]
+	if !known {
+		name := runtime.FuncForPC(f.Pointer()).Name()
+		name = name[strings.LastIndexByte(name, '/')+1:]
+		plain = strings.Count(name, ".") == 1 && !strings.HasPrefix(name, "reflect.") && !strings.Contains(name, "-")
+		s.plainCode[f.Pointer()] = plain
+	}
+	return plain
 }
 
 func (s *Saver) isNew(r region) bool {
@@ -193,8 +254,8 @@ func (s *Saver) isNew(r region) bool {
 // addDynamic adds what an interface's value refers to. The value itself never changes.
 func (s *Saver) addDynamic(v reflect.Value, from origin) {
 	switch {
-	case !v.IsValid():
-	case unsavable(v.Type()):
+	case !v.IsValid() || kernel.IsHandle(v.Type()) || v.Kind() == reflect.Func && s.isPlain(v):
+	case unsavable(v.Type()) || v.Kind() == reflect.Func:
 		s.fail(from, "holds a "+v.Type().String())
 	case v.Kind() == reflect.Pointer:
 		s.addPointer(v.UnsafePointer(), s.plans.of(v.Type().Elem()), from)
@@ -219,6 +280,9 @@ func (s *Saver) addMap(m reflect.Value, from origin) {
 }
 
 func (s *Saver) fail(at origin, reason string) {
+	if s.message {
+		return
+	}
 	if s.explain && !s.failed {
 		path := at.via.name
 		for o := s.origins[at.parent]; o.via != nil; o = s.origins[o.parent] {

@@ -147,13 +147,13 @@ func TestRefusalNamesTheField(t *testing.T) {
 		Inner map[string]*struct{ done chan bool }
 	}
 	for message, state := range map[string]any{
-		"field log is a *os.File":                  &struct{ log *os.File }{},
-		"field rule is a func()":                   &struct{ rule func() }{},
-		"field lock is a sync.Mutex":               &struct{ lock sync.Mutex }{},
-		"field list[].Inner[].done is a chan bool": &struct{ list []deep }{},
-		"field boxes[] holds a chan int":           &struct{ boxes [1]any }{[1]any{make(chan int)}},
-		"field c is a *core.Context":               &struct{ c *core.Context }{},
-		"field peer points to another atomic":      &struct{ peer core.Atomic }{script.Passive()},
+		"field log is a *os.File":                      &struct{ log *os.File }{},
+		"field rule is a func() that may be a closure": &struct{ rule func() }{func() { t.Log() }},
+		"field lock is a sync.Mutex":                   &struct{ lock sync.Mutex }{},
+		"field list[].Inner[].done is a chan bool":     &struct{ list []deep }{},
+		"field boxes[] holds a chan int":               &struct{ boxes [1]any }{[1]any{make(chan int)}},
+		"field c is a *core.Context":                   &struct{ c *core.Context }{},
+		"field peer points to another atomic":          &struct{ peer core.Atomic }{script.Passive()},
 	} {
 		var saver Saver
 		assert.ErrorContains(t, saver.Check(saver.Subject(state), nil), message)

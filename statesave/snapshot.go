@@ -2,8 +2,6 @@ package statesave
 
 import (
 	"bytes"
-	"fmt"
-	"reflect"
 	"slices"
 	"unsafe"
 
@@ -21,7 +19,8 @@ type Snapshot struct {
 	// shallow, if set, stands for the regions: the atomic, and then its slices.
 	shallow region
 
-	live, copied reflect.Value // of an atomic that clones itself
+	owners *Owners // nil if all is to be restored, whoever owns it
+	clone  clone
 }
 
 // A region is count values of one type, side by side.
@@ -35,6 +34,9 @@ func (r region) contains(at unsafe.Pointer) bool {
 	return uintptr(at)-uintptr(r.at) < r.plan.size*r.count
 }
 
+// within returns how many of the values lie in the first so many bytes.
+func (r region) within(bytes uintptr) uintptr { return min(bytes/max(r.plan.size, 1), r.count) }
+
 func bytesAt(at unsafe.Pointer, n uintptr) []byte { return unchecked.Slice[byte](at, int(n)) }
 
 func wordAt(at unsafe.Pointer, offset uintptr) *unsafe.Pointer {
@@ -43,14 +45,13 @@ func wordAt(at unsafe.Pointer, offset uintptr) *unsafe.Pointer {
 
 func (s *Snapshot) reset() {
 	s.regions, s.bytes, s.words, s.maps = s.regions[:0], s.bytes[:0], s.words[:0], s.maps[:0]
-	s.shallow = region{}
-	s.DropClone()
+	s.shallow, s.owners, s.clone = region{}, nil, clone{}
 }
 
-// DropClone lets go of a snapshot's memory if it cannot be reused.
-func (s *Snapshot) DropClone() {
-	if s.live.IsValid() {
-		s.live, s.copied = reflect.Value{}, reflect.Value{}
+// Drop lets go of a snapshot's memory if it cannot be reused.
+func (s *Snapshot) Drop() {
+	if s.clone.live != nil {
+		s.clone = clone{}
 	}
 }
 
@@ -101,31 +102,49 @@ func (s *Snapshot) otherSize() (size uintptr) {
 	for _, m := range s.maps {
 		size += uintptr(m.keys.Cap())*m.keys.Type().Elem().Size() + uintptr(m.values.Cap())*m.values.Type().Elem().Size()
 	}
-	if s.live.IsValid() {
-		size += uintptr(kernel.Weigh(s.copied))
+	if s.clone.live != nil {
+		size += uintptr(kernel.Weigh(s.clone.copied))
 	}
 	return size
 }
 
-// Restore puts the atomic back in the saved state, and empties the snapshot.
+// Cost returns about how many nanoseconds it took to take the snapshot. It is counted and
+// not timed, since reading the clock costs more than most snapshots do.
+func (s *Snapshot) Cost() int {
+	cost := 8 + len(s.bytes)/8 + len(s.words) + 30*len(s.regions)
+	for _, m := range s.maps {
+		cost += 100 + 30*m.keys.Len()
+	}
+	if s.clone.live != nil {
+		cost += 100 + int(kernel.Weigh(s.clone.copied))/2
+	}
+	return cost
+}
+
+// Restore puts the atomic back in the saved state. It may be called again.
 func (s *Snapshot) Restore() {
-	defer s.reset()
-	if s.live.IsValid() {
-		assign(s.live, s.copied)
+	if s.clone.live != nil {
+		s.clone.restore()
 		return
 	}
 	rest := contents{s.bytes, s.words}
 	if s.shallow.count > 0 {
-		rest.restore(s.shallow)
+		rest.restore(s.shallow, 0)
 		for i := range s.shallow.plan.refs {
-			rest.restore(s.shallow.plan.refs[i].elements(s.shallow.at))
+			rest.restore(s.shallow.plan.refs[i].elements(s.shallow.at), 0)
 		}
 	}
-	for _, r := range s.regions {
-		rest.restore(r)
+	for i, r := range s.regions {
+		var foreign uintptr
+		if i > 0 {
+			foreign = r.within(s.owners.foreign(r.at, s.regions[0].at))
+		}
+		rest.restore(r, foreign)
 	}
 	for _, m := range s.maps {
-		m.restore()
+		if s.owners.foreign(m.live.UnsafePointer(), s.regions[0].at) == 0 {
+			m.restore()
+		}
 	}
 }
 
@@ -135,24 +154,32 @@ type contents struct {
 	words []unsafe.Pointer
 }
 
-func (c *contents) restore(r region) {
+// restore writes back all but the first few values of a region.
+func (c *contents) restore(r region, skipped uintptr) {
 	p := r.plan
 	if p.flat {
-		write(bytesAt(r.at, p.size*r.count), c.bytes)
+		if skipped < r.count {
+			write(bytesAt(r.at, p.size*r.count)[skipped*p.size:], c.bytes[skipped*p.size:])
+		}
 		c.bytes = c.bytes[p.size*r.count:]
 		return
 	}
 	for k := range r.count {
-		at := unsafe.Add(r.at, k*p.size)
-		for _, run := range p.runs {
-			write(bytesAt(unsafe.Add(at, run.offset), run.length), c.bytes[run.offset-p.from:])
-		}
-		for i, offset := range p.words {
-			if word := wordAt(at, offset); *word != c.words[i] {
-				*word = c.words[i]
-			}
+		if k >= skipped {
+			c.restoreValue(unsafe.Add(r.at, k*p.size), p)
 		}
 		c.bytes, c.words = c.bytes[p.to-p.from:], c.words[len(p.words):]
+	}
+}
+
+func (c *contents) restoreValue(at unsafe.Pointer, p *plan) {
+	for _, run := range p.runs {
+		write(bytesAt(unsafe.Add(at, run.offset), run.length), c.bytes[run.offset-p.from:])
+	}
+	for i, offset := range p.words {
+		if word := wordAt(at, offset); *word != c.words[i] {
+			*word = c.words[i]
+		}
 	}
 }
 
@@ -160,39 +187,5 @@ func (c *contents) restore(r region) {
 func write(to, from []byte) {
 	if !bytes.Equal(to, from[:len(to)]) {
 		copy(to, from)
-	}
-}
-
-// clone takes a snapshot of an atomic that saves its own state.
-func (s *Snapshot) clone(subject Subject) (err error) {
-	defer func() {
-		if value := recover(); value != nil {
-			err = fmt.Errorf("in Clone: %w", kernel.Recovered(value))
-		}
-	}()
-	s.reset()
-	clone := subject.cloner.Clone()
-	live, copied := reflect.ValueOf(subject.cloner), reflect.ValueOf(clone)
-	if clone == nil || copied.Type() != live.Type() || copied.IsNil() || copied.UnsafePointer() == subject.at {
-		return fmt.Errorf("its Clone must return a new %s", live.Type())
-	}
-	s.live, s.copied = live.Elem(), copied.Elem()
-	return nil
-}
-
-// assign sets to to from, but for ports.
-func assign(to, from reflect.Value) {
-	switch t := to.Type(); {
-	case kernel.IsPort(t):
-	case t.Kind() == reflect.Struct:
-		for i := range t.NumField() {
-			assign(kernel.Unlocked(to.Field(i)), kernel.Unlocked(from.Field(i)))
-		}
-	case kernel.LayoutOf(t) != nil:
-		for i := range min(to.Len(), from.Len()) {
-			assign(to.Index(i), from.Index(i))
-		}
-	default:
-		to.Set(from)
 	}
 }

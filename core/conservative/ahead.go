@@ -26,11 +26,12 @@ func (c *Core) sendAhead(now, until kernel.Stamp) {
 		if due := kernel.Later(now, kernel.Stamp{Time: e.atomic.Next}); !due.Before(until) {
 			e.sentUntil = kernel.Later(e.sentUntil, until)
 		} else if x.saver.Save(e.subject, &x.snapshot) == nil {
-			atomic, stream := *e.atomic, c.g.Streams[e.atomic.Number]
+			atomic, stream := *e.atomic, c.g.Streams[e.atomic.Number].State()
 			c.rehearse(e, due, until)
 			x.snapshot.Restore()
 			atomic.Epoch = e.atomic.Epoch // which must never repeat
-			*e.atomic, c.g.Streams[atomic.Number] = atomic, stream
+			*e.atomic = atomic
+			c.g.Streams[atomic.Number].Rewind(stream)
 		}
 		x.sentUntil = kernel.Earlier(x.sentUntil, e.sentUntil)
 	}

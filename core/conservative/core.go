@@ -11,6 +11,8 @@
 package conservative
 
 import (
+	"slices"
+
 	"github.com/dxex-sim/dxex/core/sequential"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
@@ -28,6 +30,10 @@ type Core struct {
 	// halfway says that the outputs at Now are sent, and its transitions wait for the EIT.
 	halfway bool
 	exits   exits
+	// handed is those outputs that give memory to another node at once. They wait for their
+	// senders' transitions, which let go of it, unless that other node waits in the same way.
+	handed   []kernel.Envelope
+	handedIn uint64 // the last round of the GVT that fell short of Now
 }
 
 // New returns the core for a node of g.
@@ -42,13 +48,16 @@ func New(g *graph.Graph, node *mesh.Node) *Core {
 func (c *Core) Turn() mesh.Status {
 	c.receive()
 	used := c.advance()
-	c.node.Send(c.TakeRemote())
-	c.node.Send(c.remote)
+	c.handOver()
+	c.send(c.TakeRemote())
+	c.send(c.remote)
 	c.remote = c.remote[:0]
 
 	pending, sends := c.Now(), c.Now().Succ()
 	if !c.halfway {
 		pending = c.next()
+		sends = pending
+	} else if len(c.handed) > 0 {
 		sends = pending
 	}
 	// An input at the EIT can cause an output one step later at the soonest.
@@ -58,6 +67,30 @@ func (c *Core) Turn() mesh.Status {
 	c.node.Report(c.TakeNotes())
 	c.node.Agree(pending)
 	return c.node.EndTurn(used, c.Now(), pending)
+}
+
+func (c *Core) send(mail []kernel.Envelope) {
+	if c.halfway && c.g.HandsOver {
+		mail = slices.DeleteFunc(mail, func(e kernel.Envelope) bool {
+			held := e.At() == c.Now() && e.Sent() == c.Now() && c.g.Kinds[e.To].Mutable
+			if held {
+				c.handed = append(c.handed, e)
+			}
+			return held
+		})
+	}
+	c.node.Send(mail)
+}
+
+// handOver sends what was held, once the step is made. Two whole rounds at its stamp show that it cannot be.
+func (c *Core) handOver() {
+	if len(c.handed) == 0 || c.node.GVT.Before(c.Now()) {
+		c.handedIn = c.node.Rounds()
+	}
+	if !c.halfway || c.node.Rounds() > c.handedIn+2 {
+		c.node.Send(c.handed)
+		c.handed = c.handed[:0]
+	}
 }
 
 func (c *Core) receive() {

@@ -17,8 +17,9 @@ type editor struct {
 	g    *graph.Graph
 	wiring
 	builder *assemble.Builder
-	members map[any]*member // by atomic or *kernel.Coupled; nil until the first change
-	atomics []*member       // by number
+	members map[any]*member   // by atomic or *kernel.Coupled; nil until the first change
+	atomics []*member         // by number
+	alike   map[any][]*member // the atomics of size 0, to which Go may give one address
 
 	added   []int32 // in this step
 	removed bool    // an atomic has been, in this step
@@ -55,7 +56,7 @@ func (e *editor) begin() {
 		return
 	}
 	g := e.g
-	e.members, e.builder, e.wiring = map[any]*member{}, assemble.NewBuilder(g), newWiring()
+	e.members, e.alike, e.builder, e.wiring = map[any]*member{}, map[any][]*member{}, assemble.NewBuilder(g), newWiring()
 	e.enrol(&g.Top.Component, 0, 0)
 	for _, o := range g.Outlets {
 		o.Leg = kernel.Leg{}
@@ -92,6 +93,9 @@ func (e *editor) enrolMembers(c *kernel.Component) {
 	}
 	if c.Coupled == nil {
 		m.number, e.members[c.Atomic], e.atomics = int32(len(e.atomics)), m, append(e.atomics, m)
+		if reflect.TypeOf(c.Atomic).Elem().Size() == 0 {
+			e.alike[c.Atomic] = append(e.alike[c.Atomic], m)
+		}
 		return
 	}
 	m.children, e.members[c.Coupled] = map[string]*member{}, m
@@ -112,6 +116,8 @@ func (e *editor) member(part any) *member {
 		refuse("%s is not in the model", coupled.Path())
 	} else if reflect.ValueOf(part).Kind() != reflect.Pointer || e.members[part] == nil {
 		refuse("that %T is not in the model", part)
+	} else if alike := e.alike[part]; len(alike) > 1 {
+		refuse("%s and %s cannot be told apart, since a %T points to a struct of size 0: give it a field", alike[0].Path(), alike[1].Path(), part)
 	}
 	return e.members[part]
 }
@@ -221,6 +227,11 @@ func (e *editor) retire(m *member) {
 		return
 	}
 	delete(e.members, m.Atomic)
+	if alike := e.alike[m.Atomic]; len(alike) > 0 {
+		if e.alike[m.Atomic] = slices.DeleteFunc(alike, func(o *member) bool { return o == m }); len(alike) > 1 {
+			e.members[m.Atomic] = alike[0]
+		}
+	}
 	a := &e.g.Atomics[m.number]
 	a.Next, e.g.Gone, e.removed = kernel.Infinity, max(e.g.Gone, a.Last), true
 	e.core.List(a, kernel.Infinity)

@@ -93,6 +93,9 @@ func (k *coordinator) receive(m message) { k.route(m) }
 // route takes a message over each coupling that starts where it is.
 func (k *coordinator) route(m message) {
 	for m := range k.root.reaches.cross(m) {
+		for ; isEnd(m.port) && len(m.translations) > 0; m.translations = m.translations[1:] {
+			m.value = m.translations[0](m.value)
+		}
 		if ch := k.children[m.port.Owner]; ch != nil {
 			k.root.receive(ch, m)
 			k.update(ch)

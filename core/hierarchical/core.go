@@ -33,6 +33,8 @@ type message struct {
 	port  *kernel.Port // where it is
 	value any
 	delay float64 // so far
+	// translations are applied where the route ends, so that each route has its own copy.
+	translations []func(any) any
 
 	from        *kernel.Outlet
 	sent        kernel.Stamp
@@ -51,9 +53,10 @@ type Core struct {
 	top     *coordinator
 	reaches reaches
 	scribe  *journal.Scribe
-	begun   bool      // a step has been made
-	passed  int64     // calls, returns and messages between processors
-	outbox  []message // of the running Output
+	begun   bool         // a step has been made
+	passed  int64        // calls, returns and messages between processors
+	senders []*simulator // that have had their Output in this step
+	outbox  []message    // of the running Output
 
 	// Under Classic DEVS, a letter for the step after the next would hide that its
 	// receiver is due before. Only an input can be that early, and it waits here.
@@ -119,10 +122,21 @@ func (c *Core) Run(limit kernel.Stamp, budget, _ int) (used int) {
 				c.Leave(&kernel.Output{At: c.Grid.Arrival(m.sent, m.delay), Sent: m.sent, From: m.from.Number, Rank: int32(m.rank), Port: m.port, Message: m.value})
 			}
 		}
+		c.letGo()
 		c.transition(c.top)
 		used += 1 + int(c.Work.Transitions()-before)
 	}
 	return used
+}
+
+// letGo has the senders make their transitions first, as the other cores do, so that
+// they see what they have sent before a receiver changes it.
+func (c *Core) letGo() {
+	for _, s := range c.senders {
+		s.transition()
+		s.early = true
+	}
+	c.senders = c.senders[:0]
 }
 
 // Inject sends an input of the top model on its way.

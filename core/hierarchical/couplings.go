@@ -2,6 +2,7 @@ package hierarchical
 
 import (
 	"iter"
+	"slices"
 	"sort"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -16,9 +17,14 @@ type reaches struct {
 
 func newReaches() reaches { return reaches{map[*kernel.Port][]int{}, map[*kernel.Fan][]int{}} }
 
+// isEnd reports whether p is an atomic's input or an output of the top model.
+func isEnd(p *kernel.Port) bool {
+	return p.Input && p.Owner.Coupled == nil || !p.Input && p.Owner.Parent == nil
+}
+
 // count returns how many routes lead on from a port, or end at it.
 func (r reaches) count(p *kernel.Port) int {
-	if p.Input && p.Owner.Coupled == nil || !p.Input && p.Owner.Parent == nil {
+	if isEnd(p) {
 		return 1
 	}
 	return r.ofPort(p)[len(p.Couplings)]
@@ -74,7 +80,7 @@ func (r reaches) cross(m message) iter.Seq[message] {
 			c := from.Couplings[i]
 			if m.port = c.To; c.Spec != nil {
 				if m.delay += c.Spec.Delay; c.Spec.Apply != nil {
-					m.value = c.Spec.Apply(m.value)
+					m.translations = append(slices.Clip(m.translations), c.Spec.Apply)
 				}
 			}
 			if c.To != nil && !yield(m) || c.To == nil && !r.spread(m, from, c.Spec.Fan, yield) {

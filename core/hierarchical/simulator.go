@@ -15,6 +15,7 @@ type simulator struct {
 	root *Core
 	*graph.Atomic
 	due     kernel.Stamp
+	early   bool     // it has made this step's transition before its coordinator asks
 	letters []letter // the local schedule: by arrival, and then as in a bag
 }
 
@@ -60,6 +61,7 @@ func (s *simulator) collect(due kernel.Stamp) []message {
 	if s.due != due {
 		return nil
 	}
+	c.senders = append(c.senders, s)
 	if s.due, c.outbox = c.Now, nil; c.Now.Step >= c.g.MaxSteps {
 		s.Flags |= graph.Failed
 		c.Notes = append(c.Notes, kernel.Note{At: c.Now, Atomic: s.Number, Kind: kernel.Endless})
@@ -91,6 +93,10 @@ func (s *simulator) receive(m message) {
 
 func (s *simulator) transition() {
 	c := s.root
+	if s.early {
+		s.early = false
+		return
+	}
 	for ; len(s.letters) > 0 && s.letters[0].at == c.Now; s.letters = s.letters[1:] {
 		c.Put(c.Inlets[s.letters[0].port.Number], s.letters[0].value)
 	}
@@ -103,6 +109,9 @@ func (s *simulator) transition() {
 func (s *simulator) change() {
 	c, due := s.root, s.due == s.root.Now
 	step := c.Now.Succ().Step
+	if s.Flags&graph.Traced != 0 {
+		c.scribe.Received(s.Atomic)
+	}
 	switch {
 	case !due:
 		c.Work.External++
@@ -113,15 +122,15 @@ func (s *simulator) change() {
 	case !s.Fed():
 		c.Work.Internal++
 		s.Model.Internal(c.model())
-		s.schedule(s.Model.TimeAdvance(), step)
+		s.schedule(s.TimeAdvance(), step)
 	case s.Flags&graph.Confluent != 0:
 		c.Work.Confluent++
 		s.Model.(core.Confluenter).Confluent(c.model())
-		s.schedule(s.Model.TimeAdvance(), step)
+		s.schedule(s.TimeAdvance(), step)
 	default:
 		c.Work.Confluent++
 		s.Model.Internal(c.model())
-		advance := s.Model.TimeAdvance()
+		advance := s.TimeAdvance()
 		if kept := s.external(0); kept {
 			s.schedule(advance, step)
 		}
@@ -139,7 +148,7 @@ func (s *simulator) external(elapsed float64) (kept bool) {
 	c := s.root
 	c.Keep = false
 	if s.Model.External(c.model(), elapsed); !c.Keep {
-		s.schedule(s.Model.TimeAdvance(), c.Now.Succ().Step)
+		s.schedule(s.TimeAdvance(), c.Now.Succ().Step)
 	}
 	return c.Keep
 }

@@ -1,37 +1,47 @@
 package optimistic
 
 const (
-	smallestAllowance = 16
-	firstAllowance    = 64
-	// A round of the GVT takes about half this many turns. A longer allowance would
-	// only push the entries out of the cache.
+	firstAllowance = 64
+	// A round of the GVT takes about half this many turns. A larger allowance would
+	// only push the segments out of the cache.
 	allowanceTurns = 8
 )
 
 // An allowance bounds optimism: how many transitions a node makes beyond what is
-// committed. It shrinks when many are undone, and grows when few are and it binds.
+// committed. It shrinks when much is wasted, and grows when little is and it binds.
+// At 0 the node makes only the steps that a conservative one would.
 type allowance struct {
-	size         int
-	done, undone int // since the last adjustment
-	bound        bool
+	size   int
+	since  int // the count of transitions at the last adjustment
+	wasted int // since then: undone, coasted, or as dear as restoring was
+	bound  bool
 }
 
 func newAllowance() allowance { return allowance{size: firstAllowance} }
 
 func (a *allowance) admits(live int, outOfMemory bool) bool {
-	full := live >= a.size
-	a.bound = a.bound || full
-	return !full && !outOfMemory
+	if live >= a.size {
+		a.bound = true
+		return false
+	}
+	return !outOfMemory
 }
 
-func (a *allowance) made(transitions, quantum int) {
-	if a.done += transitions; a.done < 4*a.size {
+func (a *allowance) waste(transitions int) { a.wasted += transitions }
+
+// adjust is given how many transitions the node has made in all.
+func (a *allowance) adjust(total, quantum int) {
+	done := total - a.since
+	if done < max(4*a.size, firstAllowance) {
 		return
 	}
-	if a.undone > a.done/4 {
-		a.size = max(a.size/2, smallestAllowance)
-	} else if a.undone < a.done/10 && a.bound {
-		a.size = min(a.size*2, max(allowanceTurns*quantum, 2*firstAllowance))
+	switch {
+	case a.wasted > 2*done: // what is left over is owed, so that waste stays in proportion to work
+		a.size /= 2
+	case a.wasted > done/2:
+		a.size = max(a.size/2, min(a.size+1, firstAllowance/4))
+	case a.wasted < done/4 && a.bound:
+		a.size = min(2*a.size+1, max(allowanceTurns*quantum, 2*firstAllowance))
 	}
-	a.done, a.undone, a.bound = 0, 0, false
+	a.since, a.wasted, a.bound = total, max(a.wasted-2*done, 0), false
 }

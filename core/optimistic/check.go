@@ -35,9 +35,12 @@ func Check(g *graph.Graph) error {
 }
 
 // Certain reports whether the atomics' types show that their states can always be
-// saved, and not only now.
+// saved and restored, and not only now.
 func Certain(g *graph.Graph) bool {
 	var saver statesave.Saver
+	if g.HandsOver { // who owns what is lost while another protocol runs
+		return false
+	}
 	for i := range g.Atomics {
 		if !saver.Certain(saver.Subject(g.Atomics[i].Model)) {
 			return false

@@ -1,10 +1,12 @@
 // Package optimistic is Time Warp: a node goes on without waiting for the others,
 // and rolls back the atomics that a late message proves wrong.
 //
+// An atomic's state is saved only now and then. A rollback restores the last saved
+// state before the straggler, and coasts forward from there on the inputs since.
+//
 // A node speculates only where it would otherwise wait. While it has nothing to
 // undo and its next step is before its earliest input time, it runs as the
-// sequential core does and saves nothing. So the node that is behind runs at full
-// speed, and the cost of saving state falls on the node that has time to spare.
+// sequential core does and saves nothing.
 //
 // Its names are hooks that take internal types. Programs run a model with dxex.Run.
 package optimistic
@@ -24,42 +26,46 @@ import (
 // message that waits for it. Whatever adds a message first rolls the receiver back.
 type Core struct {
 	sequential.Core
-	g        *graph.Graph
-	node     *mesh.Node
-	number   uint16
-	counts   stats.Counts // of what was speculation
-	deepest  kernel.Stamp
-	remote   []kernel.Envelope // to be sent in this turn
+	g      *graph.Graph
+	node   *mesh.Node
+	number uint16
+
 	stepping bool
+	serial   uint32       // of the current step
+	final    kernel.Stamp // no rollback goes back before it
+	furthest kernel.Stamp // no speculative step has been later
+	deepest  kernel.Stamp // of the committed transitions at a step other than 0
+	reached  float64      // no step has been later
+	certain  int          // speculative steps in a row that could not be undone
 
-	histories []history // by slot
-	log       []*entry  // in the order made; undone entries stay until they are collected
-	step      []*entry  // of the current step
-	spare     []*entry
-	live      int          // entries in the log that are not undone
-	furthest  kernel.Stamp // no live entry is later
-	reached   float64      // no step has been later
-	holding   []*entry     // those with held messages
-	saver     statesave.Saver
+	history
+	ledger    ledger
 	allowance allowance
+	tuner     tuner
 	wakeups   wakeups
+	rollback
+	handover
 
-	stragglers []straggler
-	rewound    []int32 // slots
-	cancelled  map[identity]struct{}
-	sift       func([]kernel.Envelope) []kernel.Envelope
-	notes      []kernel.Note
+	remote []kernel.Envelope // to be sent in this turn
+	held   []kernel.Envelope // for other nodes, once their sending is certain
+	notes  []kernel.Note     // not yet committed, in any order
+	ready  []kernel.Note
 }
 
-// New returns the core for a node of g. The atomics must have passed Check.
-func New(g *graph.Graph, node *mesh.Node) *Core {
-	c := &Core{g: g, node: node, number: uint16(node.Number()), allowance: newAllowance(), cancelled: map[identity]struct{}{}}
+// beforeAll is earlier than any step.
+var beforeAll = kernel.Stamp{Time: -1}
+
+// New returns the core for a node of g. The atomics must have passed Check. Owners is
+// what the node's last core left there, if no other protocol has run since.
+func New(g *graph.Graph, node *mesh.Node, owners *statesave.Owners) *Core {
+	c := &Core{g: g, node: node, number: uint16(node.Number()), furthest: beforeAll, history: newHistory(g), allowance: newAllowance()}
 	c.Init(g, node.Number())
-	c.histories = make([]history, len(c.Members()))
-	for slot, atomic := range c.Members() {
-		c.histories[slot].subject = c.saver.Subject(c.g.Atomics[atomic].Model)
+	c.tuner, c.ledger.latest = newTuner(len(c.Members())), beforeAll
+	c.fork, c.cancelled, c.sift = c.Fork(), map[identity]struct{}{}, c.admitted
+	if g.Guarded && node.Influenced() {
+		c.saver.Owners, c.prunedAt = owners, beforeAll
+		c.Filter(c.sift)
 	}
-	c.sift = c.annihilate
 	return c
 }
 
@@ -70,17 +76,16 @@ func (c *Core) Turn() mesh.Status {
 
 	next := c.next()
 	pending := kernel.Earlier(next, c.releaseHeld(kernel.Earlier(next, c.node.Safe)))
-	c.node.Send(c.TakeRemote())
-	c.node.Send(c.remote)
+	c.send(c.TakeRemote())
+	c.send(c.remote)
 	c.remote = c.remote[:0]
 	// A straggler leaves the outputs at its own stamp standing.
 	sends := kernel.Earlier(pending, c.node.Safe.Succ())
 	c.node.Promise(sends, sends, used > 0)
 
-	if c.node.Agree(pending) || len(c.log) > 2*c.live+64 {
-		c.collect(kernel.Earlier(pending, c.node.Safe))
-	}
-	if c.live > c.allowance.size/2 || c.counts.SavedBytes > c.node.Budget()/2 {
+	c.node.Agree(pending)
+	c.collect(kernel.Earlier(pending, c.node.Safe))
+	if c.ledger.live > c.allowance.size/2 || c.passing() > c.node.Budget()/2 {
 		c.node.RequestGVT()
 	}
 	return c.node.EndTurn(used, c.Now(), pending)
@@ -91,21 +96,34 @@ func (c *Core) receive() {
 	for i := range mail {
 		if e := &mail[i]; e.Rank == kernel.Cancels {
 			c.cancel(e)
-		} else if c.admit(e) {
+		} else if c.Hold(e); c.suspect(e) {
 			c.node.Blame(e)
 		}
 	}
 	c.rollBack()
 }
 
+func (c *Core) send(mail []kernel.Envelope) {
+	if c.saver.Owners != nil {
+		c.giveAway(mail)
+	}
+	c.node.Send(mail)
+}
+
 // next returns the stamp of the next step.
-func (c *Core) next() kernel.Stamp { return kernel.Earlier(c.Next(), c.wakeups.next(c.histories)) }
+func (c *Core) next() kernel.Stamp {
+	if len(c.wakeups.list) == 0 {
+		return c.Next()
+	}
+	return kernel.Earlier(c.Next(), c.wakeups.next())
+}
 
 // advance makes a quantum of steps, and counts their transitions.
 func (c *Core) advance() (used int) {
 	safe, horizon, quantum := c.node.Safe, c.node.Horizon(), c.node.Quantum()
 	next := c.next()
-	if next.Before(safe) && (c.live == 0 || c.furthest.Before(next)) {
+	// Running safely outdates the saved states. So it waits until it would have saved what they cost.
+	if next.Before(safe) && c.furthest.Before(next) && c.certain*speculationCost >= c.baseCost {
 		return c.runSafely(next, kernel.Earlier(safe, horizon), quantum)
 	}
 	if windowed, cost := c.InWindows(); windowed {
@@ -115,28 +133,18 @@ func (c *Core) advance() (used int) {
 			return 0
 		}
 		c.StopWindows()
-		next = c.next()
 	}
-	for ; used < quantum && next.Before(horizon); next = c.next() {
-		// The node that holds the GVT back has next <= safe, and must always run.
-		if safe.Before(next) && !c.allowance.admits(c.live, c.counts.SavedBytes >= c.node.Budget()) {
-			break
-		}
-		used += c.speculate(next)
-	}
-	return used
+	return c.speculate(horizon, quantum)
 }
 
-// runSafely makes steps that cannot be rolled back, with no saving. Every live
-// entry is before next, which is safe.
+// runSafely makes steps that cannot be rolled back, with no saving. Every speculative
+// step is before next, which is safe.
 func (c *Core) runSafely(next, limit kernel.Stamp, quantum int) int {
-	if len(c.log) > 0 {
-		c.releaseHeld(next)
-		c.collect(next)
-	}
-	if !next.Before(limit) {
+	c.releaseHeld(next)
+	if c.collect(next); !next.Before(limit) {
 		return 0
 	}
+	c.dropBases()
 	c.wake(next)
 	used := c.Run(limit, quantum, c.node.Stride())
 	c.node.Report(c.TakeNotes())
@@ -144,10 +152,40 @@ func (c *Core) runSafely(next, limit kernel.Stamp, quantum int) int {
 	return used
 }
 
+// collect commits what is before a stamp that no rollback can reach: fossil collection.
+func (c *Core) collect(final kernel.Stamp) {
+	if c.final.Before(final) {
+		c.final = final
+		c.ledger.commit(final)
+		c.recycle()
+		c.commitNotes()
+	}
+	if c.saver.Owners != nil {
+		c.prune()
+	}
+}
+
+func (c *Core) commitNotes() {
+	if len(c.notes) == 0 {
+		return
+	}
+	c.dropNotes(func(n *kernel.Note) bool {
+		if n.At.Before(c.final) {
+			c.ready = append(c.ready, *n)
+		}
+		return n.At.Before(c.final)
+	})
+	kernel.SortNotes(c.ready)
+	c.node.Report(c.ready)
+	clear(c.ready)
+	c.ready = c.ready[:0]
+}
+
 // Counts implements mesh.Core.
 func (c *Core) Counts() stats.Counts {
-	counts := c.counts
+	counts := c.ledger.counts
 	counts.Work.Add(c.Core.Progress().Work)
+	counts.SavedBytes = c.bytes
 	return counts
 }
 
@@ -164,5 +202,7 @@ func (c *Core) Reached() float64 { return c.reached }
 // Cut implements mesh.Core.
 func (c *Core) Cut(pending []kernel.Envelope) []kernel.Envelope {
 	c.receive()
+	c.collect(kernel.Never)
+	c.dropBases()
 	return c.Core.Cut(pending)
 }

@@ -9,160 +9,210 @@ import (
 	"github.com/dxex-sim/dxex/statesave"
 )
 
-// A history is what one atomic has done that is not yet committed.
-type history struct {
-	newest  *entry
-	restore *entry       // during a rollback: the oldest entry undone
-	wakeAt  kernel.Stamp // when it is due, if that is not at a step 0; otherwise zero
-	subject statesave.Subject
+// A segment is a saved state of one atomic, and the steps that it has made from there.
+// The state and the inputs decide those steps, so a step with no message leaves only a count.
+//
+// It is open while it has room for more steps. An open one is kept even when all of it is
+// committed, as the base from which to coast. A closed one goes once its last step is.
+type segment struct {
+	last                kernel.Stamp // of the atomic's latest step, up to this segment's end
+	steps, room         int32
+	external, confluent int32  // among the steps
+	serial              uint32 // the core's, at the latest step
+	closed              bool
+	standing            bool              // the transition at last is undone, but not its output
+	repeats             bool              // in the current step, the output has been sent before
+	rewound             bool              // during a rollback: the state is to be restored from here
+	boxed               bool              // some input is
+	inputs              []kernel.Envelope // in order of arrival
+	outputs             []output          // that may have to be cancelled, in order of sending
+
+	atomic       *graph.Atomic // nil once the segment is undone
+	older, newer *segment
+	number       int32
+	cost         int   // of saving, in about nanoseconds
+	size         int64 // what is counted of it in history.bytes
+	parcels      []*parcel
+	spoken       *spoken
+	unsaved      error
+
+	// The state before the first step:
+	opened, due       kernel.Stamp
+	flags             graph.Flags
+	next, time, quiet float64
+	stream            rand.PCG
+	drawn             bool // otherwise the stream was at its start
+	snapshot          statesave.Snapshot
 }
 
-type status uint8
+// An output is what it takes to cancel a message.
+type output struct {
+	identity
+	at kernel.Stamp
+}
 
 const (
-	begun    status = iota // in the current step
-	made                   // its transition stands
-	standing               // its transition is undone, but not its output
-	undone
+	segmentBytes  = int64(unsafe.Sizeof(segment{}))
+	envelopeBytes = int64(unsafe.Sizeof(kernel.Envelope{}))
+	noteBytes     = int64(unsafe.Sizeof(kernel.Note{}))
 )
 
-// An entry is one step of one atomic, with all that it takes to undo it.
-type entry struct {
-	at           kernel.Stamp
-	older, newer *entry
-	atomic       *graph.Atomic
-	status       status
-	due          bool
-	repeat       bool // its output has been sent before
-	boxed        bool // some input is
-	size         int64
+// A history has the segments of a node's atomics. Each atomic's newest is its Saved.
+type history struct {
+	segments []*segment // by number; the first is no atomic's, and has no room
+	spare    []*segment
+	closing  []*segment // from oldest on: the closed ones, in the order of closing
+	oldest   int
 
-	// The state before the step:
-	flags             graph.Flags
-	next, last, quiet float64
-	stream            rand.PCG
-	snapshot          statesave.Snapshot
+	bytes     int64 // in segments, and in what waits to be committed
+	baseBytes int64 // of that, in open segments
+	baseCost  int   // of saving those again
 
-	inputs  []kernel.Envelope
-	outputs []kernel.Envelope // what it sent, for their anti-messages
-	held    []kernel.Envelope // for other nodes, and not sent yet
-	notes   []kernel.Note
-	room    [2]kernel.Envelope // for the first input and the first output
+	saver    statesave.Saver
+	subjects []statesave.Subject // by shape: one of its atomics
 }
 
-// begin saves an atomic's state before it takes part in the current step.
-func (c *Core) begin(atomic int32, due bool) {
-	a := &c.g.Atomics[atomic]
-	h := &c.histories[a.Slot]
-	r := h.newest
-	if r != nil && r.status == standing {
-		r.repeat = true
-		c.counts.SavedBytes -= r.size
-	} else {
-		r = c.newEntry()
-		r.at, r.atomic, r.older, r.newer, r.repeat = c.Now(), a, h.newest, nil, false
-		if h.newest != nil {
-			h.newest.newer = r
+func newHistory(g *graph.Graph) history {
+	return history{segments: []*segment{{last: beforeAll, closed: true}}, subjects: make([]statesave.Subject, len(g.Shapes))}
+}
+
+// passing returns the bytes that committing would free.
+func (h *history) passing() int64 { return h.bytes - h.baseBytes }
+
+func (h *history) newest(a *graph.Atomic) *segment { return h.segments[a.Saved] }
+
+func (h *history) subject(a *graph.Atomic) statesave.Subject {
+	like := &h.subjects[a.Shape]
+	if !like.Prepared() {
+		*like = h.saver.Subject(a.Model)
+	}
+	return like.Alike(a.Model, a.Address())
+}
+
+// open saves an atomic's state before it takes part in the step at now.
+func (c *Core) open(a *graph.Atomic, now kernel.Stamp, due bool) *segment {
+	s := c.newSegment()
+	if s.atomic, s.opened, s.due = a, now, now; !due {
+		s.due = kernel.Stamp{Time: a.Next}
+	}
+	if a.Saved != 0 {
+		s.older = c.newest(a)
+		s.older.newer = s
+	}
+	a.Saved = s.number
+	s.flags, s.next, s.time, s.quiet = a.Flags, a.Next, a.Last, a.Quiet
+	if s.drawn = c.g.Drawn.Load(); s.drawn {
+		s.stream = c.g.Streams[a.Number].State()
+	}
+	err := c.saver.Save(c.subject(a), &s.snapshot)
+	s.size, s.cost, s.room = segmentBytes+s.snapshot.Size(), s.snapshot.Cost(), 1
+	c.bytes += s.size
+	if err != nil {
+		s.unsaved = err
+		c.failToSave(s)
+	} else if (s.cost > c.tuner.cheap || c.g.SaveEvery > 0) && a.Flags&graph.Giving == 0 && c.baseBytes < c.node.Budget() {
+		s.room = c.interval(a, s.cost)
+	}
+	c.baseBytes, c.baseCost = c.baseBytes+s.size, c.baseCost+s.cost
+	return s
+}
+
+// failToSave keeps the transition from being made. Like any fault, this one counts only if it commits.
+func (c *Core) failToSave(s *segment) {
+	s.atomic.Flags |= graph.Failed
+	c.Note(kernel.Note{At: c.Now(), Atomic: s.atomic.Number, Kind: kernel.TransitionFault, Err: s.unsaved})
+}
+
+func (h *history) newSegment() *segment {
+	if last := len(h.spare) - 1; last >= 0 {
+		s := h.spare[last]
+		h.spare = h.spare[:last]
+		return s
+	}
+	s := &segment{number: int32(len(h.segments))}
+	h.segments = append(h.segments, s)
+	return s
+}
+
+// close lets a segment take no further step.
+func (h *history) close(s *segment) {
+	if s.room = s.steps; !s.closed {
+		s.closed, h.closing = true, append(h.closing, s)
+		h.baseBytes, h.baseCost = h.baseBytes-s.size, h.baseCost-s.cost
+	}
+}
+
+// charge counts memory that a segment has come to hold.
+func (h *history) charge(s *segment, bytes int64) {
+	if s.size, h.bytes = s.size+bytes, h.bytes+bytes; !s.closed {
+		h.baseBytes += bytes
+	}
+}
+
+// recycle frees the closed segments that are committed or undone, up to the first that is neither.
+func (c *Core) recycle() {
+	for ; c.oldest < len(c.closing); c.oldest++ {
+		s := c.closing[c.oldest]
+		if s.atomic != nil && !s.last.Before(c.final) {
+			break
 		}
-		h.newest = r
+		c.free(s)
 	}
-	r.status, r.due, r.boxed = begun, due, false
-	c.step = append(c.step, r)
-	r.flags, r.next, r.last, r.quiet, r.stream = a.Flags, a.Next, a.Last, a.Quiet, c.g.Streams[atomic]
-	if err := c.saver.Save(h.subject, &r.snapshot); err != nil {
-		// The transition is not made, and like any fault this one counts only if it commits.
-		a.Flags |= graph.Failed
-		c.Note(kernel.Note{At: c.Now(), Atomic: atomic, Kind: kernel.TransitionFault, Err: err})
+	if c.oldest > len(c.closing)/2 {
+		c.closing, c.oldest = c.closing[:copy(c.closing, c.closing[c.oldest:])], 0
 	}
-	r.size = int64(unsafe.Sizeof(*r)) + r.snapshot.Size()
-	c.counts.SavedBytes += r.size
 }
 
-// current returns the entry of an atomic of this node that is in the current step.
-func (c *Core) current(atomic int32) *entry { return c.histories[c.g.Atomics[atomic].Slot].newest }
-
-// charge counts memory that an entry has come to hold.
-func (c *Core) charge(r *entry, bytes int) {
-	r.size += int64(bytes)
-	c.counts.SavedBytes += int64(bytes)
-}
-
-func (c *Core) newEntry() *entry {
-	var r *entry
-	if last := len(c.spare) - 1; last >= 0 {
-		r, c.spare = c.spare[last], c.spare[:last]
-	} else {
-		r = new(entry)
-		r.inputs, r.outputs = r.room[:0:1], r.room[1:1]
+// dropBases frees the open segments, when all is committed.
+func (c *Core) dropBases() {
+	if c.baseBytes == 0 {
+		return
 	}
-	c.log = append(c.log, r)
-	c.live++
-	return r
-}
-
-// retire takes an entry that is undone or committed out of the live ones.
-func (c *Core) retire(r *entry) {
-	r.status, r.outputs = undone, r.outputs[:0]
-	c.counts.SavedBytes -= r.size
-	c.live--
-}
-
-// collect commits the entries before a stamp that no rollback can reach, and
-// recycles them along with those that were undone: fossil collection.
-func (c *Core) collect(final kernel.Stamp) {
-	kept := c.log[:0]
-	c.furthest = kernel.Stamp{}
-	for _, r := range c.log {
-		if r.status != undone && !r.at.Before(final) {
-			kept, c.furthest = append(kept, r), kernel.Later(c.furthest, r.at)
-			continue
+	for _, s := range c.segments {
+		if s.atomic != nil {
+			c.close(s)
 		}
-		if r.status != undone {
-			c.commit(r)
-		}
-		c.spare = append(c.spare, r)
 	}
-	c.log = kept
-	if len(c.notes) > 0 {
-		kernel.SortNotes(c.notes)
-		c.node.Report(c.notes)
-		clear(c.notes)
-		c.notes = c.notes[:0]
-	}
+	c.recycle()
 }
 
-func (c *Core) commit(r *entry) {
+func (c *Core) free(s *segment) {
+	if s.atomic != nil {
+		if s.last.Step > 0 {
+			c.deepest = kernel.Later(c.deepest, s.last)
+		}
+		c.unlink(s)
+	}
+	if s.boxed {
+		c.Release(s.inputs)
+		c.dropParcels(s.parcels)
+		s.parcels = s.parcels[:0]
+	}
+	if s.spoken != nil || s.unsaved != nil {
+		s.spoken, s.unsaved = nil, nil
+	}
+	s.snapshot.Drop()
+	s.inputs, s.outputs = s.inputs[:0], s.outputs[:0]
+	s.steps, s.external, s.confluent, s.closed, s.standing, s.boxed = 0, 0, 0, false, false, false
+	c.spare = append(c.spare, s)
+}
+
+// unlink takes a closed segment, the oldest or the newest, out of its atomic's history.
+func (h *history) unlink(s *segment) {
 	switch {
-	case !r.due:
-		c.counts.External++
-	case len(r.inputs) == 0:
-		c.counts.Internal++
+	case s.newer != nil:
+		s.newer.older, s.newer = nil, nil
+	case s.older != nil:
+		s.atomic.Saved, s.older.newer, s.older = s.older.number, nil, nil
 	default:
-		c.counts.Confluent++
+		s.atomic.Saved = 0
 	}
-	c.counts.Messages += int64(len(r.inputs))
-	if r.at.Step > 0 {
-		c.deepest = kernel.Later(c.deepest, r.at)
-	}
-	if r.boxed {
-		c.Release(r.inputs)
-	}
-	if len(r.notes) > 0 {
-		c.notes = append(c.notes, r.notes...)
-	}
-	r.forgetTransition()
-	r.snapshot.DropClone()
-	if r.newer != nil {
-		r.newer.older = nil
-	} else {
-		c.histories[r.atomic.Slot].newest = nil
-	}
-	c.retire(r)
+	s.atomic, h.bytes = nil, h.bytes-s.size
 }
 
-func (r *entry) forgetTransition() {
-	if r.inputs = r.inputs[:0]; len(r.notes) > 0 {
-		clear(r.notes)
-		r.notes = r.notes[:0]
+// work returns what the segment's transitions count as.
+func (s *segment) work() kernel.Work {
+	return kernel.Work{
+		Internal: int64(s.steps-s.external-s.confluent) - bit(s.standing), External: int64(s.external), Confluent: int64(s.confluent), Messages: int64(len(s.inputs)),
 	}
 }

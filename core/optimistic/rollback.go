@@ -1,26 +1,48 @@
 package optimistic
 
-import "github.com/dxex-sim/dxex/internal/kernel"
+import (
+	"slices"
+
+	"github.com/dxex-sim/dxex/core/sequential"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+)
+
+// rollback is what a node needs to undo steps.
+type rollback struct {
+	stragglers []straggler
+	rewound    []*graph.Atomic
+	cancelled  map[identity]struct{}
+	sift       func([]kernel.Envelope) []kernel.Envelope
+	fork       *sequential.Fork
+}
 
 // A straggler is a message or anti-message for an atomic that may be past its stamp.
 type straggler struct {
-	slot int32
-	at   kernel.Stamp
+	atomic *graph.Atomic
+	at     kernel.Stamp
 }
 
-// An identity tells a message from all others, even from one sent again after a rollback.
+// An identity tells a message from all others. Serial numbers tell apart those that are
+// sent again after a rollback, but start anew at each cut, so the whole stamp is needed too.
 type identity struct {
-	sent   float64
-	from   int32
-	serial uint32
+	time     float64
+	step     uint32
+	serial   uint32
+	from, to int32
 }
 
-func identify(e *kernel.Envelope) identity { return identity{e.SentTime, e.From, e.Serial} }
+func identify(e *kernel.Envelope) identity {
+	return identity{e.SentTime, e.SentStep, e.Serial, e.From, e.To}
+}
 
-// admit accepts a message, and reports whether it is late. The caller then calls rollBack.
-func (c *Core) admit(e *kernel.Envelope) (late bool) {
-	c.Hold(e)
-	return c.suspect(e)
+func (id *identity) sent() kernel.Stamp { return kernel.Stamp{Time: id.time, Step: id.step} }
+
+// anti returns the anti-message that cancels an output.
+func (o *output) anti() kernel.Envelope {
+	return kernel.Envelope{
+		AtTime: o.at.Time, AtStep: o.at.Step, SentTime: o.time, SentStep: o.step, From: o.from, To: o.to, Serial: o.serial, Rank: kernel.Cancels,
+	}
 }
 
 // cancel accepts an anti-message, which never comes before its message. Rolling the
@@ -31,119 +53,199 @@ func (c *Core) cancel(anti *kernel.Envelope) {
 	c.Filter(c.sift)
 }
 
-func (c *Core) annihilate(mail []kernel.Envelope) []kernel.Envelope {
-	kept := mail[:0]
-	for i := range mail {
-		id := identify(&mail[i])
-		if _, cancelled := c.cancelled[id]; cancelled {
-			delete(c.cancelled, id)
+// admitted is the core's filter of mail.
+func (c *Core) admitted(mail []kernel.Envelope) []kernel.Envelope {
+	for i := len(mail) - 1; i >= 0 && len(c.cancelled) > 0; i-- {
+		before := len(c.cancelled)
+		if delete(c.cancelled, identify(&mail[i])); len(c.cancelled) < before {
 			c.Release(mail[i : i+1])
-		} else {
-			kept = append(kept, mail[i])
+			mail[i], mail = mail[len(mail)-1], mail[:len(mail)-1]
 		}
 	}
-	if len(c.cancelled) == 0 {
+	if c.saver.Owners != nil && !c.stepping {
+		c.giveForGood(mail)
+	} else if c.saver.Owners == nil && len(c.cancelled) == 0 {
 		c.Filter(nil)
 	}
-	return kept
+	return mail
 }
 
+// suspect reports whether a message is late. The caller then calls rollBack.
 func (c *Core) suspect(e *kernel.Envelope) (late bool) {
-	if c.live == 0 || c.furthest.Before(e.At()) {
+	if !c.stepping && c.furthest.Before(e.At()) {
 		return false
 	}
-	slot := c.g.Atomics[c.g.Receivers[e.To]].Slot
-	if r := c.histories[slot].newest; r != nil && !r.at.Before(e.At()) {
-		c.stragglers = append(c.stragglers, straggler{slot, e.At()})
-		return true
+	a := &c.g.Atomics[c.g.Receivers[e.To]]
+	if late = c.isPast(c.newest(a), e.At()); late {
+		c.stragglers = append(c.stragglers, straggler{a, e.At()})
 	}
-	return false
+	return late
+}
+
+// isPast reports whether the atomic of a newest segment has made a transition at a stamp, or a step after it.
+func (c *Core) isPast(s *segment, at kernel.Stamp) bool {
+	return at.Before(s.last) || at == s.last && !s.standing && !s.rewound && (!c.stepping || s.serial != c.serial)
 }
 
 // rollBack undoes what the stragglers have proved wrong, and all that followed
 // from it on this node. Other atomics are left as they are.
 func (c *Core) rollBack() {
-	for len(c.stragglers) > 0 {
-		last := len(c.stragglers) - 1
+	if len(c.stragglers) == 0 {
+		return
+	}
+	before := c.ledger.counts.RolledBack
+	for last := len(c.stragglers) - 1; last >= 0; last = len(c.stragglers) - 1 {
 		s := c.stragglers[last]
 		c.stragglers = c.stragglers[:last]
-		c.rewind(s.slot, s.at)
+		c.rewind(s.atomic, s.at)
 	}
-	// An atomic's oldest undone entry predates every cancelled message that it got,
-	// so no two of these snapshots disagree about any memory.
-	for _, slot := range c.rewound {
-		c.restore(&c.histories[slot])
+	if c.saver.Owners != nil {
+		c.restoreInOrder()
 	}
+	for _, a := range c.rewound {
+		s := c.newest(a)
+		if c.saver.Owners == nil {
+			s.snapshot.Restore()
+		}
+		c.relist(a, c.coast(s))
+	}
+	undone := int(c.ledger.counts.RolledBack - before)
+	c.ledger.forget(undone)
+	c.allowance.waste(undone)
 	c.rewound = c.rewound[:0]
 }
 
-// rewind undoes an atomic's transitions from a stamp on, and its outputs after it.
+// rewind takes back an atomic's inputs from a stamp on, and its outputs after it.
 // The output at the stamp stands: it cannot depend on an input at that stamp, and
 // cancelling it would let two nodes cancel each other forever.
-func (c *Core) rewind(slot int32, to kernel.Stamp) {
-	h := &c.histories[slot]
-	for r := h.newest; r != nil && !r.at.Before(to); r = h.newest {
-		stands := r.at == to && r.due
-		if stands && r.status != made {
-			return
+func (c *Core) rewind(a *graph.Atomic, to kernel.Stamp) {
+	s := c.newest(a)
+	if !c.isPast(s, to) {
+		return
+	}
+	if !s.rewound {
+		c.rewound = append(c.rewound, a)
+		c.ledger.counts.Rollbacks++
+		c.tuner.rolledBack(a)
+	}
+	for ; ; s = c.newest(a) {
+		if !s.rewound { // all of it is taken back, and what is coasted counts again
+			c.ledger.undo(s.work())
 		}
-		if h.restore == nil {
-			c.rewound = append(c.rewound, slot)
-			c.counts.Rollbacks++
+		c.truncate(s, to)
+		if s.rewound, s.standing = false, false; s.older == nil || s.older.last.Before(to) {
+			break
 		}
-		if h.restore = r; r.status == made {
-			c.undoTransition(r)
+		c.discard(s)
+	}
+	s.rewound, s.last = true, to
+	if len(c.notes) > 0 {
+		c.dropNotes(func(n *kernel.Note) bool { return n.Atomic == a.Number && !n.At.Before(to) })
+	}
+	for i := len(c.held) - 1; i >= 0; i-- {
+		if e := c.held[i : i+1]; c.g.Senders[e[0].From] == a.Number && to.Before(e[0].Sent()) {
+			c.Release(e)
+			c.held, c.bytes = slices.Delete(c.held, i, i+1), c.bytes-envelopeBytes
 		}
-		if stands {
-			r.status = standing
-			return
-		}
-		if h.newest = r.older; r.older != nil {
-			r.older.newer = nil
-		}
-		c.undoOutput(r)
-		c.retire(r)
 	}
 }
 
-func (c *Core) undoTransition(r *entry) {
-	for i := range r.inputs {
-		c.Hold(&r.inputs[i])
+func bit(b bool) int64 {
+	if b {
+		return 1
 	}
-	r.forgetTransition()
-	c.counts.RolledBack++
-	c.allowance.undone++
+	return 0
 }
 
-func (c *Core) undoOutput(r *entry) {
-	for i := range r.outputs {
-		if anti := r.outputs[i].Anti(); c.g.InletNode[anti.To] == c.number {
+// discard drops an atomic's newest segment, all of which is undone.
+func (c *Core) discard(s *segment) {
+	c.close(s)
+	c.unlink(s)
+}
+
+func (c *Core) truncate(s *segment, to kernel.Stamp) {
+	for n := len(s.inputs); n > 0 && !s.inputs[n-1].At().Before(to); n-- {
+		c.Hold(&s.inputs[n-1])
+		c.charge(s, -envelopeBytes)
+		s.inputs = s.inputs[:n-1]
+	}
+	for n := len(s.outputs); n > 0 && to.Before(s.outputs[n-1].sent()); n-- {
+		if anti := s.outputs[n-1].anti(); c.IsLocal(anti.To) {
 			c.cancel(&anti)
 		} else {
 			c.remote = append(c.remote, anti)
-			c.counts.AntiMessages++
+			c.ledger.counts.AntiMessages++
 		}
+		s.outputs = s.outputs[:n-1]
 	}
-	c.Release(r.held)
-	r.held = r.held[:0]
+	if len(s.parcels) > 0 {
+		c.recallParcels(s, to)
+	}
 }
 
-// restore puts an atomic in the state before its oldest undone entry, and schedules it.
-func (c *Core) restore(h *history) {
-	r := h.restore
-	a := r.atomic
-	r.snapshot.Restore()
-	a.Flags, a.Next, a.Last, a.Quiet, c.g.Streams[a.Number] = r.flags, r.next, r.last, r.quiet, r.stream
-	h.restore, h.wakeAt = nil, kernel.Stamp{}
+// coast takes an atomic from a segment's snapshot, which is restored, through the steps
+// before the stamp that it is rewound to. It returns when the atomic is then due.
+//
+// Those steps have sent, noted and counted all that they should, so the fork shows nothing.
+func (c *Core) coast(s *segment) (due kernel.Stamp) {
+	a, to, mail := s.atomic, s.last, s.inputs
+	a.Flags, a.Next, a.Last, a.Quiet, due = s.flags, s.next, s.time, s.quiet, s.due
+	if stream := &c.g.Streams[a.Number]; s.drawn {
+		stream.Rewind(s.stream)
+	} else if c.g.Drawn.Load() {
+		stream.Rewind(stream.Start())
+	}
+	s.steps, s.external, s.confluent, s.last, s.rewound = 0, 0, 0, beforeAll, false
+	for ; len(mail) > 0 || due.Before(to); s.steps++ {
+		n := 0
+		if s.last = due; len(mail) > 0 && !due.Before(mail[0].At()) {
+			for s.last = mail[0].At(); n < len(mail) && mail[n].At() == s.last; {
+				n++
+			}
+			s.confluent, s.external = s.confluent+int32(bit(due == s.last)), s.external+int32(bit(due != s.last))
+		}
+		if n > 1 {
+			slices.SortFunc(mail[:n], func(a, b kernel.Envelope) int { return kernel.Order(&a, &b) })
+		}
+		var sent []kernel.Envelope
+		sent, due = c.fork.Rehearse(a, due, mail[:n])
+		c.Release(sent)
+		mail = mail[n:]
+	}
+	c.allowance.waste(int(s.steps) + s.cost/c.tuner.stepCost(c.node))
+	c.settle(s, to, due == to)
+	return due
+}
 
+// settle ends the rollback of a segment to a stamp, at which its output may stand.
+func (c *Core) settle(s *segment, to kernel.Stamp, stands bool) {
+	if s.standing = stands; stands {
+		s.steps, s.last = s.steps+1, to
+	}
+	c.ledger.redo(s.work())
+	switch {
+	case s.steps == 0 && s.closed:
+		c.discard(s)
+	case s.closed:
+		c.close(s)
+	case s.steps == 0:
+		if s.opened = beforeAll; s.older != nil {
+			s.last = s.older.last
+		}
+	}
+}
+
+// relist schedules an atomic that has been rolled back.
+func (c *Core) relist(a *graph.Atomic, due kernel.Stamp) {
+	c.wakeups.forget(a)
 	listed := kernel.Infinity
 	switch {
-	case r.due && c.stepping && r.at == c.Now():
+	case c.stepping && due == c.Now():
 		c.Activate(a.Number, true)
-	case r.due && r.at.Step > 0:
-		c.wakeups.add(r.at, a.Slot, c.histories)
+	case due.Step > 0:
+		c.wakeups.add(due, a, len(c.Members()))
 	default:
-		listed = a.Next
+		listed = due.Time
 	}
 	c.List(a, listed)
 }

@@ -2,6 +2,7 @@ package optimistic_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/engine"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 	"github.com/dxex-sim/dxex/internal/testkit/scenario"
 	"github.com/dxex-sim/dxex/internal/testkit/script"
 )
@@ -152,8 +154,33 @@ func TestSavedStatesStayWithinTheBudget(t *testing.T) {
 	slow, fast := core.Add(m, "slow", script.Every(1)), core.Add(m, "fast", script.Every(1))
 	fast.Got = make([]int, scenario.Budget/3/8/10)
 	core.Connect(&slow.Out, &fast.In)
-	scenario.New(t, engine.Optimistic, m, 1000, 0, 1).Alone(1)
+	scenario.From(t, engine.Optimistic, scenario.Engine(t, m, graph.Settings{SaveEvery: 1}, 0, 1), 1000).Alone(1)
 	assert.InDelta(t, 10, fast.Count, 2)
+}
+
+func TestLargeStateIsSavedSeldomAndCoastingRepeatsNothing(t *testing.T) {
+	m := core.NewCoupled("m")
+	late, large := core.Add(m, "late", &script.Atomic{Sigma: 20.5}), core.Add(m, "large", script.Every(1))
+	sink, calls, advance := core.Add(m, "sink", script.Passive()), 0, large.OnInternal
+	large.Got = make([]int, 10_000)
+	large.OnInternal = func(a *script.Atomic, c *core.Context) {
+		advance(a, c)
+		a.Got[a.Count], calls = c.Rand().IntN(1000), calls+1
+	}
+	core.Connect(&late.Out, &large.In)
+	core.Connect(&large.Out, &sink.In)
+	s := scenario.New(t, engine.Optimistic, m, 25, 0, 1, 1)
+	s.Alone(1)
+	require.Equal(t, 25, large.Count)
+	assert.Less(t, s.Cores[1].Counts().SavedBytes, int64(3*8*len(large.Got)))
+	drawn := slices.Clone(large.Got)
+
+	require.NoError(t, s.Finish())
+	counts := s.Cores[1].Counts()
+	assert.Greater(t, calls, 25+5, "it has coasted")
+	assert.Equal(t, []int64{25, 26, 5 + 5}, []int64{counts.Internal, counts.External, counts.RolledBack})
+	assert.Equal(t, append(drawn, 0), large.Got)
+	assert.Len(t, sink.Got, 25)
 }
 
 type open struct {
@@ -164,7 +191,7 @@ type open struct {
 // Internal keeps what cannot be saved, unless an input has come.
 func (o *open) Internal(c *core.Context) {
 	if o.Atomic.Internal(c); len(o.Got) == 0 {
-		o.Value = func() {}
+		o.Value = func() { o.Count++ }
 	}
 }
 
@@ -173,7 +200,7 @@ func TestStateThatCannotBeSavedFailsOnlyIfItCommits(t *testing.T) {
 		m := core.NewCoupled("m")
 		late, a := core.Add(m, "late", &script.Atomic{Sigma: inputAt}), core.Add(m, "a", &open{Atomic: *script.Every(1)})
 		core.Connect(&late.Out, &a.In)
-		s := scenario.New(t, engine.Optimistic, m, 5, 0, 1)
+		s := scenario.From(t, engine.Optimistic, scenario.Engine(t, m, graph.Settings{SaveEvery: 1}, 0, 1), 5)
 		s.Alone(1)
 		assert.Contains(t, fmt.Sprint(s.Finish()), want)
 	}

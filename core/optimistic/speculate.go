@@ -1,117 +1,200 @@
 package optimistic
 
 import (
-	"unsafe"
+	"slices"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
-const (
-	envelopeBytes = int(unsafe.Sizeof(kernel.Envelope{}))
-	noteBytes     = int(unsafe.Sizeof(kernel.Note{}))
-)
+// speculationCost is about how many nanoseconds a step takes longer for being speculative.
+const speculationCost = 16
 
-// speculate makes the step at now so that it can be undone, and counts its transitions.
-func (c *Core) speculate(now kernel.Stamp) int {
-	committed := c.Core.Progress() // a transition counts when its entry commits
+// speculate makes steps before a horizon so that they can be undone, and counts their transitions.
+func (c *Core) speculate(horizon kernel.Stamp, quantum int) (used int) {
+	safe, budget, committed := c.node.Safe, c.node.Budget(), c.Core.Progress()
 	c.stepping = true
 	c.Collect(true)
-	c.wake(now)
+	for next := c.next(); used < quantum && next.Before(horizon); next = c.next() {
+		// The node that holds the GVT back has next <= safe, and must always run.
+		if c.certain++; safe.Before(next) {
+			if c.certain = 0; !c.allowance.admits(c.ledger.live, c.passing() >= budget) {
+				break
+			}
+		}
+		made := c.step(next)
+		c.ledger.made(next, made)
+		used += 1 + made
+	}
+	c.stepping = false
+	c.Collect(false)
+	c.Uncount(committed) // the ledger counts in its place
+
+	c.ledger.seal()
+	c.furthest = c.ledger.latest
+	c.reached = max(c.reached, c.furthest.Time)
+	c.allowance.adjust(c.ledger.total, quantum)
+	return used
+}
+
+// step counts its transitions.
+func (c *Core) step(now kernel.Stamp) int {
+	if c.serial++; now.Step > 0 {
+		c.wake(now)
+	}
 	c.Begin(now)
 	// An output can roll back an atomic that is ahead, which may then be due now too.
 	active, due := c.Active()
 	for done := 0; done < due; active, due = c.Active() {
 		for _, atomic := range active[done:] {
-			c.begin(atomic, true)
+			c.enter(&c.g.Atomics[atomic], now, true)
+		}
+		c.Outputs()
+		if c.g.Guarded {
+			c.rememberOutputs(active[done:])
+		}
+		if sent := c.TakeSent(); len(sent) > 0 {
+			c.route(sent, now)
 		}
 		done = due
-		c.Outputs()
-		c.route(c.TakeSent())
-		if len(c.stragglers) > 0 {
-			c.rollBack()
-		}
 	}
 
 	c.Deliver()
-	active, _ = c.Active()
-	for _, atomic := range active[due:] {
-		c.begin(atomic, false)
-	}
-	for _, e := range c.TakeArrived() {
-		r := c.current(c.g.Receivers[e.To])
-		r.inputs = append(r.inputs, e)
-		r.boxed = r.boxed || e.Boxed()
-		c.charge(r, envelopeBytes)
+	if arrived := c.TakeArrived(); len(arrived) > 0 {
+		active, _ = c.Active()
+		c.keepInputs(arrived, active, due)
 	}
 	c.Transitions()
 
-	for _, r := range c.step {
-		r.status = made
-	}
-	for _, note := range c.TakeNotes() {
-		r := c.current(note.Atomic)
-		r.notes = append(r.notes, note)
-		c.charge(r, noteBytes+note.Size)
+	if notes := c.TakeNotes(); len(notes) > 0 {
+		c.keepNotes(notes)
 	}
 	// A rollback may put earlier steps before the next one, so the core's list cannot stand for it.
 	for _, atomic := range c.TakeSoon() {
-		c.wakeups.add(now.Succ(), c.g.Atomics[atomic].Slot, c.histories)
+		c.wakeups.add(now.Succ(), &c.g.Atomics[atomic], len(c.Members()))
 	}
-	c.step, c.stepping = c.step[:0], false
-	c.Uncount(committed)
-	c.Collect(false)
-	c.furthest, c.reached = kernel.Later(c.furthest, now), max(c.reached, now.Time)
-	c.allowance.made(len(active), c.node.Quantum())
-	return 1 + len(active)
+	return len(active)
+}
+
+// enter has an atomic take part in the current step.
+func (c *Core) enter(a *graph.Atomic, now kernel.Stamp, due bool) *segment {
+	s := c.newest(a)
+	if c.ledger.work.Internal++; s.standing {
+		c.resume(s)
+		return s
+	}
+	if s.steps >= s.room {
+		s = c.open(a, now, due)
+	}
+	s.last, s.serial, s.repeats = now, c.serial, false
+	if s.steps++; s.steps == s.room {
+		c.close(s)
+	}
+	return s
+}
+
+// resume takes up the step whose output has stood through a rollback.
+func (c *Core) resume(s *segment) {
+	s.standing, s.repeats, s.serial = false, true, c.serial
+	if s.unsaved != nil {
+		c.failToSave(s)
+	}
+	if s.spoken != nil {
+		c.recallOutput(s)
+	}
+}
+
+// keepInputs logs the step's messages, for coasting and for delivering them again.
+func (c *Core) keepInputs(arrived []kernel.Envelope, active []int32, due int) {
+	work := &c.ledger.work
+	for i, atomic := range active {
+		if a := &c.g.Atomics[atomic]; i >= due {
+			c.enter(a, c.Now(), false).external++
+			work.Internal, work.External = work.Internal-1, work.External+1
+		} else if a.Fed() {
+			c.newest(a).confluent++
+			work.Internal, work.Confluent = work.Internal-1, work.Confluent+1
+		}
+	}
+	work.Messages += int64(len(arrived))
+	for i := range arrived {
+		e := &arrived[i]
+		s := c.newest(&c.g.Atomics[c.g.Receivers[e.To]])
+		s.inputs = append(s.inputs, *e)
+		if c.charge(s, envelopeBytes); e.Boxed() {
+			s.boxed = true
+			c.unpack(s, e)
+		}
+	}
+}
+
+func (c *Core) keepNotes(notes []kernel.Note) {
+	for i := range notes {
+		n := &notes[i]
+		c.notes, c.bytes = append(c.notes, *n), c.bytes+noteBytes+int64(n.Size)
+		// What the program is given may refer to memory that coasting would rewrite or replace.
+		if n.Kind == kernel.Deferred || n.Kind == kernel.Left && n.Value.(*kernel.Output).Port.Kind.Mutable {
+			c.close(c.newest(&c.g.Atomics[n.Atomic]))
+		}
+	}
+	clear(notes)
+}
+
+func (c *Core) dropNotes(match func(*kernel.Note) bool) {
+	kept := c.notes[:0]
+	for i := range c.notes {
+		if n := &c.notes[i]; match(n) {
+			c.bytes -= noteBytes + int64(n.Size)
+		} else {
+			kept = append(kept, *n)
+		}
+	}
+	clear(c.notes[len(kept):])
+	c.notes = kept
 }
 
 // route sends on what the outputs have collected, and remembers how to take it back.
-func (c *Core) route(sent []kernel.Envelope) {
-	final := !c.node.Safe.Before(c.Now()) // only an earlier straggler cancels an output
+func (c *Core) route(sent []kernel.Envelope, now kernel.Stamp) {
+	final := !c.node.Safe.Before(now) // only an earlier straggler cancels an output
 	for i := range sent {
 		e := &sent[i]
-		r := c.current(c.g.Senders[e.From])
+		s := c.newest(&c.g.Atomics[c.g.Senders[e.From]])
 		switch {
-		case r.repeat || e.AtTime == kernel.Infinity:
+		case s.repeats || e.AtTime == kernel.Infinity:
 			c.Release(sent[i : i+1])
 			continue
-		case c.g.InletNode[e.To] == c.number:
-			c.admit(e)
+		case c.IsLocal(e.To):
+			c.Post(e)
+			c.suspect(e)
 		case final || !c.g.RiskFree && !c.g.Kinds[e.To].Mutable:
 			c.remote = append(c.remote, *e)
 		default:
-			c.withhold(r, e)
+			// Either the run is risk-free, or the message may point into memory that a
+			// rollback here would rewrite while it is used there.
+			c.held, c.bytes = append(c.held, *e), c.bytes+envelopeBytes
 			continue
 		}
 		if !final {
-			r.outputs = append(r.outputs, *e)
-			c.charge(r, envelopeBytes)
+			if n := len(s.outputs); n > 0 && s.outputs[n-1].sent().Before(c.final) {
+				s.outputs = s.outputs[:0]
+			}
+			s.outputs = append(s.outputs, output{identify(e), e.At()})
 		}
 	}
-}
-
-// withhold keeps a message from another node until its sending is certain. Either
-// the run is risk-free, or the message may point into memory that a rollback here
-// would rewrite while it is read there.
-func (c *Core) withhold(r *entry, e *kernel.Envelope) {
-	if len(r.held) == 0 {
-		c.holding = append(c.holding, r)
-	}
-	r.held = append(r.held, *e)
-	c.charge(r, envelopeBytes)
+	c.rollBack()
 }
 
 // releaseHeld sends what was held at or before a stamp that no straggler can
-// precede. It returns the earliest stamp that still holds anything.
+// precede. It returns the earliest stamp at which anything is still held.
 func (c *Core) releaseHeld(final kernel.Stamp) kernel.Stamp {
-	earliest, kept := kernel.Never, c.holding[:0]
-	for _, r := range c.holding {
-		if len(r.held) > 0 && final.Before(r.at) {
-			earliest, kept = kernel.Earlier(earliest, r.at), append(kept, r)
-		} else {
-			c.remote, r.held = append(c.remote, r.held...), r.held[:0]
+	earliest := kernel.Never
+	c.held = slices.DeleteFunc(c.held, func(e kernel.Envelope) bool {
+		if final.Before(e.Sent()) {
+			earliest = kernel.Earlier(earliest, e.Sent())
+			return false
 		}
-	}
-	c.holding = kept
+		c.remote, c.bytes = append(c.remote, e), c.bytes-envelopeBytes
+		return true
+	})
 	return earliest
 }

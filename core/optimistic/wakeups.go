@@ -4,37 +4,50 @@ import (
 	"slices"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
-// wakeups lists the atomics that are due at a step other than 0, which the
-// Schedule cannot hold. It is sorted with the earliest last, where nearly all are
-// added. An entry counts only while its atomic's wakeAt agrees with it.
-type wakeups []straggler
-
-func (w *wakeups) add(at kernel.Stamp, slot int32, histories []history) {
-	histories[slot].wakeAt = at
-	i := len(*w)
-	for i > 0 && (*w)[i-1].at.Before(at) {
-		i--
-	}
-	*w = slices.Insert(*w, i, straggler{slot, at})
+// wakeups lists the atomics that are due at a step other than 0, which the schedule cannot hold.
+type wakeups struct {
+	// list is sorted with the earliest last, where nearly all are added. An entry counts
+	// only while at agrees with it.
+	list []straggler
+	at   []kernel.Stamp // by slot
 }
 
-func (w *wakeups) next(histories []history) kernel.Stamp {
-	for last := len(*w) - 1; last >= 0; last-- {
-		if e := (*w)[last]; histories[e.slot].wakeAt == e.at {
+func (w *wakeups) add(at kernel.Stamp, a *graph.Atomic, slots int) {
+	if w.at == nil {
+		w.at = make([]kernel.Stamp, slots)
+	}
+	w.at[a.Slot] = at
+	i := len(w.list)
+	for i > 0 && w.list[i-1].at.Before(at) {
+		i--
+	}
+	w.list = slices.Insert(w.list, i, straggler{a, at})
+}
+
+func (w *wakeups) forget(a *graph.Atomic) {
+	if len(w.list) > 0 {
+		w.at[a.Slot] = kernel.Stamp{}
+	}
+}
+
+func (w *wakeups) next() kernel.Stamp {
+	for last := len(w.list) - 1; last >= 0; last-- {
+		if e := w.list[last]; w.at[e.atomic.Slot] == e.at {
 			return e.at
 		}
-		*w = (*w)[:last]
+		w.list = w.list[:last]
 	}
 	return kernel.Never
 }
 
 // wake lists the atomics that are due at now, which is the stamp of the next step.
 func (c *Core) wake(now kernel.Stamp) {
-	for w := &c.wakeups; now.Step > 0 && w.next(c.histories) == now; {
-		slot := (*w)[len(*w)-1].slot
-		c.histories[slot].wakeAt = kernel.Stamp{}
-		c.ListSoon(now, c.Members()[slot])
+	for w := &c.wakeups; now.Step > 0 && w.next() == now; {
+		a := w.list[len(w.list)-1].atomic
+		w.forget(a)
+		c.ListSoon(now, a.Number)
 	}
 }

@@ -159,7 +159,7 @@ func (c *Core) Exhausted() bool {
 
 // Inject sends an input of the top model on its way, when no step precedes it.
 func (c *Core) Inject(in *kernel.Input) {
-	if in.At.Step > 0 {
+	if in.At.Step > 0 || in.At.Time < c.windows.through { // an interrupt has cut before the end of the last window
 		c.StopWindows()
 	}
 	mail := c.ctx.Enter(in)

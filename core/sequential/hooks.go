@@ -50,8 +50,11 @@ func (c *Core) Reroute(router func(o *kernel.Outlet, destination int) []kernel.R
 // The protocol then sees each in TakeSent, if it wants to, and must have it in TakeArrived.
 func (c *Core) Collect(all bool) { c.ctx.Collect = all }
 
-// TakeSent returns what Outputs has collected. The protocol is to Hold, send on or Release it.
+// TakeSent returns what Outputs has collected. The protocol is to Post, send on or Release it.
 func (c *Core) TakeSent() []kernel.Envelope { return take(&c.ctx.Outbox) }
+
+// IsLocal reports whether an inlet is on this node.
+func (c *Core) IsLocal(inlet int32) bool { return c.ctx.Has(inlet) }
 
 // TakeArrived returns what Deliver has collected. The protocol is to Release it, after Transitions.
 func (c *Core) TakeArrived() []kernel.Envelope { return take(&c.arrivals) }

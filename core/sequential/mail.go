@@ -58,13 +58,18 @@ func (c *Core) takeMail(mail []kernel.Envelope) []kernel.Envelope {
 // dispatch holds the envelopes that the outputs left in the Outbox.
 func (c *Core) dispatch() {
 	for i := range c.ctx.Outbox {
-		if e := &c.ctx.Outbox[i]; e.At() == c.ctx.Now {
-			c.arrivals, c.ctx.Mail = append(c.arrivals, *e), c.ctx.Now
-		} else {
-			c.Hold(e)
-		}
+		c.Post(&c.ctx.Outbox[i])
 	}
 	c.ctx.Outbox = c.ctx.Outbox[:0]
+}
+
+// Post is Hold for a message that is sent in the current step, before Deliver.
+func (c *Core) Post(e *kernel.Envelope) {
+	if e.At() == c.ctx.Now {
+		c.arrivals, c.ctx.Mail = append(c.arrivals, *e), c.ctx.Now
+	} else {
+		c.Hold(e)
+	}
 }
 
 // Deliver puts the messages that arrive in this step in their bags. The node must

@@ -62,10 +62,11 @@ func (c *Core) outputs() {
 	c.phase = outputs
 	for ; c.ctx.Cursor < c.due; c.ctx.Cursor++ {
 		a := c.atomic(c.ctx.Cursor)
-		if c.ctx.Permit(a.Number); a.Flags&c.watch != 0 || c.ctx.Collect {
-			c.watchOutput(a)
+		if c.ctx.Permit(a.Number); a.Flags&c.watch != 0 || a.Fed() {
+			c.watchedOutput(a)
+		} else {
+			a.Model.Output(c.model())
 		}
-		a.Model.Output(c.model())
 	}
 	c.ctx.Forbid()
 	c.phase = idle
@@ -73,6 +74,14 @@ func (c *Core) outputs() {
 
 // Transitions makes the transition of every active atomic.
 func (c *Core) Transitions() {
+	if c.graph.FedFirst {
+		c.ctx.Cursor, c.phase = c.due, transitions
+		c.guard(c.fedTransitions)
+		c.ctx.Cursor = 0
+		c.guard(c.dueTransitions)
+		c.phase = idle
+		return
+	}
 	c.ctx.Cursor = 0
 	c.guard(c.transitions)
 }
@@ -152,23 +161,23 @@ func (c *Core) transition(a *graph.Atomic, due bool) {
 		c.ctx.Work.External++
 		listed, c.ctx.Keep = a.Next, false
 		if a.Model.External(ctx, c.ctx.Now.Time-a.Last); !c.ctx.Keep {
-			advance = a.Model.TimeAdvance()
+			advance = a.TimeAdvance()
 		}
 	case !a.Fed():
 		c.ctx.Work.Internal++
 		a.Model.Internal(ctx)
-		advance = a.Model.TimeAdvance()
+		advance = a.TimeAdvance()
 	case a.Flags&graph.Confluent != 0:
 		c.ctx.Work.Confluent++
 		a.Model.(core.Confluenter).Confluent(ctx)
-		advance = a.Model.TimeAdvance()
+		advance = a.TimeAdvance()
 	default:
 		c.ctx.Work.Confluent++
 		a.Model.Internal(ctx)
-		advance = a.Model.TimeAdvance()
+		advance = a.TimeAdvance()
 		c.ctx.Keep = false
 		if a.Model.External(ctx, 0); !c.ctx.Keep {
-			advance = a.Model.TimeAdvance()
+			advance = a.TimeAdvance()
 		}
 	}
 	if due || !c.ctx.Keep {

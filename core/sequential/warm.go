@@ -74,12 +74,12 @@ func (w *warmer) warm(atomics []*graph.Atomic, shapes []graph.Shape, fed bool) {
 			span = shapes[a.Shape].Fed
 		}
 		for offset := span.From; offset < span.To; offset += cacheLine {
-			sum += *(*byte)(unsafe.Add(modelOf(a), offset))
+			sum += *(*byte)(unsafe.Add(a.Address(), offset))
 		}
 	}
 	for _, a := range atomics {
 		for _, field := range shapes[a.Shape].Slices {
-			s := *(*[]byte)(unsafe.Add(modelOf(a), field.Offset))
+			s := *(*[]byte)(unsafe.Add(a.Address(), field.Offset))
 			size := uintptr(len(s)) * field.Stride
 			// A queue grows at the back on input, and is served from the front.
 			if data := unsafe.Pointer(unsafe.SliceData(s)); size > 0 && fed {
@@ -90,9 +90,4 @@ func (w *warmer) warm(atomics []*graph.Atomic, shapes []graph.Shape, fed bool) {
 		}
 	}
 	w.sum += sum
-}
-
-// modelOf returns the pointer that a.Model holds.
-func modelOf(a *graph.Atomic) unsafe.Pointer {
-	return (*[2]unsafe.Pointer)(unsafe.Pointer(&a.Model))[1]
 }

@@ -10,7 +10,7 @@ import (
 // This file has what most atomics do not need in most steps: faults, the step
 // limit, lookahead promises, tracing and rounding.
 
-const watched = graph.Promising | graph.Traced | graph.Failed
+const watched = graph.Promising | graph.Traced | graph.Spoken | graph.Failed
 
 // unusual reports whether an atomic is watched for more than its promise.
 func (c *Core) unusual(a *graph.Atomic) bool { return a.Flags&c.watch&^graph.Promising != 0 }
@@ -69,16 +69,22 @@ func (c *Core) silence(a *graph.Atomic) {
 	}
 }
 
-func (c *Core) watchOutput(a *graph.Atomic) {
+func (c *Core) watchedOutput(a *graph.Atomic) {
 	switch {
+	case a.Flags&graph.Spoken != 0:
+		a.Flags &^= graph.Spoken
+		return
 	case c.ctx.Now.Step >= c.graph.MaxSteps:
 		panic(endless{})
 	case c.ctx.Now.Time < a.Quiet:
 		// Refused before it is sent, the message cannot reach a node that relied on the promise.
 		c.ctx.Watch(a.Number, kernel.TooSoon)
-	case a.Flags&graph.Traced != 0 || c.ctx.Collect:
+	case a.Flags&graph.Traced != 0:
 		c.ctx.Watch(a.Number, "")
 	}
+	fed := a.HideBags() // which the outputs before it have begun to fill
+	defer a.ShowBags(fed)
+	a.Model.Output(c.model())
 }
 
 // watchTransition reports whether a is to make its transition.
@@ -89,6 +95,9 @@ func (c *Core) watchTransition(a *graph.Atomic, due bool) bool {
 	}
 	if a.Flags&graph.Promising != 0 && !due {
 		a.Promise(c.ctx.Now.Time)
+	}
+	if a.Flags&graph.Traced != 0 {
+		c.scribe.Received(a)
 	}
 	return true
 }

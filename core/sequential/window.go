@@ -206,7 +206,7 @@ func (c *Core) runAlone(a *graph.Atomic, mail []arrival) (left int) {
 			}
 			c.ctx.Now.Time, c.phase = a.Next, outputs
 			if c.ctx.Permit(a.Number); a.Next < a.Quiet {
-				c.watchOutput(a)
+				c.ctx.Watch(a.Number, kernel.TooSoon)
 			}
 			a.Model.Output(c.model())
 			c.ctx.Forbid()

@@ -35,10 +35,10 @@ func (c *Core) Run(limit kernel.Stamp, budget, _ int) (used int) {
 	for next := c.Next(); next.Before(limit) && used < budget; next = c.Next() {
 		c.Begin(next)
 		_, due := c.Active()
-		c.perform(&c.outputs, due)
+		c.perform(&c.outputs, due, due)
 		c.Deliver()
 		active, _ := c.Active()
-		c.perform(&c.transitions, len(active))
+		c.perform(&c.transitions, due, len(active))
 		used += 1 + len(active)
 	}
 	return used
@@ -70,13 +70,16 @@ type phase struct {
 	untimed int
 }
 
-// perform runs a phase for the first n active atomics.
-func (c *Core) perform(p *phase, n int) {
+// perform runs a phase for the first n active atomics, of which some are due.
+func (c *Core) perform(p *phase, due, n int) {
 	switch {
 	case n < 2 || len(c.workers) < 2:
 		p.run(&c.Core)
 	case p.cost > worthMoving && p.cost*time.Duration(n) > worthWaking || c.Graph().Eager:
-		p.cost = (p.cost + c.share(&c.Core, p.run, n)/time.Duration(n)) / 2
+		if !c.Graph().HandsOver { // otherwise a sender lets go before its receiver begins
+			due = n
+		}
+		p.cost = (p.cost + (c.share(&c.Core, p.run, 0, due)+c.share(&c.Core, p.run, due, n))/time.Duration(n)) / 2
 	case p.untimed >= n:
 		p.untimed -= n
 		p.run(&c.Core)

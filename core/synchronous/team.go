@@ -43,9 +43,13 @@ func (t *team) hire(parent *sequential.Core, workers int) {
 	}
 }
 
-// share runs a phase for the parent's first n active atomics, and returns the time
+// share runs a phase for a range of the parent's active atomics, and returns the time
 // that the workers spent on it.
-func (t *team) share(parent *sequential.Core, run func(*sequential.Core), n int) (spent time.Duration) {
+func (t *team) share(parent *sequential.Core, run func(*sequential.Core), first, end int) (spent time.Duration) {
+	n := end - first
+	if n == 0 {
+		return 0
+	}
 	if t.pool == nil {
 		t.pool, _ = ants.NewPool(len(t.workers)-1, ants.WithDisablePurge(true)) // only other options can fail
 	}
@@ -54,7 +58,7 @@ func (t *team) share(parent *sequential.Core, run func(*sequential.Core), n int)
 		began := time.Now()
 		w.returned = false
 		for from := int(t.claimed.Add(int64(size))) - size; from < n; from = int(t.claimed.Add(int64(size))) - size {
-			w.Perform(run, parent, from, min(from+size, n))
+			w.Perform(run, parent, first+from, first+min(from+size, n))
 		}
 		w.took, w.returned = time.Since(began), true
 	}

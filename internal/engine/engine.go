@@ -14,6 +14,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/sim/journal"
 	"github.com/dxex-sim/dxex/internal/sim/mesh"
 	"github.com/dxex-sim/dxex/internal/sim/stats"
+	"github.com/dxex-sim/dxex/statesave"
 )
 
 // A Protocol is a way to get from one cut to the next.
@@ -46,11 +47,12 @@ type Engine struct {
 	Budget  int64    // bytes, for all that is not yet committed
 	Stopped bool     // the last leg ended because a stop condition held
 
-	solo    *solo          // kept from leg to leg; while it is, it has the messages in flight
-	begun   bool           // the graph's Time has been simulated, in whole or in part
-	inputs  []kernel.Input // by stamp; not yet on their way
-	serial  uint32         // of the last input
-	checked float64        // the stop conditions have been checked up to and including it
+	solo    *solo              // kept from leg to leg; while it is, it has the messages in flight
+	owners  []statesave.Owners // by node, for as long as one optimistic leg follows another
+	begun   bool               // the graph's Time has been simulated, in whole or in part
+	inputs  []kernel.Input     // by stamp; not yet on their way
+	serial  uint32             // of the last input
+	checked float64            // the stop conditions have been checked up to and including it
 }
 
 // A Leg is what happened between two cuts.
@@ -95,9 +97,8 @@ func (e *Engine) Leg(ctx context.Context, protocol Protocol, until float64, watc
 	if err == nil {
 		err = e.Journal.Release(kernel.After(g.Time))
 	}
-	if g.Time == kernel.Infinity { // an input may yet bring the model back to life
-		g.Time = max(from, g.LastTransition())
-		e.checked = g.Time
+	if g.Time == kernel.Infinity {
+		e.Rewind(from)
 	}
 	leg.Span, leg.Nodes = g.Time-from, e.counts()
 	for i := range leg.Nodes {
@@ -107,15 +108,31 @@ func (e *Engine) Leg(ctx context.Context, protocol Protocol, until float64, watc
 	return leg, err
 }
 
+// Rewind ends a run from some time until Infinity at its last transition, since an input
+// may yet bring the model back to life.
+func (e *Engine) Rewind(from float64) {
+	e.Graph.Time = max(from, e.Graph.LastTransition())
+	e.checked = e.Graph.Time
+}
+
 func (e *Engine) meshedLeg(ctx context.Context, protocol Protocol, until float64, watcher stats.Watcher) (Leg, error) {
 	if err := e.Settle(); err != nil {
 		return Leg{}, err
 	}
-	e.enterAll()
+	fault := e.enterAll()
 	nodes, cores := e.Mesh(protocol, until)
 	leg, err := e.checking(ctx, until, func(until float64) (cut, next float64, early bool, err error) {
-		cut, early, err = nodes.Run(ctx, cores, until, watcher)
-		return cut, nodes.Next(), early, err
+		failing := e.nextInput().Time
+		if fault == nil || until < failing {
+			cut, early, err = nodes.Run(ctx, cores, until, watcher)
+			return cut, min(nodes.Next(), failing), early, err
+		}
+		if failing > e.Graph.Time {
+			if cut, _, err = nodes.Run(ctx, cores, math.Nextafter(failing, -1), watcher); err != nil || cut < math.Nextafter(failing, -1) {
+				return cut, cut, true, err
+			}
+		}
+		return 0, 0, false, e.failAtInput(fault)
 	})
 	nodes.Finish(cores, err == nil)
 	return leg, err
@@ -171,22 +188,28 @@ func (e *Engine) counts() []stats.Counts {
 
 func (e *Engine) transitions() int64 { return Leg{Nodes: e.counts()}.Total().Transitions() }
 
-func (e *Engine) place(nodeOf []uint16, nodes int) {
-	if g := e.Graph; len(g.Members) != nodes || !slices.Equal(g.NodeOf, nodeOf) {
+// place puts the atomics on nodes, which may be going to speculate.
+func (e *Engine) place(nodeOf []uint16, nodes int, speculative bool) {
+	g := e.Graph
+	guarded := speculative && nodes > 1 && g.HandsOver
+	if len(g.Members) != nodes || !slices.Equal(g.NodeOf, nodeOf) || g.Guarded != guarded {
+		g.Guarded, e.owners = guarded, nil
 		g.Place(slices.Clone(nodeOf), nodes)
 	}
 }
 
 // Mesh sets up the nodes of a parallel protocol.
 func (e *Engine) Mesh(protocol Protocol, until float64) (*mesh.Mesh, []mesh.Core) {
-	e.place(e.NodeOf, len(e.Board.Nodes))
+	if e.place(e.NodeOf, len(e.Board.Nodes), protocol == Optimistic); e.owners == nil {
+		e.owners = make([]statesave.Owners, len(e.Board.Nodes))
+	}
 	nodes := mesh.New(mesh.Config{Graph: e.Graph, Journal: e.Journal, Board: e.Board, Until: until, Lead: e.Lead, Budget: e.Budget})
 	var cores []mesh.Core
 	for _, node := range nodes.Nodes {
 		if protocol == Conservative {
 			cores = append(cores, conservative.New(e.Graph, node))
 		} else {
-			cores = append(cores, optimistic.New(e.Graph, node))
+			cores = append(cores, optimistic.New(e.Graph, node, &e.owners[node.Number()]))
 		}
 	}
 	return nodes, cores

@@ -1,10 +1,13 @@
 package engine
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"sort"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/journal"
 )
 
 // Inject gives an input of the top model a message, at a time no earlier than the
@@ -32,12 +35,31 @@ func (e *Engine) nextInput() kernel.Stamp {
 	return e.inputs[0].At
 }
 
-// enterAll puts all inputs in flight, for a protocol under which routes cannot change.
-func (e *Engine) enterAll() {
+// enter sends the first input on its way. A panic is the fault of a translation.
+func (e *Engine) enter(send func(*kernel.Input)) (err error) {
+	in := &e.inputs[0]
+	defer func() {
+		if value := recover(); value != nil {
+			err = &journal.Fault{Path: in.Entry.Port.Path(), At: in.At, Err: fmt.Errorf("translating the input: %w", kernel.Recovered(value))}
+		}
+	}()
+	send(in)
+	*in, e.inputs = kernel.Input{}, e.inputs[1:]
+	return nil
+}
+
+// enterAll puts the inputs in flight, for a protocol under which routes cannot change.
+// It stops at one that fails, which is then the next, and returns its fault.
+func (e *Engine) enterAll() (err error) {
 	var c kernel.Context
 	e.Graph.Equip(&c)
-	for i := range e.inputs {
-		e.Graph.Pending = append(e.Graph.Pending, c.Enter(&e.inputs[i])...)
+	for len(e.inputs) > 0 && err == nil {
+		err = e.enter(func(in *kernel.Input) { e.Graph.Pending = append(e.Graph.Pending, c.Enter(in)...) })
 	}
-	e.inputs = nil
+	return err
+}
+
+// failAtInput ends a run that has come to an input with a fault.
+func (e *Engine) failAtInput(fault error) error {
+	return cmp.Or(e.Journal.Release(e.nextInput()), fault)
 }

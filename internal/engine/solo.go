@@ -47,7 +47,7 @@ func (e *Engine) Start(protocol Protocol) []kernel.Note {
 func (e *Engine) alone(protocol Protocol) *solo {
 	if e.solo == nil {
 		e.solo = &solo{Engine: e, core: e.newCore(protocol), quantum: mesh.Quantum{Target: time.Millisecond / 2}}
-		e.Graph.Pending = nil
+		e.Graph.Pending, e.owners = nil, nil
 	}
 	return e.solo
 }
@@ -57,7 +57,7 @@ func (e *Engine) newCore(protocol Protocol) soloCore {
 	if protocol == Hierarchical {
 		return hierarchical.New(g)
 	}
-	switch e.place(make([]uint16, len(g.Atomics)), 1); {
+	switch e.place(make([]uint16, len(g.Atomics)), 1, false); {
 	case g.Classic:
 		return classic.New(g)
 	case protocol == Dynamic:
@@ -131,8 +131,9 @@ func (s *solo) run(ctx context.Context, limit kernel.Stamp, watcher stats.Watche
 			return 0, false, err
 		}
 		if !c.Next().Before(s.nextInput()) {
-			c.Inject(&s.inputs[0])
-			s.inputs[0], s.inputs = kernel.Input{}, s.inputs[1:]
+			if err := s.enter(c.Inject); err != nil {
+				return 0, false, s.failAtInput(err)
+			}
 			continue
 		}
 		used := c.Run(kernel.Earlier(limit, s.nextInput()), s.quantum.Size(), s.quantum.Stride(s.Budget, s.Graph.Traced))

@@ -1,6 +1,6 @@
 package kernel
 
-import "math/rand/v2"
+import "sync/atomic"
 
 // noKey matches the key of no outlet, bound or not.
 const noKey = -1
@@ -41,8 +41,8 @@ type Context struct {
 	refusal Misuse
 
 	Seed    uint64
-	Streams []rand.PCG // by atomic
-	random  *rand.Rand
+	Streams []Stream     // by atomic
+	Drawn   *atomic.Bool // some atomic of the run has asked for its generator
 
 	Grid Grid
 	// Router, if set, stands in for the outlets' tables. It returns the route to a
@@ -74,8 +74,7 @@ func (c *Context) TakeNotes() []Note {
 // Current returns the number of the atomic that is running.
 func (c *Context) Current() int32 { return c.Active[c.Cursor] }
 
-// Permit lets an atomic send with no further checks. The context must be neither
-// traced nor collecting.
+// Permit lets an atomic send with no further checks. It must not be traced.
 func (c *Context) Permit(atomic int32) { c.fastKey = atomic + 1 }
 
 // Watch lets an atomic send, but checks and traces each message. With a refusal,
@@ -133,27 +132,6 @@ func (c *Context) address(e *Envelope, o *Outlet, at Stamp, to, rank int32) {
 		e.box = nil
 	}
 }
-
-// Rand returns a generator that draws from the stream of whichever atomic is running.
-func (c *Context) Rand() *rand.Rand {
-	if c.random == nil {
-		c.random = rand.New(currentStream{c})
-	}
-	return c.random
-}
-
-// Lend makes a context that no core owns give a generator and a time.
-func (c *Context) Lend(r *rand.Rand, now float64) { c.random, c.Now.Time = r, now }
-
-// Peek returns the next number of the running atomic's stream, and leaves it there.
-func (c *Context) Peek() uint64 {
-	stream := c.Streams[c.Current()]
-	return stream.Uint64()
-}
-
-type currentStream struct{ c *Context }
-
-func (s currentStream) Uint64() uint64 { return s.c.Streams[s.c.Current()].Uint64() }
 
 // Note adds an entry of the running atomic to the journal.
 func (c *Context) Note(n Note) {

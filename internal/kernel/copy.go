@@ -28,7 +28,7 @@ func Addressable(v reflect.Value) reflect.Value {
 	return c
 }
 
-// DeepCopy returns a value that shares no writable memory with v.
+// DeepCopy returns a value that shares no writable memory with v, but for what keeps its identity.
 func DeepCopy[T any](v T) T {
 	copier{}.detach(reflect.ValueOf(&v).Elem())
 	return v
@@ -45,6 +45,9 @@ type reference struct {
 
 // detach replaces each reference in the addressable v with one to a copy.
 func (c copier) detach(v reflect.Value) {
+	if keepsIdentity(v.Type()) {
+		return
+	}
 	switch v.Kind() {
 	case reflect.Struct:
 		for i := range v.NumField() {
@@ -64,6 +67,16 @@ func (c copier) detach(v reflect.Value) {
 		}
 	default:
 	}
+}
+
+// keepsIdentity reports whether a copy of a value would not be the same thing: an error,
+// which is compared with sentinels, a type, or a part of the model or of the process.
+func keepsIdentity(t reflect.Type) bool {
+	if t.Kind() == reflect.Pointer && (IsHandle(t) || IsAtomic(t) || t.Elem().PkgPath() == "os" || t.Elem().PkgPath() == "sync") {
+		return true
+	}
+	return t.Implements(reflect.TypeFor[error]()) || t.Implements(reflect.TypeFor[reflect.Type]()) || t.PkgPath() == "unique" ||
+		t == reflect.TypeFor[*time.Location]()
 }
 
 func (c copier) detached(v reflect.Value) reflect.Value {

@@ -27,13 +27,6 @@ func (e *Envelope) At() Stamp { return Stamp{e.AtTime, e.AtStep} }
 // Sent returns when the message was sent.
 func (e *Envelope) Sent() Stamp { return Stamp{e.SentTime, e.SentStep} }
 
-// Anti returns the anti-message that cancels e.
-func (e *Envelope) Anti() Envelope {
-	anti := *e
-	anti.Rank, anti.box = Cancels, nil
-	return anti
-}
-
 // Boxed reports whether the message must be given to Kind.Release after its last use.
 func (e *Envelope) Boxed() bool { return e.box != nil }
 

@@ -20,6 +20,15 @@ type Header struct {
 // Fed reports whether the atomic has input in this step.
 func (h *Header) Fed() bool { return h.Epoch&1 != 0 }
 
+// HideBags makes the bags look empty until ShowBags is given what it returns.
+func (h *Header) HideBags() (fed uint64) {
+	fed, h.Epoch = h.Epoch&1, h.Epoch&^1
+	return fed
+}
+
+// ShowBags undoes HideBags.
+func (h *Header) ShowBags(fed uint64) { h.Epoch |= fed }
+
 // EmptyBags ends the step for the atomic's inputs.
 func (h *Header) EmptyBags() { h.Epoch = h.Epoch | 1 + 1 }
 

@@ -76,7 +76,7 @@ func (k *Kind) Keep(e *Envelope) Envelope {
 	kept := *e
 	if e.box != nil {
 		box := reflect.New(k.Type)
-		box.Elem().Set(k.value(e))
+		box.Elem().Set(k.Value(e))
 		kept.box = box.UnsafePointer()
 	}
 	return kept
@@ -84,10 +84,11 @@ func (k *Kind) Keep(e *Envelope) Envelope {
 
 // Same reports whether two envelopes hold equal messages of a kind that is not Mutable.
 func (k *Kind) Same(a, b *Envelope) bool {
-	return k.Inline && a.words == b.words || same(k.value(a), k.value(b))
+	return k.Inline && a.words == b.words || same(k.Value(a), k.Value(b))
 }
 
-func (k *Kind) value(e *Envelope) reflect.Value { return reflect.NewAt(k.Type, e.payload()).Elem() }
+// Value returns the message in an envelope, where it lies.
+func (k *Kind) Value(e *Envelope) reflect.Value { return reflect.NewAt(k.Type, e.payload()).Elem() }
 
 // same is == except that floats are compared by their bits.
 func same(a, b reflect.Value) bool {
@@ -108,6 +109,9 @@ func same(a, b reflect.Value) bool {
 		return true
 	case reflect.Float32, reflect.Float64:
 		return math.Float64bits(a.Float()) == math.Float64bits(b.Float())
+	case reflect.Complex64, reflect.Complex128:
+		x, y := a.Complex(), b.Complex()
+		return math.Float64bits(real(x)) == math.Float64bits(real(y)) && math.Float64bits(imag(x)) == math.Float64bits(imag(y))
 	default:
 		return a.Equal(b)
 	}

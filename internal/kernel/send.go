@@ -11,7 +11,7 @@ import (
 // Send sends v along every route of the outlet.
 func Send[T any](c *Context, o *Outlet, v T) {
 	// The commonest case is spelt out, since a call would double its cost.
-	if in := o.only; o.fastKey == c.fastKey && in.epoch != in.owner.Epoch {
+	if in := o.only; o.fastKey == c.fastKey && !c.Collect && in.epoch != in.owner.Epoch {
 		c.Work.Messages++
 		in.open(c)
 		*(*T)(in.data) = v
@@ -61,7 +61,9 @@ func SendTo[T any](c *Context, o *Outlet, destination int, v T) {
 		}
 		if at > c.Now.Time && at <= math.MaxFloat64 {
 			var e *Envelope
-			if !c.has(to) {
+			if c.Collect {
+				e = spare(&c.Outbox)
+			} else if !c.Has(to) {
 				e = spare(&c.Remote)
 			} else if c.Windowed {
 				e = spare(&c.Outbox)
@@ -88,8 +90,8 @@ func spare(mail *[]Envelope) *Envelope {
 	return unchecked.At(*mail, n)
 }
 
-// has reports whether an inlet is on this node, mostly without a cache miss.
-func (c *Context) has(inlet int32) bool {
+// Has reports whether an inlet is on this node, mostly without a cache miss.
+func (c *Context) Has(inlet int32) bool {
 	return uint32(inlet-c.Local) < uint32(c.LocalCount) || c.InletNode[inlet] == c.Node
 }
 

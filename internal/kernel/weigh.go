@@ -3,7 +3,7 @@ package kernel
 import "reflect"
 
 // Weigh estimates the bytes that a Boxed envelope keeps alive.
-func (k *Kind) Weigh(e *Envelope) int64 { return Weigh(k.value(e)) }
+func (k *Kind) Weigh(e *Envelope) int64 { return Weigh(k.Value(e)) }
 
 // Weigh estimates the bytes of a value and of all that it refers to. It looks at no
 // more than a few hundred values, and takes a long list to be like its start.

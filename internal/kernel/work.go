@@ -15,3 +15,8 @@ func (w *Work) Add(o Work) {
 	w.Confluent += o.Confluent
 	w.Messages += o.Messages
 }
+
+// Minus returns what w has more than o.
+func (w Work) Minus(o Work) Work {
+	return Work{w.Internal - o.Internal, w.External - o.External, w.Confluent - o.Confluent, w.Messages - o.Messages}
+}

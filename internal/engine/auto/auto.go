@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/dxex-sim/dxex/internal/engine"
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/stats"
 )
 
@@ -69,6 +70,14 @@ type contender struct {
 
 // Run is Engine.Advance with the protocol left open. It may be called again to go on.
 func (c *Chooser) Run(ctx context.Context, until float64) (early bool, err error) {
+	e, from := c.Engine, c.Engine.Graph.Time
+	if early, err = c.run(ctx, until); until == kernel.Infinity && err == nil && !early && !e.Stopped {
+		e.Rewind(from) // the last leg may have begun after the last transition
+	}
+	return early, err
+}
+
+func (c *Chooser) run(ctx context.Context, until float64) (early bool, err error) {
 	e := c.Engine
 	if len(e.Board.Nodes) == 1 {
 		return e.Advance(ctx, engine.Sequential, until)

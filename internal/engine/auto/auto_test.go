@@ -6,11 +6,15 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
+	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/engine"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 	"github.com/dxex-sim/dxex/internal/sim/stats"
+	"github.com/dxex-sim/dxex/internal/testkit/scenario"
+	"github.com/dxex-sim/dxex/internal/testkit/script"
 )
 
 // These drive the decisions with made-up speeds, so no clock is involved.
@@ -84,4 +88,20 @@ func TestMeterLeavesOutTheStart(t *testing.T) {
 	rate, settled := m.rate()
 	assert.True(t, settled)
 	assert.InDelta(t, 7000, rate, 1)
+}
+
+func TestRunToInfinityEndsAtTheLastTransition(t *testing.T) {
+	m := core.NewCoupled("m")
+	for _, name := range []string{"a", "b"} {
+		core.Add(m, name, &script.Atomic{OnInternal: func(a *script.Atomic, _ *core.Context) {
+			if a.Count <= 3000 {
+				a.Sigma = 1
+			}
+		}})
+	}
+	e := scenario.Engine(t, m, graph.Settings{}, 0, 1)
+	c := Chooser{Engine: e, Pacing: Pacing{Trial: 20 * time.Microsecond}, Usable: func(engine.Protocol) bool { return true }}
+	_, err := c.Run(t.Context(), core.Infinity)
+	require.NoError(t, err)
+	assert.Equal(t, 3000.0, e.Graph.Time)
 }

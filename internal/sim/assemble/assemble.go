@@ -7,10 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"reflect"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/format/calendar"
@@ -34,11 +34,14 @@ type Builder struct {
 	owner    int32             // its number
 	types    map[reflect.Type]atomicType
 	portless map[any]*kernel.Component
+	root     *kernel.Component // of what is being added
+	pointed  *pointed
 }
 
 type atomicType struct {
 	layout kernel.Layout
 	shape  uint16
+	points bool // it may keep ports behind pointers
 }
 
 // Model returns a model's graph, with no routes. The atomics belong to it from then on.
@@ -61,7 +64,8 @@ func Model(model *core.Coupled, settings graph.Settings) (*graph.Graph, error) {
 		Settings:   settings,
 		Top:        top,
 		Atomics:    make([]graph.Atomic, 0, n),
-		Streams:    make([]rand.PCG, 0, n),
+		Streams:    make([]kernel.Stream, 0, n),
+		Drawn:      new(atomic.Bool),
 		Components: make([]*kernel.Component, 0, n),
 		Inlets:     make([]*kernel.Inlet, 0, n),
 		Kinds:      make([]*kernel.Kind, 0, n),
@@ -79,6 +83,7 @@ func Model(model *core.Coupled, settings graph.Settings) (*graph.Graph, error) {
 			g.Warnings.Add(f.Path(), f.Text)
 		}
 	}
+	b.root = &top.Component
 	b.addCoupled(top, seedPath(settings.Seed))
 	if err := b.finish(0); err != nil {
 		return nil, err
@@ -96,6 +101,7 @@ func NewBuilder(g *graph.Graph) *Builder {
 func (b *Builder) Add(c *kernel.Component) error {
 	g := b.g
 	b.coupleds, b.inlets, b.outlets = b.coupleds[:0], len(g.Inlets), len(g.Outlets)
+	b.root, b.pointed = c, nil
 	clear(b.portless)
 	results, stops := len(g.Results), len(g.Stops)
 	if b.add(c, b.pathOf(c.Parent).with(c.Name)); len(g.Stops) > stops {
@@ -201,12 +207,17 @@ func (b *Builder) addAtomic(c *kernel.Component, path pathHash) {
 		g.Sent = append(g.Sent, nil)
 	}
 	g.Atomics, g.Components = append(g.Atomics, a), append(g.Components, c)
-	g.Streams = append(g.Streams, path.stream())
+	g.Streams = append(g.Streams, kernel.NewStream(uint64(path)))
 
 	t := value.Type().Elem()
 	info, known := b.types[t]
+	_, lists := c.Atomic.(core.PortLister)
 	if !known {
-		info = atomicType{kernel.LayoutOf(t), uint16(len(g.Shapes))}
+		for _, text := range misfits(value.Type()) {
+			g.Warnings.Add("", text)
+		}
+		// The pointers of one that changes the structure are handles on what it will add.
+		info = atomicType{kernel.LayoutOf(t), uint16(len(g.Shapes)), !lists && a.Flags&graph.Restructuring == 0 && kernel.PointsToPorts(t)}
 		b.types[t], g.Shapes = info, append(g.Shapes, graph.ShapeOf(reflect.TypeOf(a.Model).Elem()))
 		if len(g.Shapes) > math.MaxUint16 {
 			b.mistake("the model has more than %d types of atomic", math.MaxUint16)
@@ -218,7 +229,10 @@ func (b *Builder) addAtomic(c *kernel.Component, path pathHash) {
 	for _, name := range info.layout.Visit(c.Atomic, b) {
 		b.mistake("%s lists %s as a port, but that is no *core.In or *core.Out", c.Path(), name)
 	}
-	if _, lists := c.Atomic.(core.PortLister); lists || !known {
+	if info.points {
+		b.addPointed()
+	}
+	if lists || !known {
 		b.checkPortNames(c, b.portsFrom(inlets, outlets))
 	}
 	if v, ok := c.Atomic.(core.Validator); ok {

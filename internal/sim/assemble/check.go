@@ -7,7 +7,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
-const stray = "a port that is in no atomic of the model: add its atomic, and keep ports in fields, arrays or slices, not behind pointers"
+const stray = "a port that is in no atomic of the model: add its atomic, or give that a Ports method if the port is in a map, an interface or a shared field"
 
 func (b *Builder) checkPortNames(owner *kernel.Component, ports []*kernel.Port) {
 	type key struct {

@@ -5,8 +5,9 @@ package graph
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
+	"sync/atomic"
+	"unsafe"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/format/calendar"
@@ -23,7 +24,9 @@ const (
 	Confluent                       // it is a core.Confluenter
 	Promising                       // it is a core.Lookaheader
 	Restructuring                   // it is a core.Restructurer
+	Giving                          // its messages may refer to memory
 	Traced                          // its transitions are
+	Spoken                          // the output at which it is due has been sent, and Output is not to be called for it
 	Failed                          // it has had a fault, and is passive and deaf from then on
 )
 
@@ -36,6 +39,18 @@ type Atomic struct {
 	Quiet float64 // its lookahead has promised that it sends nothing before this time
 	Flags Flags
 	Shape uint16
+	Saved int32 // for the optimistic core: where its latest saved state is, or 0
+}
+
+// Address returns the pointer that Model holds.
+func (a *Atomic) Address() unsafe.Pointer { return (*[2]unsafe.Pointer)(unsafe.Pointer(&a.Model))[1] }
+
+// TimeAdvance asks the atomic for it, with its bags hidden.
+func (a *Atomic) TimeAdvance() float64 {
+	fed := a.HideBags()
+	advance := a.Model.TimeAdvance()
+	a.ShowBags(fed)
+	return advance
 }
 
 // DueAfter returns the stamp at which the atomic is due, if its last transition was at a stamp.
@@ -61,8 +76,9 @@ func (a *Atomic) Lookahead() (lookahead float64) {
 
 // Promise holds the atomic to its lookahead, for an input that comes before it is due.
 func (a *Atomic) Promise(now float64) {
+	fed := a.HideBags()
 	lookahead := a.Model.(core.Lookaheader).Lookahead()
-	if !(lookahead >= 0) {
+	if a.ShowBags(fed); !(lookahead >= 0) {
 		panic(kernel.Misuse(fmt.Sprintf("lookahead is %v: it must be 0 or more", lookahead)))
 	}
 	// Left alone it would send nothing before a.Next, and this input may not change that yet.
@@ -83,6 +99,8 @@ type Settings struct {
 	Wrap         func(c *kernel.Component) core.Atomic // if set, gives what runs in an atomic's place
 	NewScheduler func(atomics int) fel.List
 	Stepwise     bool // the dynamic protocol calls the atomics in the order of time, even where it need not
+	FedFirst     bool // in such steps, receivers make their transitions before senders, as those on other nodes may
+	SaveEvery    int  // if set, for tests: the optimistic protocol saves a state after any number of steps up to this
 	Eager        bool // take the paths for large models wherever they are correct, so that tests of small ones do
 }
 
@@ -91,7 +109,8 @@ type Settings struct {
 type Graph struct {
 	Settings
 	Atomics      []Atomic
-	Streams      []rand.PCG          // by atomic
+	Streams      []kernel.Stream     // by atomic
+	Drawn        *atomic.Bool        // see kernel.Context
 	Components   []*kernel.Component // by atomic
 	Shapes       []Shape
 	Sent         [][]Sent // by atomic, in a traced run: from its Output until its transition
@@ -118,6 +137,8 @@ type Graph struct {
 	// Merges says that some other inlet has several senders, so that outputs must
 	// be computed in the order of the atomics.
 	Merges bool
+	// HandsOver says that some messages refer to memory, which their receivers may change.
+	HandsOver bool
 
 	Placement
 
@@ -150,7 +171,7 @@ func (g *Graph) InletsOf(atomic int32) []*kernel.Inlet {
 // Equip gives a context what it needs of the graph.
 func (g *Graph) Equip(c *kernel.Context) {
 	c.Seed, c.Streams, c.Grid, c.Observed = g.Seed, g.Streams, g.Grid, g.Observed
-	c.Inlets, c.Kinds, c.InletNode = g.Inlets, g.Kinds, g.InletNode
+	c.Inlets, c.Kinds, c.InletNode, c.Drawn = g.Inlets, g.Kinds, g.InletNode, g.Drawn
 }
 
 // UsualMaxSteps returns the default step limit.

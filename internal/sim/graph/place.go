@@ -20,6 +20,7 @@ type Placement struct {
 	NodeOf      []uint16  // by atomic
 	InletNode   []uint16  // by inlet
 	Members     [][]int32 // by node: its atomics in order, indexed by Header.Slot
+	Guarded     bool      // set before Place: messages that refer to memory all travel in envelopes
 	Lanes       int
 	Forward     []bool    // by node: each instant route between its atomics is plain, and leads to a later one
 	LocalDelays []float64 // by node: no route between two of its atomics has less
@@ -167,6 +168,9 @@ func (g *Graph) withRemoteInlets() []bool {
 		}
 	}
 	keyed := slices.Clone(g.Keyed)
+	for i := 0; g.Guarded && i < len(keyed); i++ {
+		keyed[i] = keyed[i] || g.Kinds[i].Mutable
+	}
 	for _, table := range g.Tables {
 		for i := range table.Routes {
 			if r := &table.Routes[i]; r.Inlet != nil && int32(g.InletNode[r.To]) != home[table.Number] {

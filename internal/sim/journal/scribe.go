@@ -51,8 +51,6 @@ func (s *Scribe) Note(a *graph.Atomic, now kernel.Stamp, due bool) kernel.Note {
 	} else if !a.Fed() {
 		e.Kind = trace.Internal
 	}
-	s.text, s.bags = s.text[:0], s.bags[:0]
-	s.addInputs(a)
 	inputs := len(s.bags)
 	s.addOutputs(a)
 	s.text = s.values.State(s.text, a.Model)
@@ -76,8 +74,9 @@ func (s *Scribe) path(atomic int32) string {
 	return known.path
 }
 
-func (s *Scribe) addInputs(a *graph.Atomic) {
-	if !a.Fed() {
+// Received keeps the bags for the event of the transition that is about to be made, and may change them.
+func (s *Scribe) Received(a *graph.Atomic) {
+	if s.text, s.bags = s.text[:0], s.bags[:0]; !a.Fed() {
 		return
 	}
 	for _, in := range s.g.InletsOf(a.Number) {

@@ -1,6 +1,7 @@
 package mesh
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 	"time"
@@ -95,8 +96,14 @@ func (n *Node) Awaited() bool { return n.awaited }
 // Quantum returns about how many transitions a turn should make.
 func (n *Node) Quantum() int { return n.quantum.Size() }
 
+// StepCost returns about how many nanoseconds a transition has taken lately.
+func (n *Node) StepCost() int { return 2 * int(n.quantum.Target) / cmp.Or(n.quantum.size, 256) }
+
 // Stride returns how many transitions a turn may make if there is a gain in it.
 func (n *Node) Stride() int { return n.quantum.Stride(n.mesh.budget, n.mesh.graph.Traced) }
+
+// Rounds counts those of the GVT that the node has seen end.
+func (n *Node) Rounds() uint64 { return n.rounds }
 
 // IdleTurns counts the turns since the node last worked.
 func (n *Node) IdleTurns() int { return n.idleTurns }

@@ -29,8 +29,7 @@ func (c Counts) Waiting() float64 { return float64(c.Blocked) / float64(max(c.Bl
 
 // Since returns what has been done since c was earlier.
 func (c Counts) Since(earlier Counts) Counts {
-	c.Internal, c.External, c.Confluent = c.Internal-earlier.Internal, c.External-earlier.External, c.Confluent-earlier.Confluent
-	c.Messages, c.Rollbacks, c.RolledBack = c.Messages-earlier.Messages, c.Rollbacks-earlier.Rollbacks, c.RolledBack-earlier.RolledBack
+	c.Work, c.Rollbacks, c.RolledBack = c.Minus(earlier.Work), c.Rollbacks-earlier.Rollbacks, c.RolledBack-earlier.RolledBack
 	c.AntiMessages, c.Busy, c.Blocked = c.AntiMessages-earlier.AntiMessages, c.Busy-earlier.Busy, c.Blocked-earlier.Blocked
 	return c
 }

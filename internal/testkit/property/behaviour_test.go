@@ -20,9 +20,13 @@ const (
 type text struct {
 	N int64
 	S string
+	Z complex128 // NaN, which is not equal to itself
 }
 
-type parcel struct{ Items []int64 }
+type parcel struct {
+	Items []int64
+	Odd   map[float64]int64 // with a key that cannot be looked up
+}
 
 func mix(h uint64, v int64) uint64 {
 	h = (h ^ uint64(v)) * 0x9E3779B97F4A7C15
@@ -34,7 +38,7 @@ func toInt(message any) int64 {
 	case text:
 		return m.N + int64(len(m.S))
 	case *parcel:
-		var h uint64
+		h := uint64(m.Odd[1])
 		for _, item := range m.Items {
 			h = mix(h, item)
 		}
@@ -44,7 +48,13 @@ func toInt(message any) int64 {
 }
 
 func fromInt(port int, n int64) any {
-	return []any{n, text{n, strconv.FormatInt(n, 2)}, &parcel{[]int64{n, n + 1}}}[port]
+	switch port {
+	case textPort:
+		return text{n, strconv.FormatInt(n, 2), complex(math.NaN(), 1)}
+	case parcelPort:
+		return &parcel{[]int64{n, n + 1}, map[float64]int64{math.NaN(): 0, 1: n}}
+	}
+	return n
 }
 
 // A world is what a behaviour sees of its simulator.
@@ -56,6 +66,8 @@ type world interface {
 	send(port, destination int, message any)
 	keep()
 	log(line string)
+	// careless says that an atomic may keep a pointer to what it has handed over.
+	careless() bool
 }
 
 type behaviour interface {
@@ -138,9 +150,10 @@ func (c *churner) external(w world, elapsed float64) {
 			c.absorb(n)
 			c.recent = append(c.recent[max(len(c.recent)-4, 0):], n)
 			if p, ok := message.(*parcel); ok {
-				if c.received = p; p == c.sent { // pointers keep their identity
+				if p == c.sent || p == c.received { // pointers keep their identity
 					c.absorb(77)
 				}
+				c.received = p
 			}
 		}
 	}

@@ -24,7 +24,7 @@ type edit struct {
 }
 
 func (o *oracle) edit() {
-	g := generator{Rand: rand.New(rand.NewPCG(o.seed, uint64(len(o.edits)))), delays: []float64{0, 0, 0.5, 1}, churners: true, atomics: 8}
+	g := generator{Rand: rand.New(rand.NewPCG(o.seed, uint64(len(o.edits)))), delays: []float64{0, 0, 0.5, 1}, churners: true, ports: portTypes, atomics: 8}
 	e := edit{scope: o.top}
 	child := o.top.children[g.IntN(len(o.top.children))]
 	for child.state == nil && !child.removed && g.IntN(3) > 0 {
@@ -124,5 +124,5 @@ func streamOf(seed uint64, path string) rand.PCG {
 	if err != nil {
 		panic(err)
 	}
-	return g.Streams[0]
+	return g.Streams[0].Start()
 }

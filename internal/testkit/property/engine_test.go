@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"reflect"
+	"sync/atomic"
 	"time"
 
 	"github.com/stretchr/testify/require"
@@ -27,9 +29,10 @@ import (
 // paths are only taken then.
 func (r *trial) withEngine(label string, runUntil func(e *engine.Engine, until float64) error) *engine.Engine {
 	m := build(r.oracle)
+	m.careless, r.careless = r.careless, false
 	settings := graph.Settings{
 		Seed: r.seed, MaxSteps: 1000, Grid: kernel.NewGrid(r.resolution), Observed: true,
-		Traced: r.rand.IntN(4) == 0, Eager: r.rand.IntN(4) > 0, RiskFree: r.rand.IntN(4) == 0,
+		Traced: r.rand.IntN(4) == 0, Eager: r.rand.IntN(4) > 0, RiskFree: r.rand.IntN(4) == 0, SaveEvery: []int{0, 1, 4, 30}[r.rand.IntN(4)],
 		NewScheduler: func(n int) fel.List { return fel.NewBuckets(n) },
 	}
 	g, err := flatten.Model(m.top, settings)
@@ -79,6 +82,7 @@ func (r *trial) place(e *engine.Engine) {
 }
 
 func (r *trial) advance(protocol engine.Protocol) {
+	r.careless = protocol == engine.Optimistic
 	r.withEngine(fmt.Sprint("protocol ", protocol), func(e *engine.Engine, until float64) error {
 		_, err := e.Advance(r.t.Context(), protocol, until)
 		return err
@@ -88,6 +92,7 @@ func (r *trial) advance(protocol engine.Protocol) {
 // stepped takes the nodes' turns on one goroutine, in an order that the seed
 // decides: unfair enough to give long rollbacks, and the same every time.
 func (r *trial) stepped(protocol engine.Protocol) {
+	r.careless = protocol == engine.Optimistic
 	e := r.withEngine(fmt.Sprint("stepped protocol ", protocol), func(e *engine.Engine, until float64) error {
 		nodes, cores := e.Mesh(protocol, until)
 		done := map[int]bool{}
@@ -112,6 +117,32 @@ func (r *trial) stepped(protocol engine.Protocol) {
 		return e.Journal.Release(kernel.After(until))
 	})
 	r.seen.speculated(&r.seen.stepped, e.Graph.RiskFree, total(e))
+}
+
+// interrupted stops a run at a few random moments, and each time gives it an input just
+// after the cut. What it must then do is known only afterwards.
+func (r *trial) interrupted(protocol engine.Protocol) {
+	own := *r
+	own.trace = nil
+	own.withEngine(fmt.Sprint("interrupted protocol ", protocol), func(e *engine.Engine, until float64) error {
+		p := r.plan
+		defer func() { own.want = newOracle(p, r.seed).run() }()
+		for range 4 {
+			var looks atomic.Int64
+			looks.Store(r.rand.Int64N(12))
+			leg, err := e.Leg(r.t.Context(), protocol, until, func(int, time.Duration, stats.Counts) bool { return looks.Add(-1) < 0 })
+			if !leg.Early || err != nil {
+				return err
+			}
+			if in := (input{time: math.Floor(8*e.Graph.Time+1) / 8, message: int64(7)}); in.time <= until {
+				p.inputs = append(p.inputs, in)
+				e.Inject(e.Graph.Top.Ports[wordPort], in.time, in.message)
+				r.seen.count("inputs after an interrupt", 1)
+			}
+		}
+		_, err := e.Advance(r.t.Context(), protocol, until)
+		return err
+	})
 }
 
 // inSegments changes the protocol and the placement at random cuts.

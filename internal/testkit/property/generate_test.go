@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 )
 
 // A part describes a component. The kernel's model and the oracle's are both made from it.
@@ -17,6 +18,8 @@ type part struct {
 	seed, poison  uint64
 	lookahead     float64 // of a conveyor; 0 for a churner
 	externalFirst bool
+	courier       bool
+	quiet         bool // it seldom defers an action, each of which ends a saved state's interval
 }
 
 // An end is a port of a child, or of the coupled model itself.
@@ -38,6 +41,9 @@ type generator struct {
 	poison   uint64
 	atomics  int
 	churners bool // there are no conveyors, which need exact times from 0 on
+	couriers bool // all atomics are
+	quiet    bool
+	ports    int  // the types that couplings have
 	forward  bool // instant couplings lead only to later components, which the kernel makes use of
 }
 
@@ -63,6 +69,10 @@ type input struct {
 func generate(seed uint64) (p plan) {
 	g := generator{Rand: rand.New(rand.NewPCG(seed, 1))}
 	p.classic, p.dynamic, p.until = seed%10 == 3, seed%10 == 7, float64(2+g.IntN(6))
+	g.couriers, g.quiet, g.ports = g.IntN(4) == 0 && !p.dynamic, g.IntN(3) > 0, portTypes
+	if !g.couriers && g.IntN(2) == 0 {
+		g.ports = parcelPort // so that atomics can coast
+	}
 	if g.IntN(6) == 0 {
 		p.resolution, g.churners = []float64{0.5, 0.1, 0.3, 0.07}[g.IntN(4)], true
 	}
@@ -71,6 +81,9 @@ func generate(seed uint64) (p plan) {
 	}
 	for n := g.IntN(3) * g.IntN(4); n > 0 && p.resolution == 0; n-- {
 		port := g.IntN(portTypes)
+		if g.couriers { // an input goes to many, so none may change it
+			port = wordPort
+		}
 		p.inputs = append(p.inputs, input{float64(g.IntN(8)) / 4, g.IntN(2) == 0, port, fromInt(port, g.Int64N(100))})
 	}
 	slices.SortStableFunc(p.inputs, func(a, b input) int { return cmp.Compare(a.turn(), b.turn()) })
@@ -109,8 +122,8 @@ func (g *generator) coupled(name string, depth int) *part {
 			p.children = append(p.children, g.coupled(name, depth-1))
 			continue
 		}
-		child := &part{name: name, seed: g.Uint64(), poison: g.poison, externalFirst: g.IntN(4) == 0}
-		if g.IntN(4) == 0 && !g.churners {
+		child := &part{name: name, seed: g.Uint64(), poison: g.poison, externalFirst: g.IntN(4) == 0 && !g.couriers, courier: g.couriers, quiet: g.quiet}
+		if g.IntN(4) == 0 && !g.churners && !g.couriers {
 			child.lookahead = float64(1+g.IntN(4)) / 2
 		}
 		p.children = append(p.children, child)
@@ -129,7 +142,10 @@ func (g *generator) coupled(name string, depth int) *part {
 
 func (g *generator) coupling(children int) coupling {
 	c := coupling{delay: g.delays[g.IntN(len(g.delays))], fan: g.IntN(8) == 0}
-	port := g.IntN(portTypes)
+	port := g.IntN(g.ports)
+	if g.couriers && g.IntN(2) == 0 {
+		port = parcelPort
+	}
 	pick := func(port int) []end {
 		var ends []end
 		count := 1
@@ -143,7 +159,7 @@ func (g *generator) coupling(children int) coupling {
 	}
 	c.from = pick(port)
 	if c.translate = !c.fan && g.IntN(4) == 0; c.translate {
-		port = g.IntN(portTypes)
+		port = g.IntN(g.ports)
 	}
 	c.to = pick(port)
 	if c.fan && g.IntN(2) == 0 { // every child in order, which the kernel routes by arithmetic
@@ -177,11 +193,17 @@ func (c *coupling) claim(taken map[[2]end]bool) bool {
 }
 
 func (p *part) behaviour() behaviour {
+	if p.courier {
+		return newCourier(p.seed)
+	}
 	if p.lookahead > 0 {
 		return &conveyor{lookahead: p.lookahead, hash: p.seed, held: []token{{float64(p.seed%4) / 4, -1}}}
 	}
 	return newChurner(p.seed, p.poison)
 }
+
+// logs reports whether the atomic defers the logging of a line.
+func (p *part) logs(line string) bool { return !p.quiet || strings.HasSuffix(line, "7") }
 
 // translate changes a parcel in place, which no other receiver may notice.
 func translate(message any, toPort int) any {

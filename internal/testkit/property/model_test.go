@@ -3,6 +3,7 @@ package property
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/dxex-sim/dxex/core"
 )
@@ -21,8 +22,16 @@ type actor struct {
 	model *model     `dxex:"shared"`
 }
 
-func (a *actor) TimeAdvance() core.Time                      { return a.State.advance() }
-func (a *actor) Output(c *core.Context)                      { a.State.output(view{a, c}) }
+// blind is for the methods that are to see no input.
+func (a *actor) blind() *actor {
+	if len(a.WordIn.Bag())+len(a.TextIn.Bag())+len(a.ParcelIn.Bag()) > 0 {
+		panic("a bag is seen outside a transition")
+	}
+	return a
+}
+
+func (a *actor) TimeAdvance() core.Time                      { return a.blind().State.advance() }
+func (a *actor) Output(c *core.Context)                      { a.blind().State.output(view{a, c}) }
 func (a *actor) Internal(c *core.Context)                    { a.State.internal(view{a, c}) }
 func (a *actor) External(c *core.Context, elapsed core.Time) { a.State.external(view{a, c}, elapsed) }
 
@@ -35,7 +44,33 @@ func (a *externalFirst) Confluent(c *core.Context) {
 
 type promising struct{ actor }
 
-func (a *promising) Lookahead() core.Time { return a.twin.lookahead }
+func (a *promising) Lookahead() core.Time { return a.blind().twin.lookahead }
+
+// A cloning conveyor lists its ports, saves its own state, and leaves the ports out of that.
+type cloning struct {
+	promising
+	listed []any `json:"-"`
+}
+
+func (a *cloning) Ports(each func(string, any)) {
+	if a.listed == nil {
+		a.listed = []any{&a.WordIn, &a.TextIn, &a.ParcelIn, &a.WordOut, &a.TextOut, &a.ParcelOut}
+	}
+	for i, port := range a.listed {
+		each(portNames[i%portTypes], port)
+	}
+}
+
+func (a *cloning) Internal(c *core.Context) {
+	_ = a.listed[portTypes].(*core.Out[int64])
+	a.promising.Internal(c)
+}
+
+func (a *cloning) Clone() core.Atomic {
+	state := *a.State.(*conveyor)
+	state.held = slices.Clone(state.held)
+	return &cloning{promising: promising{actor{State: &state, twin: a.twin, model: a.model}}}
+}
 
 type view struct {
 	*actor
@@ -46,7 +81,12 @@ func (v view) now() float64     { return v.c.Now() }
 func (v view) rand() *rand.Rand { return v.c.Rand() }
 func (v view) keep()            { v.c.KeepSchedule() }
 
+func (v view) careless() bool { return v.model.careless }
+
 func (v view) log(line string) {
+	if !v.twin.logs(line) {
+		return
+	}
 	line, m := fmt.Sprint(v.twin.path, " ", v.now(), " ", line), v.model
 	v.c.Defer(func() { m.log = append(m.log, line) })
 }
@@ -83,13 +123,14 @@ func sendOn[T any](v view, out *core.Out[T], port, destination int, message T) {
 
 // A model is a generated model on the public API.
 type model struct {
-	oracle  *oracle
-	top     *core.Coupled
-	parts   map[*component]sockets
-	actors  []*actor
-	edits   int // made so far
-	log     []string
-	outputs []string
+	oracle   *oracle
+	top      *core.Coupled
+	parts    map[*component]sockets
+	actors   []*actor
+	careless bool
+	edits    int // made so far
+	log      []string
+	outputs  []string
 }
 
 // sockets holds a component, and its ports by type.
@@ -160,6 +201,8 @@ func (m *model) addActor(parent *core.Coupled, c *component) {
 	switch {
 	case m.oracle.dynamic && c.number == 0:
 		atomic = new(surgeon)
+	case c.lookahead > 0 && c.seed%3 == 0:
+		atomic = new(cloning)
 	case c.lookahead > 0:
 		atomic = new(promising)
 	case c.externalFirst:

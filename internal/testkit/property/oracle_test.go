@@ -150,8 +150,12 @@ func (c *component) rand() *rand.Rand   { return rand.New(&c.stream) }
 func (c *component) bag(port int) []any { return c.bags[port] }
 func (c *component) keep()              { c.keeps = true }
 func (c *component) log(line string) {
-	c.lines = append(c.lines, fmt.Sprint(c.path, " ", c.now(), " ", line))
+	if c.logs(line) {
+		c.lines = append(c.lines, fmt.Sprint(c.path, " ", c.now(), " ", line))
+	}
 }
+
+func (c *component) careless() bool { return false }
 
 func (c *component) send(port, destination int, message any) {
 	c.oracle.send(c.number, port, destination, c.routes[len(c.routes)-1][port], message)
@@ -168,7 +172,7 @@ func (o *oracle) send(sender, port, destination int, all []route, message any) {
 		}
 		for _, toPort := range r.translated {
 			if p, ok := l.message.(*parcel); ok {
-				l.message = &parcel{slices.Clone(p.Items)}
+				l.message = &parcel{slices.Clone(p.Items), maps.Clone(p.Odd)}
 			}
 			l.message = translate(l.message, toPort)
 		}

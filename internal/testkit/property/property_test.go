@@ -31,13 +31,14 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m, goleak.IgnoreCurrent()) }
 // A trial is one model with what it must do.
 type trial struct {
 	plan
-	t      *testing.T
-	seed   uint64
-	rand   *rand.Rand
-	oracle *oracle
-	want   outcome
-	trace  []byte
-	seen   *coverage
+	t        *testing.T
+	seed     uint64
+	rand     *rand.Rand
+	oracle   *oracle
+	want     outcome
+	trace    []byte
+	seen     *coverage
+	careless bool // in the next run
 }
 
 // coverage shows that the models reach what they are meant to test.
@@ -93,9 +94,13 @@ func (r *trial) run() {
 		if len(r.inputs) == 0 && r.stopEvery == 0 {
 			r.stepped([]engine.Protocol{engine.Conservative, engine.Optimistic, engine.Optimistic}[r.rand.IntN(3)])
 		}
+		if len(r.inputs) == 0 && r.stopEvery == 0 && r.resolution == 0 {
+			r.interrupted(engine.Protocol(r.rand.IntN(2) * r.rand.IntN(3)))
+		}
 		r.inSegments()
 		r.advance(engine.Sequential)
 		r.advance(engine.Synchronous)
+		r.advance(engine.Optimistic)
 		r.restless()
 	}
 }

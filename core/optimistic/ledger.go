@@ -1,0 +1,78 @@
+package optimistic
+
+import (
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
+)
+
+// batchSize is how many transitions are committed together.
+const batchSize = 32
+
+// A ledger counts speculative work by the batch, since a step leaves no entry of its own.
+//
+// Each transition of a batch before the final stamp is committed or has been undone. So
+// those, less all that were ever undone, are at most the committed ones, and at a cut just those.
+type ledger struct {
+	batch                // the current one
+	batches []batch      // not yet final
+	latest  kernel.Stamp // of any batch
+	live    int          // about how many transitions are neither committed nor undone
+	total   int          // transitions made
+
+	passed, undone kernel.Work
+	counts         stats.Counts // its Work never falls
+}
+
+type batch struct {
+	at    kernel.Stamp // its latest
+	work  kernel.Work
+	alive int // its share of live
+}
+
+// made follows a step, whose work has been added.
+func (l *ledger) made(at kernel.Stamp, transitions int) {
+	l.at, l.live, l.total = kernel.Later(l.at, at), l.live+transitions, l.total+transitions
+	if l.alive += transitions; l.alive >= batchSize {
+		l.seal()
+	}
+}
+
+func (l *ledger) seal() {
+	if l.alive > 0 || l.work != (kernel.Work{}) {
+		l.latest = kernel.Later(l.latest, l.at)
+		l.batches, l.batch = append(l.batches, l.batch), batch{}
+	}
+}
+
+func (l *ledger) undo(work kernel.Work) {
+	l.undone.Add(work)
+	l.counts.RolledBack = l.undone.Transitions()
+}
+
+// redo counts again what was undone only to be coasted through.
+func (l *ledger) redo(work kernel.Work) { l.undo(kernel.Work{}.Minus(work)) }
+
+// commit counts the batches before a stamp.
+func (l *ledger) commit(final kernel.Stamp) {
+	kept := l.batches[:0]
+	for _, b := range l.batches {
+		if b.at.Before(final) {
+			l.passed.Add(b.work)
+			l.live -= b.alive
+		} else {
+			kept = append(kept, b)
+		}
+	}
+	l.batches = kept
+	w, least := &l.counts.Work, l.passed.Minus(l.undone)
+	w.Internal, w.External = max(w.Internal, least.Internal), max(w.External, least.External)
+	w.Confluent, w.Messages = max(w.Confluent, least.Confluent), max(w.Messages, least.Messages)
+}
+
+// forget takes transitions that are undone off the live ones. They were most likely the last.
+func (l *ledger) forget(transitions int) {
+	for i := len(l.batches) - 1; i >= 0 && transitions > 0; i-- {
+		n := min(transitions, l.batches[i].alive)
+		l.batches[i].alive, l.live, transitions = l.batches[i].alive-n, l.live-n, transitions-n
+	}
+}

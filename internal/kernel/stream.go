@@ -1,0 +1,69 @@
+package kernel
+
+import (
+	"math/rand/v2"
+	"sync/atomic"
+)
+
+// A Stream is an atomic's random numbers. Its generator is made when it is first asked
+// for and then never moves, so the atomic may keep it.
+type Stream struct {
+	seed      uint64
+	generator *generator
+}
+
+type generator struct {
+	rand.Rand
+	state rand.PCG
+}
+
+// NewStream returns the stream of a seed. Stored results depend on it, so it must never change.
+func NewStream(seed uint64) Stream { return Stream{seed: seed} }
+
+// Start returns the state before the first draw.
+func (s *Stream) Start() rand.PCG { return *rand.NewPCG(s.seed, Scramble(^s.seed)) }
+
+// State returns how far the stream has come.
+func (s *Stream) State() rand.PCG {
+	if s.generator == nil {
+		return s.Start()
+	}
+	return s.generator.state
+}
+
+// Rewind puts the stream back in an earlier state.
+func (s *Stream) Rewind(to rand.PCG) {
+	if s.generator != nil {
+		s.generator.state = to
+	}
+}
+
+// Rand returns the generator of the atomic that is running.
+func (c *Context) Rand() *rand.Rand {
+	s := &c.Streams[c.Current()]
+	if s.generator == nil {
+		s.begin(c.Drawn)
+	}
+	return &s.generator.Rand
+}
+
+func (s *Stream) begin(drawn *atomic.Bool) {
+	s.generator = &generator{state: s.Start()}
+	if s.generator.Rand = *rand.New(&s.generator.state); !drawn.Load() {
+		drawn.Store(true)
+	}
+}
+
+// Scramble is one round of SplitMix64.
+func Scramble(z uint64) uint64 {
+	z += 0x9E3779B97F4A7C15
+	z = (z ^ z>>30) * 0xBF58476D1CE4E5B9
+	z = (z ^ z>>27) * 0x94D049BB133111EB
+	return z ^ z>>31
+}
+
+// Peek returns the running atomic's next random number, and leaves it to be drawn.
+func (c *Context) Peek() uint64 {
+	state := c.Streams[c.Current()].State()
+	return state.Uint64()
+}
