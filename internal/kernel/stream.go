@@ -67,3 +67,11 @@ func (c *Context) Peek() uint64 {
 	state := c.Streams[c.Current()].State()
 	return state.Uint64()
 }
+
+// Lend makes a context that no core owns give a generator and a time.
+func (c *Context) Lend(r *rand.Rand, now float64) {
+	if c.Streams == nil {
+		c.Active, c.Streams = []int32{0}, []Stream{{generator: new(generator)}}
+	}
+	c.Streams[0].generator.Rand, c.Now.Time = *r, now
+}
