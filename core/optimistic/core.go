@@ -30,7 +30,8 @@ type Core struct {
 	node   *mesh.Node
 	number uint16
 
-	stepping bool
+	stepping bool         // also between turns, if the step at Now is halfway
+	spoken   int          // how many of the step's atomics have had their outputs
 	serial   uint32       // of the current step
 	final    kernel.Stamp // no rollback goes back before it
 	furthest kernel.Stamp // no speculative step has been later
@@ -59,6 +60,9 @@ var beforeAll = kernel.Stamp{Time: -1}
 // what the node's last core left there, if no other protocol has run since.
 func New(g *graph.Graph, node *mesh.Node, owners *statesave.Owners) *Core {
 	c := &Core{g: g, node: node, number: uint16(node.Number()), furthest: beforeAll, history: newHistory(g), allowance: newAllowance()}
+	if g.Eager && node.Number()%3 == 2 {
+		c.allowance.size = 0
+	}
 	c.Init(g, node.Number())
 	c.tuner, c.ledger.latest = newTuner(len(c.Members())), beforeAll
 	c.fork, c.cancelled, c.sift = c.Fork(), map[identity]struct{}{}, c.admitted
@@ -74,13 +78,18 @@ func (c *Core) Turn() mesh.Status {
 	c.receive()
 	used := c.advance()
 
-	next := c.next()
-	pending := kernel.Earlier(next, c.releaseHeld(kernel.Earlier(next, c.node.Safe)))
+	next, sends := c.Now(), c.Now().Succ()
+	if !c.stepping {
+		next = c.next()
+		sends = next
+	}
+	held := c.releaseHeld(kernel.Earlier(next, c.node.Safe))
+	pending := kernel.Earlier(next, held)
 	c.send(c.TakeRemote())
 	c.send(c.remote)
 	c.remote = c.remote[:0]
 	// A straggler leaves the outputs at its own stamp standing.
-	sends := kernel.Earlier(pending, c.node.Safe.Succ())
+	sends = kernel.Earlier(kernel.Earlier(sends, held), c.node.Safe.Succ())
 	c.node.Promise(sends, sends, used > 0)
 
 	c.node.Agree(pending)
@@ -121,6 +130,9 @@ func (c *Core) next() kernel.Stamp {
 // advance makes a quantum of steps, and counts their transitions.
 func (c *Core) advance() (used int) {
 	safe, horizon, quantum := c.node.Safe, c.node.Horizon(), c.node.Quantum()
+	if c.stepping {
+		return c.speculate(horizon, quantum)
+	}
 	next := c.next()
 	// Running safely outdates the saved states. So it waits until it would have saved what they cost.
 	if next.Before(safe) && c.furthest.Before(next) && c.certain*speculationCost >= c.baseCost {

@@ -38,7 +38,7 @@ func (l *ledger) made(at kernel.Stamp, transitions int) {
 }
 
 func (l *ledger) seal() {
-	if l.alive > 0 || l.work != (kernel.Work{}) {
+	if l.alive > 0 {
 		l.latest = kernel.Later(l.latest, l.at)
 		l.batches, l.batch = append(l.batches, l.batch), batch{}
 	}

@@ -8,6 +8,9 @@ import (
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
+// usualStep is the nanoseconds of restoring that count as one wasted transition.
+const usualStep = 200
+
 // rollback is what a node needs to undo steps.
 type rollback struct {
 	stragglers []straggler
@@ -212,7 +215,7 @@ func (c *Core) coast(s *segment) (due kernel.Stamp) {
 		c.Release(sent)
 		mail = mail[n:]
 	}
-	c.allowance.waste(int(s.steps) + s.cost/c.tuner.stepCost(c.node))
+	c.allowance.waste(int(s.steps) + s.cost/usualStep)
 	c.settle(s, to, due == to)
 	return due
 }

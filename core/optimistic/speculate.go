@@ -13,6 +13,14 @@ const speculationCost = 16
 // speculate makes steps before a horizon so that they can be undone, and counts their transitions.
 func (c *Core) speculate(horizon kernel.Stamp, quantum int) (used int) {
 	safe, budget, committed := c.node.Safe, c.node.Budget(), c.Core.Progress()
+	if c.stepping {
+		if !c.Now().Before(safe) {
+			return 0
+		}
+		c.output(c.Now())
+		used = c.finish(c.Now())
+	}
+	halfway := false
 	c.stepping = true
 	c.Collect(true)
 	for next := c.next(); used < quantum && next.Before(horizon); next = c.next() {
@@ -22,12 +30,22 @@ func (c *Core) speculate(horizon kernel.Stamp, quantum int) (used int) {
 				break
 			}
 		}
-		made := c.step(next)
-		c.ledger.made(next, made)
-		used += 1 + made
+		if c.serial, c.spoken = c.serial+1, 0; next.Step > 0 {
+			c.wake(next)
+		}
+		c.Begin(next)
+		c.output(next)
+		// Even at safe an input may yet come. With no allowance, the transitions wait for that,
+		// unless a sender has to let go of what it has sent.
+		if halfway = c.allowance.size == 0 && next == safe && !c.g.Guarded; halfway {
+			c.ledger.latest = kernel.Later(c.ledger.latest, next)
+			used++
+			break
+		}
+		used += c.finish(next)
 	}
-	c.stepping = false
-	c.Collect(false)
+	c.stepping = halfway
+	c.Collect(halfway)
 	c.Uncount(committed) // the ledger counts in its place
 
 	c.ledger.seal()
@@ -37,31 +55,28 @@ func (c *Core) speculate(horizon kernel.Stamp, quantum int) (used int) {
 	return used
 }
 
-// step counts its transitions.
-func (c *Core) step(now kernel.Stamp) int {
-	if c.serial++; now.Step > 0 {
-		c.wake(now)
-	}
-	c.Begin(now)
-	// An output can roll back an atomic that is ahead, which may then be due now too.
-	active, due := c.Active()
-	for done := 0; done < due; active, due = c.Active() {
-		for _, atomic := range active[done:] {
+// output has the atomics that are due send. That can roll back one that is ahead, which may then be due now too.
+func (c *Core) output(now kernel.Stamp) {
+	for active, due := c.Active(); c.spoken < due; active, due = c.Active() {
+		active, c.spoken = active[c.spoken:], due
+		for _, atomic := range active {
 			c.enter(&c.g.Atomics[atomic], now, true)
 		}
-		c.Outputs()
-		if c.g.Guarded {
-			c.rememberOutputs(active[done:])
+		if c.Outputs(); c.g.Guarded {
+			c.rememberOutputs(active)
 		}
 		if sent := c.TakeSent(); len(sent) > 0 {
 			c.route(sent, now)
 		}
-		done = due
 	}
+}
 
+// finish makes the step's transitions, and returns what that uses of a quantum.
+func (c *Core) finish(now kernel.Stamp) int {
 	c.Deliver()
+	active, due := c.Active()
+	c.ledger.work.Internal += int64(due)
 	if arrived := c.TakeArrived(); len(arrived) > 0 {
-		active, _ = c.Active()
 		c.keepInputs(arrived, active, due)
 	}
 	c.Transitions()
@@ -73,13 +88,14 @@ func (c *Core) step(now kernel.Stamp) int {
 	for _, atomic := range c.TakeSoon() {
 		c.wakeups.add(now.Succ(), &c.g.Atomics[atomic], len(c.Members()))
 	}
-	return len(active)
+	c.ledger.made(now, len(active))
+	return 1 + len(active)
 }
 
 // enter has an atomic take part in the current step.
 func (c *Core) enter(a *graph.Atomic, now kernel.Stamp, due bool) *segment {
 	s := c.newest(a)
-	if c.ledger.work.Internal++; s.standing {
+	if s.standing {
 		c.resume(s)
 		return s
 	}
@@ -110,7 +126,7 @@ func (c *Core) keepInputs(arrived []kernel.Envelope, active []int32, due int) {
 	for i, atomic := range active {
 		if a := &c.g.Atomics[atomic]; i >= due {
 			c.enter(a, c.Now(), false).external++
-			work.Internal, work.External = work.Internal-1, work.External+1
+			work.External++
 		} else if a.Fed() {
 			c.newest(a).confluent++
 			work.Internal, work.Confluent = work.Internal-1, work.Confluent+1

@@ -34,6 +34,9 @@ func DeepCopy[T any](v T) T {
 	return v
 }
 
+// CopyAtomic is DeepCopy for the struct that an atomic points to, before it is in a model.
+func CopyAtomic(atomic any) any { return copier{}.target(reflect.ValueOf(atomic)).Interface() }
+
 // A copier remembers what it has copied, so that aliases and cycles survive.
 type copier map[reference]reflect.Value
 

@@ -235,5 +235,5 @@ func (v *Variant) addPort(field reflect.StructField, t reflect.Type, count strin
 
 // Instance returns a new atomic with the prototype's settings, and nothing in common with it that can change.
 func (v *Variant) Instance() reflect.Value {
-	return reflect.ValueOf(kernel.DeepCopy(v.Prototype.Addr().Interface()))
+	return reflect.ValueOf(kernel.CopyAtomic(v.Prototype.Addr().Interface()))
 }
