@@ -52,8 +52,8 @@ func latest(e *engine.Engine) (found []Crossing) {
 	})
 	for _, route := range routes[:min(len(routes), named)] {
 		delay := core.Infinity
-		for table := range e.Graph.Outlets[route.From].Tables() {
-			for _, r := range table.Routes {
+		for leg := range e.Graph.Outlets[route.From].Legs() {
+			for r := range leg.Routes() {
 				if r.To == route.To {
 					delay = min(delay, r.Delay)
 				}

@@ -19,10 +19,11 @@ func Delay(d Time) CouplingOption { return CouplingOption{d} }
 func Connect[T any](from Source[T], to Target[T], options ...CouplingOption) {
 	var zero T
 	var spec *kernel.Spec
+	source := orStray(from.source(zero))
 	if len(options) > 0 {
-		spec = newSpec(options)
+		spec = source.Delayed(options[len(options)-1].delay)
 	}
-	couple(from.source(zero), to.target(zero), spec)
+	couple(source, to.target(zero), spec)
 }
 
 // Translate is Connect with a function that is applied to each message. The
@@ -60,8 +61,8 @@ func ConnectAll[T any, From Source[T], To Target[T]](from []From, to []To, optio
 	for _, p := range spec.Fan.To {
 		p.Fed++
 	}
-	for i, p := range spec.Fan.From {
-		p.Couplings = append(p.Couplings, kernel.Coupling{Spec: spec, Source: int32(i)})
+	for _, p := range spec.Fan.From {
+		kernel.Couple(p, nil, spec)
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/dxex-sim/dxex/core/optimistic"
 	"github.com/dxex-sim/dxex/flatten"
 	"github.com/dxex-sim/dxex/internal/engine"
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/fel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 	"github.com/dxex-sim/dxex/internal/sim/journal"
@@ -153,17 +154,16 @@ func outlines(g *graph.Graph) []outline {
 	for i, c := range g.Components {
 		all[i] = outline{path: c.Path(), state: stateOf(c.Atomic)}
 	}
-	tables := make([]fingerprint, len(g.Tables))
-	for i, table := range g.Tables {
-		ends := make([][2]float64, len(table.Routes))
-		for j, r := range table.Routes {
-			ends[j] = [2]float64{float64(r.To), r.Delay}
+	sum := graph.PerFan(g, func(leg *kernel.Leg) uint64 {
+		ends := make([][2]float64, leg.Count)
+		for i := range ends {
+			ends[i] = [2]float64{float64(leg.Route(i).To), leg.Route(i).Delay}
 		}
-		tables[i] = fingerprintOf("", reflect.ValueOf(ends))
-	}
+		return fingerprintOf("", reflect.ValueOf(ends)).sum()
+	})
 	for _, o := range g.Outlets {
-		for table := range o.Tables() {
-			all[o.Owner()].routes = append(all[o.Owner()].routes, leaf{o.Port.Name() + " (its couplings)", tables[table.Number].sum()})
+		for leg := range o.Legs() {
+			all[o.Owner()].routes = append(all[o.Owner()].routes, leaf{o.Port.Name() + " (its couplings)", sum(leg)})
 		}
 	}
 	return append(all, outline{path: g.Top.Name})

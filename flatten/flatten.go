@@ -18,11 +18,13 @@ func Model(model *core.Coupled, settings graph.Settings) (*graph.Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := router{g: g, shared: map[*kernel.Fan]*sharedTable{}}
+	r := router{g: g, shared: map[*kernel.Fan]*sharedLeg{}}
 	for _, o := range g.Outlets {
 		r.outlet, r.lastLeg = o, nil
 		r.walk(o.Port, chain{})
-		r.endLeg()
+		if r.endLeg(); g.Lean && g.Restructurer == nil {
+			o.Port.Uncouple() // only a change of structure would need them again
+		}
 	}
 	classify(g)
 	for _, p := range g.Top.Ports {
@@ -34,15 +36,13 @@ func Model(model *core.Coupled, settings graph.Settings) (*graph.Graph, error) {
 }
 
 // enter finds the routes from an input of the top model. Their messages always
-// travel in envelopes, so the inlets are keyed and no core needs to know the table.
+// travel in envelopes, so the inlets are keyed and no core needs to know the leg.
 func (r *router) enter(p *kernel.Port) {
 	r.outlet, r.routes = nil, nil
 	r.walk(p, chain{})
 	entry := kernel.NewEntry(p)
-	entry.Leg.Table, r.g.Entries[p] = &kernel.Table{Routes: r.routes}, entry
-	for _, route := range r.routes {
-		if route.Inlet != nil {
-			r.g.Keyed[route.To] = true
-		}
+	entry.Leg, r.g.Entries[p] = r.takeLeg(0), entry
+	for route := range entry.Leg.Routes() {
+		r.g.Keyed[route.To] = true
 	}
 }

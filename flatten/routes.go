@@ -1,6 +1,7 @@
 package flatten
 
 import (
+	"math"
 	"slices"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -26,20 +27,20 @@ func (c chain) then(spec *kernel.Spec) chain {
 // A router follows couplings from each outlet to the inlets that it reaches.
 type router struct {
 	g      *graph.Graph
-	shared map[*kernel.Fan]*sharedTable
+	shared map[*kernel.Fan]*sharedLeg
 
-	outlet  *kernel.Outlet // nil while a table for sharing is being made
+	outlet  *kernel.Outlet // nil while a leg for sharing is being made
 	lastLeg *kernel.Leg
 	routes  []kernel.Route // found since the last leg
-
-	routeSlab []kernel.Route
-	tableSlab []kernel.Table
+	slab    []int32
 }
 
-// A sharedTable holds the routes of a fan for all of its sources.
-type sharedTable struct {
-	table *kernel.Table
-	own   []span // by source: the routes that lead to its own component
+// A sharedLeg holds the routes of a fan for all of its sources.
+type sharedLeg struct {
+	kernel.Leg
+	own    []span // by source: the routes that lead to its own component
+	latest int    // the source that was last looked for
+	source map[*kernel.Port]int
 }
 
 type span struct {
@@ -48,10 +49,10 @@ type span struct {
 }
 
 func (r *router) walk(from *kernel.Port, so chain) {
-	for _, c := range from.Couplings {
+	for _, c := range from.Couplings() {
 		if c.To != nil {
 			r.reach(c.To, so.then(c.Spec))
-		} else if !r.share(c, so) {
+		} else if !r.share(from, c.Spec, so) {
 			for _, to := range c.Spec.Fan.To {
 				first := len(r.routes)
 				r.reachAlone(to, so.then(c.Spec))
@@ -66,7 +67,7 @@ func (r *router) walk(from *kernel.Port, so chain) {
 func (r *router) reach(to *kernel.Port, so chain) {
 	switch {
 	case to.Owner.Coupled == nil:
-		r.routes = kernel.Append(r.routes, kernel.Route{Inlet: r.g.Inlets[to.Number], To: to.Number, Delay: so.delay, Via: kernel.Compose(so.translations, nil)})
+		r.routes = kernel.Append(r.routes, kernel.Route{To: to.Number, Delay: so.delay, Via: kernel.Compose(so.translations, nil)})
 	case to.Owner.Parent == nil:
 		r.routes = append(r.routes, kernel.Route{To: kernel.ToOutside, Delay: so.delay, Via: kernel.Compose(so.translations, kernel.Exit(to))})
 	default:
@@ -74,7 +75,7 @@ func (r *router) reach(to *kernel.Port, so chain) {
 	}
 }
 
-// reachAlone is reach with all routes added to r.routes, and no table shared.
+// reachAlone is reach with all routes added to r.routes, and no leg shared.
 func (r *router) reachAlone(to *kernel.Port, so chain) {
 	outlet := r.outlet
 	r.outlet = nil
@@ -82,26 +83,46 @@ func (r *router) reachAlone(to *kernel.Port, so chain) {
 	r.outlet = outlet
 }
 
-// share gives the outlet the fan's common table, unless its routes would differ
+// share gives the outlet the fan's common leg, unless its routes would differ
 // from those of the fan's other sources.
-func (r *router) share(c kernel.Coupling, so chain) bool {
+func (r *router) share(from *kernel.Port, spec *kernel.Spec, so chain) bool {
 	if r.outlet == nil || so.delay != 0 || so.translations != nil {
 		return false
 	}
 	r.endLeg()
-	shared := r.shared[c.Spec.Fan]
+	shared := r.shared[spec.Fan]
 	if shared == nil {
-		shared = r.newShared(c.Spec)
-		r.shared[c.Spec.Fan] = shared
+		shared = r.newShared(spec)
+		r.shared[spec.Fan] = shared
 	}
-	own := shared.own[c.Source]
-	if !own.scattered && shared.table != nil {
-		r.addLeg(kernel.Leg{Table: shared.table, SkipFrom: own.from, SkipTo: own.to})
+	own := shared.own[shared.find(from, spec.Fan.From)]
+	if own.scattered || own.to-own.from > math.MaxUint16 {
+		return false
 	}
-	return !own.scattered
+	if leg := shared.Leg; leg.Count > 0 {
+		leg.SkipFrom, leg.Skips = own.from, uint16(own.to-own.from)
+		r.addLeg(leg)
+	}
+	return true
 }
 
-func (r *router) newShared(spec *kernel.Spec) *sharedTable {
+// find returns the place of a port among the fan's sources, which are mostly met in their order.
+func (s *sharedLeg) find(p *kernel.Port, sources []*kernel.Port) int {
+	if s.latest+1 < len(sources) && sources[s.latest+1] == p {
+		s.latest++
+	} else if sources[s.latest] != p {
+		if s.source == nil {
+			s.source = make(map[*kernel.Port]int, len(sources))
+			for i, source := range sources {
+				s.source[source] = i
+			}
+		}
+		s.latest = s.source[p]
+	}
+	return s.latest
+}
+
+func (r *router) newShared(spec *kernel.Spec) *sharedLeg {
 	fan := spec.Fan
 	// A component's mark is its place in spans, from 1.
 	spans := make([]span, 1, len(fan.To)+1)
@@ -115,10 +136,8 @@ func (r *router) newShared(spec *kernel.Spec) *sharedTable {
 		s := &spans[to.Owner.Mark]
 		s.to, s.scattered = int32(len(r.routes)), s.scattered || s.to != first
 	}
-	shared := &sharedTable{table: r.takeTable(), own: make([]span, len(fan.From))}
-	if shared.table != nil {
-		shared.table.Shared = true
-	}
+	r.g.Fans++
+	shared := &sharedLeg{Leg: r.takeLeg(r.g.Fans), own: make([]span, len(fan.From))}
 	for i, from := range fan.From {
 		shared.own[i] = spans[from.Owner.Mark]
 	}
@@ -129,36 +148,23 @@ func (r *router) newShared(spec *kernel.Spec) *sharedTable {
 }
 
 func (r *router) endLeg() {
-	if table := r.takeTable(); table != nil {
-		r.addLeg(kernel.Leg{Table: table})
+	if len(r.routes) > 0 {
+		r.addLeg(r.takeLeg(0))
 	}
 }
 
 func (r *router) addLeg(leg kernel.Leg) {
-	if r.lastLeg == nil {
-		r.lastLeg = &r.outlet.Leg
+	if r.outlet.Destinations += leg.Count; r.lastLeg == nil {
+		r.lastLeg, r.outlet.Leg = &r.outlet.Leg, leg
 	} else {
-		r.lastLeg.Next = new(kernel.Leg)
-		r.lastLeg = r.lastLeg.Next
+		r.lastLeg = r.lastLeg.Append(leg)
 	}
-	*r.lastLeg = leg
-	r.outlet.Destinations += int32(len(leg.Table.Routes))
 }
 
-// takeTable moves the routes found so far into a table, or returns nil if there are none.
-func (r *router) takeTable() *kernel.Table {
-	if len(r.routes) == 0 {
-		return nil
+// takeLeg moves the routes found so far, if any, into a leg.
+func (r *router) takeLeg(fan int32) (leg kernel.Leg) {
+	if len(r.routes) > 0 {
+		leg, r.routes = kernel.NewLeg(r.routes, fan, &r.slab, min(len(r.g.Outlets), 1<<14)), r.routes[:0]
 	}
-	slab := min(len(r.g.Outlets), 1024)
-	table := &kernel.Carve(&r.tableSlab, 1, slab)[0]
-	if len(r.routes) > 1024 {
-		table.Routes, r.routes = r.routes, nil
-	} else {
-		table.Routes = kernel.Carve(&r.routeSlab, len(r.routes), slab)
-		copy(table.Routes, r.routes)
-		r.routes = r.routes[:0]
-	}
-	table.Number, r.g.Tables = int32(len(r.g.Tables)), kernel.Append(r.g.Tables, table)
-	return table
+	return leg
 }

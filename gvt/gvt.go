@@ -19,21 +19,78 @@ import (
 // A Colour is the number of the last round that a message's sender had joined.
 type Colour uint64
 
-// absent is what a member that has not joined adds to the count of messages in
-// flight. It is more than can be in flight, so one word tells of both.
+// absent is what the count of messages in flight starts each round from, and loses once all
+// members have joined. It is more than can be in flight, so one word tells of both.
 const absent = 1 << 40
+
+// fanIn is how many members or tiers write to one tier, however large the group.
+const fanIn = 8
 
 type group struct {
 	_                 [64]byte
 	started, finished atomic.Uint64 // rounds; they differ by at most one
-	outstanding       atomic.Int64  // old-colour messages in flight, plus absent for each member yet to join
-	unreported        atomic.Int64
+	outstanding       atomic.Int64  // old-colour messages in flight, plus absent
 
 	// The last member to report writes value before it advances finished. The next
 	// write needs every member's next report, and each reads value before that.
-	value   kernel.Stamp
-	members []*Member
-	_       [64]byte
+	value kernel.Stamp
+	top   tier
+	_     [64]byte
+}
+
+// A tier gathers the counts and then the reports of a few members or tiers. Each writes its
+// entry and then counts itself in, so the last to do that sees them all, and carries on upwards.
+// No entry is written again before the top has heard from all.
+type tier struct {
+	arrived atomic.Int32
+	entries []entry
+	above   seat
+}
+
+// A seat is a place in a tier. The top tier has none.
+type seat struct {
+	tier  *tier
+	place int
+}
+
+type entry struct {
+	balance int64
+	report  kernel.Stamp
+}
+
+// climb enters a member's part, and returns the sum of all parts if it was the last.
+func (s seat) climb(own entry) (all entry, last bool) {
+	for ; s.tier != nil; s = s.tier.above {
+		t := s.tier
+		if t.entries[s.place] = own; int(t.arrived.Inc()) < len(t.entries) {
+			return all, false
+		}
+		own = entry{report: kernel.Never}
+		for _, e := range t.entries {
+			own = entry{own.balance + e.balance, kernel.Earlier(own.report, e.report)}
+		}
+		t.arrived.Store(0)
+	}
+	return own, true
+}
+
+// seats returns so many below a tier.
+func (t *tier) seats(n int) (all []seat) {
+	if n <= fanIn {
+		t.entries = make([]entry, n)
+		for i := range n {
+			all = append(all, seat{t, i})
+		}
+		return all
+	}
+	for _, above := range t.seats((n + fanIn - 1) / fanIn) {
+		padded := &struct {
+			tier
+			_ [64]byte
+		}{tier: tier{above: above}}
+		all = append(all, padded.seats(min(fanIn, n-len(all)))...)
+	}
+	return all
 }
 
 // A Member is one node's part in the algorithm. One goroutine uses it at a time.
@@ -45,24 +102,18 @@ type Member struct {
 	joined  bool         // and not yet reported
 	rounds  uint64
 	gvt     kernel.Stamp
-	_       [64]byte
-	report  kernel.Stamp // written before unreported drops, and read by whoever drops it to 0
+	seat    seat
 	_       [64]byte
 }
 
 // New returns the members of a group of n.
 func New(n int) []*Member {
-	g := &group{members: make([]*Member, n)}
-	for i := range g.members {
-		g.members[i] = &Member{group: g}
+	g, members := new(group), make([]*Member, n)
+	for i, seat := range g.top.seats(n) {
+		members[i] = &Member{group: g, seat: seat}
 	}
-	g.reset()
-	return g.members
-}
-
-func (g *group) reset() {
-	g.outstanding.Store(int64(len(g.members)) * absent)
-	g.unreported.Store(int64(len(g.members)))
+	g.outstanding.Store(absent)
+	return members
 }
 
 // Send counts a message, or a batch whose earliest stamp is at. Call it before the
@@ -99,22 +150,21 @@ func (m *Member) Poll(pending kernel.Stamp) (news bool) {
 	m.learn()
 	if old := m.colour; uint64(old) < started {
 		m.colour, m.minSent, m.joined = old+1, kernel.Never, true
-		news = g.outstanding.Add(m.balance[old&1]-absent) == 0
+		if all, last := m.seat.climb(entry{balance: m.balance[old&1]}); last {
+			news = g.outstanding.Add(all.balance-absent) == 0
+		}
 		m.balance[old&1] = 0
 	}
 	if !m.joined || g.outstanding.Load() != 0 {
 		return news
 	}
-	m.report, m.joined = kernel.Earlier(pending, m.minSent), false
-	if g.unreported.Dec() > 0 {
+	m.joined = false
+	all, last := m.seat.climb(entry{report: kernel.Earlier(pending, m.minSent)})
+	if !last {
 		return news
 	}
-	least := kernel.Never
-	for _, member := range g.members {
-		least = kernel.Earlier(least, member.report)
-	}
-	g.value = least
-	g.reset()
+	g.value = all.report
+	g.outstanding.Store(absent)
 	g.finished.Inc()
 	m.learn()
 	return true

@@ -90,7 +90,7 @@ func wire(top *kernel.Coupled) (nodes []*node) {
 
 // spread follows a signal from a port, through those of coupled models.
 func spread(f feeder, from *kernel.Port, inputs map[*kernel.Port]*socket, passed map[*kernel.Port]bool) {
-	for _, k := range from.Couplings {
+	for _, k := range from.Couplings() {
 		targets := []*kernel.Port{k.To}
 		if k.To == nil {
 			targets = k.Spec.Fan.To

@@ -43,13 +43,18 @@ func (c *Core) findExits() {
 		return // its EIT never holds it back
 	}
 	x.predictable = true
-	reaches := map[*kernel.Table]bool{}
-	for i, o := range g.Outlets {
-		a := &g.Atomics[g.Senders[i]]
-		if g.NodeOf[a.Number] != c.number || a.Flags&graph.Promising == 0 || !c.leaves(o, reaches) {
+	leaves := graph.PerFan(g, c.leaves)
+	for _, atomic := range c.Members() {
+		a, remote := &g.Atomics[atomic], false
+		if a.Flags&graph.Promising == 0 {
 			continue
 		}
-		if len(x.all) == 0 || x.all[len(x.all)-1].atomic != a {
+		for _, o := range g.OutletsOf(atomic) {
+			for leg := range o.Legs() {
+				remote = leaves(leg) || remote
+			}
+		}
+		if remote {
 			e := exit{atomic: a, subject: x.saver.Subject(a.Model)}
 			x.predictable = x.predictable && x.saver.Check(e.subject, nil) == nil
 			x.all = append(x.all, e)
@@ -65,21 +70,14 @@ func (c *Core) findExits() {
 	x.sinceReview = len(x.all)
 }
 
-// leaves reports whether an outlet has a route to another node. A message that
+// leaves reports whether a leg has a route to another node. A message that
 // refers to the sender's memory cannot be sent from a state that is then undone,
 // so finding one rules out computing ahead.
-func (c *Core) leaves(o *kernel.Outlet, reaches map[*kernel.Table]bool) (remote bool) {
-	for table := range o.Tables() {
-		if _, known := reaches[table]; !known {
-			reaches[table] = false
-			for i := range table.Routes {
-				if r := &table.Routes[i]; r.Inlet != nil && r.Node != c.number {
-					reaches[table] = true
-					c.exits.predictable = c.exits.predictable && !c.g.Kinds[r.To].Mutable
-				}
-			}
+func (c *Core) leaves(leg *kernel.Leg) (remote bool) {
+	for _, to := range leg.Targets() {
+		if to >= 0 && c.g.InletNode[to] != c.number {
+			remote, c.exits.predictable = true, c.exits.predictable && !c.g.Kinds[to].Mutable
 		}
-		remote = remote || reaches[table]
 	}
 	return remote
 }

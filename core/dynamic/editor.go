@@ -60,12 +60,12 @@ func (e *editor) begin() {
 	e.enrol(&g.Top.Component, 0, 0)
 	for _, o := range g.Outlets {
 		o.Leg = kernel.Leg{}
-		o.Streamline()
+		o.Streamline(nil)
 	}
 	for _, o := range g.Entries {
 		o.Leg = kernel.Leg{}
 	}
-	g.Tables, g.Inputs = nil, e.inletsOf
+	g.Inputs = e.inletsOf
 	e.core.Reroute(e.routesFrom)
 	e.core.Filter(e.dropStrays)
 }

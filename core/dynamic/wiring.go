@@ -57,7 +57,7 @@ func (w *wiring) join(p *kernel.Port, in *kernel.Inlet, out *kernel.Outlet) *jun
 	if out != nil {
 		out.Destinations = 0 // until its couplings are linked
 	}
-	if len(p.Couplings) > 0 {
+	if p.Degree() > 0 {
 		w.fresh = append(w.fresh, j)
 	}
 	return j
@@ -67,7 +67,7 @@ func (w *wiring) join(p *kernel.Port, in *kernel.Inlet, out *kernel.Outlet) *jun
 func (w *wiring) linkDeclared() {
 	hubs := map[*kernel.Fan]*junction{}
 	for _, j := range w.fresh {
-		for _, c := range j.port.Couplings {
+		for _, c := range j.port.Couplings() {
 			if c.To != nil {
 				link(j, w.junctions[c.To.Mark], c.Spec)
 				continue
@@ -80,7 +80,7 @@ func (w *wiring) linkDeclared() {
 			}
 			link(j, hubs[c.Spec.Fan], c.Spec)
 		}
-		j.port.Couplings = nil
+		j.port.Uncouple()
 	}
 	clear(w.fresh)
 }
@@ -168,15 +168,12 @@ func (w *wiring) routesFrom(o *kernel.Outlet, destination int) []kernel.Route {
 	return w.routes
 }
 
-// noLane is out of the range of any node's lanes.
-const noLane = 255
-
 // walk adds the routes from a junction on: all, or the one with a number. At a hub,
 // sender is the component whose own targets are left out.
 func (w *wiring) walk(j *junction, destination int, delay float64, sender *kernel.Component) {
 	switch {
 	case j.inlet != nil:
-		w.routes = append(w.routes, kernel.Route{Inlet: j.inlet, To: j.port.Number, Delay: delay, Via: kernel.Compose(w.translations, nil), Lane: noLane})
+		w.routes = append(w.routes, kernel.Route{To: j.port.Number, Delay: delay, Via: kernel.Compose(w.translations, nil)})
 	case j.exit != nil:
 		w.routes = append(w.routes, kernel.Route{To: kernel.ToOutside, Delay: delay, Via: kernel.Compose(w.translations, j.exit)})
 	case destination != kernel.Everyone:

@@ -27,13 +27,13 @@ func (r reaches) count(p *kernel.Port) int {
 	if isEnd(p) {
 		return 1
 	}
-	return r.ofPort(p)[len(p.Couplings)]
+	return r.ofPort(p)[p.Degree()]
 }
 
 func (r reaches) ofPort(p *kernel.Port) []int {
 	if r.ports[p] == nil {
 		sums := []int{0}
-		for i, c := range p.Couplings {
+		for i, c := range p.Couplings() {
 			if c.To != nil {
 				sums = append(sums, sums[i]+r.count(c.To))
 			} else {
@@ -77,7 +77,7 @@ func (r reaches) cross(m message) iter.Seq[message] {
 	return func(yield func(message) bool) {
 		from := m.port
 		for i, m := range branches(m, r.ofPort(from)) {
-			c := from.Couplings[i]
+			c := from.Coupling(i)
 			if m.port = c.To; c.Spec != nil {
 				if m.delay += c.Spec.Delay; c.Spec.Apply != nil {
 					m.translations = append(slices.Clip(m.translations), c.Spec.Apply)

@@ -59,18 +59,12 @@ const (
 // Init sets up a core for one node, with the state that the last cut left in g.
 func (c *Core) Init(g *graph.Graph, node int) {
 	c.attach(g, uint16(node))
-	c.ctx.Lanes, c.ctx.Mail, c.ctx.Deepest = make([]kernel.Lane, g.Lanes), kernel.Never, g.Deepest
-	if first := slices.Index(g.InletNode, c.ctx.Node); first >= 0 {
-		for c.ctx.Local = int32(first); first < len(g.InletNode) && g.InletNode[first] == c.ctx.Node; first++ {
-			c.ctx.LocalCount++
-		}
-	}
+	c.ctx.Lanes, c.ctx.Mail, c.ctx.Deepest = make([]kernel.Lane, len(g.Delays)), kernel.Never, g.Deepest
+	c.ctx.Local, c.ctx.LocalCount = g.Local[node].From, g.Local[node].Count
 	c.Fit(len(c.members))
 	c.windows.policy, c.ctx.Now.Time = newPolicy(g, node), g.Time
-	for i := range g.Pending {
-		if e := &g.Pending[i]; g.InletNode[e.To] == c.ctx.Node {
-			c.Hold(e)
-		}
+	for i, mail := 0, g.PendingAt(c.ctx.Node); i < len(mail); i++ {
+		c.Hold(&mail[i])
 	}
 }
 

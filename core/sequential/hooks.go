@@ -41,7 +41,7 @@ func (c *Core) TakeRemote() []kernel.Envelope { return take(&c.ctx.Remote) }
 // Filter has sift remove from all mail, before it arrives, what is not to. Nil lets all through.
 func (c *Core) Filter(sift func([]kernel.Envelope) []kernel.Envelope) { c.sift = sift }
 
-// Reroute has router stand in for the outlets' tables. See kernel.Context.Router.
+// Reroute has router stand in for the outlets' legs. See kernel.Context.Router.
 func (c *Core) Reroute(router func(o *kernel.Outlet, destination int) []kernel.Route) {
 	c.ctx.Router = router
 }

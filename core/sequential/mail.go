@@ -26,13 +26,13 @@ const spareLanes = 3
 func (c *Core) queue(e *kernel.Envelope) bool {
 	var best *kernel.Lane
 	last := -1.0
-	for i := c.graph.Lanes; i < len(c.ctx.Lanes); i++ {
+	for i := len(c.ctx.Delays); i < len(c.ctx.Lanes); i++ {
 		if lane := &c.ctx.Lanes[i]; lane.Last <= e.AtTime && lane.Last > last {
 			best, last = lane, lane.Last
 		}
 	}
 	if best == nil {
-		if len(c.ctx.Lanes) == c.graph.Lanes+spareLanes {
+		if len(c.ctx.Lanes) == len(c.ctx.Delays)+spareLanes {
 			return false
 		}
 		c.ctx.Lanes = append(c.ctx.Lanes, kernel.Lane{})

@@ -23,8 +23,7 @@ type windows struct {
 	slots  []int32           // by message: its receiver, or -1 if it is not due
 	queue  []arrival         // what is due, by receiver
 	ends   []int32           // by slot: where its part of queue ends
-	slotOf []int32           // by inlet, from the node's first
-	inlets int32             // the node's first
+	slotOf []int32           // by inlet
 	slot   int               // the next to run
 	stopAt int64             // the count of internal transitions at which the window is given up
 	done   int               // how much of queue has been delivered
@@ -45,13 +44,7 @@ type arrival struct {
 func (c *Core) startWindows(from float64) {
 	s, g := &c.windows, c.graph
 	if s.ends == nil {
-		s.ends, s.inlets = make([]int32, len(c.members)), c.ctx.Local
-		for inlet := int(c.ctx.Local); inlet < len(g.Inlets); inlet++ {
-			if g.InletNode[inlet] == c.ctx.Node {
-				s.slotOf = append(s.slotOf, make([]int32, inlet-int(s.inlets)+1-len(s.slotOf))...)
-				s.slotOf[len(s.slotOf)-1] = c.atomics[g.Receivers[inlet]].Slot
-			}
-		}
+		s.ends, s.slotOf = make([]int32, len(c.members)), g.InletSlot
 	}
 	c.ctx.Outbox = c.takeMail(c.ctx.Outbox)
 	c.ctx.Windowed, s.through = true, from
@@ -129,7 +122,7 @@ func (c *Core) sortMail() {
 			c.ctx.Outbox, slots[i] = append(c.ctx.Outbox, *e), -1
 			continue
 		}
-		slots[i] = *unchecked.At(s.slotOf, int(e.To-s.inlets))
+		slots[i] = *unchecked.At(s.slotOf, int(e.To))
 		*unchecked.At(ends, int(slots[i]))++
 		if e.Boxed() {
 			s.boxed = true

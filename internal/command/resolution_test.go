@@ -15,7 +15,7 @@ func TestCommandsUseTheFilesResolution(t *testing.T) {
 	for flag, want := range map[string]float64{"": 0.5, " --resolution=1": 1, " --resolution=0": 0.6} {
 		assert.Equal(t, want, parse(t, succeed(t, "run --json "+path+flag))["end_time"], flag)
 	}
-	assert.Contains(t, succeed(t, "reach "+path), "rounded to a resolution of 0.5")
+	assert.Contains(t, succeed(t, "reach "+path), "rounded to the file's resolution of 0.5")
 	assert.Equal(t, 1.0, parse(t, succeed(t, "reach --json --resolution=1 "+path))["resolution"])
 
 	var out strings.Builder

@@ -49,6 +49,7 @@ type Engine struct {
 
 	solo    *solo              // kept from leg to leg; while it is, it has the messages in flight
 	owners  []statesave.Owners // by node, for as long as one optimistic leg follows another
+	plan    *mesh.Plan         // of the graph's placement, once a mesh has needed it
 	begun   bool               // the graph's Time has been simulated, in whole or in part
 	inputs  []kernel.Input     // by stamp; not yet on their way
 	serial  uint32             // of the last input
@@ -193,7 +194,7 @@ func (e *Engine) place(nodeOf []uint16, nodes int, speculative bool) {
 	g := e.Graph
 	guarded := speculative && nodes > 1 && g.HandsOver
 	if len(g.Members) != nodes || !slices.Equal(g.NodeOf, nodeOf) || g.Guarded != guarded {
-		g.Guarded, e.owners = guarded, nil
+		g.Guarded, e.owners, e.plan = guarded, nil, nil
 		g.Place(slices.Clone(nodeOf), nodes)
 	}
 }
@@ -203,7 +204,10 @@ func (e *Engine) Mesh(protocol Protocol, until float64) (*mesh.Mesh, []mesh.Core
 	if e.place(e.NodeOf, len(e.Board.Nodes), protocol == Optimistic); e.owners == nil {
 		e.owners = make([]statesave.Owners, len(e.Board.Nodes))
 	}
-	nodes := mesh.New(mesh.Config{Graph: e.Graph, Journal: e.Journal, Board: e.Board, Until: until, Lead: e.Lead, Budget: e.Budget})
+	if e.Graph.GroupPending(); e.plan == nil {
+		e.plan = mesh.NewPlan(e.Graph)
+	}
+	nodes := mesh.New(mesh.Config{Graph: e.Graph, Plan: e.plan, Journal: e.Journal, Board: e.Board, Until: until, Lead: e.Lead, Budget: e.Budget})
 	var cores []mesh.Core
 	for _, node := range nodes.Nodes {
 		if protocol == Conservative {

@@ -1,6 +1,9 @@
 package kernel
 
-import "sync/atomic"
+import (
+	"slices"
+	"sync/atomic"
+)
 
 // noKey matches the key of no outlet, bound or not.
 const noKey = -1
@@ -26,10 +29,12 @@ type Context struct {
 
 	Mail      Stamp // the earliest arrival of any envelope that the node holds
 	Lanes     []Lane
+	Delays    []float64 // of the first lanes
 	Outbox    []Envelope
 	Remote    []Envelope // sent to other nodes, for the protocol to take
 	Inlets    []*Inlet
 	InletNode []uint16
+	Keyed     []bool // by inlet: its messages travel in envelopes, and are sorted
 	// The node has all inlets from Local to Local+LocalCount-1, and maybe others.
 	Local, LocalCount int32
 	Kinds             []*Kind // by inlet, since another node's inlet is not to be touched
@@ -45,7 +50,7 @@ type Context struct {
 	Drawn   *atomic.Bool // some atomic of the run has asked for its generator
 
 	Grid Grid
-	// Router, if set, stands in for the outlets' tables. It returns the route to a
+	// Router, if set, stands in for the outlets' legs. It returns the route to a
 	// destination, or all routes for Everyone, and they are valid until its next call.
 	Router   func(o *Outlet, destination int) []Route
 	Observed bool  // what leaves the top model is noted
@@ -104,14 +109,14 @@ func (c *Context) admit(o *Outlet) bool {
 }
 
 // post returns an addressed envelope, with no message yet, for a route.
-func (c *Context) post(o *Outlet, r *Route, rank int32) *Envelope {
+func (c *Context) post(o *Outlet, r Route, rank int32) *Envelope {
 	at := c.Grid.Arrival(c.Now, r.Delay)
 	var e *Envelope
-	switch {
-	case r.Node != c.Node && !c.Collect:
+	switch lane := slices.Index(c.Delays, r.Delay); {
+	case !c.Collect && !c.Has(r.To):
 		e = extend(&c.Remote)
-	case int(r.Lane) < len(c.Lanes) && !c.Collect && !c.Windowed && at.Step == 0 && at != Never:
-		e, c.Mail = c.Lanes[r.Lane].Add(), Earlier(c.Mail, at)
+	case lane >= 0 && !c.Collect && !c.Windowed && at.Step == 0 && at != Never:
+		e, c.Mail = c.Lanes[lane].Add(), Earlier(c.Mail, at)
 	default:
 		e = extend(&c.Outbox)
 	}

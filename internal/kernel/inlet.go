@@ -104,22 +104,22 @@ func (in *Inlet) extend() uintptr {
 }
 
 // deliver adds v to the bag of each inlet, all of which belong to an In[T].
-func deliver[T any](c *Context, inlets []*Inlet, v T) {
+func deliver[T any](c *Context, inlets []int32, v T) {
 	c.Work.Messages += int64(len(inlets))
 	for {
 		if inlets = inlets[fill(c, inlets, v):]; len(inlets) == 0 {
 			return
 		}
-		inlets[0].Port.Kind.grow(inlets[0])
+		c.Kinds[inlets[0]].grow(c.Inlets[inlets[0]])
 	}
 }
 
 // fill is deliver up to the first bag that is full, and counts those before it.
 // With no call in its loop, all that it needs stays in registers.
-func fill[T any](c *Context, inlets []*Inlet, v T) (filled int) {
-	now, active, n := c.Now.Time, c.Active[:cap(c.Active)], len(c.Active)
+func fill[T any](c *Context, inlets []int32, v T) (filled int) {
+	now, all, active, n := c.Now.Time, c.Inlets, c.Active[:cap(c.Active)], len(c.Active)
 	for ; filled < len(inlets); filled++ {
-		in := inlets[filled]
+		in := *unchecked.At(all, int(inlets[filled]))
 		a := in.owner
 		if epoch := a.Epoch; in.epoch != epoch {
 			if epoch&1 == 0 && a.Next > now {
@@ -172,7 +172,7 @@ func (c *Context) Put(in *Inlet, message any) {
 
 func (typedAs[T]) put(c *Context, in *Inlet, message any) {
 	v, _ := message.(T) // a nil interface has no type
-	deliver(c, []*Inlet{in}, v)
+	deliver(c, []int32{in.Port.Number}, v)
 }
 
 // AcceptFirstWord is AcceptAlone for the word of a Plain message, the atomic's first

@@ -40,7 +40,17 @@ func (m *Coupled) SelectFault(at Stamp, err error) Note {
 // IsFault reports whether the note ends the run.
 func (n *Note) IsFault() bool { return n.Kind >= Endless }
 
-// SortNotes orders notes by stamp and then by atomic. Those of one transition keep their order.
+// Compare orders notes by stamp and then by atomic.
+func (n *Note) Compare(o *Note) int {
+	return cmp.Or(n.At.Compare(o.At), cmp.Compare(n.Atomic, o.Atomic))
+}
+
+// SortNotes sorts by Compare. The notes of one transition keep their order.
 func SortNotes(notes []Note) {
-	slices.SortStableFunc(notes, func(a, b Note) int { return cmp.Or(a.At.Compare(b.At), cmp.Compare(a.Atomic, b.Atomic)) })
+	for i := 1; i < len(notes); i++ {
+		if notes[i-1].Compare(&notes[i]) > 0 {
+			slices.SortStableFunc(notes, func(a, b Note) int { return a.Compare(&b) })
+			return
+		}
+	}
 }

@@ -2,11 +2,10 @@ package kernel
 
 // Outlet is an atomic's output port. Its message type matters only to Send.
 type Outlet struct {
-	only    *Inlet // the end of the port's route, if it has just one and that is plain
-	fastKey int32  // key if only is set, otherwise 0
-	key     int32  // the owner's number plus one; 0 until the port is bound
-	Leg     Leg    // the first of the port's routes
-	Number  int32
+	only   *Inlet // the end of the port's route, if it has just one and that is Direct
+	key    int32  // the owner's number plus one; 0 until the port is bound
+	Number int32
+	Leg    Leg // the first of the port's routes
 	// Destinations counts the port's routes.
 	Destinations int32
 	Port         *Port
@@ -30,10 +29,10 @@ func (o *Outlet) Unbind() { o.key = 0 }
 func (o *Outlet) Owner() int32 { return o.key - 1 }
 
 // Streamline enables the shortest path through Send if the routes allow it. Call
-// it whenever Table.Direct has changed.
-func (o *Outlet) Streamline() {
-	o.only, o.fastKey = nil, 0
-	if leg := &o.Leg; leg.Table != nil && len(leg.Table.Direct) == 1 && !leg.skips(0) && leg.Next == nil {
-		o.only, o.fastKey = leg.Table.Direct[0], o.key
+// it whenever the leg's Way has changed.
+func (o *Outlet) Streamline(inlets []*Inlet) {
+	o.only = nil
+	if leg := &o.Leg; leg.Count == 1 && leg.Way&Direct != 0 && leg.Skips == 0 && leg.next() == nil {
+		o.only = inlets[*leg.targets]
 	}
 }

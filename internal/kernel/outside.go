@@ -48,7 +48,7 @@ type Output struct {
 func Exit(p *Port) *Relay { return p.Kind.exit(p) }
 
 func (typedAs[T]) exit(p *Port) *Relay {
-	return &Relay{relay[T](func(c *Context, o *Outlet, r *Route, rank int32, v T) {
+	return &Relay{relay[T](func(c *Context, o *Outlet, r Route, rank int32, v T) {
 		if c.Observed {
 			c.Leave(&Output{c.Grid.Arrival(c.Now, r.Delay), c.Now, o.Number, rank, p, v})
 		}

@@ -11,7 +11,7 @@ import (
 // Send sends v along every route of the outlet.
 func Send[T any](c *Context, o *Outlet, v T) {
 	// The commonest case is spelt out, since a call would double its cost.
-	if in := o.only; o.fastKey == c.fastKey && !c.Collect && in.epoch != in.owner.Epoch {
+	if in := o.only; in != nil && o.key == c.fastKey && !c.Collect && in.epoch != in.owner.Epoch {
 		c.Work.Messages++
 		in.open(c)
 		*(*T)(in.data) = v
@@ -25,27 +25,26 @@ func broadcast[T any](c *Context, o *Outlet, v T) {
 		return
 	}
 	var first int32
-	for leg := &o.Leg; leg != nil && leg.Table != nil; leg = leg.Next {
-		table := leg.Table
-		if table.Direct != nil && !c.Collect {
+	for leg := &o.Leg; leg != nil && leg.Count > 0; leg = leg.next() {
+		targets := leg.Targets()
+		if leg.Way&Direct != 0 && !c.Collect {
 			if leg.SkipFrom > 0 {
-				deliver(c, table.Direct[:leg.SkipFrom], v)
+				deliver(c, targets[:leg.SkipFrom], v)
 			}
-			deliver(c, table.Direct[leg.SkipTo:], v)
+			deliver(c, targets[leg.SkipFrom+int32(leg.Skips):], v)
 		} else {
-			for i := range int32(len(table.Routes)) {
-				if r := &table.Routes[i]; r.To != ToSelf && !leg.skips(int(i)) {
-					follow(c, o, r, first+i, v)
+			for i, to := range targets {
+				if to != ToSelf && !leg.skips(i) {
+					follow(c, o, leg.Route(i), first+int32(i), v)
 				}
 			}
 		}
-		first += int32(len(table.Routes))
+		first += leg.Count
 	}
 	if c.Router != nil {
-		routes := c.Router(o, Everyone)
-		for i := range routes {
-			if routes[i].To != ToSelf {
-				follow(c, o, &routes[i], int32(i), v)
+		for i, r := range c.Router(o, Everyone) {
+			if r.To != ToSelf {
+				follow(c, o, r, int32(i), v)
 			}
 		}
 	}
@@ -53,28 +52,39 @@ func broadcast[T any](c *Context, o *Outlet, v T) {
 
 // SendTo sends v along one route of the outlet.
 func SendTo[T any](c *Context, o *Outlet, destination int, v T) {
-	// The commonest case: a small message joins others on their way, where there is room.
-	if t := o.Leg.Table; o.key == c.fastKey && t != nil && uint(destination) < uint(t.Regular) && !o.Leg.skips(destination) {
-		to, at := t.To+int32(destination)*t.Stride, c.Now.Time+t.Delay
-		if t.Targets != nil {
-			to = *unchecked.At(t.Targets, destination)
+	leg := &o.Leg
+	if o.key != c.fastKey || uint(destination) >= uint(leg.Count) || leg.skips(destination) {
+		sendTo(c, o, destination, v)
+		return
+	}
+	// The commonest cases: the first message in a bag, and a small one that joins others where there is room.
+	to := *unchecked.At(leg.Targets(), destination)
+	if leg.Way&Direct != 0 && !c.Collect {
+		if in := *unchecked.At(c.Inlets, int(to)); in.epoch != in.owner.Epoch {
+			c.Work.Messages++
+			in.open(c)
+			*(*T)(in.data) = v
+			return
 		}
-		if at > c.Now.Time && at <= math.MaxFloat64 {
-			var e *Envelope
-			if c.Collect {
-				e = spare(&c.Outbox)
-			} else if !c.Has(to) {
-				e = spare(&c.Remote)
-			} else if c.Windowed {
-				e = spare(&c.Outbox)
-			} else if lane := unchecked.At(c.Lanes, int(t.Lane)); lane.inUse() {
-				e = lane.push()
-			}
-			if e != nil {
-				c.address(e, o, Stamp{Time: at}, to, int32(destination))
-				*(*T)(unsafe.Pointer(&e.words)) = v
-				return
-			}
+	} else if at := (Stamp{Time: c.Now.Time + leg.Delay}); (leg.Way&Keyed != 0 || c.Collect && leg.Way&Small != 0) &&
+		(leg.Delay == 0 || at.Time > c.Now.Time && at.Time <= math.MaxFloat64) {
+		var e *Envelope
+		if leg.Delay == 0 {
+			at.Step = c.Now.Step
+		}
+		if c.Collect {
+			e = spare(&c.Outbox)
+		} else if !c.Has(to) {
+			e = spare(&c.Remote)
+		} else if c.Windowed || int(leg.Lane) >= len(c.Delays) {
+			e = spare(&c.Outbox)
+		} else if lane := unchecked.At(c.Lanes, int(leg.Lane)); lane.inUse() {
+			e = lane.push()
+		}
+		if e != nil {
+			c.address(e, o, at, to, int32(destination))
+			*(*T)(unsafe.Pointer(&e.words)) = v
+			return
 		}
 	}
 	sendTo(c, o, destination, v)
@@ -95,8 +105,6 @@ func (c *Context) Has(inlet int32) bool {
 	return uint32(inlet-c.Local) < uint32(c.LocalCount) || c.InletNode[inlet] == c.Node
 }
 
-func (l *Leg) skips(i int) bool { return uint32(int32(i)-l.SkipFrom) < uint32(l.SkipTo-l.SkipFrom) }
-
 func sendTo[T any](c *Context, o *Outlet, destination int, v T) {
 	watched := o.key != c.fastKey && c.admit(o)
 	if uint(destination) >= uint(o.Destinations) {
@@ -105,15 +113,15 @@ func sendTo[T any](c *Context, o *Outlet, destination int, v T) {
 	if watched && c.OnSend(o, destination, v) {
 		return
 	}
-	var r *Route
+	var r Route
 	leg, i := &o.Leg, destination
 	if c.Router != nil {
-		r = &c.Router(o, destination)[0]
+		r = c.Router(o, destination)[0]
 	} else {
-		for ; i >= len(leg.Table.Routes); leg = leg.Next {
-			i -= len(leg.Table.Routes)
+		for ; i >= int(leg.Count); leg = leg.next() {
+			i -= int(leg.Count)
 		}
-		r = &leg.Table.Routes[i]
+		r = leg.Route(i)
 	}
 	if leg.skips(i) || r.To == ToSelf {
 		panic(SentToSelf(o, destination))
@@ -126,7 +134,7 @@ func SentToSelf(o *Outlet, destination int) Misuse {
 	return Misuse(fmt.Sprintf("destination %d of port %s is the sender itself", destination, o.Port.Name()))
 }
 
-func follow[T any](c *Context, o *Outlet, r *Route, rank int32, v T) {
+func follow[T any](c *Context, o *Outlet, r Route, rank int32, v T) {
 	if r.Via != nil {
 		r.Via.Func.(relay[T])(c, o, r, rank, v)
 	} else {
@@ -135,9 +143,9 @@ func follow[T any](c *Context, o *Outlet, r *Route, rank int32, v T) {
 }
 
 // emit puts a fully translated message in its bag, or in an envelope.
-func emit[T any](c *Context, o *Outlet, r *Route, rank int32, v T) {
-	if r.Plain && !c.Collect {
-		deliver(c, unsafe.Slice(&r.Inlet, 1), v)
+func emit[T any](c *Context, o *Outlet, r Route, rank int32, v T) {
+	if !c.Collect && c.Router == nil && !c.Keyed[r.To] {
+		deliver(c, []int32{r.To}, v)
 		return
 	}
 	e := c.post(o, r, rank)

@@ -117,14 +117,15 @@ type Stop struct {
 // A Port is the declared side of a port: its name and its couplings. What a run
 // touches for every message is in Inlet and Outlet.
 type Port struct {
-	Owner     *Component // nil until flattening finds the port in an atomic
-	name      *string    // shared by the atomics of a type
-	Kind      *Kind      // nil for an atomic's output
-	Couplings []Coupling // those that start here, in declaration order
-	Fed       int32      // couplings that end here and that flattening has not yet met
-	Number    int32      // among the atomics' inputs, their outputs, or a coupled model's ports
-	Mark      int32      // scratch for flattening and for changes
-	Input     bool
+	Owner *Component // nil until flattening finds the port in an atomic
+	name  *string    // shared by the atomics of a type
+	Kind  *Kind      // nil for an atomic's output
+	couplings
+	degree int32 // how many couplings start here
+	Fed    int32 // couplings that end here and that flattening has not yet met
+	Number int32 // among the atomics' inputs, their outputs, or a coupled model's ports
+	Mark   int32 // scratch for flattening and for changes
+	Input  bool
 }
 
 // Name returns the port's name, once it has an owner.
@@ -135,28 +136,3 @@ func (p *Port) Own(owner *Component, name *string) { p.Owner, p.name = owner, na
 
 // Path names the port below the top model, such as "shop.server.Done".
 func (p *Port) Path() string { return p.Owner.Path() + "." + p.Name() }
-
-// A Coupling leads from a port to one other port or, through Spec.Fan, to many.
-type Coupling struct {
-	To     *Port
-	Spec   *Spec // nil for an instant coupling with no translation
-	Source int32 // the port's index in Spec.Fan.From
-}
-
-// Couple declares a coupling in a model that is not running.
-func Couple(from, to *Port, spec *Spec) {
-	from.Couplings = append(from.Couplings, Coupling{To: to, Spec: spec})
-	to.Fed++
-}
-
-// Spec holds what a coupling carries.
-type Spec struct {
-	Delay        float64
-	Translate    Translation
-	Apply        func(any) any // the same function
-	Fan          *Fan
-	Untranslated bool // the translation's function is nil
-}
-
-// A Fan couples each of many sources to each of many targets, in linear space.
-type Fan struct{ From, To []*Port }

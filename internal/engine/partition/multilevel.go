@@ -33,10 +33,14 @@ func (n *network) multilevel(count int) []uint16 {
 	return parts
 }
 
-// coarsen pairs vertices up, and returns for each the vertex that it becomes.
+// coarsen joins each vertex to the neighbours that it is most strongly tied to, and returns for each the vertex
+// that it becomes. On a small network it makes only pairs, which leaves refining the most to choose from.
 func (n *network) coarsen(heaviest float64, r *rand.Rand) (network, []int32) {
 	merged := slices.Repeat([]int32{-1}, len(n.loads))
 	var loads []float64
+	if len(merged) >= large {
+		heaviest = min(heaviest, 16*n.total/float64(len(merged)))
+	}
 	// Blocks in random order, and each in its own, are random enough and kind to the cache.
 	const block = 16
 	for _, b := range r.Perm((len(merged) + block - 1) / block) {
@@ -44,38 +48,33 @@ func (n *network) coarsen(heaviest float64, r *rand.Rand) (network, []int32) {
 			if merged[v] >= 0 {
 				continue
 			}
-			merged[v], loads = int32(len(loads)), append(loads, n.loads[v])
-			if mate := n.mate(v, merged, heaviest); mate >= 0 {
-				merged[mate] = merged[v]
-				loads[merged[v]] += n.loads[mate]
+			into, least := int32(len(loads)), n.weakest(v)
+			merged[v], loads = into, append(loads, n.loads[v])
+			best := arc{to: -1}
+			for _, a := range n.of(v) {
+				switch {
+				case merged[a.to] >= 0 || a.weight < least || loads[into]+n.loads[a.to] > heaviest:
+				case len(merged) >= large:
+					merged[a.to], loads[into] = into, loads[into]+n.loads[a.to]
+				case a.weight > best.weight:
+					best = a
+				}
+			}
+			if best.to >= 0 {
+				merged[best.to], loads[into] = into, loads[into]+n.loads[best.to]
 			}
 		}
 	}
-	edges := make([]edge, 0, len(n.arcs)/2)
-	for v, into := range merged {
-		for _, a := range n.of(int32(v)) {
-			if into < merged[a.to] {
-				edges = append(edges, edge{into, merged[a.to], a.weight})
-			}
-		}
-	}
-	return newNetwork(loads, edges), merged
+	return n.contract(merged, loads), merged
 }
 
-// mate returns the free neighbour that v is most strongly tied to, or -1. A tie
-// that is weak beside v's strongest is one that the cut may want, and is left.
-func (n *network) mate(v int32, merged []int32, heaviest float64) int32 {
-	best := arc{to: -1}
-	var strongest float64
+// weakest returns the least tie that v may be merged along. One that is weak beside its
+// strongest is one that the cut may want.
+func (n *network) weakest(v int32) (weight float32) {
 	for _, a := range n.of(v) {
-		if strongest = max(strongest, a.weight); merged[a.to] < 0 && a.weight > best.weight && n.loads[v]+n.loads[a.to] <= heaviest {
-			best = a
-		}
+		weight = max(weight, a.weight/3)
 	}
-	if best.weight < strongest/3 {
-		return -1
-	}
-	return best.to
+	return weight
 }
 
 // firstCut takes the best of several orders, each grown from one vertex.
@@ -102,7 +101,7 @@ func (n *network) firstCut(count int, r *rand.Rand) (best []uint16) {
 // around those taken. To stay linear it chooses among the oldest of the frontier.
 func (n *network) grow(start int32) []int32 {
 	const choice = 64
-	gains, seen := make([]float64, len(n.loads)), make([]bool, len(n.loads))
+	gains, seen := make([]float32, len(n.loads)), make([]bool, len(n.loads))
 	order, unseen := append(make([]int32, 0, len(seen)), start), 0
 	seen[start] = true
 	for v := range gains {
@@ -133,17 +132,22 @@ func (n *network) grow(start int32) []int32 {
 // the loads at no cost to it, or relieves a part that is overloaded.
 func (n *network) refine(parts []uint16, count int) {
 	loads, most := n.partLoads(parts, count), slack*n.total/float64(count)
-	pull := make([]float64, count)
+	pull := make([]float32, count)
+	settled := make([]bool, len(parts)) // it has no neighbour in another part
 	for pass, moved := 0, true; moved && pass < 8; pass++ {
 		moved = false
 		for v, from := range parts {
+			if settled[v] {
+				continue
+			}
 			arcs, load := n.of(int32(v)), n.loads[v]
 			for _, a := range arcs {
 				pull[parts[a.to]] += a.weight
 			}
-			to := from
+			to, inner := from, true
 			for _, a := range arcs {
 				part := parts[a.to]
+				inner = inner && part == from
 				evens := loads[part]+load < loads[from]
 				wanted := pull[part] > pull[from] && loads[part]+load <= most || evens && (pull[part] >= pull[from] || loads[from] > most && pass > 1)
 				if part != from && wanted && (to == from || pull[part] > pull[to]) {
@@ -151,9 +155,9 @@ func (n *network) refine(parts []uint16, count int) {
 				}
 			}
 			for _, a := range arcs {
-				pull[parts[a.to]] = 0
+				pull[parts[a.to]], settled[a.to] = 0, settled[a.to] && to == from
 			}
-			if to != from {
+			if settled[v] = inner; to != from {
 				parts[v], loads[from], loads[to], moved = to, loads[from]-load, loads[to]+load, true
 			}
 			moved = moved || loads[from] > most && pass <= 1

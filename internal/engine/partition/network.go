@@ -1,6 +1,10 @@
 package partition
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
 
 // A network is an undirected graph with loads on its vertices and weights on its edges.
 type network struct {
@@ -10,50 +14,61 @@ type network struct {
 	arcs   []arc
 }
 
-type edge struct {
-	a, b   int32
-	weight float64
-}
-
 type arc struct {
 	to     int32
-	weight float64
+	weight float32
 }
 
-// newNetwork adds up the edges that join the same vertices.
-func newNetwork(loads []float64, edges []edge) network {
-	n := network{loads: loads, starts: make([]int32, len(loads)+1), arcs: make([]arc, 2*len(edges))}
+// newNetwork returns one with no arcs yet.
+func newNetwork(loads []float64) network {
+	n := network{loads: loads}
 	for _, load := range loads {
 		n.total += load
 	}
-	for _, e := range edges {
-		n.starts[e.a]++
-		n.starts[e.b]++
-	}
-	for v := range loads {
+	return n
+}
+
+// connect gives it edges, which it is shown twice. Two vertices may be joined more than once.
+func (n *network) connect(edges func(visit func(a, b int32, weight float64))) {
+	n.starts = make([]int32, len(n.loads)+1)
+	edges(func(a, b int32, _ float64) {
+		n.starts[a]++
+		n.starts[b]++
+	})
+	for v := range n.loads {
 		n.starts[v+1] += n.starts[v]
 	}
-	for _, e := range edges {
-		n.starts[e.a]--
-		n.starts[e.b]--
-		n.arcs[n.starts[e.a]], n.arcs[n.starts[e.b]] = arc{e.b, e.weight}, arc{e.a, e.weight}
-	}
+	n.arcs = make([]arc, n.starts[len(n.loads)])
+	edges(func(a, b int32, weight float64) {
+		n.starts[a]--
+		n.starts[b]--
+		n.arcs[n.starts[a]], n.arcs[n.starts[b]] = arc{b, float32(weight)}, arc{a, float32(weight)}
+	})
+}
 
-	merged, place := n.arcs[:0], make([]int32, len(loads)) // place is in merged, from 1
-	for v := range int32(len(loads)) {
-		arcs, start := n.of(v), int32(len(merged))
-		n.starts[v] = start
-		for _, a := range arcs {
-			if place[a.to] > start {
-				merged[place[a.to]-1].weight += a.weight
-			} else {
-				merged = append(merged, a)
-				place[a.to] = int32(len(merged))
+// contract returns the network in which each vertex has become part of another, with one arc for each neighbour.
+func (n *network) contract(into []int32, loads []float64) network {
+	coarse := newNetwork(loads)
+	first, next := slices.Repeat([]int32{-1}, len(loads)), make([]int32, len(into)) // a list of the parts of each
+	for v, c := range slices.Backward(into) {
+		first[c], next[v] = int32(v), first[c]
+	}
+	coarse.starts = make([]int32, 1, len(loads)+1)
+	place := make([]int32, len(loads)) // in the arcs, from 1
+	for c, v := range first {
+		for start := int32(len(coarse.arcs)); v >= 0; v = next[v] {
+			for _, a := range n.of(v) {
+				if to := into[a.to]; place[to] > start {
+					coarse.arcs[place[to]-1].weight += a.weight
+				} else if int(to) != c {
+					coarse.arcs = kernel.Append(coarse.arcs, arc{to, a.weight})
+					place[to] = int32(len(coarse.arcs))
+				}
 			}
 		}
+		coarse.starts = append(coarse.starts, int32(len(coarse.arcs)))
 	}
-	n.arcs, n.starts[len(loads)] = merged, int32(len(merged))
-	return n
+	return coarse
 }
 
 func (n *network) of(v int32) []arc { return n.arcs[n.starts[v]:n.starts[v+1]] }
@@ -82,7 +97,7 @@ func (n *network) measure(parts []uint16, count int) (load, cut float64) {
 	for v, part := range parts {
 		for _, a := range n.of(int32(v)) {
 			if parts[a.to] != part {
-				cut += a.weight / 2
+				cut += float64(a.weight) / 2
 			}
 		}
 	}

@@ -12,12 +12,14 @@ import (
 )
 
 const (
-	// A table with more routes than this is a broadcast or an all-to-all. It says
+	// An outlet with more routes than this is a broadcast or an all-to-all. It says
 	// little about who belongs together, and would be dear to look at for each sender.
-	widestTable = 64
+	widest = 64
 	// instantCost is how much worse it is to cut a coupling with no delay than one
 	// with the longest. A short delay lies in between.
 	instantCost = 64
+	// On a large graph, a cut of so small a share is not worth the time to look for a better one.
+	large, goodEnough = 10_000, 0.02
 )
 
 // Usage is what a run has measured. The zero value stands for a model of which only
@@ -33,19 +35,22 @@ type Usage struct {
 type Message struct{ From, To int32 }
 
 // Wide reports whether an outlet's traffic can be known only from samples.
-func Wide(o *kernel.Outlet) bool { return o.Destinations > widestTable }
+func Wide(o *kernel.Outlet) bool { return o.Destinations > widest }
 
 // A Problem is a model reduced to what matters for placing it.
 type Problem struct {
-	net    network
-	unitOf []int32
-	order  []int32 // of the units, as declared
-	nodes  int
+	g       *graph.Graph
+	usage   Usage
+	longest float64 // of the delays
+	net     network // with no arcs until they are needed
+	unitOf  []int32
+	order   []int32 // of the units, as declared
+	nodes   int
 }
 
 // New poses the problem. The model's groups stay whole if there are enough to go round.
 func New(g *graph.Graph, nodes int, usage Usage) *Problem {
-	p := &Problem{nodes: nodes}
+	p := &Problem{g: g, usage: usage, nodes: nodes}
 	var count int
 	p.unitOf, count = units(g)
 	if count < nodes {
@@ -60,7 +65,14 @@ func New(g *graph.Graph, nodes int, usage Usage) *Problem {
 	for atomic, u := range p.unitOf {
 		loads[u] += measured(usage.Load, int32(atomic))
 	}
-	p.net = newNetwork(loads, p.edges(g, usage))
+	p.net = newNetwork(loads)
+	for _, leg := range g.Legs() {
+		if p.longest = max(p.longest, leg.Delay); !leg.Uniform() {
+			for i := range min(int(leg.Count), widest) {
+				p.longest = max(p.longest, leg.Route(i).Delay)
+			}
+		}
+	}
 	return p
 }
 
@@ -71,53 +83,56 @@ func measured(values []float64, atomic int32) float64 {
 	return values[atomic]
 }
 
-func (p *Problem) edges(g *graph.Graph, usage Usage) (edges []edge) {
-	var longest float64
-	for _, table := range g.Tables {
-		for i := 0; i < len(table.Routes) && i < widestTable; i++ {
-			longest = max(longest, table.Routes[i].Delay)
-		}
-	}
+// edges shows visit each edge between units, and its weight.
+func (p *Problem) edges(visit func(a, b int32, weight float64)) {
+	g := p.g
 	add := func(from, to int32, weight float64) {
 		if a, b := p.unitOf[from], p.unitOf[to]; a != b {
-			edges = kernel.Append(edges, edge{a, b, weight})
+			visit(a, b, weight)
 		}
 	}
+	var wide float64
 	for i, o := range g.Outlets {
+		from := g.Senders[i]
 		if Wide(o) {
+			wide += measured(p.usage.Transitions, from)
 			continue
 		}
-		from := g.Senders[i]
-		for table := range o.Tables() {
-			for _, r := range table.Routes {
+		for leg := range o.Legs() {
+			for r := range leg.Routes() {
 				cost := float64(instantCost)
 				if r.Delay > 0 {
-					cost = min(longest/r.Delay, instantCost/4)
+					cost = min(p.longest/r.Delay, instantCost/4)
 				}
-				if r.Inlet != nil {
-					add(from, g.Receivers[r.To], cost*measured(usage.Transitions, from))
-				}
+				add(from, g.Receivers[r.To], cost*measured(p.usage.Transitions, from))
 			}
 		}
 	}
 	// A sample stands for its share of all that its kind of sender does.
-	var wide float64
-	for i := 0; i < len(g.Outlets) && len(usage.Traffic) > 0; i++ {
-		if Wide(g.Outlets[i]) {
-			wide += measured(usage.Transitions, g.Senders[i])
+	for _, m := range p.usage.Traffic {
+		add(m.From, m.To, wide/float64(len(p.usage.Traffic)))
+	}
+}
+
+// measure returns the load of the busiest part, and the share of the edges' weight that is between parts.
+func (p *Problem) measure(parts []uint16) (load, cut float64) {
+	var all float64
+	p.edges(func(a, b int32, weight float64) {
+		if all += weight; parts[a] != parts[b] {
+			cut += weight
 		}
-	}
-	for _, m := range usage.Traffic {
-		add(m.From, m.To, wide/float64(len(usage.Traffic)))
-	}
-	return edges
+	})
+	return slices.Max(p.net.partLoads(parts, p.nodes)), cut / cmp.Or(all, 1)
 }
 
 // Solve returns the node of each atomic. It takes equal shares in the order of
 // declaration, which modellers tend to get right, unless it finds a clearly better cut.
 func (p *Problem) Solve() []uint16 {
 	best := p.net.blocks(p.order, p.nodes)
-	if _, cut := p.net.measure(best, p.nodes); cut > 0 {
+	if _, cut := p.measure(best); cut > 0 && (len(best) < large || cut > goodEnough) {
+		if p.net.connect(p.edges); len(best) < large { // where it is cheap, ties both ways add up to one
+			p.net = p.net.contract(sequence(len(best)), p.net.loads)
+		}
 		if found := p.net.multilevel(p.nodes); p.better(found, best) {
 			best = found
 		}
@@ -143,8 +158,8 @@ func (p *Problem) Improves(candidate, current []uint16) bool {
 
 // better puts balance first, since the busiest node sets the pace.
 func (p *Problem) better(a, b []uint16) bool {
-	loadA, cutA := p.net.measure(a, p.nodes)
-	loadB, cutB := p.net.measure(b, p.nodes)
+	loadA, cutA := p.measure(a)
+	loadB, cutB := p.measure(b)
 	return loadA < 0.9*loadB || loadA < 1.05*loadB && cutA < 0.7*cutB
 }
 

@@ -37,7 +37,10 @@ func units(g *graph.Graph) (unitOf []int32, count int) {
 	unitOf = make([]int32, len(g.Components))
 	for atomic, c := range g.Components {
 		key := groupOf(c)
-		u, ok := known[key]
+		u, ok := int32(0), false
+		if key.parent != nil {
+			u, ok = known[key]
+		}
 		if !ok {
 			u = int32(count)
 			count++

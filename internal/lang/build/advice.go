@@ -70,7 +70,7 @@ func (b *builder) adviseRouters() {
 		var servers []int64
 		for i, outputs := 0, r.block.FieldByName("Out"); i < outputs.Len(); i++ {
 			out := portOf(outputs.Index(i))
-			if servers = append(servers, a.behind(out)); len(out.Couplings) > 0 && portOf(r.block.FieldByName("Done").Index(i)).Fed == 0 {
+			if servers = append(servers, a.behind(out)); out.Degree() > 0 && portOf(r.block.FieldByName("Done").Index(i)).Fed == 0 {
 				b.warnf(r.at, "the policy least never learns that a job sent to out[%d] is done: couple what leaves there to done[%[1]d]", i)
 			}
 		}
@@ -84,7 +84,7 @@ func (b *builder) adviseRouters() {
 // behind returns how many servers a port leads straight to, or 0 if it knows of none.
 func (a *advice) behind(p *kernel.Port) int64 {
 	n := a.servers[p]
-	for _, c := range p.Couplings {
+	for _, c := range p.Couplings() {
 		if c.To != nil {
 			n += a.behind(c.To)
 		}

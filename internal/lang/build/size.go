@@ -103,8 +103,8 @@ func (b *builder) measureRoutes() {
 	known := map[*kernel.Port]int64{}
 	var from func(p *kernel.Port) int64
 	from = func(p *kernel.Port) (n int64) {
-		for _, c := range p.Couplings {
-			if len(c.To.Couplings) > 0 && known[c.To] == 0 {
+		for _, c := range p.Couplings() {
+			if c.To.Degree() > 0 && known[c.To] == 0 {
 				known[c.To] = from(c.To)
 			}
 			n = min(n+max(known[c.To], 1), spec.MaxCouplings+1)

@@ -46,7 +46,7 @@ func (w *wiring) couple(k *spec.Coupling) {
 	if source == target && s.Delay == 0 {
 		w.errorf(k.At, spec.SelfCoupling, w.name(k.From, false))
 	}
-	if len(from.Couplings) == 0 && (source.atomic != nil || len(w.path) == 0 && source == w.self) {
+	if from.Degree() == 0 && (source.atomic != nil || len(w.path) == 0 && source == w.self) {
 		w.sources = append(w.sources, origin{from, k})
 	}
 	pair := [2]*kernel.Port{from, to}

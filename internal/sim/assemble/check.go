@@ -72,7 +72,7 @@ func (b *Builder) checkCouplings() {
 	fans := fanSet{targets: map[*kernel.Fan]map[*kernel.Port]bool{}, overlaps: map[[2]*kernel.Fan]*kernel.Port{}}
 	checked := map[*kernel.Fan]bool{}
 	for from := range b.ports() {
-		for _, c := range from.Couplings {
+		for _, c := range from.Couplings() {
 			if c.To != nil {
 				c.To.Fed--
 				b.checkCoupling(from, c.To, c.Spec)
@@ -82,7 +82,7 @@ func (b *Builder) checkCouplings() {
 				b.checkFan(from, c.Spec)
 			}
 		}
-		if len(from.Couplings) > 1 {
+		if from.Degree() > 1 {
 			b.mark++
 			if twice := fans.repeatedTarget(from, b.mark); twice != nil && twice.Owner != nil {
 				b.mistake("coupling %s -> %s is declared twice", from.Path(), twice.Path())
@@ -202,7 +202,7 @@ type fanSet struct {
 // repeatedTarget returns a port that from is coupled to twice, or nil.
 func (s fanSet) repeatedTarget(from *kernel.Port, mark int32) *kernel.Port {
 	var fans []*kernel.Fan
-	for _, c := range from.Couplings {
+	for _, c := range from.Couplings() {
 		switch {
 		case c.To == nil:
 			for _, other := range fans {
@@ -217,7 +217,7 @@ func (s fanSet) repeatedTarget(from *kernel.Port, mark int32) *kernel.Port {
 			c.To.Mark = mark
 		}
 	}
-	for _, c := range from.Couplings {
+	for _, c := range from.Couplings() {
 		for _, fan := range fans {
 			if c.To != nil && c.To.Owner != from.Owner && s.of(fan)[c.To] {
 				return c.To

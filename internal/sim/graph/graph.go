@@ -98,6 +98,7 @@ type Settings struct {
 	Observed     bool                                  // what leaves the top model is wanted
 	Wrap         func(c *kernel.Component) core.Atomic // if set, gives what runs in an atomic's place
 	NewScheduler func(atomics int) fel.List
+	Lean         bool // nobody will look at the couplings once they are routes
 	Stepwise     bool // the dynamic protocol calls the atomics in the order of time, even where it need not
 	FedFirst     bool // in such steps, receivers make their transitions before senders, as those on other nodes may
 	SaveEvery    int  // if set, for tests: the optimistic protocol saves a state after any number of steps up to this
@@ -125,8 +126,8 @@ type Graph struct {
 	Kinds     []*kernel.Kind // by inlet
 	Receivers []int32        // by inlet: its atomic
 	Outlets   []*kernel.Outlet
-	Senders   []int32 // by outlet: its atomic
-	Tables    []*kernel.Table
+	Senders   []int32                         // by outlet: its atomic
+	Fans      int32                           // how many there are whose sources share a leg
 	Entries   map[*kernel.Port]*kernel.Outlet // by input of the top model
 	// Inputs, if set, lists an atomic's inlets, which are then not side by side.
 	Inputs func(atomic int32) []*kernel.Inlet
@@ -172,6 +173,7 @@ func (g *Graph) InletsOf(atomic int32) []*kernel.Inlet {
 func (g *Graph) Equip(c *kernel.Context) {
 	c.Seed, c.Streams, c.Grid, c.Observed = g.Seed, g.Streams, g.Grid, g.Observed
 	c.Inlets, c.Kinds, c.InletNode, c.Drawn = g.Inlets, g.Kinds, g.InletNode, g.Drawn
+	c.Keyed, c.Delays = g.keyed, g.Delays
 }
 
 // UsualMaxSteps returns the default step limit.

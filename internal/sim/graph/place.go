@@ -2,9 +2,9 @@ package graph
 
 import (
 	"cmp"
-	"iter"
 	"maps"
 	"slices"
+	"sort"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
@@ -19,17 +19,58 @@ const maxLanes = 3
 type Placement struct {
 	NodeOf      []uint16  // by atomic
 	InletNode   []uint16  // by inlet
+	InletSlot   []int32   // by inlet: its atomic's, if some node may run windows
 	Members     [][]int32 // by node: its atomics in order, indexed by Header.Slot
+	Local       []Run     // by node: the first of its inlets that lie side by side
 	Guarded     bool      // set before Place: messages that refer to memory all travel in envelopes
-	Lanes       int
-	Forward     []bool    // by node: each instant route between its atomics is plain, and leads to a later one
+	Delays      []float64 // those that have a lane
+	Forward     []bool    // by node: each instant route between its atomics is direct, and leads to a later one
 	LocalDelays []float64 // by node: no route between two of its atomics has less
+
+	keyed []bool // Graph.Keyed, and the inlets that the placement adds
 }
+
+// A Run is a range of numbers.
+type Run struct{ From, Count int32 }
 
 // Place puts each atomic on a node, at a cut, and picks the fastest way of
 // delivery that each route then allows.
 func (g *Graph) Place(nodeOf []uint16, nodes int) {
-	g.NodeOf, g.Members = nodeOf, make([][]int32, nodes)
+	g.assign(nodeOf, nodes)
+	if g.keyed = g.Keyed; nodes > 1 {
+		g.keyed = g.withRemoteInlets()
+	}
+	if g.Delays == nil {
+		g.Delays = g.commonDelays()
+	}
+	g.LocalDelays, g.Forward = slices.Repeat([]float64{kernel.Infinity}, nodes), slices.Repeat([]bool{true}, nodes)
+	way, fanAt := PerFan(g, g.way), make([]uint16, g.Fans+1) // the node that last used each fan, from 1
+	spreads := g.Spreads(nodeOf)
+	for i, o := range g.Outlets {
+		from := g.Senders[i]
+		node := nodeOf[from]
+		for leg := range o.Legs() {
+			leg.Way, leg.Lane = way(leg), uint8(slices.Index(g.Delays, leg.Delay))
+			fan := leg.Fan()
+			if leg.Delay < g.LocalDelays[node] && (fan == 0 || fanAt[fan] != node+1) {
+				fanAt[fan] = node + 1
+				g.lowerLocalDelay(node, spreads(leg))
+			}
+			// A fan is not worth reading for each of its senders.
+			g.Forward[node] = g.Forward[node] && fan == 0 && g.leadsForward(from, leg)
+		}
+		o.Streamline(g.Inlets)
+	}
+	if g.InletSlot = nil; slices.Max(g.LocalDelays) > 0 {
+		g.InletSlot = make([]int32, len(g.Inlets))
+		for i, atomic := range g.Receivers {
+			g.InletSlot[i] = g.Atomics[atomic].Slot
+		}
+	}
+}
+
+func (g *Graph) assign(nodeOf []uint16, nodes int) {
+	g.NodeOf, g.Members, g.Local = nodeOf, make([][]int32, nodes), make([]Run, nodes)
 	sizes := make([]int, nodes)
 	for _, node := range nodeOf {
 		sizes[node]++
@@ -44,137 +85,80 @@ func (g *Graph) Place(nodeOf []uint16, nodes int) {
 	g.InletNode = make([]uint16, len(g.Inlets))
 	for i, atomic := range g.Receivers {
 		g.InletNode[i] = nodeOf[atomic]
-	}
-
-	keyed := g.Keyed
-	if nodes > 1 {
-		keyed = g.withRemoteInlets()
-	}
-	delays := g.commonDelays()
-	g.Lanes = len(delays)
-	var direct []*kernel.Inlet
-	for _, table := range g.Tables {
-		plain := true
-		for i := range table.Routes {
-			r := &table.Routes[i]
-			if r.Inlet != nil {
-				r.Node, r.Plain, r.Lane = g.InletNode[r.To], !keyed[r.To], uint8(slices.Index(delays, r.Delay))
-			}
-			plain = plain && r.Plain && r.Via == nil
-		}
-		g.markRegular(table)
-		table.Direct = nil
-		if plain {
-			table.Direct = kernel.Carve(&direct, len(table.Routes), min(len(g.Tables), 4096))
-			for i := range table.Routes {
-				table.Direct[i] = table.Routes[i].Inlet
-			}
-		}
-	}
-	for _, o := range g.Outlets {
-		o.Streamline()
-	}
-	g.findLocalDelays()
-	g.findForward()
-}
-
-func (g *Graph) markRegular(table *kernel.Table) {
-	first := &table.Routes[0]
-	table.Regular, table.Delay, table.Lane, table.To = 0, first.Delay, first.Lane, first.To
-	table.Stride = table.Routes[min(1, len(table.Routes)-1)].To - first.To
-	strided := true
-	for i := range table.Routes {
-		r := &table.Routes[i]
-		if g.Grid.Rounds() || r.Inlet == nil || r.Via != nil || int(r.Lane) >= g.Lanes || r.Delay != first.Delay || !g.Kinds[r.To].Inline {
-			return
-		}
-		strided = strided && int(r.To) == int(first.To)+i*int(table.Stride)
-	}
-	for i := len(table.Targets); i < len(table.Routes) && !strided; i++ {
-		table.Targets = kernel.Append(table.Targets, table.Routes[i].To)
-	}
-	table.Regular = len(table.Routes)
-}
-
-func (g *Graph) findLocalDelays() {
-	g.LocalDelays = slices.Repeat([]float64{kernel.Infinity}, len(g.Members))
-	for user, table := range g.Uses() {
-		for i := 0; i < len(table.Routes) && g.LocalDelays[user.Node] > 0; i++ {
-			if r := &table.Routes[i]; r.Inlet != nil && r.Node == user.Node {
-				g.LocalDelays[r.Node] = min(g.LocalDelays[r.Node], r.Delay)
-			}
+		if run := &g.Local[nodeOf[atomic]]; run.Count == 0 {
+			*run = Run{int32(i), 1}
+		} else if run.From+run.Count == int32(i) {
+			run.Count++
 		}
 	}
 }
 
-func (g *Graph) findForward() {
-	g.Forward = slices.Repeat([]bool{true}, len(g.Members))
-	for i, o := range g.Outlets {
-		from := g.Senders[i]
-		node := g.NodeOf[from]
-		for table := range o.Tables() {
-			// A shared table is not worth reading for each of its senders.
-			g.Forward[node] = g.Forward[node] && !table.Shared && !slices.ContainsFunc(table.Routes, func(r kernel.Route) bool {
-				return r.Inlet != nil && r.Node == node && r.Delay == 0 && (!r.Plain || g.Receivers[r.To] <= from)
-			})
+func (g *Graph) way(leg *kernel.Leg) (way kernel.Way) {
+	if !leg.Uniform() {
+		return 0
+	}
+	keyed := int32(0)
+	for _, to := range leg.Targets() {
+		if to < 0 {
+			return 0
+		}
+		if g.keyed[to] {
+			keyed++
+		}
+	}
+	if keyed == 0 {
+		way = kernel.Direct
+	}
+	// With no translation, all of the inlets have the outlet's kind.
+	if g.Kinds[leg.Targets()[0]].Inline && (!g.Grid.Rounds() || leg.Delay == 0) {
+		if way |= kernel.Small; keyed == leg.Count {
+			way |= kernel.Keyed
+		}
+	}
+	return way
+}
+
+func (g *Graph) lowerLocalDelay(node uint16, spreads []Spread) {
+	for _, s := range spreads {
+		if s.Node == node {
+			g.LocalDelays[node] = min(g.LocalDelays[node], s.Fastest.Delay)
 		}
 	}
 }
 
-// A User is those of a node's atomics that do, or do not, promise a lookahead.
-type User struct {
-	Node      uint16
-	Promising bool
-}
-
-// Uses yields each table with those that send by it. A shared table comes once
-// for each User.
-func (g *Graph) Uses() iter.Seq2[User, *kernel.Table] {
-	type use struct {
-		User
-		table int32
-	}
-	return func(yield func(User, *kernel.Table) bool) {
-		seen, last := map[use]bool{}, use{table: -1}
-		for i, o := range g.Outlets {
-			user := User{g.NodeOf[g.Senders[i]], g.Atomics[g.Senders[i]].Flags&Promising != 0}
-			for table := range o.Tables() {
-				if u := (use{user, table.Number}); table.Shared {
-					if u == last || seen[u] {
-						continue
-					}
-					seen[u], last = true, u
-				}
-				if !yield(user, table) {
-					return
-				}
-			}
+func (g *Graph) leadsForward(from int32, leg *kernel.Leg) bool {
+	for i, to := range leg.Targets() {
+		if to >= 0 && g.InletNode[to] == g.NodeOf[from] && leg.Route(i).Delay == 0 && (g.keyed[to] || g.Receivers[to] <= from) {
+			return false
 		}
 	}
+	return true
 }
 
-// withRemoteInlets returns Keyed, plus the inlets that another node sends to.
+// withRemoteInlets returns Keyed, plus the inlets that another node sends to, or that are guarded.
 func (g *Graph) withRemoteInlets() []bool {
-	const unused, several = -1, -2
-	home := slices.Repeat([]int32{unused}, len(g.Tables))
-	for i, o := range g.Outlets {
-		node := int32(g.NodeOf[g.Senders[i]])
-		for table := range o.Tables() {
-			if h := &home[table.Number]; *h == unused {
-				*h = node
-			} else if *h != node {
-				*h = several
-			}
-		}
-	}
 	keyed := slices.Clone(g.Keyed)
 	for i := 0; g.Guarded && i < len(keyed); i++ {
 		keyed[i] = keyed[i] || g.Kinds[i].Mutable
 	}
-	for _, table := range g.Tables {
-		for i := range table.Routes {
-			if r := &table.Routes[i]; r.Inlet != nil && int32(g.InletNode[r.To]) != home[table.Number] {
-				keyed[r.To] = true
+	// A fan that is used on two nodes is remote for all of its inlets, and need not be read for a third.
+	const unused, several = -1, -2
+	home := slices.Repeat([]int32{unused}, int(g.Fans)+1)
+	for sender, leg := range g.Legs() {
+		node := int32(g.NodeOf[sender])
+		if h := &home[leg.Fan()]; leg.Fan() != 0 {
+			if *h == node || *h == several {
+				continue
+			}
+			if *h == unused {
+				*h = node
+			} else {
+				*h = several
+			}
+		}
+		for _, to := range leg.Targets() {
+			if to >= 0 && int32(g.InletNode[to]) != node {
+				keyed[to] = true
 			}
 		}
 	}
@@ -183,19 +167,48 @@ func (g *Graph) withRemoteInlets() []bool {
 
 // commonDelays returns the delays that the most routes have.
 func (g *Graph) commonDelays() []float64 {
-	routes, run := map[float64]int{}, 0
-	for _, table := range g.Tables {
-		for i := range table.Routes {
-			if run++; i+1 == len(table.Routes) || table.Routes[i+1].Delay != table.Routes[i].Delay {
-				if d := table.Routes[i].Delay; d > 0 {
-					routes[d] += run
-				}
-				run = 0
+	routes, last, run := map[float64]int{}, 0.0, 0
+	for _, leg := range g.Legs() {
+		if leg.Delay != last {
+			routes[last], last, run = routes[last]+run, leg.Delay, 0
+		}
+		if run += int(leg.Count); !leg.Uniform() && leg.Fan() == 0 {
+			run -= int(leg.Count)
+			for r := range leg.Routes() {
+				routes[r.Delay]++
 			}
 		}
 	}
+	routes[last] += run
+	delete(routes, 0)
 	delays := slices.SortedFunc(maps.Keys(routes), func(a, b float64) int {
 		return cmp.Or(cmp.Compare(routes[b], routes[a]), cmp.Compare(a, b))
 	})
-	return delays[:min(len(delays), maxLanes)]
+	return append([]float64{}, delays[:min(len(delays), maxLanes)]...)
+}
+
+// GroupPending puts the messages in flight in the order of their receivers' nodes.
+func (g *Graph) GroupPending() {
+	ends := make([]int, len(g.Members)+1)
+	for i := range g.Pending {
+		ends[g.InletNode[g.Pending[i].To]+1]++
+	}
+	for node := range g.Members {
+		ends[node+1] += ends[node]
+	}
+	grouped := make([]kernel.Envelope, len(g.Pending))
+	for i := range g.Pending {
+		end := &ends[g.InletNode[g.Pending[i].To]]
+		grouped[*end] = g.Pending[i]
+		*end++
+	}
+	g.Pending = grouped
+}
+
+// PendingAt returns a node's part of them, once they are grouped.
+func (g *Graph) PendingAt(node uint16) []kernel.Envelope {
+	from := func(node uint16) int {
+		return sort.Search(len(g.Pending), func(i int) bool { return g.InletNode[g.Pending[i].To] >= node })
+	}
+	return g.Pending[from(node):from(node+1)]
 }

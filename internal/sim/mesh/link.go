@@ -2,12 +2,11 @@ package mesh
 
 import (
 	"sync"
+	"time"
 
 	"go.uber.org/atomic"
 
-	"github.com/dxex-sim/dxex/gvt"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // A bound is a rising stamp with one writer.
@@ -35,88 +34,119 @@ func (b *bound) load() kernel.Stamp {
 	return kernel.Stamp{Time: time, Step: b.step.Load()}
 }
 
-// A link is the mailbox from one node to another.
-//
-// The sender posts before it raises eot, and the receiver loads eot before it
-// takes the mail. So the receiver has every message that arrives before the eot
-// that it saw. Messages stay in order, so none is overtaken by its anti-message.
+// A link shows one node's EOT to another, or to the floor.
 type link struct {
-	_       [64]byte
-	eot     bound
-	batches atomic.Uint32 // posted so far
-	_       [64]byte
-
-	mu      sync.Mutex
-	mail    []kernel.Envelope
-	colours []gvt.Colour // one for each batch in mail
-	_       [64]byte
+	_   [64]byte
+	eot bound
+	_   [64]byte
 }
 
 // outLink is the sender's end of a link.
 type outLink struct {
 	*link
-	to     *Node
+	to     *Node // or else
+	above  *tier
 	delays delays
-	staged []kernel.Envelope
-	first  kernel.Stamp // the earliest arrival in staged
 	shown  kernel.Stamp // eot
-}
-
-func (l *outLink) post(colour gvt.Colour) {
-	l.mu.Lock()
-	l.mail, l.colours = append(l.mail, l.staged...), append(l.colours, colour)
-	l.mu.Unlock()
-	l.batches.Inc()
-	l.staged = l.staged[:0]
 }
 
 // inLink is the receiver's end of a link.
 type inLink struct {
 	*link
-	taken uint32
 	limit kernel.Stamp // the highest eot seen
 }
 
-func (l *inLink) take(mail []kernel.Envelope, colours []gvt.Colour) ([]kernel.Envelope, []gvt.Colour) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	mail, colours = append(mail, l.mail...), append(colours, l.colours...)
-	l.mail, l.colours = l.mail[:0], l.colours[:0]
-	return mail, colours
+// A tier shows the least EOT of a few links, so that no node reads or writes more than a few
+// for the floor. Whoever raises one of them then raises the tier, and the lock makes
+// the last to do so see all the others.
+type tier struct {
+	link
+	mu    sync.Mutex
+	shown kernel.Stamp
+	below []*link
+	above *tier // nil for the floor
 }
 
-// delays holds the least delay of a link's routes, apart for the atomics that
-// promise a lookahead. It is infinite where there is no such route.
-type delays struct{ ordinary, promising float64 }
-
-// findDelays returns, for each node, the delays to each other node that it sends to.
-func findDelays(g *graph.Graph) []map[uint16]delays {
-	found := make([]map[uint16]delays, len(g.Members))
-	for i := range found {
-		found[i] = map[uint16]delays{}
+// raise reports whether the floor has risen.
+func (t *tier) raise() (risen bool) {
+	for risen = true; t != nil && risen; t = t.above {
+		t.mu.Lock()
+		least := kernel.Never
+		for _, l := range t.below {
+			least = kernel.Earlier(least, l.eot.load())
+		}
+		if risen = t.shown.Before(least); risen {
+			t.eot.raise(t.shown, least)
+			t.shown = least
+		}
+		t.mu.Unlock()
 	}
-	for user, table := range g.Uses() {
-		addDelays(found[user.Node], table, user.Node, user.Promising)
-	}
-	return found
+	return risen
 }
 
-func addDelays(found map[uint16]delays, table *kernel.Table, from uint16, promising bool) {
-	var last *kernel.Route
-	for i := range table.Routes {
-		r := &table.Routes[i]
-		if r.Inlet == nil || r.Node == from || last != nil && last.Node == r.Node && last.Delay == r.Delay {
+// connect makes the links of a plan.
+func (c *Mesh) connect(plan *Plan) {
+	var tiers []*tier
+	join := func(l *link) *tier {
+		if len(tiers) == 0 || len(tiers[len(tiers)-1].below) == plan.links {
+			tiers = append(tiers, new(tier))
+		}
+		last := tiers[len(tiers)-1]
+		last.below = append(last.below, l)
+		return last
+	}
+	for i, n := range c.Nodes {
+		p := &plan.nodes[i]
+		for _, s := range p.senders {
+			l, from := new(link), c.Nodes[s.node]
+			from.out, n.in = append(from.out, outLink{link: l, to: n, delays: s.delays}), append(n.in, inLink{link: l})
+		}
+		if p.feeds {
+			l := new(link)
+			n.out = append(n.out, outLink{link: l, above: join(l), delays: p.toWide})
+		}
+		n.awaited, n.instant = p.awaited, p.instant && p.peers > 0
+		n.quantum.Target = turnTime + time.Duration(min(p.peers, 64))*timePerPeer
+	}
+	for len(tiers) > 1 {
+		below := tiers
+		tiers = nil
+		for _, t := range below {
+			t.above = join(&t.link)
+		}
+	}
+	for i, n := range c.Nodes {
+		if plan.nodes[i].wide {
+			n.in = append(n.in, inLink{link: &tiers[0].link})
+		}
+	}
+}
+
+// Promise publishes the node's earliest output times (EOT). From now on it sends
+// or cancels nothing at a stamp before ordinary, or before promising for the
+// atomics that have a lookahead. Worked says whether this turn made a step.
+func (n *Node) Promise(ordinary, promising kernel.Stamp, worked bool) {
+	if worked {
+		n.credit = idlePromises
+	} else if n.credit == 0 {
+		return
+	}
+	raised, grid := false, n.mesh.graph.Grid
+	for i := range n.out {
+		l := &n.out[i]
+		eot := kernel.Earlier(grid.Arrival(ordinary, l.delays.ordinary), grid.Arrival(promising, l.delays.promising))
+		if !l.shown.Before(eot) {
 			continue
 		}
-		d, ok := found[r.Node]
-		if !ok {
-			d = delays{kernel.Infinity, kernel.Infinity}
+		l.eot.raise(l.shown, eot)
+		if l.shown, raised = eot, true; l.to != nil {
+			l.to.wake()
+		} else if l.above.raise() {
+			n.stirred = true // it may read the floor itself
+			n.mesh.wakeAll()
 		}
-		if promising {
-			d.promising = min(d.promising, r.Delay)
-		} else {
-			d.ordinary = min(d.ordinary, r.Delay)
-		}
-		found[r.Node], last = d, r
+	}
+	if raised && !worked {
+		n.credit--
 	}
 }

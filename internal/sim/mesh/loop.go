@@ -14,9 +14,9 @@ const (
 	// turnTime is long enough to hide the cache misses of talking to other nodes,
 	// and short enough that they seldom wait for news.
 	turnTime = 25 * time.Microsecond
-	// timePerLink lengthens the turns of a node with many links, so that its share of
-	// time spent on them does not grow with the number of nodes.
-	timePerLink = time.Microsecond
+	// timePerPeer lengthens the turns of a node that sends to many, so that its batches
+	// do not shrink as the nodes grow in number.
+	timePerPeer = time.Microsecond
 	// spinTime is how long an idle node polls before it parks. It is a few times
 	// what waking a thread costs.
 	spinTime   = 200 * time.Microsecond
@@ -54,17 +54,15 @@ func (n *Node) loop(core Core) {
 		switch {
 		case status != Idle:
 			activeAt = n.clock
-			if n.sleeping.Load() {
-				n.sleeping.Store(false)
-			}
+			n.setSleeping(false)
 		case n.sleeping.Load():
 			<-n.alarm
-			n.sleeping.Store(false)
+			n.setSleeping(false)
 			n.skipTo(c.clock())
 			activeAt = n.clock
 		case c.crowded || n.clock-activeAt > spinTime:
 			// One more turn follows. Whatever changes too late for it sees the flag.
-			n.sleeping.Store(true)
+			n.setSleeping(true)
 		}
 		if c.crowded && !n.sleeping.Load() || n.clock-yieldedAt > yieldEvery {
 			runtime.Gosched()
@@ -95,6 +93,19 @@ func (n *Node) run(core Core) {
 	err = nil
 }
 
+// setSleeping counts the node among the sleepers before a waker can look for it.
+func (n *Node) setSleeping(sleeping bool) {
+	switch {
+	case n.sleeping.Load() == sleeping:
+	case sleeping:
+		n.mesh.sleepers.Inc()
+		n.sleeping.Store(true)
+	default:
+		n.sleeping.Store(false)
+		n.mesh.sleepers.Dec()
+	}
+}
+
 func (n *Node) wake() {
 	if n.sleeping.Load() {
 		signal(n.alarm)
@@ -122,7 +133,7 @@ func (n *Node) show(core Core) {
 		c.halt()
 	}
 	if n.GVT.Before(c.limit) {
-		c.board.Advance(n.GVT.Time)
+		c.board.Advance(n.GVT.Time) // which writes only for the first to show a new one
 	}
 	if n.number == 0 {
 		c.board.Rounds.Store(c.earlierRounds + int64(n.rounds))

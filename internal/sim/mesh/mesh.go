@@ -7,7 +7,6 @@ package mesh
 
 import (
 	"context"
-	"maps"
 	"runtime"
 	"slices"
 	"sync"
@@ -40,6 +39,7 @@ type Core interface {
 // Config says what a mesh is to do.
 type Config struct {
 	Graph   *graph.Graph // placed, and at a cut
+	Plan    *Plan        // of that placement
 	Journal *journal.Journal
 	Board   *stats.Board
 	Until   float64
@@ -67,7 +67,10 @@ type Mesh struct {
 	_             [64]byte
 	backlog       atomic.Int64 // bytes of notes that are handed over and not yet committed
 	_             [64]byte
-	waiting       []kernel.Note // taken from some nodes, but not yet complete
+	sleepers      atomic.Int32 // at least the nodes whose sleeping is set
+	_             [64]byte
+	waiting       [][]kernel.Note // by node: taken, but not yet complete
+	ready         []kernel.Note
 }
 
 // New returns a mesh with a node for each of the graph's.
@@ -78,26 +81,14 @@ func New(config Config) *Mesh {
 		graph: g, journal: config.Journal, board: config.Board,
 		limit: kernel.After(config.Until), budget: config.Budget / int64(count+1),
 		crowded: count > runtime.GOMAXPROCS(0), began: time.Now(),
-		earlierRounds: config.Board.Rounds.Load(), notesReady: make(chan struct{}, 1),
+		earlierRounds: config.Board.Rounds.Load(), waiting: make([][]kernel.Note, count), notesReady: make(chan struct{}, 1),
 	}
 	for i, member := range gvt.New(count) {
-		n := &Node{mesh: c, number: i, member: member, linkTo: make([]uint16, count), alarm: make(chan struct{}, 1), credit: idlePromises}
+		n := &Node{mesh: c, number: i, member: member, batchTo: make([]uint16, count), alarm: make(chan struct{}, 1), credit: idlePromises}
 		n.throttle = throttle{gvt: g.Time, older: config.Lead / 2, limit: kernel.After(g.Time + config.Lead)}
 		c.Nodes = append(c.Nodes, n)
 	}
-	found := findDelays(g)
-	for i, from := range c.Nodes {
-		for _, j := range slices.Sorted(maps.Keys(found[i])) {
-			l, to := new(link), c.Nodes[j]
-			from.linkTo[j] = uint16(len(from.out))
-			from.out, to.in = append(from.out, outLink{link: l, to: to, delays: found[i][j]}), append(to.in, inLink{link: l})
-			from.awaited = from.awaited || min(found[i][j].ordinary, found[i][j].promising) == 0
-			to.instant = to.instant || found[i][j].ordinary == 0 && len(found[j]) > 0
-		}
-	}
-	for _, n := range c.Nodes {
-		n.quantum.Target = turnTime + time.Duration(len(n.in)+len(n.out))*timePerLink
-	}
+	c.connect(config.Plan)
 	return c
 }
 
@@ -184,37 +175,6 @@ func (c *Mesh) drive(ctx context.Context, cores []Core) error {
 	}
 }
 
-// Commit acts on the notes of the stamps that every node has handed over.
-func (c *Mesh) Commit() error {
-	complete := kernel.Never
-	for _, n := range c.Nodes {
-		n.mu.Lock()
-		c.waiting, complete = append(c.waiting, n.handed...), kernel.Earlier(complete, n.through)
-		clear(n.handed)
-		n.handed = n.handed[:0]
-		n.mu.Unlock()
-	}
-	var later []kernel.Note
-	ready := c.waiting[:0]
-	for _, note := range c.waiting {
-		if note.At.Before(complete) {
-			ready = append(ready, note)
-		} else {
-			later = append(later, note)
-		}
-	}
-	if err := c.journal.Commit(ready); err != nil {
-		return err
-	}
-	if len(ready) > 0 {
-		c.backlog.Sub(noteBytes(ready))
-		c.wakeAll()
-	}
-	clear(c.waiting)
-	c.waiting = append(c.waiting[:0], later...)
-	return nil
-}
-
 // behind reports whether the nodes must wait for the journal. They still take part
 // in the round that ends it, so it always catches up.
 func (c *Mesh) behind() bool { return c.backlog.Load() > c.budget }
@@ -234,6 +194,9 @@ func (c *Mesh) abort(err error) {
 }
 
 func (c *Mesh) wakeAll() {
+	if c.sleepers.Load() == 0 {
+		return
+	}
 	for _, n := range c.Nodes {
 		n.wake()
 	}

@@ -2,7 +2,6 @@ package mesh
 
 import (
 	"cmp"
-	"slices"
 	"sync"
 	"time"
 
@@ -50,7 +49,9 @@ type Node struct {
 	member  *gvt.Member
 	in      []inLink
 	out     []outLink
-	linkTo  []uint16 // by node: its place in out
+	batches []batch
+	batchTo []uint16 // by node, during Send: its place in batches, from 1
+	taken   uint32   // of the mailbox's batches
 	awaited bool
 	instant bool // a cycle with no delay may pass through this node
 
@@ -72,7 +73,7 @@ type Node struct {
 	busy, blocked time.Duration
 	stragglers    map[stats.Route]int64
 
-	_        [64]byte
+	mailbox  mailbox
 	sleeping atomic.Bool
 	alarm    chan struct{}
 	_        [64]byte
@@ -124,95 +125,12 @@ func (n *Node) Horizon() kernel.Stamp {
 	return kernel.Earlier(n.mesh.limit, n.throttle.horizon(n.GVT))
 }
 
-// Receive returns the new mail, which is valid for this turn, and raises Safe.
-func (n *Node) Receive() []kernel.Envelope {
-	n.mail, n.colours = n.mail[:0], n.colours[:0]
-	eit := kernel.Never
-	for i := range n.in {
-		l := &n.in[i]
-		l.limit = kernel.Later(l.limit, l.eot.load())
-		eit = kernel.Earlier(eit, l.limit)
-		if posted := l.batches.Load(); posted != l.taken {
-			l.taken = posted
-			n.mail, n.colours = l.take(n.mail, n.colours)
-		}
-	}
-	for _, colour := range n.colours {
-		n.announce(n.member.Receive(colour))
-	}
-	if len(n.mail) > 0 {
-		n.stirred, n.credit = true, idlePromises
-	}
-	if n.Safe.Before(eit) {
-		n.Safe, n.stirred = eit, true
-	}
-	return n.mail
-}
-
-// awaitNews spins for a moment, or until a link has news. It notices that far
-// sooner than whole turns would.
-func (n *Node) awaitNews() {
-	for polls := 0; polls < 128 && len(n.in) > 0; polls += len(n.in) {
-		for i := range n.in {
-			if l := &n.in[i]; l.batches.Load() != l.taken || l.limit.Before(l.eot.load()) {
-				return
-			}
-		}
-	}
-}
-
-// Send posts messages to other nodes, in one batch for each.
-func (n *Node) Send(mail []kernel.Envelope) {
-	if len(mail) == 0 {
-		return
-	}
-	for i := range mail {
-		e := &mail[i]
-		l := &n.out[n.linkTo[n.mesh.graph.InletNode[e.To]]]
-		if len(l.staged) == 0 || e.At().Before(l.first) {
-			l.first = e.At()
-		}
-		if l.staged = append(l.staged, *e); e.Boxed() {
-			n.throttle.weigh(n.mesh.graph.Kinds[e.To], e)
-		}
-	}
-	for i := range n.out {
-		if l := &n.out[i]; len(l.staged) > 0 {
-			l.post(n.member.Send(l.first))
-			l.to.wake()
-		}
-	}
-	n.throttle.produced += int64(len(mail)) * envelopeBytes
-	n.stirred, n.credit = true, idlePromises
-}
-
-// Promise publishes the node's earliest output times (EOT). From now on it sends
-// or cancels nothing at a stamp before ordinary, or before promising for the
-// atomics that have a lookahead. Worked says whether this turn made a step.
-func (n *Node) Promise(ordinary, promising kernel.Stamp, worked bool) {
-	if worked {
-		n.credit = idlePromises
-	} else if n.credit == 0 {
-		return
-	}
-	raised, grid := false, n.mesh.graph.Grid
-	for i := range n.out {
-		l := &n.out[i]
-		eot := kernel.Earlier(grid.Arrival(ordinary, l.delays.ordinary), grid.Arrival(promising, l.delays.promising))
-		if l.shown.Before(eot) {
-			l.eot.raise(l.shown, eot)
-			l.shown, raised = eot, true
-			l.to.wake()
-		}
-	}
-	if raised && !worked {
-		n.credit--
-	}
-}
-
 // Report takes notes that no rollback can undo. They are in order of stamp, and
 // follow those of the last call.
 func (n *Node) Report(notes []kernel.Note) {
+	if len(notes) == 0 {
+		return
+	}
 	n.notes = append(n.notes, notes...)
 	n.throttle.produced += noteBytes(notes)
 }
@@ -272,8 +190,9 @@ func (n *Node) EndTurn(transitions int, now, pending kernel.Stamp) Status {
 
 // handOver gives the committer the notes that are before the GVT.
 func (n *Node) handOver() {
-	count, _ := slices.BinarySearchFunc(n.notes, n.GVT, func(note kernel.Note, at kernel.Stamp) int { return note.At.Compare(at) })
+	count := countBefore(n.notes, n.GVT)
 	if count > 0 {
+		kernel.SortNotes(n.notes[:count]) // here, so that the committer has only to merge
 		n.mesh.backlog.Add(noteBytes(n.notes[:count]))
 	}
 	n.mu.Lock()

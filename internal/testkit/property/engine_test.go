@@ -40,7 +40,7 @@ func (r *trial) withEngine(label string, runUntil func(e *engine.Engine, until f
 	lines := new(bytes.Buffer)
 	e := &engine.Engine{
 		Graph: g, Journal: journal.New(g, trace.NewWriter(lines, trace.JSONLines)), Budget: []int64{1, 20_000, 1 << 30, 1 << 30}[r.rand.IntN(4)],
-		Board: &stats.Board{Nodes: make([]stats.Gauge, 1+r.rand.IntN(8))},
+		Board: &stats.Board{Nodes: make([]stats.Gauge, r.nodes())},
 	}
 	e.Journal.Output = func(o *kernel.Output) error { return m.output(o.At.Time, o.Port.Name(), o.Message) }
 	require.Empty(r.t, e.Start(engine.Sequential))

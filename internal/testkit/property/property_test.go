@@ -161,10 +161,10 @@ func (r *trial) drive(m *model, inject func(port any, in input), runUntil func(f
 	return err
 }
 
-// public runs the model as a user would, on 1 to 8 nodes with a random placement.
+// public runs the model as a user would, on some nodes with a random placement.
 func (r *trial) public(options dxex.Options, traced bool) {
 	m := build(r.oracle)
-	options.Nodes, options.Seed, options.Resolution = 1+r.rand.IntN(8), r.seed, r.resolution
+	options.Nodes, options.Seed, options.Resolution = r.nodes(), r.seed, r.resolution
 	options.Place = func(string) int { return r.rand.IntN(options.Nodes) }
 	if r.classic {
 		options.Nodes = 1
@@ -216,4 +216,12 @@ func (c *coverage) speculated(total *stats.Counts, riskFree bool, counts stats.C
 		total = &c.riskFree
 	}
 	c.add(func() { total.Add(counts) })
+}
+
+// nodes returns a few, or now and then so many that they share their bounds and the GVT through trees.
+func (r *trial) nodes() int {
+	if r.rand.IntN(8) == 0 {
+		return 9 + r.rand.IntN(16)
+	}
+	return 1 + r.rand.IntN(8)
 }

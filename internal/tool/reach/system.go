@@ -156,7 +156,7 @@ func routesFrom(p *kernel.Port, soFar route, inputs map[*kernel.Port]route) (all
 		soFar.to, soFar.input = end.to, end.input
 		return []route{soFar}
 	}
-	for _, c := range p.Couplings {
+	for _, c := range p.Couplings() {
 		r := soFar
 		if c.Spec != nil {
 			if r.delay += c.Spec.Delay; c.Spec.Apply != nil {

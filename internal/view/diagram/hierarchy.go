@@ -90,7 +90,7 @@ func Hierarchy(top *kernel.Coupled, depth int) string {
 	h := hierarchy{canvas: newCanvas(top.Name), ends: map[*kernel.Port]end{}, hubs: map[*kernel.Fan]dot.Node{}}
 	h.open(h.root, top, depth)
 	for _, from := range h.ports {
-		for _, c := range from.Couplings {
+		for _, c := range from.Couplings() {
 			h.couple(from, c)
 		}
 	}

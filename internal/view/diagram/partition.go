@@ -20,36 +20,33 @@ func Partition(g *graph.Graph, nodeOf []uint16, nodes int) string {
 	for i, component := range g.Components {
 		boxes[i] = c.atomic(clusters[nodeOf[i]], component.Path(), component.Atomic)
 	}
-	spread := func(from dot.Node, out string, node uint16, table *kernel.Table) {
-		for _, r := range table.Routes {
-			if r.Inlet == nil {
-				continue
-			}
+	spread := func(from dot.Node, out string, node uint16, leg *kernel.Leg) {
+		for r := range leg.Routes() {
 			to := g.Receivers[r.To]
-			if e := c.edge(from, boxes[to], out, r.Inlet.Port.Name(), r.Delay, r.Via != nil); nodeOf[to] != node {
+			if e := c.edge(from, boxes[to], out, g.Inlets[r.To].Port.Name(), r.Delay, r.Via != nil); nodeOf[to] != node {
 				e.Attr("color", "red")
 			}
 		}
 	}
 
-	// The senders that share a table meet in one point on each node, which keeps the drawing linear.
+	// The senders that share a leg meet in one point on each node, which keeps the drawing linear.
 	type use struct {
-		table *kernel.Table
-		node  uint16
+		fan  int32
+		node uint16
 	}
 	hubs := map[use]dot.Node{}
 	for i, o := range g.Outlets {
 		from, node := boxes[g.Senders[i]], nodeOf[g.Senders[i]]
-		for table := range o.Tables() {
-			if !table.Shared {
-				spread(from, o.Port.Name(), node, table)
+		for leg := range o.Legs() {
+			if leg.Fan() == 0 {
+				spread(from, o.Port.Name(), node, leg)
 				continue
 			}
-			hub, drawn := hubs[use{table, node}]
+			hub, drawn := hubs[use{leg.Fan(), node}]
 			if !drawn {
 				hub = c.node(clusters[node], "", "point")
-				hubs[use{table, node}] = hub
-				spread(hub, "", node, table)
+				hubs[use{leg.Fan(), node}] = hub
+				spread(hub, "", node, leg)
 			}
 			c.edge(from, hub, o.Port.Name(), "", 0, false)
 		}

@@ -162,7 +162,7 @@ func (w *Watcher) tapSources(m *kernel.Coupled, target *kernel.Port, s *series) 
 				} else if from == target {
 					w.taps[c.Path()] = append(w.taps[c.Path()], tap{series: s, port: p.name, delay: delay})
 				}
-				for _, k := range from.Couplings {
+				for _, k := range from.Couplings() {
 					switch {
 					case k.Spec == nil:
 						follow(k.To, delay, changed)
