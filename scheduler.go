@@ -32,10 +32,10 @@ func (h heap) Next() core.Time                   { return h.list.Next() }
 func (h heap) Pop() int                          { return int(h.list.Pop()) }
 
 func listMaker(newScheduler func(atomics int) Scheduler) func(int) fel.List {
+	if newScheduler == nil {
+		return nil
+	}
 	return func(n int) fel.List {
-		if newScheduler == nil {
-			return fel.NewBuckets(n)
-		}
 		s := newScheduler(n)
 		if h, ok := s.(heap); ok && h.list.Len() == n {
 			return h.list

@@ -12,37 +12,37 @@ import (
 //
 // It belongs to one node's goroutine. The zero value is ready for use.
 type Owners struct {
-	claims     map[unsafe.Pointer]claim
+	claims     map[unsafe.Pointer]*claim
 	generation uint32
 	bytes      int64 // that the claims keep alive
 	kept       int64 // of that, after the last Prune
 }
 
+// A claim lies on top of those made before it. They may be undone in any order.
 type claim struct {
-	owner unsafe.Pointer // the atomic; nil for one on another node
-	size  uintptr
-	met   uint32 // the last generation in which it was made or looked up
+	at     unsafe.Pointer
+	under  *claim // nil once this one cannot be undone
+	undone bool
+	owner  unsafe.Pointer // the atomic; nil for one on another node
+	size   uintptr
+	met    uint32 // the last generation in which it was made or looked up
 }
 
 // claimBytes is about what a claim itself takes.
 const claimBytes = 64
 
-// A Parcel is what a message referred to when it arrived, and whose that was before.
+// A Parcel is what a message referred to when it arrived, and its receiver's claims to that.
 type Parcel struct {
 	Snapshot
-	before []formerClaim
-}
-
-type formerClaim struct {
-	at unsafe.Pointer
-	claim
+	claims []*claim
 }
 
 // Give makes an atomic the owner of all that a message refers to, or another node if the
 // atomic is nil. If undo is not nil, it saves there what it takes to undo that, and any change.
 func (s *Saver) Give(message reflect.Value, atomic any, undo *Parcel) {
 	s.init()
-	if undo == nil {
+	final := undo == nil
+	if final {
 		undo = &s.parcel
 	}
 	var owner unsafe.Pointer
@@ -51,9 +51,12 @@ func (s *Saver) Give(message reflect.Value, atomic any, undo *Parcel) {
 	}
 	s.to, s.message = &undo.Snapshot, true
 	s.walk(region{message.Addr().UnsafePointer(), s.plans.of(message.Type()), 1})
-	s.message, undo.before = false, undo.before[:0]
+	s.message, undo.claims = false, undo.claims[:0]
 	give := func(at unsafe.Pointer, size uintptr) {
-		undo.before = append(undo.before, formerClaim{at, s.Owners.set(at, claim{owner, size, s.Owners.generation})})
+		c := &claim{at: at, owner: owner, size: size}
+		if under := s.Owners.set(at, c); !final {
+			c.under, undo.claims = under, append(undo.claims, c)
+		}
 	}
 	for _, r := range undo.regions[1:] {
 		if r.plan.size > 0 {
@@ -65,26 +68,39 @@ func (s *Saver) Give(message reflect.Value, atomic any, undo *Parcel) {
 	}
 }
 
-// TakeBack returns a parcel's memory to its former owners.
+// TakeBack undoes a parcel's claims.
 func (o *Owners) TakeBack(p *Parcel) {
-	for i := len(p.before) - 1; i >= 0; i-- {
-		p.before[i].met = o.generation
-		o.set(p.before[i].at, p.before[i].claim)
+	for _, c := range p.claims {
+		c.undone = true
+		top := o.claims[c.at]
+		for top != nil && top.undone {
+			top = top.under
+		}
+		o.set(c.at, top)
+	}
+	clear(p.claims)
+	p.claims = p.claims[:0]
+}
+
+// Keep makes a parcel's claims final.
+func (p *Parcel) Keep() {
+	for _, c := range p.claims {
+		c.under = nil
 	}
 }
 
-// set returns the claim that it replaces. One of size 0 is none.
-func (o *Owners) set(at unsafe.Pointer, c claim) (old claim) {
+// set returns the claim that it replaces. Either may be nil.
+func (o *Owners) set(at unsafe.Pointer, c *claim) (old *claim) {
 	if o.claims == nil {
-		o.claims = map[unsafe.Pointer]claim{}
+		o.claims = map[unsafe.Pointer]*claim{}
 	}
-	if old = o.claims[at]; old.size > 0 {
+	if old = o.claims[at]; old != nil {
 		o.bytes -= int64(old.size + claimBytes)
 	}
-	if c.size == 0 {
+	if c == nil {
 		delete(o.claims, at)
 	} else {
-		o.claims[at], o.bytes = c, o.bytes+int64(c.size+claimBytes)
+		o.claims[at], c.met, o.bytes = c, o.generation, o.bytes+int64(c.size+claimBytes)
 	}
 	return old
 }
@@ -94,12 +110,11 @@ func (o *Owners) foreign(at, atomic unsafe.Pointer) uintptr {
 	if o == nil {
 		return 0
 	}
-	c, ok := o.claims[at]
-	if ok && c.met != o.generation {
-		c.met = o.generation
-		o.claims[at] = c
+	c := o.claims[at]
+	if c == nil {
+		return 0
 	}
-	if c.owner == atomic {
+	if c.met = o.generation; c.owner == atomic {
 		return 0
 	}
 	return c.size
@@ -123,7 +138,7 @@ func (s *Saver) Prune(atomics iter.Seq[Subject]) {
 	o.kept = 0
 	for at, c := range o.claims {
 		if o.generation-c.met > 1 {
-			o.set(at, claim{})
+			o.set(at, nil)
 		} else if c.met == o.generation {
 			o.kept += int64(c.size + claimBytes)
 		}

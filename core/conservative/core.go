@@ -33,7 +33,8 @@ type Core struct {
 	// handed is those outputs that give memory to another node at once. They wait for their
 	// senders' transitions, which let go of it, unless that other node waits in the same way.
 	handed   []kernel.Envelope
-	handedIn uint64 // the last round of the GVT that fell short of Now
+	handedIn uint64    // the last round of the GVT that fell short of Now
+	_        [128]byte // the next may be another node's
 }
 
 // New returns the core for a node of g.

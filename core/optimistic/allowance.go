@@ -19,12 +19,12 @@ type allowance struct {
 
 func newAllowance() allowance { return allowance{size: firstAllowance} }
 
-func (a *allowance) admits(live int, outOfMemory bool) bool {
-	if live >= a.size {
-		a.bound = true
-		return false
+// room returns how many more transitions may be made.
+func (a *allowance) room(live int, outOfMemory bool) int {
+	if a.bound = a.bound || live >= a.size; outOfMemory {
+		return 0
 	}
-	return !outOfMemory
+	return a.size - live
 }
 
 func (a *allowance) waste(transitions int) { a.wasted += transitions }

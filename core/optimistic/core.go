@@ -31,15 +31,14 @@ type Core struct {
 	number uint16
 
 	stepping bool         // also between turns, if the step at Now is halfway
-	spoken   int          // how many of the step's atomics have had their outputs
-	serial   uint32       // of the current step
 	final    kernel.Stamp // no rollback goes back before it
 	furthest kernel.Stamp // no speculative step has been later
 	deepest  kernel.Stamp // of the committed transitions at a step other than 0
 	reached  float64      // no step has been later
-	certain  int          // speculative steps in a row that could not be undone
+	certain  int          // speculative transitions in a row that could not be undone
 
 	history
+	outputs   outputs
 	ledger    ledger
 	allowance allowance
 	tuner     tuner
@@ -51,6 +50,7 @@ type Core struct {
 	held   []kernel.Envelope // for other nodes, once their sending is certain
 	notes  []kernel.Note     // not yet committed, in any order
 	ready  []kernel.Note
+	_      [128]byte // the next may be another node's
 }
 
 // beforeAll is earlier than any step.
@@ -102,6 +102,7 @@ func (c *Core) Turn() mesh.Status {
 
 func (c *Core) receive() {
 	mail := c.node.Receive()
+	c.Warm(mail)
 	for i := range mail {
 		if e := &mail[i]; e.Rank == kernel.Cancels {
 			c.cancel(e)
@@ -170,6 +171,7 @@ func (c *Core) collect(final kernel.Stamp) {
 		c.final = final
 		c.ledger.commit(final)
 		c.recycle()
+		c.outputs.commit(final)
 		c.commitNotes()
 	}
 	if c.saver.Owners != nil {

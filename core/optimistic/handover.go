@@ -54,10 +54,17 @@ func (c *Core) unpack(s *segment, e *kernel.Envelope) {
 	}
 	c.saver.Give(kind.Value(e), s.atomic.Model, &p.Parcel)
 	p.at, p.size, s.parcels = e.At(), p.Size(), append(s.parcels, p)
+	s.size += p.size
 	c.charge(s, p.size)
 }
 
-func (c *Core) dropParcels(parcels []*parcel) { c.spareParcels = append(c.spareParcels, parcels...) }
+// dropParcels recycles those that are committed, or have been taken back.
+func (c *Core) dropParcels(parcels []*parcel) {
+	for _, p := range parcels {
+		p.Keep()
+	}
+	c.spareParcels = append(c.spareParcels, parcels...)
+}
 
 // giveForGood is unpack for mail that no rollback will deliver again.
 func (c *Core) giveForGood(mail []kernel.Envelope) {
@@ -91,6 +98,7 @@ func (c *Core) prune() {
 
 func (c *Core) recallParcels(s *segment, to kernel.Stamp) {
 	for n := len(s.parcels); n > 0 && !s.parcels[n-1].at.Before(to); n-- {
+		s.size -= s.parcels[n-1].size
 		c.charge(s, -s.parcels[n-1].size)
 		c.recalled, s.parcels = append(c.recalled, s.parcels[n-1]), s.parcels[:n-1]
 	}
@@ -140,13 +148,12 @@ func (c *Core) rememberOutputs(atomics []int32) {
 			}
 		}
 	}
-	notes := c.TakeNotes()
-	for _, n := range notes {
-		if s := c.newest(&c.g.Atomics[n.Atomic]); s.spoken != nil && !s.repeats && n.Kind != kernel.TransitionFault {
+	for _, n := range c.TakeNotes() {
+		if s := c.segments[c.g.Atomics[n.Atomic].Saved]; s.spoken != nil && n.Kind != kernel.TransitionFault && slices.Contains(atomics, n.Atomic) && !s.repeats {
 			s.spoken.notes = append(s.spoken.notes, n)
 		}
+		c.Note(n) // it is kept with the transition's
 	}
-	c.keepNotes(notes)
 }
 
 // recallOutput stands in for the Output of a segment's one step.

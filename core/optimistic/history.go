@@ -12,29 +12,30 @@ import (
 // A segment is a saved state of one atomic, and the steps that it has made from there.
 // The state and the inputs decide those steps, so a step with no message leaves only a count.
 //
-// It is open while it has room for more steps. An open one is kept even when all of it is
+// The newest is open unless it has had room for one step only. An open one is kept even when all of it is
 // committed, as the base from which to coast. A closed one goes once its last step is.
 type segment struct {
-	last                kernel.Stamp // of the atomic's latest step, up to this segment's end
-	steps, room         int32
-	external, confluent int32  // among the steps
-	serial              uint32 // the core's, at the latest step
-	closed              bool
-	standing            bool              // the transition at last is undone, but not its output
-	repeats             bool              // in the current step, the output has been sent before
-	rewound             bool              // during a rollback: the state is to be restored from here
-	boxed               bool              // some input is
-	inputs              []kernel.Envelope // in order of arrival
-	outputs             []output          // that may have to be cancelled, in order of sending
+	// A message touches only this cache line:
+	last        kernel.Stamp // of the atomic's latest step, up to this segment's end
+	epoch       uint64       // the atomic's, before the first step
+	steps, room int32
+	external    int32 // among the steps
+	closed      bool
+	standing    bool              // the transition at last is undone, but not its output
+	repeats     bool              // in the current step, the output has been sent before
+	rewound     bool              // during a rollback: the state is to be restored from here
+	inputs      []kernel.Envelope // in order of arrival
 
-	atomic       *graph.Atomic // nil once the segment is undone
-	older, newer *segment
-	number       int32
-	cost         int   // of saving, in about nanoseconds
-	size         int64 // what is counted of it in history.bytes
-	parcels      []*parcel
-	spoken       *spoken
-	unsaved      error
+	atomic            *graph.Atomic // nil once the segment is undone
+	older, newer      *segment
+	number, confluent int32
+	granted           int32 // the steps that it has once its atomic's Leave is used up
+	cost              int   // of saving, in about nanoseconds
+	size              int64 // what is counted of it in history.bytes, beside its inputs
+	boxed             bool  // some input is
+	parcels           []*parcel
+	spoken            *spoken
+	unsaved           error
 
 	// The state before the first step:
 	opened, due       kernel.Stamp
@@ -45,15 +46,10 @@ type segment struct {
 	snapshot          statesave.Snapshot
 }
 
-// An output is what it takes to cancel a message.
-type output struct {
-	identity
-	at kernel.Stamp
-}
-
 const (
 	segmentBytes  = int64(unsafe.Sizeof(segment{}))
 	envelopeBytes = int64(unsafe.Sizeof(kernel.Envelope{}))
+	largeState    = 4096
 	noteBytes     = int64(unsafe.Sizeof(kernel.Note{}))
 )
 
@@ -79,7 +75,14 @@ func newHistory(g *graph.Graph) history {
 // passing returns the bytes that committing would free.
 func (h *history) passing() int64 { return h.bytes - h.baseBytes }
 
-func (h *history) newest(a *graph.Atomic) *segment { return h.segments[a.Saved] }
+// newest returns an atomic's, with the transitions that it has made by its Leave.
+func (h *history) newest(a *graph.Atomic) *segment {
+	s := h.segments[a.Saved]
+	if made := int32((a.Epoch - s.epoch) / 2); !s.closed && !s.rewound && made > s.steps {
+		s.steps, s.last = made, kernel.Stamp{Time: a.Last}
+	}
+	return s
+}
 
 func (h *history) subject(a *graph.Atomic) statesave.Subject {
 	like := &h.subjects[a.Shape]
@@ -96,11 +99,11 @@ func (c *Core) open(a *graph.Atomic, now kernel.Stamp, due bool) *segment {
 		s.due = kernel.Stamp{Time: a.Next}
 	}
 	if a.Saved != 0 {
-		s.older = c.newest(a)
+		s.older = c.segments[a.Saved]
 		s.older.newer = s
 	}
 	a.Saved = s.number
-	s.flags, s.next, s.time, s.quiet = a.Flags, a.Next, a.Last, a.Quiet
+	s.flags, s.next, s.time, s.quiet, s.epoch = a.Flags, a.Next, a.Last, a.Quiet, a.Epoch&^1
 	if s.drawn = c.g.Drawn.Load(); s.drawn {
 		s.stream = c.g.Streams[a.Number].State()
 	}
@@ -112,6 +115,9 @@ func (c *Core) open(a *graph.Atomic, now kernel.Stamp, due bool) *segment {
 		c.failToSave(s)
 	} else if (s.cost > c.tuner.cheap || c.g.SaveEvery > 0) && a.Flags&graph.Giving == 0 && c.baseBytes < c.node.Budget() {
 		s.room = c.interval(a, s.cost)
+	}
+	if s.size > largeState { // the budget is looked at only between calls
+		c.Yield()
 	}
 	c.baseBytes, c.baseCost = c.baseBytes+s.size, c.baseCost+s.cost
 	return s
@@ -137,14 +143,17 @@ func (h *history) newSegment() *segment {
 // close lets a segment take no further step.
 func (h *history) close(s *segment) {
 	if s.room = s.steps; !s.closed {
-		s.closed, h.closing = true, append(h.closing, s)
-		h.baseBytes, h.baseCost = h.baseBytes-s.size, h.baseCost-s.cost
+		s.atomic.Leave, s.closed, h.closing = 0, true, append(h.closing, s)
+		h.baseBytes, h.baseCost = h.baseBytes-s.held(), h.baseCost-s.cost
 	}
 }
 
+// held returns the bytes that are counted for a segment.
+func (s *segment) held() int64 { return s.size + int64(len(s.inputs))*envelopeBytes }
+
 // charge counts memory that a segment has come to hold.
 func (h *history) charge(s *segment, bytes int64) {
-	if s.size, h.bytes = s.size+bytes, h.bytes+bytes; !s.closed {
+	if h.bytes += bytes; !s.closed {
 		h.baseBytes += bytes
 	}
 }
@@ -169,8 +178,8 @@ func (c *Core) dropBases() {
 		return
 	}
 	for _, s := range c.segments {
-		if s.atomic != nil {
-			c.close(s)
+		if s.atomic != nil && !s.closed {
+			c.close(c.newest(s.atomic))
 		}
 	}
 	c.recycle()
@@ -192,7 +201,7 @@ func (c *Core) free(s *segment) {
 		s.spoken, s.unsaved = nil, nil
 	}
 	s.snapshot.Drop()
-	s.inputs, s.outputs = s.inputs[:0], s.outputs[:0]
+	s.inputs = s.inputs[:0]
 	s.steps, s.external, s.confluent, s.closed, s.standing, s.boxed = 0, 0, 0, false, false, false
 	c.spare = append(c.spare, s)
 }
@@ -207,7 +216,7 @@ func (h *history) unlink(s *segment) {
 	default:
 		s.atomic.Saved = 0
 	}
-	s.atomic, h.bytes = nil, h.bytes-s.size
+	s.atomic, h.bytes = nil, h.bytes-s.held()
 }
 
 // work returns what the segment's transitions count as.

@@ -46,7 +46,7 @@ func (*tuner) stepCost(node *mesh.Node) int { return min(max(node.StepCost(), 20
 // at the square root below (Lin and others, 1993).
 func (c *Core) interval(a *graph.Atomic, cost int) int32 {
 	if c.g.SaveEvery > 0 {
-		return 1 + int32(kernel.Scramble(uint64(c.serial))%uint64(c.g.SaveEvery))
+		return 1 + int32(kernel.Scramble(a.Epoch+uint64(c.ledger.total))%uint64(c.g.SaveEvery))
 	}
 	t := &c.tuner
 	if t.atomics == nil {

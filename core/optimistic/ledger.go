@@ -5,7 +5,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/sim/stats"
 )
 
-// batchSize is how many transitions are committed together.
+// batchSize is about how many transitions are committed together.
 const batchSize = 32
 
 // A ledger counts speculative work by the batch, since a step leaves no entry of its own.
@@ -13,7 +13,7 @@ const batchSize = 32
 // Each transition of a batch before the final stamp is committed or has been undone. So
 // those, less all that were ever undone, are at most the committed ones, and at a cut just those.
 type ledger struct {
-	batch                // the current one
+	work    kernel.Work  // of the current batch
 	batches []batch      // not yet final
 	latest  kernel.Stamp // of any batch
 	live    int          // about how many transitions are neither committed nor undone
@@ -29,19 +29,13 @@ type batch struct {
 	alive int // its share of live
 }
 
-// made follows a step, whose work has been added.
-func (l *ledger) made(at kernel.Stamp, transitions int) {
-	l.at, l.live, l.total = kernel.Later(l.at, at), l.live+transitions, l.total+transitions
-	if l.alive += transitions; l.alive >= batchSize {
-		l.seal()
+// seal ends the current batch at a stamp, and counts its transitions.
+func (l *ledger) seal(at kernel.Stamp) (made int) {
+	if made = int(l.work.Transitions()); made > 0 {
+		l.batches, l.work = append(l.batches, batch{at, l.work, made}), kernel.Work{}
+		l.latest, l.live, l.total = kernel.Later(l.latest, at), l.live+made, l.total+made
 	}
-}
-
-func (l *ledger) seal() {
-	if l.alive > 0 {
-		l.latest = kernel.Later(l.latest, l.at)
-		l.batches, l.batch = append(l.batches, l.batch), batch{}
-	}
+	return made
 }
 
 func (l *ledger) undo(work kernel.Work) {

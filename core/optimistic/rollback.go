@@ -2,9 +2,11 @@ package optimistic
 
 import (
 	"slices"
+	"unsafe"
 
 	"github.com/dxex-sim/dxex/core/sequential"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/kernel/unchecked"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
@@ -16,6 +18,7 @@ type rollback struct {
 	stragglers []straggler
 	rewound    []*graph.Atomic
 	cancelled  map[identity]struct{}
+	serials    uint64 // has a bit for the serial number of each, modulo 64
 	sift       func([]kernel.Envelope) []kernel.Envelope
 	fork       *sequential.Fork
 }
@@ -26,44 +29,28 @@ type straggler struct {
 	at     kernel.Stamp
 }
 
-// An identity tells a message from all others. Serial numbers tell apart those that are
-// sent again after a rollback, but start anew at each cut, so the whole stamp is needed too.
-type identity struct {
-	time     float64
-	step     uint32
-	serial   uint32
-	from, to int32
-}
-
-func identify(e *kernel.Envelope) identity {
-	return identity{e.SentTime, e.SentStep, e.Serial, e.From, e.To}
-}
-
-func (id *identity) sent() kernel.Stamp { return kernel.Stamp{Time: id.time, Step: id.step} }
-
-// anti returns the anti-message that cancels an output.
-func (o *output) anti() kernel.Envelope {
-	return kernel.Envelope{
-		AtTime: o.at.Time, AtStep: o.at.Step, SentTime: o.time, SentStep: o.step, From: o.from, To: o.to, Serial: o.serial, Rank: kernel.Cancels,
-	}
-}
-
 // cancel accepts an anti-message, which never comes before its message. Rolling the
 // receiver back makes that wait again, and it is annihilated when it arrives.
 func (c *Core) cancel(anti *kernel.Envelope) {
 	c.suspect(anti)
-	c.cancelled[identify(anti)] = struct{}{}
+	c.cancelled[identify(anti)], c.serials = struct{}{}, c.serials|1<<(anti.Serial%64)
 	c.Filter(c.sift)
 }
 
 // admitted is the core's filter of mail.
 func (c *Core) admitted(mail []kernel.Envelope) []kernel.Envelope {
 	for i := len(mail) - 1; i >= 0 && len(c.cancelled) > 0; i-- {
+		if c.serials>>(mail[i].Serial%64)&1 == 0 {
+			continue
+		}
 		before := len(c.cancelled)
 		if delete(c.cancelled, identify(&mail[i])); len(c.cancelled) < before {
 			c.Release(mail[i : i+1])
 			mail[i], mail = mail[len(mail)-1], mail[:len(mail)-1]
 		}
+	}
+	if len(c.cancelled) == 0 {
+		c.serials = 0
 	}
 	if c.saver.Owners != nil && !c.stepping {
 		c.giveForGood(mail)
@@ -79,6 +66,10 @@ func (c *Core) suspect(e *kernel.Envelope) (late bool) {
 		return false
 	}
 	a := &c.g.Atomics[c.g.Receivers[e.To]]
+	if a.Leave > 0 && a.Last < e.AtTime { // which saves waiting for the segment
+		unchecked.Fetch([]uintptr{uintptr(unsafe.Pointer(c.segments[a.Saved]))})
+		return false
+	}
 	if late = c.isPast(c.newest(a), e.At()); late {
 		c.stragglers = append(c.stragglers, straggler{a, e.At()})
 	}
@@ -87,7 +78,8 @@ func (c *Core) suspect(e *kernel.Envelope) (late bool) {
 
 // isPast reports whether the atomic of a newest segment has made a transition at a stamp, or a step after it.
 func (c *Core) isPast(s *segment, at kernel.Stamp) bool {
-	return at.Before(s.last) || at == s.last && !s.standing && !s.rewound && (!c.stepping || s.serial != c.serial)
+	// Each step adds two to the epoch as it ends.
+	return at.Before(s.last) || at == s.last && !s.rewound && s.atomic.Epoch-s.epoch >= 2*uint64(s.steps)
 }
 
 // rollBack undoes what the stragglers have proved wrong, and all that followed
@@ -141,7 +133,8 @@ func (c *Core) rewind(a *graph.Atomic, to kernel.Stamp) {
 		}
 		c.discard(s)
 	}
-	s.rewound, s.last = true, to
+	s.rewound, s.last, a.Leave = true, to, 0
+	c.cancelOutputs(a.Number, to)
 	if len(c.notes) > 0 {
 		c.dropNotes(func(n *kernel.Note) bool { return n.Atomic == a.Number && !n.At.Before(to) })
 	}
@@ -172,15 +165,6 @@ func (c *Core) truncate(s *segment, to kernel.Stamp) {
 		c.charge(s, -envelopeBytes)
 		s.inputs = s.inputs[:n-1]
 	}
-	for n := len(s.outputs); n > 0 && to.Before(s.outputs[n-1].sent()); n-- {
-		if anti := s.outputs[n-1].anti(); c.IsLocal(anti.To) {
-			c.cancel(&anti)
-		} else {
-			c.remote = append(c.remote, anti)
-			c.ledger.counts.AntiMessages++
-		}
-		s.outputs = s.outputs[:n-1]
-	}
 	if len(s.parcels) > 0 {
 		c.recallParcels(s, to)
 	}
@@ -198,7 +182,7 @@ func (c *Core) coast(s *segment) (due kernel.Stamp) {
 	} else if c.g.Drawn.Load() {
 		stream.Rewind(stream.Start())
 	}
-	s.steps, s.external, s.confluent, s.last, s.rewound = 0, 0, 0, beforeAll, false
+	s.steps, s.external, s.confluent, s.last, s.rewound, s.epoch, a.Leave = 0, 0, 0, beforeAll, false, a.Epoch, 0
 	for ; len(mail) > 0 || due.Before(to); s.steps++ {
 		n := 0
 		if s.last = due; len(mail) > 0 && !due.Before(mail[0].At()) {
@@ -247,6 +231,7 @@ func (c *Core) relist(a *graph.Atomic, due kernel.Stamp) {
 		c.Activate(a.Number, true)
 	case due.Step > 0:
 		c.wakeups.add(due, a, len(c.Members()))
+		c.Yield()
 	default:
 		listed = due.Time
 	}

@@ -1,6 +1,7 @@
 package optimistic
 
 import (
+	"math"
 	"slices"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -10,132 +11,120 @@ import (
 // speculationCost is about how many nanoseconds a step takes longer for being speculative.
 const speculationCost = 16
 
-// speculate makes steps before a horizon so that they can be undone, and counts their transitions.
+// speculate makes steps before a horizon so that they can be undone, and returns what that uses of a quantum.
 func (c *Core) speculate(horizon kernel.Stamp, quantum int) (used int) {
 	safe, budget, committed := c.node.Safe, c.node.Budget(), c.Core.Progress()
 	if c.stepping {
 		if !c.Now().Before(safe) {
 			return 0
 		}
-		c.output(c.Now())
-		used = c.finish(c.Now())
+		c.Hear()
+		used = c.account()
 	}
 	halfway := false
 	c.stepping = true
 	c.Collect(true)
 	for next := c.next(); used < quantum && next.Before(horizon); next = c.next() {
 		// The node that holds the GVT back has next <= safe, and must always run.
-		if c.certain++; safe.Before(next) {
-			if c.certain = 0; !c.allowance.admits(c.ledger.live, c.passing() >= budget) {
+		limit, room := horizon, c.allowance.room(c.ledger.live, c.passing() >= budget)
+		if room <= 0 {
+			if limit, room = kernel.Earlier(limit, safe.Succ()), batchSize; safe.Before(next) {
 				break
 			}
 		}
-		if c.serial, c.spoken = c.serial+1, 0; next.Step > 0 {
-			c.wake(next)
-		}
-		c.Begin(next)
-		c.output(next)
+		c.wake(next)
 		// Even at safe an input may yet come. With no allowance, the transitions wait for that,
 		// unless a sender has to let go of what it has sent.
-		if halfway = c.allowance.size == 0 && next == safe && !c.g.Guarded; halfway {
-			c.ledger.latest = kernel.Later(c.ledger.latest, next)
-			used++
-			break
+		if c.allowance.size == 0 && !c.g.Guarded {
+			if limit, halfway = kernel.Earlier(limit, safe), next == safe; halfway {
+				c.Speak(next, c)
+				c.ledger.latest = kernel.Later(c.ledger.latest, next)
+				used++
+				break
+			}
 		}
-		used += c.finish(next)
+		if len(c.wakeups.list) > 0 {
+			limit = kernel.Earlier(limit, c.wakeups.next())
+		}
+		used += c.RunLogged(limit, min(quantum-used, 2*min(room, batchSize)), c)
+		if made := c.account(); c.Now().Before(safe) {
+			c.certain += made
+		} else {
+			c.certain = 0
+		}
 	}
 	c.stepping = halfway
 	c.Collect(halfway)
 	c.Uncount(committed) // the ledger counts in its place
 
-	c.ledger.seal()
 	c.furthest = c.ledger.latest
 	c.reached = max(c.reached, c.furthest.Time)
 	c.allowance.adjust(c.ledger.total, quantum)
 	return used
 }
 
-// output has the atomics that are due send. That can roll back one that is ahead, which may then be due now too.
-func (c *Core) output(now kernel.Stamp) {
-	for active, due := c.Active(); c.spoken < due; active, due = c.Active() {
-		active, c.spoken = active[c.spoken:], due
-		for _, atomic := range active {
-			c.enter(&c.g.Atomics[atomic], now, true)
-		}
-		if c.Outputs(); c.g.Guarded {
-			c.rememberOutputs(active)
-		}
-		if sent := c.TakeSent(); len(sent) > 0 {
-			c.route(sent, now)
-		}
-	}
-}
-
-// finish makes the step's transitions, and returns what that uses of a quantum.
-func (c *Core) finish(now kernel.Stamp) int {
-	c.Deliver()
-	active, due := c.Active()
-	c.ledger.work.Internal += int64(due)
-	if arrived := c.TakeArrived(); len(arrived) > 0 {
-		c.keepInputs(arrived, active, due)
-	}
-	c.Transitions()
-
-	if notes := c.TakeNotes(); len(notes) > 0 {
-		c.keepNotes(notes)
-	}
+// account follows some steps, and counts their transitions.
+func (c *Core) account() int {
 	// A rollback may put earlier steps before the next one, so the core's list cannot stand for it.
 	for _, atomic := range c.TakeSoon() {
-		c.wakeups.add(now.Succ(), &c.g.Atomics[atomic], len(c.Members()))
+		c.wakeups.add(c.Now().Succ(), &c.g.Atomics[atomic], len(c.Members()))
 	}
-	c.ledger.made(now, len(active))
-	return 1 + len(active)
+	c.ledger.work.Internal += c.TakeDues()
+	return c.ledger.seal(c.Now())
 }
 
+// Enter implements sequential.Log.
+func (c *Core) Enter(a *graph.Atomic) { c.enter(a, true) }
+
 // enter has an atomic take part in the current step.
-func (c *Core) enter(a *graph.Atomic, now kernel.Stamp, due bool) *segment {
+func (c *Core) enter(a *graph.Atomic, due bool) *segment {
 	s := c.newest(a)
 	if s.standing {
 		c.resume(s)
 		return s
 	}
 	if s.steps >= s.room {
-		s = c.open(a, now, due)
-	}
-	s.last, s.serial, s.repeats = now, c.serial, false
-	if s.steps++; s.steps == s.room {
 		c.close(s)
+		s = c.open(a, c.Now(), due)
+	}
+	s.last, s.repeats = c.Now(), false
+	if s.steps++; s.room == 1 {
+		c.close(s)
+	} else {
+		a.Leave = uint8(min(s.room-s.steps, math.MaxUint8))
+		s.granted = s.steps + int32(a.Leave)
 	}
 	return s
 }
 
-// resume takes up the step whose output has stood through a rollback.
-func (c *Core) resume(s *segment) {
-	s.standing, s.repeats, s.serial = false, true, c.serial
-	if s.unsaved != nil {
-		c.failToSave(s)
+// Spoken implements sequential.Log.
+func (c *Core) Spoken(atomics []int32, sent []kernel.Envelope) {
+	if c.g.Guarded {
+		c.rememberOutputs(atomics)
 	}
-	if s.spoken != nil {
-		c.recallOutput(s)
-	}
+	c.route(sent, c.Now())
 }
 
-// keepInputs logs the step's messages, for coasting and for delivering them again.
-func (c *Core) keepInputs(arrived []kernel.Envelope, active []int32, due int) {
-	work := &c.ledger.work
+// Noted implements sequential.Log.
+func (c *Core) Noted() { c.keepNotes(c.TakeNotes()) }
+
+// Arrived implements sequential.Log. It keeps the mail, for coasting and for delivering it again.
+func (c *Core) Arrived(mail []kernel.Envelope) {
+	active, due := c.Active()
+	work, atomics := &c.ledger.work, c.g.Atomics
 	for i, atomic := range active {
-		if a := &c.g.Atomics[atomic]; i >= due {
-			c.enter(a, c.Now(), false).external++
+		if a := &atomics[atomic]; i >= due {
+			c.enter(a, false).external++
 			work.External++
 		} else if a.Fed() {
-			c.newest(a).confluent++
+			c.segments[a.Saved].confluent++
 			work.Internal, work.Confluent = work.Internal-1, work.Confluent+1
 		}
 	}
-	work.Messages += int64(len(arrived))
-	for i := range arrived {
-		e := &arrived[i]
-		s := c.newest(&c.g.Atomics[c.g.Receivers[e.To]])
+	work.Messages += int64(len(mail))
+	for i := range mail {
+		e := &mail[i]
+		s := c.segments[atomics[c.g.Receivers[e.To]].Saved]
 		s.inputs = append(s.inputs, *e)
 		if c.charge(s, envelopeBytes); e.Boxed() {
 			s.boxed = true
@@ -144,10 +133,26 @@ func (c *Core) keepInputs(arrived []kernel.Envelope, active []int32, due int) {
 	}
 }
 
+// resume takes up the step whose output has stood through a rollback.
+func (c *Core) resume(s *segment) {
+	s.standing, s.repeats, s.granted = false, true, s.steps
+	if s.unsaved != nil {
+		c.failToSave(s)
+	}
+	if s.spoken != nil {
+		c.recallOutput(s)
+	}
+}
+
 func (c *Core) keepNotes(notes []kernel.Note) {
 	for i := range notes {
 		n := &notes[i]
 		c.notes, c.bytes = append(c.notes, *n), c.bytes+noteBytes+int64(n.Size)
+		if a := &c.g.Atomics[n.Atomic]; n.IsFault() && !c.segments[a.Saved].closed {
+			s := c.segments[a.Saved] // a transition that fails may leave the epoch a step too far on
+			s.steps, s.last = max(s.steps, s.granted-int32(a.Leave)), n.At
+			c.close(s)
+		}
 		// What the program is given may refer to memory that coasting would rewrite or replace.
 		if n.Kind == kernel.Deferred || n.Kind == kernel.Left && n.Value.(*kernel.Output).Port.Kind.Mutable {
 			c.close(c.newest(&c.g.Atomics[n.Atomic]))
@@ -174,9 +179,9 @@ func (c *Core) route(sent []kernel.Envelope, now kernel.Stamp) {
 	final := !c.node.Safe.Before(now) // only an earlier straggler cancels an output
 	for i := range sent {
 		e := &sent[i]
-		s := c.newest(&c.g.Atomics[c.g.Senders[e.From]])
+		a := &c.g.Atomics[c.g.Senders[e.From]]
 		switch {
-		case s.repeats || e.AtTime == kernel.Infinity:
+		case a.Leave == 0 && c.segments[a.Saved].repeats || e.AtTime == kernel.Infinity:
 			c.Release(sent[i : i+1])
 			continue
 		case c.IsLocal(e.To):
@@ -191,13 +196,12 @@ func (c *Core) route(sent []kernel.Envelope, now kernel.Stamp) {
 			continue
 		}
 		if !final {
-			if n := len(s.outputs); n > 0 && s.outputs[n-1].sent().Before(c.final) {
-				s.outputs = s.outputs[:0]
-			}
-			s.outputs = append(s.outputs, output{identify(e), e.At()})
+			c.outputs.add(e, a.Number)
 		}
 	}
-	c.rollBack()
+	if len(c.stragglers) > 0 {
+		c.rollBack()
+	}
 }
 
 // releaseHeld sends what was held at or before a stamp that no straggler can

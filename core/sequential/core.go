@@ -6,6 +6,7 @@
 package sequential
 
 import (
+	"os"
 	"slices"
 	"unsafe"
 
@@ -33,6 +34,11 @@ type Core struct {
 	inbox    inbox
 	arrivals []kernel.Envelope // of the current step
 	sift     func([]kernel.Envelope) []kernel.Envelope
+
+	log             Log
+	entered, spoken int // how many of the due atomics it has been told of, before and after their outputs
+	dues            int64
+	yield           bool
 
 	phase      phase
 	budget     int
@@ -94,10 +100,17 @@ func (c *Core) Reload() {
 func (c *Core) Fit(room int) {
 	g := c.graph
 	c.ctx.Active, c.soon = make([]int32, 0, room+1), append(make([]int32, 0, room+1), c.soon...)
-	c.schedule, c.warmer = g.NewScheduler(room), nil
-	if len(c.members) > coldAbove || g.Eager {
+	switch c.warmer = nil; {
+	case g.NewScheduler != nil:
+		c.schedule = g.NewScheduler(room)
+	case c.cold() || os.Getenv("LADDER") != "":
+		c.schedule = fel.NewLadder(room)
+	default:
+		c.schedule = fel.NewBuckets(room)
+	}
+	if c.ctx.Cold = c.cold() || g.Eager; c.ctx.Cold {
 		c.warmer = new(warmer)
-		c.warmer.buckets, _ = c.schedule.(*fel.Buckets)
+		c.warmer.ladder, _ = c.schedule.(*fel.Ladder)
 	}
 	if c.manyDue = manyDue; g.Eager {
 		c.manyDue = 1

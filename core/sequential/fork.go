@@ -53,7 +53,7 @@ func (c *Core) Gather(f *Fork) (work kernel.Work) {
 		c.schedule.Schedule(m.slot, m.at)
 	}
 	notes := f.core.TakeNotes()
-	c.ctx.Outbox, c.soon = append(c.ctx.Outbox, f.core.TakeSent()...), append(c.soon, f.core.TakeSoon()...)
+	c.ctx.Outbox, c.soon = append(c.ctx.Outbox, take(&f.core.ctx.Outbox)...), append(c.soon, f.core.TakeSoon()...)
 	c.ctx.Notes = append(c.ctx.Notes, notes...)
 	clear(notes)
 	work, f.core.ctx.Work = f.core.ctx.Work, work
@@ -81,7 +81,7 @@ func (f *Fork) Rehearse(a *graph.Atomic, due kernel.Stamp, mail []kernel.Envelop
 		c.due = 1
 		c.Outputs()
 	}
-	if sent = c.TakeSent(); a.Flags&graph.Failed != 0 {
+	if sent = take(&c.ctx.Outbox); a.Flags&graph.Failed != 0 {
 		c.Release(sent)
 		sent = nil
 	}

@@ -47,11 +47,8 @@ func (c *Core) Reroute(router func(o *kernel.Outlet, destination int) []kernel.R
 }
 
 // Collect says, between steps, whether every message is to travel in an envelope.
-// The protocol then sees each in TakeSent, if it wants to, and must have it in TakeArrived.
+// The protocol must then take what arrives.
 func (c *Core) Collect(all bool) { c.ctx.Collect = all }
-
-// TakeSent returns what Outputs has collected. The protocol is to Post, send on or Release it.
-func (c *Core) TakeSent() []kernel.Envelope { return take(&c.ctx.Outbox) }
 
 // IsLocal reports whether an inlet is on this node.
 func (c *Core) IsLocal(inlet int32) bool { return c.ctx.Has(inlet) }

@@ -156,7 +156,7 @@ func (c *Core) orderBags() {
 		if e.To != c.crowded[first].To {
 			first = i
 		}
-		c.graph.Inlets[e.To].Replace(uintptr(i-first), e)
+		c.ctx.Replace(uintptr(i-first), e)
 	}
 }
 

@@ -65,28 +65,7 @@ func (c *Core) runWindows(limit kernel.Stamp, stride int) {
 }
 
 func (c *Core) steps(limit kernel.Stamp) {
-	last := limit.Time // of a step 0 that is before the limit
-	if limit.Step == 0 {
-		last = math.Nextafter(last, -1)
-	}
-	for c.budget > 0 {
-		// Finding the next time and taking who is due at it are one call, where they can be.
-		var at float64
-		var due int
-		if until := last; len(c.soon) == 0 {
-			if c.ctx.Mail.Time < until {
-				until = c.ctx.Mail.Time
-			}
-			at, due = c.schedule.Take(until, c.ctx.Active[:cap(c.ctx.Active)])
-		}
-		if due > 0 {
-			c.ctx.Active = c.ctx.Active[:due]
-			c.begin(kernel.Stamp{Time: at})
-		} else if next := c.Next(); next.Before(limit) {
-			c.Begin(next)
-		} else {
-			return
-		}
+	for last := lastBefore(limit); c.budget > 0 && c.beginNext(last, limit); {
 		if c.due > c.manyDue && c.graph.Forward[c.ctx.Node] && c.ctx.Now.Time < c.ctx.Mail.Time {
 			c.pipeline()
 			continue
@@ -96,4 +75,36 @@ func (c *Core) steps(limit kernel.Stamp) {
 		c.ctx.Cursor, c.budget = 0, c.budget-1-len(c.ctx.Active)
 		c.transitions()
 	}
+}
+
+// lastBefore returns the latest time whose step 0 is before a limit.
+func lastBefore(limit kernel.Stamp) float64 {
+	if limit.Step == 0 {
+		return math.Nextafter(limit.Time, -1)
+	}
+	return limit.Time
+}
+
+// beginNext begins the next step, if that is before a limit. Finding its time and taking
+// who is due at it are one call, where they can be.
+func (c *Core) beginNext(last float64, limit kernel.Stamp) bool {
+	now := c.ctx.Mail
+	if len(c.soon) > 0 {
+		if now = c.ctx.Now.Succ(); now.Before(limit) {
+			c.Begin(now)
+		}
+		return now.Before(limit)
+	}
+	if now.Time < last {
+		last = now.Time
+	}
+	at, due := c.schedule.Take(last, c.ctx.Active[:cap(c.ctx.Active)])
+	if due > 0 {
+		now = kernel.Stamp{Time: at}
+	} else if !now.Before(limit) {
+		return false
+	}
+	c.ctx.Active = c.ctx.Active[:due]
+	c.begin(now)
+	return true
 }

@@ -5,14 +5,13 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/sim/fel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // Start initialises the atomics of a new graph, which makes it a cut before time
 // 0. It returns their notes.
 func Start(g *graph.Graph) []kernel.Note {
-	c := &Core{schedule: fel.NewHeap(len(g.Atomics))}
+	c := &Core{schedule: new(moves)}
 	c.attach(g, 0)
 	c.ctx.Active = make([]int32, len(g.Atomics))
 	for i := range c.ctx.Active {

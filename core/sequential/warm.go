@@ -1,93 +1,129 @@
 package sequential
 
 import (
-	"slices"
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/kernel/unchecked"
 	"github.com/dxex-sim/dxex/internal/sim/fel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 // A large model's time goes in cache misses, which a transition takes one after
-// another: graph.Atomic, model, the model's slices. But the schedule and the lanes tell
-// who is next. So this file reads the memory of a batch of atomics a little before
-// it is needed, one level of pointers in each pass, and the misses overlap.
+// another: graph.Atomic, model, the model's slices and routes, their inlets. But the
+// schedule and the mail tell who is next. So each atomic passes down a line of
+// stages shortly before its turn, and each stage fetches one more level of its memory.
 
 const (
 	cacheLine = 64
-	warmBatch = 64
-	// coldAbove is how many atomics it takes to outgrow a core's own cache.
-	coldAbove = 4096
+	// coldAbove is how many bytes of atomics it takes to outgrow a core's own cache.
+	coldAbove = 1 << 20
+	// stageGap is how many atomics come between two stages, which is time enough for a fetch.
+	stageGap = 3
+	stages   = 4
+	// fewTargets is the most routes for which it pays to look up every inlet, though a send may use only one.
+	fewTargets = 16
+	warmBatch  = 64
 )
 
 type warmer struct {
-	buckets *fel.Buckets // nil under another scheduler
-	again   float64      // when to look further into it
-	slots   []int32
-	atomics [warmBatch]*graph.Atomic
-	sum     byte // of what was read, so that the reads are not optimised away
+	ladder    *fel.Ladder // nil under another scheduler
+	line      [16]*graph.Atomic
+	joined    uint
+	addresses []uintptr
+	_         [128]byte // the next may be another node's
 }
 
-// warmDue reads the atomics of this step if they are many, and otherwise those of
-// the next few steps. Memory that is read too early is evicted again.
+// cold reports whether the node's atomics outgrow the cache, going by a sample.
+func (c *Core) cold() bool {
+	var bytes uintptr
+	stride := len(c.members)/64 + 1
+	for slot := 0; slot < len(c.members); slot += stride {
+		a := &c.atomics[c.members[slot]]
+		shape := &c.graph.Shapes[a.Shape]
+		bytes += unsafe.Sizeof(*a) + shape.Size
+		for _, field := range shape.Slices {
+			bytes += uintptr(len(*(*[]byte)(unsafe.Add(a.Address(), field.Offset)))) * field.Stride
+		}
+	}
+	return bytes*uintptr(stride) > coldAbove && len(c.members) >= 4*warmBatch
+}
+
+// warmDue fetches the atomics of this step if they are many, and otherwise those of
+// the next few steps. Memory that is fetched too early is evicted again.
 func (c *Core) warmDue() {
-	w, atomics := c.warmer, c.ctx.Active
-	if len(atomics) < warmBatch/4 {
-		if w.buckets == nil || c.ctx.Now.Time < w.again {
-			return
-		}
-		w.again, w.slots = w.buckets.Peek(w.slots[:0], warmBatch/2)
-		for i, slot := range w.slots {
-			w.slots[i] = c.members[slot]
-		}
-		atomics = w.slots
-	}
-	for batch := range slices.Chunk(atomics, warmBatch) {
-		for i, atomic := range batch {
-			w.atomics[i] = &c.atomics[atomic]
-		}
-		w.warm(w.atomics[:len(batch)], c.graph.Shapes, false)
-	}
-}
-
-// warmMail reads the receivers of the messages at the head of a lane, and a little beyond.
-func (c *Core) warmMail(lane *kernel.Lane) {
 	w := c.warmer
-	for mail := lane.Unwarmed(warmBatch); len(mail) > 0; mail = lane.Unwarmed(warmBatch) {
-		for i := range mail {
-			w.atomics[i] = &c.atomics[c.graph.Receivers[mail[i].To]]
-			w.sum += *(*byte)(unsafe.Pointer(&c.ctx.Inlets[mail[i].To]))
+	if len(c.ctx.Active) > stages*stageGap {
+		for _, atomic := range c.ctx.Active {
+			c.warm(&c.atomics[atomic])
 		}
-		w.warm(w.atomics[:len(mail)], c.graph.Shapes, true)
+	} else if w.ladder != nil {
+		for slot := w.ladder.Peek(); slot >= 0; slot = w.ladder.Peek() {
+			if len(c.members) != len(c.atomics) {
+				slot = *unchecked.At(c.members, int(slot))
+			}
+			c.warm(unchecked.At(c.atomics, int(slot)))
+		}
 	}
 }
 
-func (w *warmer) warm(atomics []*graph.Atomic, shapes []graph.Shape, fed bool) {
-	var sum byte
-	for _, a := range atomics {
-		sum += byte(a.Flags)
+// warmMail fetches the receivers of the messages at the head of a lane, and a little beyond.
+func (c *Core) warmMail(lane *kernel.Lane) {
+	for mail := lane.Unwarmed(warmBatch); len(mail) > 0; mail = lane.Unwarmed(warmBatch) {
+		c.Warm(mail)
 	}
-	for _, a := range atomics {
-		span := shapes[a.Shape].Due
-		if fed {
-			span = shapes[a.Shape].Fed
-		}
-		for offset := span.From; offset < span.To; offset += cacheLine {
-			sum += *(*byte)(unsafe.Add(a.Address(), offset))
+}
+
+// Warm fetches the memory of the receivers of some mail, if the node is large.
+func (c *Core) Warm(mail []kernel.Envelope) {
+	for i := 0; c.warmer != nil && i < len(mail); i++ {
+		c.ctx.Fetch(mail[i].To)
+	}
+}
+
+// warm has an atomic join the line, and takes those before it a stage further.
+func (c *Core) warm(a *graph.Atomic) {
+	w, shapes := c.warmer, c.graph.Shapes
+	w.joined++
+	w.line[w.joined%16] = a
+	all := append(w.addresses[:0], uintptr(unsafe.Pointer(a)))
+	if a := w.line[(w.joined-stageGap)%16]; a != nil {
+		span, at := shapes[a.Shape].Due, uintptr(a.Address())
+		for line := (at + span.From) &^ (cacheLine - 1); line < at+span.To; line += cacheLine {
+			all = append(all, line)
 		}
 	}
-	for _, a := range atomics {
-		for _, field := range shapes[a.Shape].Slices {
+	if a := w.line[(w.joined-2*stageGap)%16]; a != nil {
+		shape := &shapes[a.Shape]
+		for _, field := range shape.Slices {
+			// Queues, stacks and heaps are all used most at their ends.
 			s := *(*[]byte)(unsafe.Add(a.Address(), field.Offset))
-			size := uintptr(len(s)) * field.Stride
-			// A queue grows at the back on input, and is served from the front.
-			if data := unsafe.Pointer(unsafe.SliceData(s)); size > 0 && fed {
-				sum += *(*byte)(unsafe.Add(data, size-1)) + *(*byte)(unsafe.Add(data, size-min(size, cacheLine+1)))
-			} else if size > 0 {
-				sum += *(*byte)(data)
+			if at, size := uintptr(unsafe.Pointer(unsafe.SliceData(s))), uintptr(len(s))*field.Stride; size > 0 {
+				for line := at &^ (cacheLine - 1); line < at+min(size, 4*cacheLine); line += cacheLine {
+					all = append(all, line)
+				}
+				all = append(all, at+size-1)
 			}
 		}
+		if targets := fewRoutes(a, shape); len(targets) > 0 {
+			all = append(all, uintptr(unsafe.Pointer(&targets[0])))
+		}
 	}
-	w.sum += sum
+	if a := w.line[(w.joined-3*stageGap)%16]; a != nil {
+		for _, to := range fewRoutes(a, &shapes[a.Shape]) {
+			all = append(all, uintptr(unsafe.Pointer(unsafe.SliceData(c.ctx.Inlets)))+8*uintptr(to), uintptr(unsafe.Pointer(unsafe.SliceData(c.ctx.Receivers)))+4*uintptr(to))
+		}
+	}
+	w.addresses = all
+	unchecked.Fetch(all)
+}
+
+// fewRoutes returns where an atomic's first outlet leads, unless that is to many.
+func fewRoutes(a *graph.Atomic, shape *graph.Shape) []int32 {
+	if shape.Sends {
+		if leg := &(*kernel.Outlet)(unsafe.Add(a.Address(), shape.Outlet)).Leg; leg.Count <= fewTargets {
+			return leg.Targets()
+		}
+	}
+	return nil
 }

@@ -62,7 +62,7 @@ func (c *Core) fail(a *graph.Atomic, value any) {
 // silence stands in for the transition of a failed atomic.
 func (c *Core) silence(a *graph.Atomic) {
 	a.EmptyBags()
-	a.Next = kernel.Infinity
+	a.Last, a.Next = c.ctx.Now.Time, kernel.Infinity
 	c.schedule.Schedule(a.Slot, kernel.Infinity)
 	if c.scribe != nil {
 		c.scribe.Forget(a.Number)

@@ -3,6 +3,7 @@ package kernel
 import (
 	"slices"
 	"sync/atomic"
+	"unsafe"
 )
 
 // noKey matches the key of no outlet, bound or not.
@@ -16,6 +17,7 @@ type Context struct {
 	Keep     bool  // KeepSchedule has been called
 	Collect  bool  // every message goes to the Outbox, so that it can be taken back
 	Windowed bool  // time does not move in order, so the lanes cannot be used
+	Cold     bool  // the node's atomics do not fit in the cache
 	Node     uint16
 	serial   uint32
 	Now      Stamp
@@ -34,7 +36,9 @@ type Context struct {
 	Remote    []Envelope // sent to other nodes, for the protocol to take
 	Inlets    []*Inlet
 	InletNode []uint16
-	Keyed     []bool // by inlet: its messages travel in envelopes, and are sorted
+	Receivers []int32        // by inlet: its atomic
+	Headers   unsafe.Pointer // of the atomics, a cache line apart
+	Keyed     []bool         // by inlet: its messages travel in envelopes, and are sorted
 	// The node has all inlets from Local to Local+LocalCount-1, and maybe others.
 	Local, LocalCount int32
 	Kinds             []*Kind // by inlet, since another node's inlet is not to be touched

@@ -190,15 +190,16 @@ func (in *Inlet) AcceptFirstWord(word uint64) bool {
 
 func (in *Inlet) accept(c *Context, e *Envelope) (irregular bool) {
 	if in.Filled() {
-		in.Replace(in.extend(), e)
+		c.Replace(in.extend(), e)
 		return true
 	}
 	in.open(c)
-	in.Replace(0, e)
+	c.Replace(0, e)
 	return e.Boxed()
 }
 
-// Replace overwrites the bag's i-th message with the envelope's.
-func (in *Inlet) Replace(i uintptr, e *Envelope) {
-	in.Port.Kind.assign(unsafe.Add(in.data, i*in.Port.Kind.size), e.payload())
+// Replace overwrites the i-th message in the bag of an envelope's inlet with its own.
+func (c *Context) Replace(i uintptr, e *Envelope) {
+	kind := c.Kinds[e.To]
+	kind.assign(unsafe.Add(c.Inlets[e.To].data, i*kind.size), e.payload())
 }

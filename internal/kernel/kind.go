@@ -9,7 +9,7 @@ import (
 
 // Kind describes a message type, for the code that does not know it.
 type Kind struct {
-	word    bool // Inline, and the size of a word
+	word    bool // Inline, and no larger than a word, for which every bag has room
 	Inline  bool // fits in an envelope and holds no pointers
 	Mutable bool // refers to memory that can be written; a string does not
 	Type    reflect.Type
@@ -36,7 +36,7 @@ func (typedAs[T]) first(in *Inlet) unsafe.Pointer {
 }
 
 func (typedAs[T]) grow(in *Inlet) {
-	bigger := make([]T, 2<<in.room)
+	bigger := make([]T, max(2<<in.room, 8))
 	copy(bigger, unsafe.Slice((*T)(in.data), in.Len))
 	in.data, in.room = unsafe.Pointer(&bigger[0]), in.room+1
 }
@@ -62,7 +62,7 @@ func KindOf[T any]() *Kind {
 	}
 	k := &Kind{Type: t, size: t.Size(), Mutable: Refers(t), typed: typedAs[T]{}}
 	k.Inline = !k.Mutable && !holds(t, isString) && t.Size() <= unsafe.Sizeof(Envelope{}.words)
-	k.word = k.Inline && t.Size() == 8 && t.Align() == 8
+	k.word = k.Inline && t.Size() <= 8 && t.Size() > 0
 	k.boxes.New = func() any { return new(T) }
 	first, _ := kinds.LoadOrStore(t, k)
 	return first.(*Kind)

@@ -59,6 +59,9 @@ func SendTo[T any](c *Context, o *Outlet, destination int, v T) {
 	}
 	// The commonest cases: the first message in a bag, and a small one that joins others where there is room.
 	to := *unchecked.At(leg.Targets(), destination)
+	if c.Cold && leg.Way != 0 && leg.Delay == 0 && c.Has(to) {
+		c.Fetch(to)
+	}
 	if leg.Way&Direct != 0 && !c.Collect {
 		if in := *unchecked.At(c.Inlets, int(to)); in.epoch != in.owner.Epoch {
 			c.Work.Messages++
@@ -88,6 +91,13 @@ func SendTo[T any](c *Context, o *Outlet, destination int, v T) {
 		}
 	}
 	sendTo(c, o, destination, v)
+}
+
+// Fetch starts to bring an inlet, what follows it and its atomic's header into the cache,
+// where they would otherwise miss in turn.
+func (c *Context) Fetch(inlet int32) {
+	in, atomic := uintptr(unsafe.Pointer(*unchecked.At(c.Inlets, int(inlet)))), uintptr(*unchecked.At(c.Receivers, int(inlet)))
+	unchecked.Fetch([]uintptr{in, uintptr(c.Headers) + 64*atomic, in + 64, in + 128, in + 192})
 }
 
 // spare adds an envelope to mail if there is room, and otherwise returns nil.

@@ -41,12 +41,15 @@ type Buckets struct {
 	// two times out of order.
 	scale       float64
 	first, mask int
-	peeked      int // Peek has given the ticks before it
+	// New times go no further than first+reach. That lets a rollback move the year back a
+	// little from the highest first, with all that is listed still in it.
+	reach, highest int
 
 	// Times from detour on must go by takeSlowly: the heap's least, or all while sampling.
 	detour float64
 	heap   Heap
 	tuner
+	_ [128]byte // the next may be another node's
 }
 
 type page struct {
@@ -71,7 +74,7 @@ func (q *Buckets) tick(at float64) int { return int(at * q.scale) }
 // Schedule implements List.
 func (q *Buckets) Schedule(id int32, at float64) {
 	place, tick := unchecked.At(q.place, int(id)), q.tick(at)
-	if *place == unlisted && uint(tick-q.first) <= uint(q.mask) {
+	if *place == unlisted && uint(tick-q.first) <= uint(q.reach) {
 		b := tick & q.mask
 		head := unchecked.At(q.heads, b)
 		next := q.page(*head)
@@ -101,13 +104,16 @@ func (q *Buckets) scheduleSlowly(id int32, at float64) {
 		q.unlist(id)
 		q.Schedule(id, at)
 	case at == infinity:
+	case tick < q.first && tick >= max(q.first, q.highest)-(q.mask-q.reach) && at*q.scale < maxTick:
+		q.first, q.highest = tick, max(q.first, q.highest)
+		q.Schedule(id, at)
 	case q.free == 0:
 		if len(q.pages) == cap(q.pages) { // doubling leaves less garbage than append does
 			q.pages = append(make([]page, 0, 2*len(q.pages)), q.pages...)
 		}
 		q.free, q.pages = int32(len(q.pages)), append(q.pages, page{})
 		q.Schedule(id, at)
-	case uint(tick-q.first) > uint(q.mask) || !q.sortIn(id, at, q.heads[tick&q.mask]):
+	case uint(tick-q.first) > uint(q.reach) || !q.sortIn(id, at, q.heads[tick&q.mask]):
 		q.place[id] = inHeap
 		q.heap.Schedule(id, at)
 		q.miss()

@@ -13,6 +13,7 @@ import (
 )
 
 var lists = map[string]func(n int) List{
+	"ladder":  func(n int) List { return NewLadder(n) },
 	"buckets": func(n int) List { return NewBuckets(n) },
 	"heap":    func(n int) List { return NewHeap(n) },
 }
@@ -54,9 +55,8 @@ func TestListsAgreeWithAPlainArray(t *testing.T) {
 				default:
 					schedule(id, now+advance(r))
 				}
-				if buckets, ok := list.(*Buckets); ok {
-					_, soon := buckets.Peek(nil, 4)
-					require.False(t, slices.ContainsFunc(soon, func(id int32) bool { return times[id] == infinity }))
+				if ladder, ok := list.(*Ladder); ok && step%3 == 0 {
+					require.Less(t, int(ladder.Peek()), len(times))
 				}
 
 				next := slices.Min(times)

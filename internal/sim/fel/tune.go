@@ -111,7 +111,8 @@ func mostBuckets(n int) int { return max(4096, min(32*n, 1<<16), 4*n) }
 // shape empties the queue.
 func (q *Buckets) shape(scale float64, buckets int, now float64) {
 	q.heads, q.occupied = cleared(q.heads, buckets), cleared(q.occupied, buckets/64)
-	q.scale, q.mask, q.first, q.peeked = scale, buckets-1, 0, 0
+	q.scale, q.mask, q.first = scale, buckets-1, 0
+	q.reach, q.highest = q.mask-q.mask/8, 0
 	q.pages, q.free, q.used = q.pages[:1], 0, 0
 	clear(q.place)
 	if now*scale < maxTick {

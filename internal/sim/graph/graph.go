@@ -38,6 +38,7 @@ type Atomic struct {
 	Last  float64 // the time of its last transition
 	Quiet float64 // its lookahead has promised that it sends nothing before this time
 	Flags Flags
+	Leave uint8 // how many more steps it may make before a sequential.Log is told
 	Shape uint16
 	Saved int32 // for the optimistic core: where its latest saved state is, or 0
 }
@@ -97,12 +98,12 @@ type Settings struct {
 	Traces       func(path string) bool                // which atomics are; nil for all
 	Observed     bool                                  // what leaves the top model is wanted
 	Wrap         func(c *kernel.Component) core.Atomic // if set, gives what runs in an atomic's place
-	NewScheduler func(atomics int) fel.List
-	Lean         bool // nobody will look at the couplings once they are routes
-	Stepwise     bool // the dynamic protocol calls the atomics in the order of time, even where it need not
-	FedFirst     bool // in such steps, receivers make their transitions before senders, as those on other nodes may
-	SaveEvery    int  // if set, for tests: the optimistic protocol saves a state after any number of steps up to this
-	Eager        bool // take the paths for large models wherever they are correct, so that tests of small ones do
+	NewScheduler func(atomics int) fel.List            // nil to let each core choose
+	Lean         bool                                  // nobody will look at the couplings once they are routes
+	Stepwise     bool                                  // the dynamic protocol calls the atomics in the order of time, even where it need not
+	FedFirst     bool                                  // in such steps, receivers make their transitions before senders, as those on other nodes may
+	SaveEvery    int                                   // if set, for tests: the optimistic protocol saves a state after any number of steps up to this
+	Eager        bool                                  // take the paths for large models wherever they are correct, so that tests of small ones do
 }
 
 // Graph is a model that is ready to run. Atomics, inlets and outlets are each
@@ -173,7 +174,7 @@ func (g *Graph) InletsOf(atomic int32) []*kernel.Inlet {
 func (g *Graph) Equip(c *kernel.Context) {
 	c.Seed, c.Streams, c.Grid, c.Observed = g.Seed, g.Streams, g.Grid, g.Observed
 	c.Inlets, c.Kinds, c.InletNode, c.Drawn = g.Inlets, g.Kinds, g.InletNode, g.Drawn
-	c.Keyed, c.Delays = g.keyed, g.Delays
+	c.Keyed, c.Delays, c.Receivers, c.Headers = g.keyed, g.Delays, g.Receivers, unsafe.Pointer(unsafe.SliceData(g.Atomics))
 }
 
 // UsualMaxSteps returns the default step limit.

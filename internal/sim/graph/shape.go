@@ -14,8 +14,11 @@ const (
 
 // A Shape says which memory the atomics of one type are likely to use.
 type Shape struct {
-	Due, Fed Span // of the struct, when it is due and when it has input
-	Slices   []SliceField
+	Due    Span // of the struct
+	Slices []SliceField
+	Size   uintptr
+	Sends  bool    // it has an outlet as a field
+	Outlet uintptr // the offset of the first
 }
 
 // A Span is a range of offsets.
@@ -26,7 +29,7 @@ type SliceField struct{ Offset, Stride uintptr }
 
 // ShapeOf returns the shape of a struct type.
 func ShapeOf(t reflect.Type) Shape {
-	var s Shape
+	s := Shape{Size: t.Size()}
 	s.add(t, 0)
 	return s
 }
@@ -36,14 +39,14 @@ func (s *Shape) add(t reflect.Type, base uintptr) {
 		t, offset := f.Type, base+f.Offset
 		switch {
 		case kernel.IsPort(t) && t.Field(0).Type == reflect.TypeFor[kernel.Outlet]():
-			s.Due.cover(offset, t.Size())
+			if s.Due.cover(offset, t.Size()); !s.Sends {
+				s.Sends, s.Outlet = true, offset
+			}
 		case kernel.IsPort(t):
-			s.Fed.cover(offset, t.Size())
 		case t.Kind() == reflect.Struct:
 			s.add(t, offset)
 		default:
 			s.Due.cover(offset, t.Size())
-			s.Fed.cover(offset, t.Size())
 			if t.Kind() == reflect.Slice && !kernel.Shared(f) && len(s.Slices) < maxShapeSlices {
 				s.Slices = append(s.Slices, SliceField{offset, t.Elem().Size()})
 			}

@@ -1,8 +1,10 @@
 package mesh
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"time"
 
@@ -13,7 +15,6 @@ import (
 const (
 	// turnTime is long enough to hide the cache misses of talking to other nodes,
 	// and short enough that they seldom wait for news.
-	turnTime = 25 * time.Microsecond
 	// timePerPeer lengthens the turns of a node that sends to many, so that its batches
 	// do not shrink as the nodes grow in number.
 	timePerPeer = time.Microsecond
@@ -139,3 +140,8 @@ func (n *Node) show(core Core) {
 		c.board.Rounds.Store(c.earlierRounds + int64(n.rounds))
 	}
 }
+
+var turnTime = func() time.Duration {
+	d, _ := time.ParseDuration(os.Getenv("TURN"))
+	return cmp.Or(d, 25*time.Microsecond)
+}()

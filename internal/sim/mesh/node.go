@@ -32,6 +32,8 @@ const (
 	patience = 64
 	// roundEvery is how often a busy node asks for the GVT, to commit what is done.
 	roundEvery = time.Millisecond
+
+	blamedExactly, blameEvery = 10_000, 17
 )
 
 // A Node is one core's end of the mesh. A turn calls Receive, Send, Promise,
@@ -71,6 +73,7 @@ type Node struct {
 	credit    int // promises left without work
 
 	busy, blocked time.Duration
+	blamed        int
 	stragglers    map[stats.Route]int64
 
 	mailbox  mailbox
@@ -216,5 +219,10 @@ func (n *Node) announce(news bool) {
 
 // Blame counts a message from another node that has come late.
 func (n *Node) Blame(e *kernel.Envelope) {
-	stats.Count(&n.stragglers, stats.Route{From: e.From, To: e.To}, 1)
+	// A look-up costs a good part of a rollback, so once there are many it goes by a sample.
+	if n.blamed++; n.blamed <= blamedExactly {
+		stats.Count(&n.stragglers, stats.Route{From: e.From, To: e.To}, 1)
+	} else if n.blamed%blameEvery == 0 {
+		stats.Count(&n.stragglers, stats.Route{From: e.From, To: e.To}, blameEvery)
+	}
 }

@@ -33,7 +33,7 @@ func (r *trial) withEngine(label string, runUntil func(e *engine.Engine, until f
 	settings := graph.Settings{
 		Seed: r.seed, MaxSteps: 1000, Grid: kernel.NewGrid(r.resolution), Observed: true,
 		Traced: r.rand.IntN(4) == 0, Eager: r.rand.IntN(4) > 0, RiskFree: r.rand.IntN(4) == 0, SaveEvery: []int{0, 1, 4, 30}[r.rand.IntN(4)],
-		NewScheduler: func(n int) fel.List { return fel.NewBuckets(n) },
+		NewScheduler: []func(int) fel.List{nil, func(n int) fel.List { return fel.NewLadder(n) }}[r.rand.IntN(2)],
 	}
 	g, err := flatten.Model(m.top, settings)
 	require.NoError(r.t, err)
