@@ -49,7 +49,12 @@ func prepare(model *core.Coupled, o Options) (*Simulation, error) {
 	} else if o.Protocol == Auto {
 		e.Board.Choose(stats.Choice{Protocol: int(s.protocol)})
 	}
-	if e.Board.Chosen.Store(int64(s.protocol)); s.protocol.Meshed() || s.chooser != nil {
+	if s.protocol.Meshed() && o.Place == nil && o.Nodes > 1 {
+		s.chooser = &auto.Chooser{Engine: e, Pacing: auto.Usual, Only: s.protocol}
+	}
+	if e.Board.Chosen.Store(int64(s.protocol)); s.chooser != nil && !s.protocol.Meshed() && o.Place == nil {
+		s.chooser.Partition = func() []uint16 { return partition.New(g, o.Nodes, partition.Usage{}).Solve() }
+	} else if s.protocol.Meshed() || s.chooser != nil {
 		if e.NodeOf, err = place(g, &o); err != nil {
 			return nil, err
 		}

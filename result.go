@@ -56,7 +56,8 @@ type Result struct {
 	// lookahead, and CauseRollbacks those that caused the most rollbacks.
 	LimitLookahead, CauseRollbacks []Crossing
 	// Switches lists the protocols that Auto chose after Sequential. Trials of a
-	// protocol that lost are not in it.
+	// protocol that lost are not in it. Under Conservative and Optimistic it lists where the
+	// run went to Sequential, because its nodes mostly waited for each other, and back.
 	Switches []Switch
 	// Migrated counts the moves of an atomic between nodes that Auto made.
 	Migrated int64

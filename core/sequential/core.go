@@ -6,7 +6,6 @@
 package sequential
 
 import (
-	"os"
 	"slices"
 	"unsafe"
 
@@ -103,7 +102,7 @@ func (c *Core) Fit(room int) {
 	switch c.warmer = nil; {
 	case g.NewScheduler != nil:
 		c.schedule = g.NewScheduler(room)
-	case c.cold() || os.Getenv("LADDER") != "":
+	case c.cold():
 		c.schedule = fel.NewLadder(room)
 	default:
 		c.schedule = fel.NewBuckets(room)

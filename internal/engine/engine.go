@@ -147,7 +147,7 @@ func (e *Engine) Step(protocol Protocol) (made bool, err error) {
 	s := e.alone(protocol)
 	defer s.rest()
 	// A step whose messages have all been dropped is none.
-	for before := e.transitions(); e.transitions() == before; {
+	for before := e.Total().Transitions(); e.Total().Transitions() == before; {
 		next := s.exactNext()
 		if next == kernel.Never {
 			return false, e.Journal.Release(next)
@@ -187,7 +187,8 @@ func (e *Engine) counts() []stats.Counts {
 	return counts
 }
 
-func (e *Engine) transitions() int64 { return Leg{Nodes: e.counts()}.Total().Transitions() }
+// Total adds up what the nodes have shown. Any goroutine may call it.
+func (e *Engine) Total() stats.Counts { return Leg{Nodes: e.counts()}.Total() }
 
 // place puts the atomics on nodes, which may be going to speculate.
 func (e *Engine) place(nodeOf []uint16, nodes int, speculative bool) {

@@ -96,7 +96,7 @@ func (e *Engine) Passed() int64 {
 			return c.Passed()
 		}
 	}
-	total := Leg{Nodes: e.counts()}.Total()
+	total := e.Total()
 	return total.Transitions() + total.Messages
 }
 

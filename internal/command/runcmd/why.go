@@ -97,11 +97,12 @@ func (y *why) describe(w io.Writer, auto bool) {
 	for _, c := range y.CauseRollbacks {
 		fmt.Fprintf(w, "  %s -> %s\t%s\n", c.From, c.To, humanize.Comma(c.Rollbacks))
 	}
-	if !auto {
-		return
-	}
 	const shown = 8
-	fmt.Fprintf(w, "\nBegan as sequential, switched %s and moved %s.\n", show.Plural(int64(len(y.Switches)), "time"), show.Plural(y.MigratedAtomics, "atomic"))
+	if auto {
+		fmt.Fprintf(w, "\nBegan as sequential, switched %s and moved %s.\n", show.Plural(int64(len(y.Switches)), "time"), show.Plural(y.MigratedAtomics, "atomic"))
+	} else if len(y.Switches) > 0 {
+		fmt.Fprintln(w, "\nThe nodes mostly waited for each other, so the run went on one goroutine where that was faster.")
+	}
 	if len(y.Switches) > shown {
 		fmt.Fprintln(w, "  ...")
 	}

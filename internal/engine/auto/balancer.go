@@ -20,17 +20,14 @@ type balancer struct {
 	retreat int // how many in a row have lost their trial
 }
 
-func (b *balancer) start(c *Chooser) {
-	n := len(c.Engine.Graph.Atomics)
-	b.epochs, b.usage = make([]uint64, n), partition.Usage{Load: make([]float64, n), Transitions: make([]float64, n)}
-	b.due = time.Duration(c.Pacing.Thrift * float64(c.change))
-}
-
 // observe adds a leg to the usage. What went before counts for half.
-func (b *balancer) observe(e *engine.Engine, protocol engine.Protocol, leg engine.Leg) {
-	g := e.Graph
-	if b.known = b.known || leg.Transitions > 0; leg.Transitions == 0 {
+func (b *balancer) observe(c *Chooser, protocol engine.Protocol, leg engine.Leg) {
+	g := c.Engine.Graph
+	if leg.Transitions == 0 || !c.Migrate || c.Engine.NodeOf == nil {
 		return
+	}
+	if n := len(g.Atomics); !b.known {
+		b.known, b.epochs, b.usage = true, make([]uint64, n), partition.Usage{Load: make([]float64, n), Transitions: make([]float64, n)}
 	}
 	usual := leg.Total().Cost()
 	for i := range g.Atomics {

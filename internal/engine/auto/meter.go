@@ -2,13 +2,12 @@ package auto
 
 import "time"
 
-// A meter measures a node's speed once it has settled. It leaves out the start of a
+// A meter measures a run's speed once it has settled. It leaves out the start of a
 // leg, when threads wake and buffers grow, and the end, when nodes run out of work.
 type meter struct {
 	marks [16]reading // spread over the leg so far
 	count int
 	every time.Duration
-	_     [64]byte // the next is another node's
 }
 
 type reading struct {

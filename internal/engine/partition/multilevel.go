@@ -90,7 +90,7 @@ func (n *network) firstCut(count int, r *rand.Rand) (best []uint16) {
 		parts := n.blocks(order, count)
 		n.refine(parts, count)
 		load, cut := n.measure(parts, count)
-		if load = max(load, slack*n.total/float64(count)); best == nil || load < bestLoad || load == bestLoad && cut < bestCut {
+		if load = max(load, slack*n.total/float64(count)+slices.Max(n.loads)/2); best == nil || load < bestLoad || load == bestLoad && cut < bestCut {
 			best, bestLoad, bestCut = parts, load, cut
 		}
 	}
