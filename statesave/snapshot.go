@@ -111,7 +111,7 @@ func (s *Snapshot) otherSize() (size uintptr) {
 // Cost returns about how many nanoseconds it took to take the snapshot. It is counted and
 // not timed, since reading the clock costs more than most snapshots do.
 func (s *Snapshot) Cost() int {
-	cost := 8 + len(s.bytes)/8 + len(s.words) + 30*len(s.regions)
+	cost := 8 + len(s.bytes)/8 + max(len(s.bytes)-1024, 0)/4 + len(s.words) + 30*len(s.regions)
 	for _, m := range s.maps {
 		cost += 100 + 30*m.keys.Len()
 	}

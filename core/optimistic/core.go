@@ -65,6 +65,7 @@ func New(g *graph.Graph, node *mesh.Node, owners *statesave.Owners) *Core {
 	}
 	c.Init(g, node.Number())
 	c.tuner, c.ledger.latest = newTuner(len(c.Members())), beforeAll
+	node.Hasten(min(len(c.Members())/8, 96))
 	c.fork, c.cancelled, c.sift = c.Fork(), map[identity]struct{}{}, c.admitted
 	if g.Guarded && node.Influenced() {
 		c.saver.Owners, c.prunedAt = owners, beforeAll

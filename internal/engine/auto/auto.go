@@ -333,7 +333,9 @@ func (c *Chooser) judge(protocol engine.Protocol, leg engine.Leg, rate float64, 
 			other.due = max(other.due, c.elapsed+stint*c.trial)
 		}
 	case k.rate > margin*best.rate || c.Pacing.Thrift == 0 && rate > 0:
-		c.postpone(best, best.rate/k.rate, c.trial)
+		if c.postpone(best, best.rate/k.rate, c.trial); c.Only != engine.Sequential && len(c.Engine.Board.Choices) == 0 {
+			best.due -= (best.due - c.elapsed) * 3 / 4 // what the user has asked for soon gets a second chance
+		}
 		c.choose(protocol, c.Engine.Graph.Time)
 	default:
 		k.losses = min(k.losses+1, maxBackOff)

@@ -23,7 +23,8 @@ type lookout struct {
 	looked   time.Duration
 	period   time.Duration // when the current one began
 	earlier  stats.Counts  // at that time
-	hopeless bool          // in the last period
+	doubtful bool          // in the last period
+	hopeless bool
 	won      bool          // the trial has, and goes on as the chosen protocol
 	warmUp   time.Duration // what it had lost by then, beside its settled speed
 }
@@ -48,7 +49,11 @@ func (l *lookout) look(now time.Duration, total stats.Counts) (stop bool) {
 		return l.lookAtTrial(now, float64(total.Transitions()))
 	}
 	if now-l.period > 2*l.trial {
-		l.hopeless, l.period, l.earlier = hopeless(l.protocol, total.Since(l.earlier)), now, total
+		// One period can be a hiccup of the machine's, so it takes two unless the nodes hardly work.
+		recent := total.Since(l.earlier)
+		doubtful := hopeless(l.protocol, recent)
+		l.hopeless = doubtful && (l.doubtful || recent.Waiting() > 0.6 && l.period == 0)
+		l.doubtful, l.period, l.earlier = doubtful, now, total
 	}
 	if l.Only != engine.Sequential && l.protocol == l.Only {
 		return l.hopeless && l.elapsed+now >= l.contenders[engine.Sequential].due

@@ -1,10 +1,8 @@
 package mesh
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"os"
 	"runtime"
 	"time"
 
@@ -15,7 +13,7 @@ import (
 const (
 	// turnTime is long enough to hide the cache misses of talking to other nodes,
 	// and short enough that they seldom wait for news.
-	turnTime = 12 * time.Microsecond
+	turnTime = 25 * time.Microsecond
 	// timePerPeer lengthens the turns of a node that sends to many, so that its batches
 	// do not shrink as the nodes grow in number.
 	timePerPeer = time.Microsecond
@@ -141,7 +139,3 @@ func (n *Node) show(core Core) {
 		c.board.Rounds.Store(c.earlierRounds + int64(n.rounds))
 	}
 }
-
-	d, _ := time.ParseDuration(os.Getenv("TURN"))
-	return cmp.Or(d, 25*time.Microsecond)
-}()

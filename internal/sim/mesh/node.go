@@ -101,7 +101,13 @@ func (n *Node) Awaited() bool { return n.awaited }
 func (n *Node) Quantum() int { return n.quantum.Size() }
 
 // StepCost returns about how many nanoseconds a transition has taken lately.
-func (n *Node) StepCost() int { return 2 * int(n.quantum.Target) / cmp.Or(n.quantum.size, 256) }
+func (n *Node) StepCost() int { return 2 * int(cmp.Or(n.quantum.cost, 100)) }
+
+// Hasten halves the time of a turn, for a core whose messages do harm by being late. A turn
+// still has some least size, since the harm goes by transitions and its cost by time.
+func (n *Node) Hasten(least int) {
+	n.quantum.Target, n.quantum.Least = n.quantum.Target-turnTime/2, least
+}
 
 // Stride returns how many transitions a turn may make if there is a gain in it.
 func (n *Node) Stride() int { return n.quantum.Stride(n.mesh.budget, n.mesh.graph.Traced) }
