@@ -5,7 +5,6 @@ import (
 
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
-	"github.com/dxex-sim/dxex/internal/sim/mesh"
 )
 
 // A state that costs no more than this to save is saved at every step, into memory that is
@@ -38,9 +37,6 @@ func (t *tuner) rolledBack(a *graph.Atomic) {
 	}
 }
 
-// stepCost returns about how many nanoseconds a transition takes.
-func (*tuner) stepCost(node *mesh.Node) int { return min(max(node.StepCost(), 20), 1<<20) }
-
 // interval returns the steps for a state that has cost so much to save. With n of them, a
 // step pays cost/n for saving, and n/2 steps of coasting at each rollback. Their sum is least
 // at the square root below (Lin and others, 1993).
@@ -56,8 +52,8 @@ func (c *Core) interval(a *graph.Atomic, cost int) int32 {
 	f, usual := &t.atomics[a.Slot], float32(c.ledger.total+512)/float32(c.ledger.counts.Rollbacks+1)
 	between := float64((f.steps + usual) / (f.rollbacks + 1))
 	// The inputs that are kept meanwhile are to take no more than a few times the state's memory.
-	n := min(math.Sqrt(2*float64(cost)*between/float64(t.stepCost(c.node))), float64(max(cost/2, 16)), 1<<20)
-	if n < 3 {
+	n := min(math.Sqrt(2*float64(cost)*between/float64(max(c.node.StepCost(), 20))), float64(max(cost/2, 16)), 1<<20)
+	if n < 2 {
 		n = 1
 	}
 	if f.steps += float32(n); f.rollbacks > 16 {

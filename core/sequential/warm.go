@@ -99,7 +99,7 @@ func (c *Core) warm(a *graph.Atomic) {
 			// Queues, stacks and heaps are all used most at their ends.
 			s := *(*[]byte)(unsafe.Add(a.Address(), field.Offset))
 			if at, size := uintptr(unsafe.Pointer(unsafe.SliceData(s))), uintptr(len(s))*field.Stride; size > 0 {
-				for line := at &^ (cacheLine - 1); line < at+min(size, 4*cacheLine); line += cacheLine {
+				for line := at &^ (cacheLine - 1); line < at+min(size, 2*cacheLine); line += cacheLine {
 					all = append(all, line)
 				}
 				all = append(all, at+size-1)
@@ -109,7 +109,7 @@ func (c *Core) warm(a *graph.Atomic) {
 			all = append(all, uintptr(unsafe.Pointer(&targets[0])))
 		}
 	}
-	if a := w.line[(w.joined-3*stageGap)%16]; a != nil {
+	if a := w.line[(w.joined-3*stageGap)%16]; a != nil && len(c.ctx.Inlets) > coldAbove/32 {
 		for _, to := range fewRoutes(a, &shapes[a.Shape]) {
 			all = append(all, uintptr(unsafe.Pointer(unsafe.SliceData(c.ctx.Inlets)))+8*uintptr(to), uintptr(unsafe.Pointer(unsafe.SliceData(c.ctx.Receivers)))+4*uintptr(to))
 		}

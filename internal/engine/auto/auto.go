@@ -333,9 +333,7 @@ func (c *Chooser) judge(protocol engine.Protocol, leg engine.Leg, rate float64, 
 			other.due = max(other.due, c.elapsed+stint*c.trial)
 		}
 	case k.rate > margin*best.rate || c.Pacing.Thrift == 0 && rate > 0:
-		if c.postpone(best, best.rate/k.rate, c.trial); c.Only != engine.Sequential && len(c.Engine.Board.Choices) == 0 {
-			best.due -= (best.due - c.elapsed) * 3 / 4 // what the user has asked for soon gets a second chance
-		}
+		c.postpone(best, best.rate/k.rate, c.trial)
 		c.choose(protocol, c.Engine.Graph.Time)
 	default:
 		k.losses = min(k.losses+1, maxBackOff)
@@ -367,5 +365,8 @@ func (c *Chooser) hasten(share float64) {
 // postpone sets a loser's next trial by what that costs, at its speed relative to the winner's.
 func (c *Chooser) postpone(k *contender, speed float64, trial time.Duration) {
 	loss := trial.Seconds()*max(1-speed, 0) + 2*c.change.Seconds()
+	if c.Only != engine.Sequential && k == &c.contenders[c.Only] && k.losses < maxBackOff {
+		loss /= 8 // it may have lost to a hiccup of the machine's, so it soon gets more chances
+	}
 	k.due = c.elapsed + time.Duration(c.Pacing.Thrift*loss*float64(time.Second))<<k.losses
 }
