@@ -84,7 +84,7 @@ func BenchmarkMemory(b *testing.B) {
 func BenchmarkProfile(b *testing.B) {
 	for _, c := range []workloads.Case{
 		"phold until=1000000", "phold until=300000 priority=10", "phold until=300000 links=direct",
-		"queue until=10000000", "interconnect until=200000", "devstone type=LI events=300", "devstone type=HI width=300",
+		"classic until=200", "epidemic until=30", "queue until=10000000", "interconnect until=200000", "devstone type=LI events=300", "devstone type=HI width=300",
 	} {
 		for _, protocol := range []dxex.Protocol{dxex.Sequential, dxex.Conservative, dxex.Optimistic} {
 			if protocol != dxex.Sequential && (strings.HasPrefix(string(c), "devstone") || strings.HasPrefix(string(c), "interconnect")) {

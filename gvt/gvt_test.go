@@ -59,11 +59,11 @@ func (n *network) pollAll(times int) {
 
 func TestGVTNeverPassesAMessageInFlight(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		size := rapid.IntRange(1, 4).Draw(t, "members")
+		size := rapid.SampledFrom([]int{1, 2, 3, 4, fanIn + 1, 2*fanIn + 3}).Draw(t, "members")
 		n := &network{members: New(size), pending: slices.Repeat([][]kernel.Stamp{nil}, size)}
 		n.pending[0] = []kernel.Stamp{{}}
 		anyone := rapid.IntRange(0, size-1)
-		for range 300 {
+		for range max(300, 60*size) {
 			switch i := anyone.Draw(t, "member"); rapid.IntRange(0, 4).Draw(t, "action") {
 			case 0:
 				if now := least(n.pending[i]); now != kernel.Never {

@@ -105,3 +105,57 @@ func TestRunToInfinityEndsAtTheLastTransition(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, 3000.0, e.Graph.Time)
 }
+
+// follow shows a lookout a leg with some speed and share of waiting at each time, and returns when it ends it.
+func follow(l *lookout, at func(now time.Duration) (rate, waiting float64)) time.Duration {
+	var total stats.Counts
+	for now := time.Millisecond; now < time.Minute; now += time.Millisecond {
+		rate, waiting := at(now)
+		blocked := time.Duration(2e6 * waiting)
+		total.Internal, total.Blocked, total.Busy = total.Internal+int64(rate/1000), total.Blocked+blocked, total.Busy+2e6-blocked
+		if l.look(now, total) {
+			return now
+		}
+	}
+	return time.Minute
+}
+
+func TestTrialIsJudgedByWhatItLoses(t *testing.T) {
+	trial := func() *lookout {
+		c := newChooser()
+		c.contenders[engine.Sequential].rate = 1e6
+		return &lookout{Chooser: c, protocol: engine.Optimistic, length: c.trial, loss: 40 * time.Millisecond}
+	}
+	slowStart := trial()
+	ended := follow(slowStart, func(now time.Duration) (float64, float64) {
+		return map[bool]float64{true: 1e5, false: 1.8e6}[now < 30*time.Millisecond], 0
+	})
+	assert.True(t, slowStart.won)
+	assert.Greater(t, ended, stint*Usual.Trial, "it goes on uncut")
+
+	loser := trial()
+	assert.InDelta(t, 45e6, int64(follow(loser, func(time.Duration) (float64, float64) { return 1e5, 0 })), 2e6)
+	assert.False(t, loser.won)
+}
+
+func TestProtocolThatIsAskedForIsLeftOnlyIfItsNodesKeepWaiting(t *testing.T) {
+	ends := func(waitingUntil time.Duration) time.Duration {
+		c := newChooser()
+		c.Only, c.chosen = engine.Conservative, engine.Conservative
+		return follow(&lookout{Chooser: c, protocol: c.Only}, func(now time.Duration) (float64, float64) {
+			return 1e6, map[bool]float64{true: 0.5}[now < waitingUntil]
+		})
+	}
+	assert.Equal(t, time.Minute, ends(10*time.Millisecond))
+	assert.Less(t, ends(time.Hour), 5*Usual.Trial)
+
+	c := newChooser(engine.Sequential, engine.Conservative)
+	c.Only, c.chosen = engine.Conservative, engine.Conservative
+	pretend(c, speeds{10, 1}, time.Second)
+	assert.Equal(t, engine.Conservative, c.chosen, "it is slower, but its nodes are at work")
+	c.stalled = true
+	assert.Greater(t, pretend(c, speeds{10, 1}, time.Minute), 0.95)
+	assert.Equal(t, engine.Sequential, c.chosen)
+	pretend(c, speeds{10, 19}, 10*time.Second)
+	assert.Equal(t, engine.Conservative, c.chosen)
+}

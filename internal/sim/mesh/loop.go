@@ -139,3 +139,18 @@ func (n *Node) show(core Core) {
 		c.board.Rounds.Store(c.earlierRounds + int64(n.rounds))
 	}
 }
+
+// TakeTurns runs all cores to the end on the caller's goroutine, a turn each in order. It
+// commits nothing, and is for measuring the nodes' work with none of their waiting.
+func (c *Mesh) TakeTurns(cores []Core) {
+	for done, clock := false, c.clock(); !done; {
+		done = true
+		for i, n := range c.Nodes {
+			n.clock = clock
+			status := cores[i].Turn()
+			if clock, done = c.clock(), done && status == Done; status == Worked {
+				n.quantum.Took(n.used, clock-n.clock)
+			}
+		}
+	}
+}

@@ -159,7 +159,7 @@ func (r *trial) inSegments() {
 // restless makes auto switch and migrate at every chance.
 func (r *trial) restless() {
 	chooser := auto.Chooser{Pacing: auto.Pacing{Trial: time.Duration(1+r.rand.IntN(500)) * time.Microsecond}, Migrate: true}
-	chooser.Usable = func(engine.Protocol) bool { return true }
+	chooser.Usable, chooser.Only = func(engine.Protocol) bool { return true }, engine.Protocol(r.rand.IntN(2)*r.rand.IntN(3))
 	e := r.withEngine("auto", func(e *engine.Engine, until float64) error {
 		chooser.Engine = e
 		_, err := chooser.Run(r.t.Context(), until)
