@@ -1,8 +1,10 @@
 package statesave
 
 import (
+	"cmp"
 	"iter"
 	"reflect"
+	"slices"
 	"unsafe"
 )
 
@@ -14,22 +16,28 @@ import (
 type Owners struct {
 	claims     map[unsafe.Pointer]*claim
 	generation uint32
-	bytes      int64 // that the claims keep alive
-	kept       int64 // of that, after the last Prune
+	gifts      uint64 // calls of Give
+	vacated    bool   // some claim has been vacant
+	bytes      int64  // that the claims keep alive
+	kept       int64  // of that, after the last Prune
 }
 
 // A claim lies on top of those made before it. They may be undone in any order.
 type claim struct {
 	at     unsafe.Pointer
 	under  *claim // nil once this one cannot be undone
+	wider  *claim // the latest before it that covered more
+	gift   uint64 // which call of Give made it
 	undone bool
+	// A buffer that is sent empty may be handed over or not. It is whose state is next seen to fill it.
+	vacant bool
 	owner  unsafe.Pointer // the atomic; nil for one on another node
 	size   uintptr
 	met    uint32 // the last generation in which it was made or looked up
 }
 
 // claimBytes is about what a claim itself takes.
-const claimBytes = 64
+const claimBytes = 80
 
 // A Parcel is what a message referred to when it arrived, and its receiver's claims to that.
 type Parcel struct {
@@ -49,14 +57,23 @@ func (s *Saver) Give(message reflect.Value, atomic any, undo *Parcel) {
 	if atomic != nil {
 		owner = reflect.ValueOf(atomic).UnsafePointer()
 	}
-	s.to, s.message = &undo.Snapshot, true
+	o := s.Owners
+	s.to, s.message, s.empty, o.gifts = &undo.Snapshot, true, s.empty[:0], o.gifts+1
 	s.walk(region{message.Addr().UnsafePointer(), s.plans.of(message.Type()), 1})
 	s.message, undo.claims = false, undo.claims[:0]
-	give := func(at unsafe.Pointer, size uintptr) {
-		c := &claim{at: at, owner: owner, size: size}
-		if under := s.Owners.set(at, c); !final {
+	give := func(at unsafe.Pointer, size uintptr) *claim {
+		c := &claim{at: at, owner: owner, size: size, gift: o.gifts}
+		under := o.set(at, c)
+		if under != nil && under.gift == c.gift && under.size > size { // two views of one array
+			c.size, o.bytes = under.size, o.bytes+int64(under.size-size)
+		}
+		for c.wider = under; c.wider != nil && c.wider.size <= c.size; {
+			c.wider = c.wider.wider
+		}
+		if !final {
 			c.under, undo.claims = under, append(undo.claims, c)
 		}
+		return c
 	}
 	for _, r := range undo.regions[1:] {
 		if r.plan.size > 0 {
@@ -66,6 +83,52 @@ func (s *Saver) Give(message reflect.Value, atomic any, undo *Parcel) {
 	for _, m := range undo.maps {
 		give(m.live.UnsafePointer(), uintptr(m.keys.Len()+1)*claimBytes)
 	}
+	for _, r := range s.empty {
+		if old := o.claims[r.at]; old != nil && old.gift != o.gifts {
+			c := give(r.at, r.plan.size*r.count)
+			c.owner, c.vacant, o.vacated = nil, true, true
+		}
+	}
+}
+
+// Reclaim gives an atomic the vacant buffers that it has kept or filled, as saving its state does.
+func (s *Saver) Reclaim(subject Subject) {
+	if s.Owners.vacated && subject.cloner == nil {
+		_ = s.Save(subject, &s.parcel.Snapshot) // a failure is met when the state is needed
+	}
+}
+
+func (o *Owners) occupy(at, atomic unsafe.Pointer) {
+	if c := o.claims[at]; c != nil && c.vacant {
+		c.owner, c.vacant = atomic, false
+	}
+}
+
+// A span is some values of a region, by their indices.
+type span struct{ from, to uintptr }
+
+// givenAfter returns, in order, the parts of a region that have gone to other atomics after a gift.
+func (o *Owners) givenAfter(gift uint64, r region, atomic unsafe.Pointer) (spans []span) {
+	add := func(c *claim) {
+		for ; c != nil && c.gift > gift; c = c.wider {
+			if offset := uintptr(c.at) - uintptr(r.at); !c.undone && c.owner != atomic && offset%r.plan.size == 0 {
+				spans = append(spans, span{r.within(offset), r.within(offset + c.size)})
+			}
+		}
+	}
+	if r.count <= uintptr(len(o.claims)) {
+		for k := uintptr(0); k < r.count && r.plan.size > 0; k++ {
+			add(o.claims[unsafe.Add(r.at, k*r.plan.size)])
+		}
+		return spans
+	}
+	for at, c := range o.claims {
+		if r.contains(at) {
+			add(c)
+		}
+	}
+	slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.from, b.from) })
+	return spans
 }
 
 // TakeBack undoes a parcel's claims.
@@ -114,7 +177,7 @@ func (o *Owners) foreign(at, atomic unsafe.Pointer) uintptr {
 	if c == nil {
 		return 0
 	}
-	if c.met = o.generation; c.owner == atomic {
+	if c.met = o.generation; c.owner == atomic || c.vacant {
 		return 0
 	}
 	return c.size

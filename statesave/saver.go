@@ -38,7 +38,8 @@ type Saver struct {
 	to      *Snapshot
 	origins []origin // by region, but only while looking for the cause of a failure
 	foreign func(address uintptr) bool
-	message bool // it is of a message, so nothing fails and all is covered
+	message bool     // it is of a message, so nothing fails and all is covered
+	empty   []region // the room in that message's empty slices
 	explain bool
 	failure error
 	failed  bool
@@ -150,7 +151,9 @@ func (s *Saver) walk(root region) {
 	to := s.to
 	to.reset()
 	if s.failed = false; !s.message {
-		to.owners = s.Owners
+		if to.owners = s.Owners; to.owners != nil {
+			to.gifts = to.owners.gifts
+		}
 	}
 	to.regions = append(to.regions, root)
 	for i := 0; i < len(to.regions); i++ { //nolint:intrange // the list grows meanwhile
@@ -180,6 +183,8 @@ func (s *Saver) follow(at unsafe.Pointer, p *plan, parent int) {
 		case reflect.Slice:
 			if elements := r.elements(at); elements.count > 0 {
 				s.add(elements, from)
+			} else if elements.count = (*[3]uintptr)(field)[2]; s.message && elements.count > 0 {
+				s.empty = append(s.empty, elements)
 			}
 		case reflect.Pointer:
 			s.addPointer(*wordAt(field, 0), r.elem, from)
@@ -215,6 +220,9 @@ func (s *Saver) add(r region, from origin) {
 		return
 	}
 	if s.to.owners != nil && !s.to.regions[0].contains(r.at) {
+		if s.to.owners.vacated && s.to != &s.scratch { // Prune may see a sender that has yet to let go
+			s.to.owners.occupy(r.at, s.to.regions[0].at)
+		}
 		foreign := r.within(s.to.owners.foreign(r.at, s.to.regions[0].at))
 		if foreign == r.count {
 			return

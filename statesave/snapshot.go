@@ -20,6 +20,7 @@ type Snapshot struct {
 	shallow region
 
 	owners *Owners // nil if all is to be restored, whoever owns it
+	gifts  uint64  // theirs, when it was taken
 	clone  clone
 }
 
@@ -36,6 +37,10 @@ func (r region) contains(at unsafe.Pointer) bool {
 
 // within returns how many of the values lie in the first so many bytes.
 func (r region) within(bytes uintptr) uintptr { return min(bytes/max(r.plan.size, 1), r.count) }
+
+func (r region) part(from, to uintptr) region {
+	return region{unsafe.Add(r.at, from*r.plan.size), r.plan, to - from}
+}
 
 func bytesAt(at unsafe.Pointer, n uintptr) []byte { return unchecked.Slice[byte](at, int(n)) }
 
@@ -122,7 +127,13 @@ func (s *Snapshot) Cost() int {
 }
 
 // Restore puts the atomic back in the saved state. It may be called again.
-func (s *Snapshot) Restore() {
+func (s *Snapshot) Restore() { s.restore(false) }
+
+// RestoreSender is Restore for the state before an output that stands. What that has handed
+// over may lie anywhere in the atomic's slices, and is left as it is.
+func (s *Snapshot) RestoreSender() { s.restore(s.owners != nil) }
+
+func (s *Snapshot) restore(sender bool) {
 	if s.clone.live != nil {
 		s.clone.restore()
 		return
@@ -139,7 +150,14 @@ func (s *Snapshot) Restore() {
 		if i > 0 {
 			foreign = r.within(s.owners.foreign(r.at, s.regions[0].at))
 		}
-		rest.restore(r, foreign)
+		var done uintptr
+		if sender && i > 0 {
+			for _, given := range s.owners.givenAfter(s.gifts, r, s.regions[0].at) {
+				rest.restore(r.part(done, given.from), foreign-done)
+				done, foreign = given.from, max(foreign, given.to)
+			}
+		}
+		rest.restore(r.part(done, r.count), foreign-done)
 	}
 	for _, m := range s.maps {
 		if s.owners.foreign(m.live.UnsafePointer(), s.regions[0].at) == 0 {

@@ -109,27 +109,30 @@ type restoration struct {
 	at       kernel.Stamp
 	snapshot *statesave.Snapshot
 	recalled *parcel
+	sender   bool // the output that follows the state stands
 }
 
 // restoreInOrder restores the rewound atomics and their inputs, from the latest to the earliest.
 func (c *Core) restoreInOrder() {
 	all := c.restoring[:0]
 	for _, p := range c.recalled {
-		all = append(all, restoration{p.at, &p.Snapshot, p})
+		all = append(all, restoration{p.at, &p.Snapshot, p, false})
 	}
 	for _, a := range c.rewound {
 		for _, p := range c.newest(a).parcels { // which coasting delivers again
-			all = append(all, restoration{p.at, &p.Snapshot, nil})
+			all = append(all, restoration{p.at, &p.Snapshot, nil, false})
 		}
 	}
 	// At one stamp, the sender's state is older than what it has sent.
 	for _, a := range c.rewound {
 		s := c.newest(a)
-		all = append(all, restoration{s.opened, &s.snapshot, nil})
+		all = append(all, restoration{s.opened, &s.snapshot, nil, s.spoken != nil && s.opened == s.last})
 	}
 	slices.SortStableFunc(all, func(a, b restoration) int { return b.at.Compare(a.at) })
 	for _, r := range all {
-		if r.snapshot.Restore(); r.recalled != nil {
+		if r.sender {
+			r.snapshot.RestoreSender()
+		} else if r.snapshot.Restore(); r.recalled != nil {
 			c.saver.Owners.TakeBack(&r.recalled.Parcel)
 		}
 	}

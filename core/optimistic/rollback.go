@@ -122,6 +122,9 @@ func (c *Core) rewind(a *graph.Atomic, to kernel.Stamp) {
 		c.rewound = append(c.rewound, a)
 		c.ledger.counts.Rollbacks++
 		c.tuner.rolledBack(a)
+		if c.saver.Owners != nil && a.Flags&graph.Giving != 0 && !s.standing {
+			c.saver.Reclaim(c.subject(a))
+		}
 	}
 	for ; ; s = c.newest(a) {
 		if !s.rewound { // all of it is taken back, and what is coasted counts again
