@@ -59,6 +59,7 @@ type history struct {
 	spare    []*segment
 	closing  []*segment // from oldest on: the closed ones, in the order of closing
 	oldest   int
+	kept     int // of those, at the last compaction
 
 	bytes     int64 // in segments, and in what waits to be committed
 	baseBytes int64 // of that, in open segments
@@ -158,19 +159,30 @@ func (h *history) charge(s *segment, bytes int64) {
 	}
 }
 
-// recycle frees the closed segments that are committed or undone, up to the first that is neither.
+// recycle frees the closed segments that are committed or undone. Mostly it stops at the first that is neither.
 func (c *Core) recycle() {
 	for ; c.oldest < len(c.closing); c.oldest++ {
 		s := c.closing[c.oldest]
-		if s.atomic != nil && !s.last.Before(c.final) {
+		if c.needs(s) {
 			break
 		}
 		c.free(s)
 	}
-	if c.oldest > len(c.closing)/2 {
-		c.closing, c.oldest = c.closing[:copy(c.closing, c.closing[c.oldest:])], 0
+	// One that is far ahead must not keep all that follow it.
+	if c.oldest > len(c.closing)/2 || len(c.closing) > 2*c.kept+1024 || c.passing() >= c.node.Budget() {
+		kept := c.closing[:0]
+		for _, s := range c.closing[c.oldest:] {
+			if c.needs(s) {
+				kept = append(kept, s)
+			} else {
+				c.free(s)
+			}
+		}
+		c.closing, c.oldest, c.kept = kept, 0, len(kept)
 	}
 }
+
+func (c *Core) needs(s *segment) bool { return s.atomic != nil && !s.last.Before(c.final) }
 
 // dropBases frees the open segments, when all is committed.
 func (c *Core) dropBases() {

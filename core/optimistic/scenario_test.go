@@ -205,3 +205,22 @@ func TestStateThatCannotBeSavedFailsOnlyIfItCommits(t *testing.T) {
 		assert.Contains(t, fmt.Sprint(s.Finish()), want)
 	}
 }
+
+func TestStepFarAheadDoesNotKeepTheCommittedStates(t *testing.T) {
+	m := core.NewCoupled("m")
+	ticker := core.Add(m, "ticker", script.Every(1))
+	sink := core.Add(m, "sink", &script.Atomic{Sigma: core.Infinity, OnExternal: func(a *script.Atomic, _ *core.Context) { a.Got = nil }})
+	alarm := core.Add(m, "alarm", &script.Atomic{Sigma: 20_000})
+	core.Connect(&ticker.Out, &sink.In)
+	s := scenario.From(t, engine.Optimistic, scenario.Engine(t, m, graph.Settings{SaveEvery: 1}, 0, 1, 1), 20_000)
+	s.Alone(1)
+	require.Equal(t, 1, alarm.Count)
+	var most int64
+	for ticker.Count < 20_000 {
+		s.Cores[0].Turn()
+		s.Alone(1)
+		most = max(most, s.Cores[1].Counts().SavedBytes)
+	}
+	require.NoError(t, s.Finish())
+	assert.Less(t, most, int64(scenario.Budget))
+}
