@@ -29,6 +29,7 @@ type claim struct {
 	wider  *claim // the latest before it that covered more
 	gift   uint64 // which call of Give made it
 	undone bool
+	isMap  bool
 	// A buffer that is sent empty may be handed over or not. It is whose state is next seen to fill it.
 	vacant bool
 	owner  unsafe.Pointer // the atomic; nil for one on another node
@@ -81,7 +82,7 @@ func (s *Saver) Give(message reflect.Value, atomic any, undo *Parcel) {
 		}
 	}
 	for _, m := range undo.maps {
-		give(m.live.UnsafePointer(), uintptr(m.keys.Len()+1)*claimBytes)
+		give(m.live.UnsafePointer(), uintptr(m.keys.Len()+1)*claimBytes).isMap = true
 	}
 	for _, r := range s.empty {
 		if old := o.claims[r.at]; old != nil && old.gift != o.gifts {
@@ -104,30 +105,40 @@ func (o *Owners) occupy(at, atomic unsafe.Pointer) {
 	}
 }
 
-// A span is some values of a region, by their indices.
+// A span is a range of addresses.
 type span struct{ from, to uintptr }
 
-// givenAfter returns, in order, the parts of a region that have gone to other atomics after a gift.
-func (o *Owners) givenAfter(gift uint64, r region, atomic unsafe.Pointer) (spans []span) {
+// givenSince returns spans, in order and apart, that cover all of a snapshot that has gone to
+// other atomics since it was taken.
+func (o *Owners) givenSince(s *Snapshot) (spans []span) {
+	var all []span
 	add := func(c *claim) {
-		for ; c != nil && c.gift > gift; c = c.wider {
-			if offset := uintptr(c.at) - uintptr(r.at); !c.undone && c.owner != atomic && offset%r.plan.size == 0 {
-				spans = append(spans, span{r.within(offset), r.within(offset + c.size)})
+		for ; c != nil && c.gift > s.gifts; c = c.wider {
+			// A map's size is only a guess, and it is restored apart.
+			if !c.undone && !c.isMap && c.owner != s.regions[0].at {
+				all = append(all, span{uintptr(c.at), uintptr(c.at) + c.size})
 			}
 		}
 	}
-	if r.count <= uintptr(len(o.claims)) {
-		for k := uintptr(0); k < r.count && r.plan.size > 0; k++ {
-			add(o.claims[unsafe.Add(r.at, k*r.plan.size)])
+	if len(s.bytes)+len(s.words)*int(wordSize) < len(o.claims) { // whichever takes fewer steps
+		for _, r := range s.regions[1:] {
+			for offset := range r.plan.size * r.count {
+				add(o.claims[unsafe.Add(r.at, offset)])
+			}
 		}
-		return spans
-	}
-	for at, c := range o.claims {
-		if r.contains(at) {
+	} else {
+		for _, c := range o.claims {
 			add(c)
 		}
 	}
-	slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.from, b.from) })
+	slices.SortFunc(all, func(a, b span) int { return cmp.Compare(a.from, b.from) })
+	for _, next := range all {
+		if last := len(spans) - 1; last >= 0 && next.from <= spans[last].to {
+			spans[last].to = max(spans[last].to, next.to)
+		} else {
+			spans = append(spans, next)
+		}
+	}
 	return spans
 }
 

@@ -3,6 +3,7 @@ package statesave
 import (
 	"bytes"
 	"slices"
+	"sort"
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -37,10 +38,6 @@ func (r region) contains(at unsafe.Pointer) bool {
 
 // within returns how many of the values lie in the first so many bytes.
 func (r region) within(bytes uintptr) uintptr { return min(bytes/max(r.plan.size, 1), r.count) }
-
-func (r region) part(from, to uintptr) region {
-	return region{unsafe.Add(r.at, from*r.plan.size), r.plan, to - from}
-}
 
 func bytesAt(at unsafe.Pointer, n uintptr) []byte { return unchecked.Slice[byte](at, int(n)) }
 
@@ -127,18 +124,24 @@ func (s *Snapshot) Cost() int {
 }
 
 // Restore puts the atomic back in the saved state. It may be called again.
-func (s *Snapshot) Restore() { s.restore(false) }
+func (s *Snapshot) Restore() { s.restore(nil) }
 
 // RestoreSender is Restore for the state before an output that stands. What that has handed
-// over may lie anywhere in the atomic's slices, and is left as it is.
-func (s *Snapshot) RestoreSender() { s.restore(s.owners != nil) }
+// over may lie anywhere in the atomic's memory, and is left as it is.
+func (s *Snapshot) RestoreSender() {
+	if s.owners == nil {
+		s.Restore()
+	} else {
+		s.restore(s.owners.givenSince(s))
+	}
+}
 
-func (s *Snapshot) restore(sender bool) {
+func (s *Snapshot) restore(given []span) {
 	if s.clone.live != nil {
 		s.clone.restore()
 		return
 	}
-	rest := contents{s.bytes, s.words}
+	rest := contents{s.bytes, s.words, given}
 	if s.shallow.count > 0 {
 		rest.restore(s.shallow, 0)
 		for i := range s.shallow.plan.refs {
@@ -150,14 +153,7 @@ func (s *Snapshot) restore(sender bool) {
 		if i > 0 {
 			foreign = r.within(s.owners.foreign(r.at, s.regions[0].at))
 		}
-		var done uintptr
-		if sender && i > 0 {
-			for _, given := range s.owners.givenAfter(s.gifts, r, s.regions[0].at) {
-				rest.restore(r.part(done, given.from), foreign-done)
-				done, foreign = given.from, max(foreign, given.to)
-			}
-		}
-		rest.restore(r.part(done, r.count), foreign-done)
+		rest.restore(r, foreign)
 	}
 	for _, m := range s.maps {
 		if s.owners.foreign(m.live.UnsafePointer(), s.regions[0].at) == 0 {
@@ -170,6 +166,7 @@ func (s *Snapshot) restore(sender bool) {
 type contents struct {
 	bytes []byte
 	words []unsafe.Pointer
+	given []span // not to be touched
 }
 
 // restore writes back all but the first few values of a region.
@@ -177,7 +174,7 @@ func (c *contents) restore(r region, skipped uintptr) {
 	p := r.plan
 	if p.flat {
 		if skipped < r.count {
-			write(bytesAt(r.at, p.size*r.count)[skipped*p.size:], c.bytes[skipped*p.size:])
+			c.write(bytesAt(r.at, p.size*r.count)[skipped*p.size:], c.bytes[skipped*p.size:])
 		}
 		c.bytes = c.bytes[p.size*r.count:]
 		return
@@ -192,13 +189,42 @@ func (c *contents) restore(r region, skipped uintptr) {
 
 func (c *contents) restoreValue(at unsafe.Pointer, p *plan) {
 	for _, run := range p.runs {
-		write(bytesAt(unsafe.Add(at, run.offset), run.length), c.bytes[run.offset-p.from:])
+		c.write(bytesAt(unsafe.Add(at, run.offset), run.length), c.bytes[run.offset-p.from:])
 	}
 	for i, offset := range p.words {
-		if word := wordAt(at, offset); *word != c.words[i] {
+		if word := wordAt(at, offset); !c.isGiven(unsafe.Pointer(word)) && *word != c.words[i] {
 			*word = c.words[i]
 		}
 	}
+}
+
+// givenFrom returns the given spans that end after an address.
+func (c *contents) givenFrom(at uintptr) []span {
+	return c.given[sort.Search(len(c.given), func(i int) bool { return c.given[i].to > at }):]
+}
+
+func (c *contents) isGiven(at unsafe.Pointer) bool {
+	if len(c.given) == 0 {
+		return false
+	}
+	given := c.givenFrom(uintptr(at))
+	return len(given) > 0 && given[0].from <= uintptr(at)
+}
+
+// write writes around what is given.
+func (c *contents) write(to, from []byte) {
+	var done uintptr
+	if len(c.given) > 0 {
+		at, size := uintptr(unsafe.Pointer(unsafe.SliceData(to))), uintptr(len(to))
+		for _, given := range c.givenFrom(at) {
+			if given.from >= at+size {
+				break
+			}
+			write(to[done:max(given.from, at)-at], from[done:])
+			done = min(given.to-at, size)
+		}
+	}
+	write(to[done:], from[done:])
 }
 
 // write leaves memory that has not changed untouched, since another node may be reading it.

@@ -81,7 +81,7 @@ func TestMessageWithTwoViewsOfAnArrayHandsOverTheLonger(t *testing.T) {
 func TestBufferThatIsSentBackEmptyIsHandedOver(t *testing.T) {
 	producer := &holder[[]int]{
 		Sigma: 1, Numbers: []int{1}, Send: func(n []int) [][]int { return [][]int{n} }, Keep: nothing,
-		Receive: func(h *holder[[]int], buffer []int) { h.Numbers = append(buffer, 7) },
+		Receive: func(h *holder[[]int], buffer []int) { buffer = append(buffer, 7); h.Numbers = buffer },
 	}
 	consumer := &holder[[]int]{
 		Sigma: core.Infinity, Send: func(n []int) [][]int { return [][]int{n[:0]} }, Keep: nothing,
@@ -119,4 +119,45 @@ func TestBatchStaysHandedOverWhenItsHeadIsSentOn(t *testing.T) {
 	s.Alone(1)
 	require.NoError(t, s.Finish())
 	assert.Equal(t, []int{1, 0, 1}, numbers)
+}
+
+type order struct {
+	Shipped int
+	Item    item
+}
+
+type item struct {
+	Visits int
+	Notes  []string
+}
+
+// An unpacker sends the item of its order, and drops that.
+type unpacker struct {
+	Poke  core.In[int]
+	Out   core.Out[*item]
+	Order *order
+}
+
+func (u *unpacker) TimeAdvance() core.Time {
+	if u.Order == nil {
+		return core.Infinity
+	}
+	return 1
+}
+func (u *unpacker) Output(c *core.Context)            { u.Out.Send(c, &u.Order.Item) }
+func (u *unpacker) Internal(*core.Context)            { u.Order.Shipped, u.Order = u.Order.Shipped+1, nil }
+func (u *unpacker) External(*core.Context, core.Time) {}
+
+func TestSenderDoesNotRestoreAFieldThatItHasHandedOver(t *testing.T) {
+	m, o := core.NewCoupled("m"), new(order)
+	late, sender := core.Add(m, "late", &script.Atomic{Sigma: 1}), core.Add(m, "sender", &unpacker{Order: o})
+	sink := core.Add(m, "sink", &holder[*item]{Sigma: core.Infinity, Receive: func(_ *holder[*item], i *item) {
+		i.Visits, i.Notes = i.Visits+1, append(i.Notes, "seen")
+	}})
+	core.Connect(&late.Out, &sender.Poke)
+	core.Connect(&sender.Out, &sink.In)
+	s := scenario.New(t, engine.Optimistic, m, 5, 0, 1, 1)
+	s.Alone(1)
+	require.NoError(t, s.Finish())
+	assert.Equal(t, order{1, item{1, []string{"seen"}}}, *o)
 }
