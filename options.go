@@ -106,7 +106,7 @@ type Options struct {
 	// [runtime/debug.SetMemoryLimit].
 	MemoryLimit int64
 	// NewScheduler, if set, makes the future event list of a node with that many
-	// atomics. The default is a bucket queue that tunes itself.
+	// atomics. The default tunes itself to the model.
 	NewScheduler func(atomics int) Scheduler
 	// Monitor, if set, shows the run's progress to other goroutines.
 	Monitor *Monitor

@@ -25,12 +25,12 @@ func advance(t *testing.T, e *engine.Engine, until float64) error {
 	return err
 }
 
-// logged adds an atomic to a model, and each of its transitions to a log at the moment when it is made.
-func logged(m *core.Coupled, name string, period core.Time, log *[]string) *script.Atomic {
+// logged adds an atomic that ticks to a model, and each of its transitions to a log at the moment when it is made.
+func logged(m *core.Coupled, name string, log *[]string) *script.Atomic {
 	return core.Add(m, name, &script.Atomic{
-		Sigma: period,
+		Sigma: 1,
 		OnInternal: func(a *script.Atomic, c *core.Context) {
-			a.Sigma, *log = period, append(*log, fmt.Sprint(name, c.Now()))
+			a.Sigma, *log = 1, append(*log, fmt.Sprint(name, c.Now()))
 		},
 		OnExternal: func(_ *script.Atomic, c *core.Context) {
 			c.KeepSchedule()
@@ -42,7 +42,7 @@ func logged(m *core.Coupled, name string, period core.Time, log *[]string) *scri
 func TestWindowRunsEachAtomicThroughItAlone(t *testing.T) {
 	m := core.NewCoupled("m")
 	var log []string
-	a, b := logged(m, "a", 1, &log), logged(m, "b", 1, &log)
+	a, b := logged(m, "a", &log), logged(m, "b", &log)
 	core.Connect(&a.Out, &b.In, core.Delay(1000))
 	require.NoError(t, advance(t, scenario.Engine(t, m, eager), 100))
 	assert.Regexp(t, `a\d+ a\d+ b`, fmt.Sprint(log))
@@ -52,7 +52,7 @@ func TestWindowRunsEachAtomicThroughItAlone(t *testing.T) {
 func TestResolutionRulesOutWindows(t *testing.T) {
 	m := core.NewCoupled("m")
 	var log, want []string
-	a, b := logged(m, "a", 1, &log), logged(m, "b", 1, &log)
+	a, b := logged(m, "a", &log), logged(m, "b", &log)
 	core.Connect(&b.Out, &a.In, core.Delay(1.4)) // which rounds to 1
 	require.NoError(t, advance(t, scenario.Engine(t, m, graph.Settings{Eager: true, Grid: kernel.NewGrid(1)}), 100))
 	for now := 2; now <= 100; now++ {
