@@ -61,14 +61,14 @@ func (m *savedMap) unchanged() bool {
 	// A key with a NaN in it cannot be looked up, so those entries are counted off by their bytes.
 	unequal := map[string]int{}
 	for i := range m.keys.Len() {
-		if key := m.keys.Index(i); !key.Equal(key) {
+		if key := m.keys.Index(i); hasNaN(key) {
 			unequal[string(bytesOf(key))+string(bytesOf(m.values.Index(i)))]++
 		} else if now := m.live.MapIndex(key); !now.IsValid() || !bytes.Equal(bytesOf(kernel.Addressable(now)), bytesOf(m.values.Index(i))) {
 			return false
 		}
 	}
 	for entries := m.live.MapRange(); len(unequal) > 0 && entries.Next(); {
-		if key := entries.Key(); !key.Equal(key) {
+		if key := entries.Key(); hasNaN(key) {
 			entry := string(bytesOf(kernel.Addressable(key))) + string(bytesOf(kernel.Addressable(entries.Value())))
 			if unequal[entry]--; unequal[entry] < 0 {
 				return false
@@ -76,6 +76,10 @@ func (m *savedMap) unchanged() bool {
 		}
 	}
 	return true
+}
+
+func hasNaN(key reflect.Value) bool {
+	return !key.Equal(key) //nolint:gocritic // only a NaN differs from itself
 }
 
 func bytesOf(v reflect.Value) []byte { return bytesAt(v.Addr().UnsafePointer(), v.Type().Size()) }

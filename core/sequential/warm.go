@@ -17,7 +17,7 @@ import (
 const (
 	cacheLine = 64
 	// coldAbove is how many bytes of atomics it takes to outgrow a core's own cache.
-	coldAbove = 1 << 20
+	coldAbove = 2 << 20
 	// stageGap is how many atomics come between two stages, which is time enough for a fetch.
 	stageGap = 3
 	stages   = 4
@@ -34,19 +34,20 @@ type warmer struct {
 	_         [128]byte // the next may be another node's
 }
 
-// cold reports whether the node's atomics outgrow the cache, going by a sample.
+// cold reports whether what could be fetched of the node's atomics outgrows the cache, going by
+// a sample. Fetching the starts of a few large states costs more than it saves.
 func (c *Core) cold() bool {
 	var bytes uintptr
 	stride := len(c.members)/64 + 1
 	for slot := 0; slot < len(c.members); slot += stride {
 		a := &c.atomics[c.members[slot]]
 		shape := &c.graph.Shapes[a.Shape]
-		bytes += unsafe.Sizeof(*a) + shape.Size
+		bytes += unsafe.Sizeof(*a) + shape.Due.To - shape.Due.From + cacheLine // and its place in the schedule
 		for _, field := range shape.Slices {
-			bytes += uintptr(len(*(*[]byte)(unsafe.Add(a.Address(), field.Offset)))) * field.Stride
+			bytes += min(uintptr(len(*(*[]byte)(unsafe.Add(a.Address(), field.Offset))))*field.Stride, 4*cacheLine)
 		}
 	}
-	return bytes*uintptr(stride) > coldAbove && len(c.members) >= 4*warmBatch
+	return bytes*uintptr(stride) > coldAbove
 }
 
 // warmDue fetches the atomics of this step if they are many, and otherwise those of
@@ -86,7 +87,8 @@ func (c *Core) warm(a *graph.Atomic) {
 	w, shapes := c.warmer, c.graph.Shapes
 	w.joined++
 	w.line[w.joined%16] = a
-	all := append(w.addresses[:0], uintptr(unsafe.Pointer(a)))
+	all := w.addresses[:0]
+	all = append(all, uintptr(unsafe.Pointer(a)))
 	if a := w.line[(w.joined-stageGap)%16]; a != nil {
 		span, at := shapes[a.Shape].Due, uintptr(a.Address())
 		for line := (at + span.From) &^ (cacheLine - 1); line < at+span.To; line += cacheLine {
@@ -109,7 +111,7 @@ func (c *Core) warm(a *graph.Atomic) {
 			all = append(all, uintptr(unsafe.Pointer(&targets[0])))
 		}
 	}
-	if a := w.line[(w.joined-3*stageGap)%16]; a != nil && len(c.ctx.Inlets) > coldAbove/32 {
+	if a := w.line[(w.joined-3*stageGap)%16]; a != nil && len(c.ctx.Inlets) > coldAbove/64 {
 		for _, to := range fewRoutes(a, &shapes[a.Shape]) {
 			all = append(all, uintptr(unsafe.Pointer(unsafe.SliceData(c.ctx.Inlets)))+8*uintptr(to), uintptr(unsafe.Pointer(unsafe.SliceData(c.ctx.Receivers)))+4*uintptr(to))
 		}

@@ -60,7 +60,7 @@ func newCollector(monitor *dxex.Monitor) *collector {
 		run: []metric[dxex.Progress]{
 			{run("gvt", "Simulated time before which everything is committed."), gauge, func(p dxex.Progress) float64 { return p.Time }},
 			{run("gvt_rounds_total", "Rounds of the GVT algorithm."), counter, func(p dxex.Progress) float64 { return float64(p.GVTRounds) }},
-			{run("protocol_switches_total", "Changes of protocol made by auto."), counter, func(p dxex.Progress) float64 { return float64(p.Switches) }},
+			{run("protocol_switches_total", "Changes of protocol during the run."), counter, func(p dxex.Progress) float64 { return float64(p.Switches) }},
 			{run("migrated_atomics_total", "Moves of an atomic between nodes made by auto."), counter, func(p dxex.Progress) float64 { return float64(p.Migrated) }},
 		},
 		node: []metric[dxex.Stats]{

@@ -16,7 +16,6 @@ const (
 type Shape struct {
 	Due    Span // of the struct
 	Slices []SliceField
-	Size   uintptr
 	Sends  bool    // it has an outlet as a field
 	Outlet uintptr // the offset of the first
 }
@@ -29,7 +28,7 @@ type SliceField struct{ Offset, Stride uintptr }
 
 // ShapeOf returns the shape of a struct type.
 func ShapeOf(t reflect.Type) Shape {
-	s := Shape{Size: t.Size()}
+	var s Shape
 	s.add(t, 0)
 	return s
 }
