@@ -10,7 +10,7 @@ import (
 type Log interface {
 	// Enter comes before the output of an atomic that is due and has no Leave, or at a step other than 0.
 	Enter(a *graph.Atomic)
-	// Spoken follows the outputs of some atomics, if they have sent anything or the graph is Guarded.
+	// Spoken follows the outputs of some atomics, if they have sent anything, or have no Leave in a Guarded graph.
 	// It is to Post, send on or Release each message, and may Activate more atomics.
 	Spoken(atomics []int32, sent []kernel.Envelope)
 	// Arrived comes before the transitions, if there is mail. It is to Release that, some time after them.
@@ -33,12 +33,13 @@ func (c *Core) RunLogged(limit kernel.Stamp, budget int, log Log) (used int) {
 			c.endLogged()
 		default:
 		}
-		for c.budget > 0 && !c.yield && c.beginNext(last, limit) {
+		for c.loneSteps(last) || c.budget > 0 && !c.yield && c.beginNext(last, limit) {
 			c.spoken, c.entered = 0, 0
 			c.speak()
 			c.hear()
 		}
 	})
+	c.log, c.yield = nil, false
 	return budget - c.budget
 }
 
@@ -62,6 +63,7 @@ func (c *Core) Hear() {
 			c.hear()
 		}
 	})
+	c.log = nil
 }
 
 func (c *Core) speak() {
@@ -93,7 +95,10 @@ func (c *Core) hear() {
 }
 
 func (c *Core) endLogged() {
-	if c.transitions(); len(c.ctx.Notes) > 0 {
+	if c.dueTransitions(); c.ctx.Cursor < len(c.ctx.Active) {
+		c.fedTransitions()
+	}
+	if c.phase = idle; len(c.ctx.Notes) > 0 {
 		c.log.Noted()
 	}
 }

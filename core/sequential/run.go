@@ -10,7 +10,7 @@ import (
 // It returns how much of the budget it used. A fault uses it all up. A window may
 // overdraw it, but aims to make no more than stride transitions.
 func (c *Core) Run(limit kernel.Stamp, budget, stride int) int {
-	c.budget = budget
+	c.budget, c.yield = budget, false
 	if c.windows.delay > 0 && len(c.soon) == 0 {
 		c.runWindows(limit, stride)
 	}
@@ -65,7 +65,7 @@ func (c *Core) runWindows(limit kernel.Stamp, stride int) {
 }
 
 func (c *Core) steps(limit kernel.Stamp) {
-	for last := lastBefore(limit); c.budget > 0 && c.beginNext(last, limit); {
+	for last := lastBefore(limit); c.loneSteps(last) || c.budget > 0 && c.beginNext(last, limit); {
 		if c.due > c.manyDue && c.graph.Forward[c.ctx.Node] && c.ctx.Now.Time < c.ctx.Mail.Time {
 			c.pipeline()
 			continue

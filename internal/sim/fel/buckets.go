@@ -224,6 +224,14 @@ func (q *Buckets) Take(until float64, due []int32) (at float64, n int) {
 		return at, 0
 	}
 	q.first = tick
+	if next := q.page(p.next); p.count == 1 && next.at > at { // the usual case in continuous time
+		id, second := p.ids[0], p.next
+		*unchecked.At(due, 0), *unchecked.At(q.place, int(id)) = id, unlisted
+		p.next, q.free, next.prev = q.free, head, ^int32(b)
+		q.used--
+		q.setHead(b, second)
+		return at, 1
+	}
 	for ; p.at <= at; p = q.page(head) {
 		for k := range int(p.count) {
 			id := *unchecked.At(p.ids[:], k)
