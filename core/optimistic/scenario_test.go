@@ -10,6 +10,7 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/engine"
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 	"github.com/dxex-sim/dxex/internal/testkit/scenario"
 	"github.com/dxex-sim/dxex/internal/testkit/script"
@@ -129,6 +130,41 @@ func TestAntiMessageLeavesAMessageFromBeforeTheLastCut(t *testing.T) {
 	// The new cores count their messages from the start again.
 	s = scenario.From(t, engine.Optimistic, s.Engine, 20)
 	s.Alone(1)
+	require.NoError(t, s.Finish())
+	require.Positive(t, s.Cores[1].Counts().AntiMessages)
+	assert.Equal(t, []int{0}, sink.Got)
+}
+
+func TestAntiMessageLeavesAMessageFromAnEarlierStepOfItsTime(t *testing.T) {
+	m := core.NewCoupled("m")
+	in := core.Input[int](m, "in")
+	late, sender, sink := core.Add(m, "late", script.Echo(0)), core.Add(m, "sender", &script.Atomic{Sigma: 1}), core.Add(m, "sink", script.Passive())
+	// An input has the sender send again two steps on, unless the late atomic's message comes between.
+	sender.OnExternal = func(a *script.Atomic, _ *core.Context) { a.Sigma = []core.Time{0, core.Infinity}[len(a.Got)-1] }
+	sender.OnOutput = func(a *script.Atomic, c *core.Context) {
+		if a.Count != 1 {
+			a.Out.Send(c, a.Count)
+		}
+	}
+	sender.OnInternal = func(a *script.Atomic, _ *core.Context) {
+		if a.Count == 2 {
+			a.Sigma = 0
+		}
+	}
+	core.Connect(in, &late.In)
+	core.Connect(in, &sender.In)
+	core.Connect(&late.Out, &sender.In)
+	core.Connect(&sender.Out, &sink.In, core.Delay(10))
+	s := scenario.New(t, engine.Optimistic, m, 1, 0, 1, 2)
+	require.NoError(t, s.Finish())
+	s.Nodes.Finish(s.Cores, true)
+
+	var c kernel.Context
+	s.Graph.Equip(&c)
+	input := kernel.Input{Entry: s.Graph.Entries[(*kernel.Sealed[kernel.Port])(in).Open()], At: kernel.Stamp{Time: 1, Step: 1}, Message: 0}
+	s.Graph.Time, s.Graph.Pending = 1, append(s.Graph.Pending, c.Enter(&input)...)
+	s = scenario.From(t, engine.Optimistic, s.Engine, 20)
+	s.Alone(1, 2)
 	require.NoError(t, s.Finish())
 	require.Positive(t, s.Cores[1].Counts().AntiMessages)
 	assert.Equal(t, []int{0}, sink.Got)

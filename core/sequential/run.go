@@ -52,7 +52,7 @@ func (c *Core) runWindows(limit kernel.Stamp, stride int) {
 	}
 	// A window that is much longer than it takes to pay would gain nothing more.
 	stride = min(stride, 16*len(c.members)+256)
-	if s.eager {
+	if s.eager && c.graph.Seed%2 == 1 { // so that tests see narrow windows, and those that are given up
 		stride = min(stride, 1+s.spell)
 	}
 	for c.ctx.Windowed && c.budget > 0 && c.Next().Before(limit) {

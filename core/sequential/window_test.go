@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -13,6 +14,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/engine"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
+	"github.com/dxex-sim/dxex/internal/sim/stats"
 	"github.com/dxex-sim/dxex/internal/testkit/scenario"
 	"github.com/dxex-sim/dxex/internal/testkit/script"
 )
@@ -88,4 +90,25 @@ func TestWindowHoldsAnAtomicToItsPromise(t *testing.T) {
 	core.Connect(&late.Out, &liar.In, core.Delay(1))
 	core.Connect(&liar.Out, &ticker.In, core.Delay(1))
 	assert.ErrorContains(t, advance(t, scenario.Engine(t, m, eager), 100), "liar at time 51.6: false lookahead")
+}
+
+func TestInputAfterAnInterruptComesInOrderOfTime(t *testing.T) {
+	for stop := range int64(20) {
+		m := core.NewCoupled("m")
+		in := core.Input[int](m, "in")
+		ticker, echo := core.Add(m, "ticker", script.Every(1)), core.Add(m, "echo", script.Echo(0))
+		var elapsed core.Time
+		ticker.OnExternal = func(a *script.Atomic, c *core.Context) {
+			c.KeepSchedule()
+			elapsed = c.Now() - core.Time(a.Count)
+		}
+		core.Connect(in, &echo.In)
+		core.Connect(&echo.Out, &ticker.In, core.Delay(1.5))
+		e := scenario.Engine(t, m, eager)
+		_, err := e.Leg(t.Context(), engine.Sequential, 1e6, func(_ int, _ time.Duration, done stats.Counts) bool { return done.Internal > 20+stop })
+		require.NoError(t, err)
+		e.Inject((*kernel.Sealed[kernel.Port])(in).Open(), e.Graph.Time+0.125, 1)
+		require.NoError(t, advance(t, e, e.Graph.Time+10))
+		assert.Equal(t, 0.625, elapsed, "since the ticker's last event")
+	}
 }

@@ -95,7 +95,8 @@ func (r *trial) run() {
 			r.stepped([]engine.Protocol{engine.Conservative, engine.Optimistic, engine.Optimistic}[r.rand.IntN(3)])
 		}
 		if len(r.inputs) == 0 && r.stopEvery == 0 && r.resolution == 0 {
-			r.interrupted(engine.Protocol(r.rand.IntN(2) * r.rand.IntN(3)))
+			r.interrupted(engine.Sequential)
+			r.interrupted(engine.Protocol(r.rand.IntN(3)))
 		}
 		r.inSegments()
 		r.advance(engine.Sequential)
