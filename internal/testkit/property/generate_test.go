@@ -133,6 +133,9 @@ func (g *generator) coupled(name string, depth int) *part {
 	taken := map[[2]end]bool{}
 	for range len(p.children) * (2 + g.IntN(8)) {
 		c := g.coupling(len(p.children))
+		if name == "top" && !c.fan && c.from[0].child == itself && g.IntN(3) > 0 {
+			c.delay = 0 // so that an input can fall inside a window
+		}
 		if (!g.forward || !c.leadsBack()) && c.claim(taken) {
 			p.couplings = append(p.couplings, c)
 		}
