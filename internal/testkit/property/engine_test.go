@@ -119,7 +119,7 @@ func (r *trial) stepped(protocol engine.Protocol) {
 	r.seen.speculated(&r.seen.stepped, e.Graph.RiskFree, total(e))
 }
 
-// interrupted stops a run at random moments, and each time gives it an input just
+// interrupted stops a run at random moments, and each time gives it inputs just
 // after the cut. What it must then do is known only afterwards.
 func (r *trial) interrupted(protocol engine.Protocol) {
 	own := *r
@@ -127,17 +127,19 @@ func (r *trial) interrupted(protocol engine.Protocol) {
 	own.withEngine(fmt.Sprint("interrupted protocol ", protocol), func(e *engine.Engine, until float64) error {
 		p := r.plan
 		defer func() { own.want = newOracle(p, r.seed).run() }()
-		for range 12 {
+		for range 6 {
 			var looks atomic.Int64
-			looks.Store(r.rand.Int64N(4))
+			looks.Store(r.rand.Int64N(10))
 			leg, err := e.Leg(r.t.Context(), protocol, until, func(int, time.Duration, stats.Counts) bool { return looks.Add(-1) < 0 })
 			if !leg.Early || err != nil {
 				return err
 			}
-			if in := (input{time: math.Floor(64*e.Graph.Time+1) / 64, message: int64(7)}); in.time <= until {
-				p.inputs = append(p.inputs, in)
-				e.Inject(e.Graph.Top.Ports[wordPort], in.time, in.message)
-				r.seen.count("inputs after an interrupt", 1)
+			for i := range 6 { // several, whose effects race each other
+				if in := (input{time: (math.Floor(1024*e.Graph.Time) + float64(1+i)) / 1024, message: int64(i)}); in.time <= until {
+					p.inputs = append(p.inputs, in)
+					e.Inject(e.Graph.Top.Ports[wordPort], in.time, in.message)
+					r.seen.count("inputs after an interrupt", 1)
+				}
 			}
 		}
 		_, err := e.Advance(r.t.Context(), protocol, until)
