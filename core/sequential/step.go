@@ -62,11 +62,12 @@ func (c *Core) outputs() {
 	c.phase = outputs
 	for ; c.ctx.Cursor < c.due; c.ctx.Cursor++ {
 		a := c.atomic(c.ctx.Cursor)
-		if c.ctx.Permit(a.Number); a.Flags&c.watch != 0 || a.Fed() {
-			c.watchedOutput(a)
-		} else {
-			a.Model.Output(c.model())
+		if c.ctx.Permit(a.Number); a.Flags&c.watch != 0 && !c.watchOutput(a) {
+			continue
 		}
+		fed := a.HideBags() // which the outputs before it have begun to fill; a fault leaves them hidden
+		a.Model.Output(c.model())
+		a.ShowBags(fed)
 	}
 	c.ctx.Forbid()
 	c.phase = idle
@@ -166,7 +167,7 @@ func (c *Core) transition(a *graph.Atomic, due bool) {
 	case !a.Fed():
 		c.ctx.Work.Internal++
 		a.Model.Internal(ctx)
-		advance = a.TimeAdvance()
+		advance = a.Model.TimeAdvance()
 	case a.Flags&graph.Confluent != 0:
 		c.ctx.Work.Confluent++
 		a.Model.(core.Confluenter).Confluent(ctx)
@@ -174,10 +175,14 @@ func (c *Core) transition(a *graph.Atomic, due bool) {
 	default:
 		c.ctx.Work.Confluent++
 		a.Model.Internal(ctx)
-		advance = a.TimeAdvance()
+		a.Epoch-- // which is HideBags, at half the cost
+		advance = a.Model.TimeAdvance()
+		a.Epoch++
 		c.ctx.Keep = false
 		if a.Model.External(ctx, 0); !c.ctx.Keep {
-			advance = a.TimeAdvance()
+			a.Epoch--
+			advance = a.Model.TimeAdvance()
+			a.Epoch++
 		}
 	}
 	if due || !c.ctx.Keep {

@@ -69,11 +69,12 @@ func (c *Core) silence(a *graph.Atomic) {
 	}
 }
 
-func (c *Core) watchedOutput(a *graph.Atomic) {
+// watchOutput reports whether a is to have its Output called.
+func (c *Core) watchOutput(a *graph.Atomic) bool {
 	switch {
 	case a.Flags&graph.Spoken != 0:
 		a.Flags &^= graph.Spoken
-		return
+		return false
 	case c.ctx.Now.Step >= c.graph.MaxSteps:
 		panic(endless{})
 	case c.ctx.Now.Time < a.Quiet:
@@ -82,9 +83,7 @@ func (c *Core) watchedOutput(a *graph.Atomic) {
 	case a.Flags&graph.Traced != 0:
 		c.ctx.Watch(a.Number, "")
 	}
-	fed := a.HideBags() // which the outputs before it have begun to fill
-	defer a.ShowBags(fed)
-	a.Model.Output(c.model())
+	return true
 }
 
 // watchTransition reports whether a is to make its transition.
