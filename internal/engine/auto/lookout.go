@@ -52,6 +52,9 @@ func (l *lookout) look(now time.Duration, total stats.Counts) (stop bool) {
 		// One period can be a hiccup of the machine's, so it takes two unless the nodes hardly work.
 		recent := total.Since(l.earlier)
 		doubtful := hopeless(l.protocol, recent)
+		if l.Only == engine.Conservative && l.protocol == l.Only {
+			doubtful = recent.Waiting() > 0.4 // it wastes little of the rest, so with less it still gains
+		}
 		l.hopeless = doubtful && (l.doubtful || recent.Waiting() > 0.6 && l.period == 0)
 		l.doubtful, l.period, l.earlier = doubtful, now, total
 	}
