@@ -53,7 +53,7 @@ func NewWriter(w io.Writer, format Format) *Writer {
 	case CSV:
 		_, _ = t.out.WriteString(csvHeader)
 	case VCD:
-		t.dump = newDump()
+		t.dump = new(dump)
 	default:
 	}
 	return t
