@@ -7,11 +7,8 @@ import (
 	"encoding/json"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
 	"time"
-
-	"github.com/gofrs/flock"
 
 	"github.com/dxex-sim/dxex/internal/format/cell"
 	"github.com/dxex-sim/dxex/internal/format/invalid"
@@ -22,7 +19,7 @@ import (
 // All else replaces the whole file at once, so a kill can cut short only the last row.
 type file struct {
 	path   string
-	lock   *flock.Flock
+	lock   *replace.Locked
 	out    *os.File
 	synced time.Time
 	plan   []byte // as it is on disk
@@ -30,22 +27,14 @@ type file struct {
 
 // lock keeps other sweeps from a file, also by way of a link.
 func lock(path string) (*file, error) {
-	target, _ := filepath.EvalSymlinks(path) // it may not be there yet
-	f := &file{path: path, lock: flock.New(cmp.Or(target, path) + ".lock")}
-	if info, err := os.Stat(f.lock.Path()); err == nil && info.Size() > 0 {
-		return nil, invalid.Errorf("%s is no lock of a sweep, and would be lost: name another file", f.lock.Path())
+	held, err := replace.Lock(path, "sweep")
+	if err != nil {
+		return nil, invalid.Mark(err)
 	}
-	// Some file systems of clusters have no locks, which is no reason to refuse.
-	if locked, err := f.lock.TryLock(); err == nil && !locked {
-		return nil, invalid.Errorf("another sweep is writing %s", path)
-	}
-	return f, nil
+	return &file{path: path, lock: held}, nil
 }
 
-func (f *file) unlock() {
-	_ = f.lock.Close()
-	_ = os.Remove(f.lock.Path()) // one that is left holds nothing
-}
+func (f *file) unlock() { f.lock.Unlock() }
 
 func (f *file) close() error {
 	if f.out == nil {

@@ -37,11 +37,43 @@ func Stream(path string, write func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	if err = cmp.Or(write(next), next.Sync(), next.Close(), os.Chmod(next.Name(), info.Mode().Perm())); err == nil {
+	return fill(next, path, write)
+}
+
+// fill writes the file that is to take a path's place, and puts it there.
+func fill(next *os.File, path string, write func(io.Writer) error) error {
+	err := cmp.Or(write(next), next.Sync(), next.Close())
+	if old, missing := os.Stat(path); err == nil && missing == nil {
+		err = os.Chmod(next.Name(), old.Mode().Perm())
+	}
+	if err == nil {
 		err = os.Rename(next.Name(), path)
 	}
 	if err != nil {
 		_ = os.Remove(next.Name()) // the first error says more
+		return err
 	}
-	return err
+	SyncName(path)
+	return nil
+}
+
+// SyncName has a file's name outlast a power cut, on the systems that can sync a folder.
+func SyncName(path string) {
+	if folder, err := os.Open(filepath.Dir(target(path))); err == nil {
+		_, _ = folder.Sync(), folder.Close()
+	}
+}
+
+// target follows symbolic links, even to a file that is not there yet.
+func target(path string) string {
+	for range 40 {
+		folder, err := filepath.EvalSymlinks(filepath.Dir(path))
+		link, notLink := os.Readlink(path)
+		if err != nil || notLink != nil {
+			break
+		} else if path = link; !filepath.IsAbs(link) {
+			path = filepath.Join(folder, link)
+		}
+	}
+	return path
 }
