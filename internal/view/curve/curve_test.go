@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/dxex-sim/dxex/internal/expr/poly"
 )
@@ -41,4 +42,20 @@ func TestConstantsMakeStepsAndPolynomialsCurves(t *testing.T) {
 	assert.Greater(t, len(arc.Points()), 1000)
 	top := slices.MaxFunc(arc.Points(), func(a, b Point) int { return cmp.Compare(a.Y, b.Y) })
 	assert.InDelta(t, 0, math.Hypot(top.X-1.0/3, top.Y-1.0/9), 1e-15)
+}
+
+func TestAStoredCurveGoesOnAsTheSame(t *testing.T) {
+	var whole, broken Curve
+	for i, piece := range []poly.Poly{{1}, {0, 1, -1}, {math.NaN()}, {2, math.Inf(1)}, {-1, 0, 0, 0.5}, {3}} {
+		var err error
+		broken, err = FromBytes(broken.Bytes())
+		require.NoError(t, err)
+		whole.Follow(float64(i*i), piece)
+		broken.Follow(float64(i*i), piece)
+	}
+	assert.Equal(t, whole, broken)
+	for _, size := range []int{0, 8*headWords - 1, 8*headWords + 8} {
+		_, err := FromBytes(whole.Bytes()[:size])
+		assert.Error(t, err)
+	}
 }
