@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -20,6 +21,7 @@ type File struct {
 	file                     *os.File
 	info                     fs.FileInfo
 	created, emptied, filled bool
+	mark                     Mark // of all that it holds, once it is emptied
 }
 
 // IsStream reports whether a path names a pipe or a device, which may have any name.
@@ -38,19 +40,23 @@ func open(what, path string) (f *File, err error) {
 	return f, nil
 }
 
+// empty drops all that the file holds, but for what Resume has kept.
 func (f *File) empty() error {
 	if f.emptied {
 		return nil
 	}
 	f.emptied = true
-	return f.file.Truncate(0)
+	_, err := f.file.Seek(f.mark.Length, io.SeekStart)
+	return cmp.Or(err, f.file.Truncate(f.mark.Length))
 }
 
 func (f *File) Write(p []byte) (int, error) {
 	if err := f.empty(); err != nil {
 		return 0, err
 	}
-	return f.file.Write(p)
+	n, err := f.file.Write(p)
+	_, _ = f.mark.Write(p[:n]) // it only counts
+	return n, err
 }
 
 // Close ends the file of a run, or leaves the disk as it was if none started.

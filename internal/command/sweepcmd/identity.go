@@ -1,10 +1,8 @@
 package sweepcmd
 
 import (
-	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -15,7 +13,7 @@ import (
 
 	"github.com/dxex-sim/dxex/internal/command/catalogue"
 	"github.com/dxex-sim/dxex/internal/command/exit"
-	"github.com/dxex-sim/dxex/internal/format/table"
+	"github.com/dxex-sim/dxex/internal/command/identity"
 	"github.com/dxex-sim/dxex/internal/lang/build"
 	"github.com/dxex-sim/dxex/internal/lang/library"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
@@ -40,7 +38,7 @@ func (s *sweeper) identify(m catalogue.Model) error {
 	if err != nil {
 		return exit.Failure(fmt.Errorf("cannot find this program, whose checksum the sweep keeps: %w", err))
 	}
-	e.Code = checksum([]string{program})
+	e.Code = identity.Checksum([]string{program})
 	return nil
 }
 
@@ -75,9 +73,9 @@ func (s *sweeper) about(m catalogue.Model, params []sweep.Param) map[string]stri
 		}
 	}
 	if m.File != nil {
-		about["model"], about["model's checksum"] = filepath.Base(m.Name), checksum(m.File.Files)
+		about["model"], about["model's checksum"] = filepath.Base(m.Name), identity.Checksum(m.File.Files)
 	}
-	if sum := checksum(s.inputs(m, params)); sum != "" {
+	if sum := identity.Checksum(s.inputs(m, params)); sum != "" {
 		about["data's checksum"] = sum
 	}
 	return about
@@ -125,22 +123,4 @@ func (s *sweeper) dataFiles(file *spec.Model, params []sweep.Param) (paths []str
 		}})
 	}
 	return paths
-}
-
-// checksum digests those of some paths that are regular files, each once. It is "" if there are none.
-func checksum(paths []string) string {
-	hash, seen := sha256.New(), map[string]bool{}
-	for _, path := range paths {
-		if !table.Regular(path) || seen[path] {
-			continue
-		}
-		if file, err := os.Open(path); err == nil { // a run will report one that cannot be read
-			_, _ = io.Copy(hash, file)
-			_, seen[path] = file.Close(), true
-		}
-	}
-	if len(seen) == 0 {
-		return ""
-	}
-	return fmt.Sprintf("%.16x", hash.Sum(nil))
 }

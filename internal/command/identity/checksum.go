@@ -1,0 +1,71 @@
+// Package identity says what results depend on, so that a sweep or a checkpoint carries on only its own work.
+package identity
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"hash"
+	"io"
+	"os"
+	"slices"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/dxex-sim/dxex/internal/format/table"
+	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
+)
+
+// Checksum digests those of some paths that are regular files, each once. It is "" if there are none.
+func Checksum(paths []string) string {
+	hash, seen := sha256.New(), map[string]bool{}
+	for _, path := range paths {
+		if !table.Regular(path) || seen[path] {
+			continue
+		}
+		if file, err := os.Open(path); err == nil { // a run will report one that cannot be read
+			_, _ = io.Copy(hash, file)
+			_, seen[path] = file.Close(), true
+		}
+	}
+	if len(seen) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%.16x", hash.Sum(nil))
+}
+
+// meaning digests what a model's files say, and not their comments, layout, descriptions or end.
+func meaning(file *spec.Model) string {
+	hash := sha256.New()
+	digest(hash, file.Doc.Root, "until", "description", "$schema", "types", "import")
+	for _, t := range file.Types {
+		fmt.Fprintf(hash, "%q", t.Name)
+		digest(hash, document.Get(document.Get(t.At.Doc.Root, "types"), t.Name), "description")
+	}
+	return fmt.Sprintf("%.16x", hash.Sum(nil))
+}
+
+// digest adds a value, without some of its own keys.
+func digest(hash hash.Hash, n *yaml.Node, without ...string) {
+	switch n.Kind {
+	case yaml.AliasNode:
+		digest(hash, n.Alias, without...)
+	case yaml.MappingNode:
+		fmt.Fprint(hash, "{")
+		for _, e := range document.Entries(n) {
+			if !slices.Contains(without, e.Key.Value) {
+				fmt.Fprintf(hash, "%q:", e.Key.Value)
+				digest(hash, e.Value)
+			}
+		}
+		fmt.Fprint(hash, "}")
+	case yaml.SequenceNode:
+		fmt.Fprint(hash, "[")
+		for _, item := range n.Content {
+			digest(hash, item)
+		}
+		fmt.Fprint(hash, "]")
+	default:
+		fmt.Fprintf(hash, "%t%q", document.Quoted(n), n.Value)
+	}
+}
