@@ -108,6 +108,9 @@ type Options struct {
 	// NewScheduler, if set, makes the future event list of a node with that many
 	// atomics. The default tunes itself to the model.
 	NewScheduler func(atomics int) Scheduler
+	// Saveable allows [Simulation.Save]. [New] then refuses a model whose state cannot be
+	// written, and keeps a list of the memory that the model starts with.
+	Saveable bool
 	// Monitor, if set, shows the run's progress to other goroutines.
 	Monitor *Monitor
 }

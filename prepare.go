@@ -76,7 +76,7 @@ func (o *Options) method() string {
 func newGraph(model *core.Coupled, o *Options) (*graph.Graph, error) {
 	settings := graph.Settings{
 		Seed: o.Seed, Grid: kernel.NewGrid(o.Resolution), Classic: o.Formalism == Classic, RiskFree: o.RiskFree, Flat: o.Flatten,
-		Lean: true, Traced: o.Trace != nil, Observed: o.Output != nil, NewScheduler: listMaker(o.NewScheduler),
+		Lean: !o.Saveable, Traced: o.Trace != nil, Observed: o.Output != nil, NewScheduler: listMaker(o.NewScheduler),
 	}
 	if len(o.TraceOnly) > 0 {
 		settings.Traces = graph.Below(o.TraceOnly...).MatchString

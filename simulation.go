@@ -10,6 +10,7 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/engine"
 	"github.com/dxex-sim/dxex/internal/engine/auto"
+	"github.com/dxex-sim/dxex/internal/engine/checkpoint"
 	"github.com/dxex-sim/dxex/internal/format/invalid"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/memory"
@@ -25,7 +26,8 @@ type Simulation struct {
 	options  Options
 	engine   *engine.Engine
 	protocol engine.Protocol
-	chooser  *auto.Chooser // nil unless it picks the protocol
+	chooser  *auto.Chooser      // nil unless it picks the protocol
+	keeper   *checkpoint.Keeper // nil unless it is Saveable
 
 	notes   []kernel.Note // of the atomics' Init, until they are committed
 	outputs []Output
@@ -47,6 +49,11 @@ type Output struct {
 // New sets up a model and initialises its atomics, before time 0. It does not use
 // Options.Until. Its errors are those of [Run].
 func New(model *core.Coupled, options Options) (*Simulation, error) {
+	return newSimulation(model, options, nil)
+}
+
+// newSimulation calls load, unless that is nil, on a simulation that is prepared and has not started.
+func newSimulation(model *core.Coupled, options Options, load func(*Simulation) error) (*Simulation, error) {
 	var s *Simulation
 	if options.Output == nil {
 		options.Output = func(o Output) error {
@@ -55,6 +62,9 @@ func New(model *core.Coupled, options Options) (*Simulation, error) {
 		}
 	}
 	s, err := prepare(model, options)
+	if err == nil && options.Saveable {
+		err = s.keep(load)
+	}
 	if err != nil {
 		return nil, invalid.Mark(err)
 	}

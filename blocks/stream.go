@@ -2,6 +2,7 @@ package blocks
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"sync/atomic"
@@ -126,16 +127,19 @@ func (*Stream[T]) Lookahead() core.Time { return core.Infinity }
 
 func (s *Stream[T]) TimeAdvance() core.Time { return s.gap }
 
-func (s *Stream[T]) due() []event[T] {
+func (s *Stream[T]) due(c *core.Context) []event[T] {
 	if s.early {
 		return nil
 	}
-	events, _ := s.batch(s.sent) // schedule has had them
+	events, err := s.batch(s.sent)
+	if err != nil { // schedule has had them, unless that was before a checkpoint
+		c.Fail(err)
+	}
 	return events
 }
 
 func (s *Stream[T]) Output(c *core.Context) {
-	for _, e := range s.due() {
+	for _, e := range s.due(c) {
 		s.Out.Send(c, e.message)
 	}
 }
@@ -145,7 +149,7 @@ const releaseEvery = 1024
 
 func (s *Stream[T]) Internal(c *core.Context) {
 	before := s.sent
-	if s.sent += int64(len(s.due())); s.sent/releaseEvery > before/releaseEvery {
+	if s.sent += int64(len(s.due(c))); s.sent/releaseEvery > before/releaseEvery {
 		release, sent := s.release, before
 		c.Defer(func() { release(sent) })
 	}
@@ -189,6 +193,9 @@ func (f *feed[T]) batch(from int64) ([]event[T], error) {
 	if f.next == nil && f.end == nil {
 		f.next, f.end = f.open()
 	}
+	if unread := from - f.first - int64(len(f.window)); unread > 0 && !f.skip(unread) {
+		return nil, f.end
+	}
 	start := int(from - f.first)
 	for i := start; ; i++ {
 		if i == len(f.window) && f.end == nil {
@@ -203,4 +210,17 @@ func (f *feed[T]) batch(from int64) ([]event[T], error) {
 			return f.window[start:i], nil
 		}
 	}
+}
+
+// skip passes over the window and some further rows, which were sent before a checkpoint.
+func (f *feed[T]) skip(rows int64) bool {
+	for f.window, f.first = nil, f.first+int64(len(f.window)); rows > 0 && f.end == nil; rows-- {
+		if _, f.end = f.next(); f.end == nil {
+			f.first++
+		}
+	}
+	if errors.Is(f.end, io.EOF) {
+		f.end = fmt.Errorf("the table ends after %d rows, and the checkpoint has read more", f.first)
+	}
+	return f.end == nil
 }

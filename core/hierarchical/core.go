@@ -49,19 +49,21 @@ const unselected = math.MaxUint32
 // Core is the root coordinator.
 type Core struct {
 	kernel.Context
-	g       *graph.Graph
-	top     *coordinator
-	reaches reaches
-	scribe  *journal.Scribe
-	begun   bool         // a step has been made
-	passed  int64        // calls, returns and messages between processors
-	senders []*simulator // that have had their Output in this step
-	outbox  []message    // of the running Output
+	g          *graph.Graph
+	top        *coordinator
+	simulators []*simulator // by atomic
+	reaches    reaches
+	scribe     *journal.Scribe
+	begun      bool         // a step has been made
+	passed     int64        // calls, returns and messages between processors
+	senders    []*simulator // that have had their Output in this step
+	outbox     []message    // of the running Output
 
 	// Under Classic DEVS, a letter for the step after the next would hide that its
 	// receiver is due before. Only an input can be that early, and it waits here.
 	input message
-	early []message
+	early []letter  // as they would be if they were taken in at once
+	again []message // by letter: the input that brings it
 }
 
 // New builds the processors of a new graph and initialises its atomics.
@@ -113,8 +115,8 @@ func (c *Core) Run(limit kernel.Stamp, budget, _ int) (used int) {
 	for next := c.Next(); next.Before(limit) && used < budget; next = c.Next() {
 		before := c.Work.Transitions()
 		c.Now, c.Deepest, c.begun = next, next, true
-		for ; len(c.early) > 0 && c.early[0].sent.Succ() == next; c.early = c.early[1:] {
-			c.receive(c.top, c.early[0])
+		for ; len(c.early) > 0 && c.early[0].sent.Succ() == next; c.early, c.again = c.early[1:], c.again[1:] {
+			c.receive(c.top, c.again[0])
 		}
 		for _, m := range c.collect(c.top, c.top.next()) {
 			if c.Observed {

@@ -26,6 +26,7 @@ type letter struct {
 
 func (c *Core) newSimulator(a *graph.Atomic) *simulator {
 	s := &simulator{root: c, Atomic: a, due: kernel.Never}
+	c.simulators = append(c.simulators, s)
 	c.try(a.Number, kernel.TransitionFault, func() {
 		if model, ok := a.Model.(core.Initializer); ok {
 			model.Init(c.model())
@@ -41,6 +42,10 @@ func (s *simulator) schedule(advance float64, step uint32) {
 		panic(kernel.BadAdvance(advance))
 	}
 	s.Next = s.root.Grid.Add(s.root.Now.Time, advance)
+	s.setDue(step)
+}
+
+func (s *simulator) setDue(step uint32) {
 	switch s.due = (kernel.Stamp{Time: s.Next}); {
 	case s.root.g.Classic && s.Next != kernel.Infinity:
 		s.due.Step = unselected
@@ -81,9 +86,13 @@ func (s *simulator) receive(m message) {
 	l := letter{c.Grid.Arrival(m.sent, m.delay), m}
 	if again := c.input; c.g.Classic && again.from != nil && l.at == m.sent.Succ() {
 		again.destination = m.rank
-		c.early = append(c.early, again)
+		c.early, c.again = append(c.early, l), append(c.again, again)
 		return
 	}
+	s.keep(l)
+}
+
+func (s *simulator) keep(l letter) {
 	i := sort.Search(len(s.letters), func(i int) bool {
 		o := &s.letters[i]
 		return cmp.Or(o.at.Compare(l.at), o.sent.Compare(l.sent), cmp.Compare(o.from.Number, l.from.Number), cmp.Compare(o.rank, l.rank)) > 0

@@ -24,6 +24,7 @@ type soloCore interface {
 	Reached() float64
 	Inject(in *kernel.Input)
 	Exhausted() bool
+	InFlight() []kernel.Envelope
 }
 
 // A solo drives a soloCore on the caller's goroutine.

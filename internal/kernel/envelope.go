@@ -39,7 +39,8 @@ func (e *Envelope) Plain() (word uint64, to int32) {
 	return e.words[0], e.To
 }
 
-func (e *Envelope) payload() unsafe.Pointer {
+// Payload returns where the message lies.
+func (e *Envelope) Payload() unsafe.Pointer {
 	if e.box != nil {
 		return e.box
 	}

@@ -201,5 +201,5 @@ func (in *Inlet) accept(c *Context, e *Envelope) (irregular bool) {
 // Replace overwrites the i-th message in the bag of an envelope's inlet with its own.
 func (c *Context) Replace(i uintptr, e *Envelope) {
 	kind := c.Kinds[e.To]
-	kind.assign(unsafe.Add(c.Inlets[e.To].data, i*kind.size), e.payload())
+	kind.assign(unsafe.Add(c.Inlets[e.To].data, i*kind.size), e.Payload())
 }

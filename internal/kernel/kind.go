@@ -68,6 +68,14 @@ func KindOf[T any]() *Kind {
 	return first.(*Kind)
 }
 
+// Room gives an empty envelope room for a message, and returns where that is.
+func (k *Kind) Room(e *Envelope) unsafe.Pointer {
+	if !k.Inline {
+		e.box = reflect.New(k.Type).UnsafePointer()
+	}
+	return e.Payload()
+}
+
 // Release recycles the box of a Boxed envelope.
 func (k *Kind) Release(e *Envelope) { k.boxes.Put(k.empty(e.box)) }
 
@@ -88,7 +96,7 @@ func (k *Kind) Same(a, b *Envelope) bool {
 }
 
 // Value returns the message in an envelope, where it lies.
-func (k *Kind) Value(e *Envelope) reflect.Value { return reflect.NewAt(k.Type, e.payload()).Elem() }
+func (k *Kind) Value(e *Envelope) reflect.Value { return reflect.NewAt(k.Type, e.Payload()).Elem() }
 
 // same is == except that floats are compared by their bits.
 func same(a, b reflect.Value) bool {

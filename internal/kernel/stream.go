@@ -39,13 +39,18 @@ func (s *Stream) Rewind(to rand.PCG) {
 }
 
 // Rand returns the generator of the atomic that is running.
-func (c *Context) Rand() *rand.Rand {
-	s := &c.Streams[c.Current()]
+func (c *Context) Rand() *rand.Rand { return c.Streams[c.Current()].Rand(c.Drawn) }
+
+// Rand returns the stream's generator. Drawn is that of a Context.
+func (s *Stream) Rand(drawn *atomic.Bool) *rand.Rand {
 	if s.generator == nil {
-		s.begin(c.Drawn)
+		s.begin(drawn)
 	}
 	return &s.generator.Rand
 }
+
+// Begun reports whether the generator has been asked for.
+func (s *Stream) Begun() bool { return s.generator != nil }
 
 func (s *Stream) begin(drawn *atomic.Bool) {
 	s.generator = &generator{state: s.Start()}

@@ -170,6 +170,14 @@ func (g *Graph) InletsOf(atomic int32) []*kernel.Inlet {
 	return g.Inlets[from:to]
 }
 
+// Entry returns the outlet that sends from an input of the top model, which it makes if need be.
+func (g *Graph) Entry(p *kernel.Port) *kernel.Outlet {
+	if g.Entries[p] == nil {
+		g.Entries[p] = kernel.NewEntry(p)
+	}
+	return g.Entries[p]
+}
+
 // Equip gives a context what it needs of the graph.
 func (g *Graph) Equip(c *kernel.Context) {
 	c.Seed, c.Streams, c.Grid, c.Observed = g.Seed, g.Streams, g.Grid, g.Observed

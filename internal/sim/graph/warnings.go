@@ -2,6 +2,9 @@ package graph
 
 import (
 	"fmt"
+	"iter"
+	"maps"
+	"slices"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
@@ -33,6 +36,19 @@ func (w *Warnings) Add(path, text string) {
 		w.all = append(w.all, w.byText[text])
 	}
 	w.byText[text].paths[path] = true
+}
+
+// All yields each text with the paths that gave it. Adding them in that order makes the same list.
+func (w *Warnings) All() iter.Seq2[string, string] {
+	return func(yield func(path, text string) bool) {
+		for _, one := range w.all {
+			for _, path := range append([]string{one.first}, slices.Sorted(maps.Keys(one.paths))...) {
+				if !yield(path, one.text) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // List returns them in the order in which they first came.

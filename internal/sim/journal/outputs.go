@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"container/heap"
 	"fmt"
+	"slices"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
@@ -18,6 +19,17 @@ func (j *Journal) Release(before kernel.Stamp) error {
 	}
 	return nil
 }
+
+// Leaving returns the outputs that are sent and have not left, in the order in which they will.
+func (j *Journal) Leaving() (all []*kernel.Output) {
+	for h := (outputs{waiting: slices.Clone(j.leaving.waiting)}); h.Len() > 0; {
+		all = append(all, heap.Pop(&h).(output).Output)
+	}
+	return all
+}
+
+// Hold adds to those.
+func (j *Journal) Hold(o *kernel.Output) { j.leaving.add(o) }
 
 // outputs is a heap of those that are sent and have not left yet: by arrival, and
 // then in the order of a bag.

@@ -59,7 +59,7 @@ func TestNothingOfAReleaseIsLost(t *testing.T) {
 func TestTheLibraryLinksLittle(t *testing.T) {
 	light := []string{
 		module, "github.com/agnivade/levenshtein", "github.com/dustin/go-humanize", "github.com/panjf2000/ants/v2",
-		"go.uber.org/atomic", "golang.org/x/sync", "golang.org/x/sys",
+		"github.com/klauspost/compress", "go.uber.org/atomic", "golang.org/x/sync", "golang.org/x/sys",
 	}
 	for line := range strings.Lines(goTool(t, "list", "-deps", "-f", `{{if .Module}}{{.Module.Path}} {{.ImportPath}}{{end}}`, ".", "./core")) {
 		from, path, _ := strings.Cut(strings.TrimSpace(line), " ")

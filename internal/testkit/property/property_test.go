@@ -75,6 +75,9 @@ func TestEveryProtocolGivesTheOneBehaviour(t *testing.T) {
 }
 
 func (r *trial) run() {
+	if !r.dynamic {
+		r.checkpointed()
+	}
 	switch {
 	case r.dynamic:
 		r.public(dxex.Options{Protocol: dxex.Dynamic}, true)
@@ -192,16 +195,21 @@ func (r *trial) public(options dxex.Options, traced bool) {
 
 	var got outcome
 	if err == nil {
-		result, err := s.Result()
-		require.NoError(r.t, err)
-		n := result.Stats
-		got = outcome{internal: n.Internal, external: n.External, confluent: n.Confluent, messages: n.Messages, exhausted: result.StopReason == dxex.Exhausted}
-		if result.StopReason == dxex.ConditionMet {
-			got.stoppedAt = result.EndTime
-		}
-		r.seen.speculated(&r.seen.threaded, options.RiskFree, stats.Counts{Rollbacks: n.Rollbacks, RolledBack: n.RolledBack, AntiMessages: n.AntiMessages})
+		got = r.outcomeOf(s, options.RiskFree)
 	}
 	r.check(fmt.Sprint(options.Protocol, " on ", options.Nodes), m, got, err, lines)
+}
+
+func (r *trial) outcomeOf(s *dxex.Simulation, riskFree bool) outcome {
+	result, err := s.Result()
+	require.NoError(r.t, err)
+	n := result.Stats
+	got := outcome{internal: n.Internal, external: n.External, confluent: n.Confluent, messages: n.Messages, exhausted: result.StopReason == dxex.Exhausted}
+	if result.StopReason == dxex.ConditionMet {
+		got.stoppedAt = result.EndTime
+	}
+	r.seen.speculated(&r.seen.threaded, riskFree, stats.Counts{Rollbacks: n.Rollbacks, RolledBack: n.RolledBack, AntiMessages: n.AntiMessages})
+	return got
 }
 
 // steppable reports whether each event that Next foresees is a step: an input may reach

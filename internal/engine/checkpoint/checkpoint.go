@@ -1,0 +1,158 @@
+// Package checkpoint writes a run down between its legs, and reads it into a new build of its model.
+//
+// A checkpoint is a frame of the kind "simulation". It holds, in this order: which model it is of,
+// the shapes of its types, a digest of each atomic as it was built, the atomics' memory, and what
+// the kernel holds. The last two are read only if the rest matches.
+package checkpoint
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"reflect"
+	"slices"
+
+	"github.com/dxex-sim/dxex/internal/engine"
+	"github.com/dxex-sim/dxex/internal/format/frame"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/codec"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+)
+
+const kind = "simulation"
+
+// A Keeper saves and restores one engine's run.
+type Keeper struct {
+	e        *engine.Engine
+	g        *graph.Graph
+	origin   *codec.Origin
+	identity identity
+	handles  handles
+}
+
+// New returns the keeper of an engine whose atomics have just been initialised. It refuses a model that cannot be written.
+func New(e *engine.Engine, resolution float64) (*Keeper, error) {
+	g := e.Graph
+	k := &Keeper{e: e, g: g, identity: identify(g, resolution), handles: handles{g: g}}
+	k.handles.roots = g.Components
+	if g.Restructurer != nil {
+		k.handles.roots = slices.Clone(g.Components)
+	}
+	k.origin = codec.NewOrigin(&k.handles)
+	err := k.checkTypes()
+	if err == nil {
+		err = codec.Try(func() { k.origin.Take(len(g.Components), func(i int) any { return g.Components[i].Atomic }) })
+	}
+	if err == nil {
+		err = codec.Try(func() { k.origin.NewEncoder(codec.NewWriter(io.Discard)) })
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the model cannot be saved: %w", err)
+	}
+	return k, nil
+}
+
+// checkTypes refuses the atomics and the messages that have a field that can never be written.
+func (k *Keeper) checkTypes() error {
+	var last reflect.Type
+	checked := map[reflect.Type]bool{}
+	check := func(t reflect.Type) error {
+		if t == last || checked[t] {
+			return nil
+		}
+		last, checked[t] = t, true
+		return k.origin.Check(t)
+	}
+	for _, c := range k.g.Components {
+		if err := check(reflect.TypeOf(c.Atomic).Elem()); err != nil {
+			return fmt.Errorf("%s: %w", c.Path(), err)
+		}
+	}
+	ports := slices.Clone(k.g.Top.Ports)
+	for _, in := range k.g.Inlets {
+		if in.Port.Kind.Mutable {
+			ports = append(ports, in.Port)
+		}
+	}
+	for _, p := range ports {
+		if err := check(p.Kind.Type); err != nil {
+			return fmt.Errorf("a message for %s: %w", p.Path(), err)
+		}
+	}
+	return nil
+}
+
+// Save writes a checkpoint, with a word of the caller's. It writes nothing if some state cannot be written.
+func (k *Keeper) Save(w io.Writer, word string) error {
+	var out deferredWriter
+	var encoder *codec.Encoder
+	run := k.take()
+	if err := codec.Try(func() {
+		k.handles.forget()
+		encoder = k.origin.NewEncoder(codec.NewWriter(&out))
+		run.find(encoder, k.g)
+	}); err != nil {
+		return err
+	}
+	return frame.Write(w, kind, func(body io.Writer) error {
+		out.Writer = body
+		return errors.Join(codec.Try(func() {
+			k.identity.write(encoder.Writer)
+			encoder.Types()
+			for _, digest := range k.origin.Prints {
+				encoder.Uint(uint64(digest))
+			}
+			encoder.Memory()
+			encoder.Text(word)
+			run.write(encoder, k.g)
+			encoder.End()
+		}), encoder.Flush())
+	})
+}
+
+type deferredWriter struct{ io.Writer }
+
+// Read returns the body of a file's checkpoint, which may follow frames of other kinds.
+func Read(r io.Reader) ([]byte, error) {
+	for {
+		if found, body, err := frame.Read(r); err != nil || found == kind {
+			return body, err
+		}
+	}
+}
+
+// Restore loads what Read returned into an engine that has not run, and returns Save's word.
+func (k *Keeper) Restore(body []byte, protocol engine.Protocol) (word string, err error) {
+	d := k.origin.NewDecoder(codec.NewReader(body))
+	err = codec.Try(func() {
+		k.identity.require(readIdentity(d.Reader))
+		d.Types()
+		for i, digest := range k.origin.Prints {
+			if d.Uint() != uint64(digest) {
+				codec.Fail("it is from other parameters or other data: %s starts in another state", k.g.Path(int32(i)))
+			}
+		}
+		d.Memory()
+		word = d.Text()
+		k.give(readRun(d, k.g), protocol)
+	})
+	return word, err
+}
+
+func (k *Keeper) take() run {
+	return run{k.e.Standing(), k.e.Journal.Leaving()}
+}
+
+func (k *Keeper) give(r run, protocol engine.Protocol) {
+	for _, out := range r.leaving {
+		k.e.Journal.Hold(out)
+	}
+	k.e.Resume(protocol, r.Standing)
+}
+
+// topPort returns a port of the top model by its number.
+func topPort(g *graph.Graph, number int, input bool) *kernel.Port {
+	i := slices.IndexFunc(g.Top.Ports, func(p *kernel.Port) bool { return int(p.Number) == number })
+	codec.Require(i >= 0 && g.Top.Ports[i].Input == input)
+	return g.Top.Ports[i]
+}

@@ -1,0 +1,84 @@
+package codec
+
+import (
+	"hash/maphash"
+	"io"
+	"reflect"
+	"unsafe"
+)
+
+// A summer takes the digests that tell whether memory has changed. A reference counts by
+// its address, which nothing else can get while the origin holds what lies there.
+type summer struct {
+	scanner
+	hash maphash.Hash
+}
+
+var seed = maphash.MakeSeed()
+
+func newSummer(o *Origin) *summer {
+	s := new(summer)
+	s.scanner = scanner{Writer: NewWriter(&s.hash), links: s, plans: o.plans}
+	s.hash.SetSeed(seed)
+	s.class = quiet // so that nothing is refused here
+	return s
+}
+
+func (s *summer) ofRegion(r *watched) uint64 {
+	if r.class == quiet {
+		return 0
+	}
+	s.values(r.plan, r.at, r.live)
+	return s.take()
+}
+
+func (s *summer) ofTable(t *watchedTable) (sum uint64) {
+	if t.class != quiet {
+		s.entries(t.op, t.value, func() { sum += s.take() })
+	}
+	return sum
+}
+
+func (s *summer) take() (sum uint64) {
+	if s.flushed == 0 {
+		sum, s.buffer = maphash.Bytes(seed, s.buffer), s.buffer[:0]
+		return sum
+	}
+	_ = s.Flush()
+	sum, s.flushed = s.hash.Sum64(), 0
+	s.hash.Reset()
+	return sum
+}
+
+func (s *summer) refer(_ *op, r region) {
+	s.Word(uint64(r.start()))
+	s.Uint(uint64(r.live))
+	s.Uint(uint64(r.room))
+}
+
+func (s *summer) table(_ *op, m reflect.Value)   { s.Word(uint64(m.Pointer())) }
+func (s *summer) single(_ *op, p unsafe.Pointer) { s.Word(uint64(uintptr(p))) }
+func (s *summer) box(p *plan)                    { s.Word(uint64(uintptr(unsafe.Pointer(p)))) }
+
+// An orderer gives the keys of a map an order that every build shares, if they refer to nothing.
+type orderer struct {
+	scanner
+	refers bool
+}
+
+func orderOf(all plans, p *plan, key reflect.Value) (order []byte, ok bool) {
+	o := new(orderer)
+	o.scanner = scanner{Writer: NewWriter(io.Discard), links: o, plans: all}
+	o.copied(p, key)
+	return o.buffer, !o.refers && o.flushed == 0 && key.Equal(key) // a NaN is unlike itself
+}
+
+func (o *orderer) refer(*op, region)              { o.refers = true }
+func (o *orderer) table(*op, reflect.Value)       { o.refers = true }
+func (o *orderer) single(_ *op, _ unsafe.Pointer) { o.refers = true }
+
+func (o *orderer) box(p *plan) {
+	if p != nil {
+		o.Text(bare(fullName(p.typ)))
+	}
+}

@@ -1,0 +1,274 @@
+package codec
+
+import (
+	"encoding/binary"
+	"reflect"
+	"time"
+	"unsafe"
+)
+
+// What a reference starts with. The even numbers from firstBlock on stand for what the
+// origin has, and the odd ones for what is added.
+const (
+	isNil = iota
+	isEmpty
+	isHandle
+	isStatic
+	isMethod
+	isZone
+	firstBlock
+)
+
+// A decoder allocates at most this many times the bytes that it is given, and slack. The
+// encoder pads a checkpoint that needs more, as for a large capacity with nothing in it.
+const (
+	mostGrowth = 16
+	slack      = 1 << 16
+)
+
+// An Encoder writes one checkpoint. Its methods are called in Try, in the order in which they stand here.
+type Encoder struct {
+	*Writer
+	found  *finder
+	out    scanner
+	blocks blocks
+	cost   int // what the decoder will allocate
+}
+
+// NewEncoder finds what has changed since the origin.
+func (o *Origin) NewEncoder(w *Writer) *Encoder {
+	e := &Encoder{Writer: w, found: newFinder(o)}
+	e.out = scanner{Writer: w, links: e, plans: o.plans, class: quiet} // the finder has done the refusing
+	e.found.findChanges()
+	return e
+}
+
+// Find announces a value that is in no atomic, such as a message. Name names it in an error.
+func (e *Encoder) Find(t reflect.Type, at unsafe.Pointer, name func() string) {
+	f := e.found
+	if p := f.Origin.plans.of(t); p.refers || p.guarded {
+		f.class = state
+		about(name, func() { f.find(p, at, 1) })
+	} else {
+		f.box(p)
+	}
+}
+
+// Types writes the shapes of all types in the checkpoint.
+func (e *Encoder) Types() {
+	f := e.found
+	e.Bool(bigEndian())
+	if e.Text(f.needsProgram); f.needsProgram != "" {
+		if programSum() == "" {
+			Fail("%s refers to a function or a package-level variable, and the executable cannot be read", f.needsProgram)
+		}
+		e.Text(programSum())
+	}
+	e.Uint(uint64(len(f.types)))
+	for _, p := range f.types {
+		shapeOf(p.typ).write(e.Writer)
+	}
+}
+
+func bigEndian() bool { return binary.NativeEndian.Uint16([]byte{0, 1}) == 1 }
+
+// Memory writes all that has been found.
+func (e *Encoder) Memory() {
+	f := e.found
+	grown, added := e.writeGrown()
+	e.blocks = merge(added)
+	e.Uint(uint64(len(e.blocks.all)))
+	for _, b := range e.blocks.all {
+		e.allocation(b)
+	}
+	e.Uint(uint64(len(f.addedTables)))
+	for _, t := range f.addedTables {
+		e.typeOf(f.Origin.plans.of(t.op.typ))
+		e.cost += tableCost
+	}
+
+	for _, i := range f.changed {
+		e.contents(f.regions[i].region)
+	}
+	for _, r := range grown {
+		e.contents(r)
+	}
+	written := uintptr(0)
+	for _, r := range added {
+		if r.live > 0 && r.liveEnd() > written {
+			written = r.liveEnd()
+			e.contents(r)
+		}
+	}
+	e.Uint(0)
+	for _, i := range f.changedTables {
+		e.entries(&f.tables[i])
+	}
+	for i := range f.addedTables {
+		e.entries(&f.addedTables[i])
+	}
+	e.Uint(0)
+}
+
+// writeGrown takes the slices that have grown into their spare capacity from what is added.
+// How much of that a build has is up to the compiler, so the decoder is told what is needed.
+func (e *Encoder) writeGrown() (grown, rest []region) {
+	f := e.found
+	rest, needs := f.added[:0], map[int]uintptr{}
+	var homes []int
+	for _, r := range f.added {
+		home := f.homes.holding(r)
+		if home < 0 {
+			rest = append(rest, r)
+			continue
+		}
+		if b := &f.homes.all[home]; b.plan == r.plan {
+			if needs[home] == 0 {
+				homes = append(homes, home)
+			}
+			needs[home] = max(needs[home], (r.liveEnd()-b.start())/b.plan.size)
+		}
+		grown = append(grown, r)
+	}
+	e.Uint(uint64(len(homes)))
+	for _, home := range homes {
+		e.Uint(uint64(f.numbers[home]))
+		e.Uint(uint64(needs[home]))
+		e.allocation(f.homes.all[home])
+	}
+	return grown, rest
+}
+
+func (e *Encoder) allocation(b region) {
+	e.typeOf(b.plan)
+	e.Uint(uint64(b.room))
+	e.cost += blockCost + b.room*int(b.plan.size)
+}
+
+func (e *Encoder) typeOf(p *plan) { e.Uint(uint64(e.found.typeNumbers[p] + 1)) }
+
+func (e *Encoder) contents(r region) {
+	e.typeOf(r.plan)
+	e.Uint(uint64(r.live))
+	e.place(r)
+	e.out.values(r.plan, r.at, r.live)
+}
+
+func (e *Encoder) entries(t *watchedTable) {
+	e.typeOf(e.found.Origin.plans.of(t.op.typ))
+	e.table(t.op, t.value)
+	e.Uint(uint64(t.value.Len()))
+	e.cost += t.value.Len() * entryCost(t.op)
+	e.out.entries(t.op, t.value, func() {})
+}
+
+// Value writes a value that Find was given.
+func (e *Encoder) Value(t reflect.Type, at unsafe.Pointer) {
+	p := e.found.Origin.plans.of(t)
+	e.typeOf(p)
+	e.cost += int(p.size)
+	e.out.value(p, at)
+}
+
+// End ends the checkpoint.
+func (e *Encoder) End() {
+	zeros := make([]byte, 1024)
+	for e.cost > mostGrowth*(e.flushed+len(e.buffer))+slack {
+		e.raw(zeros)
+	}
+}
+
+func (e *Encoder) refer(o *op, r region) {
+	if r.at == nil {
+		e.Uint(isNil)
+		return
+	}
+	if o.typ == generatorType && e.handle(o.typ, r.at) {
+		return
+	}
+	if r.end() == r.start() {
+		e.Uint(isEmpty)
+	} else {
+		e.place(r)
+	}
+	if o.code == slice {
+		units := max(o.elem.units, 1)
+		e.Uint(uint64(r.live / units))
+		e.Uint(uint64((r.room - r.live) / units))
+	}
+}
+
+func (e *Encoder) place(r region) {
+	f := e.found
+	if home := f.homes.holding(r); home >= 0 {
+		e.built(int(f.numbers[home]), f.trails[f.numbers[home]])
+		f.Origin.plans.writePlace(e.Writer, &f.homes.all[home], r)
+	} else if !e.static(r.at) {
+		block := e.blocks.holding(r)
+		e.Uint(firstBlock + 2*uint64(block) + 1)
+		f.Origin.plans.writePlace(e.Writer, &e.blocks.all[block], r)
+	}
+}
+
+func (e *Encoder) built(number int, way trail) {
+	e.Uint(firstBlock + 2*uint64(number))
+	e.Uint(uint64(way))
+}
+
+func (e *Encoder) static(p unsafe.Pointer) bool {
+	offset, static := placeInProgram(p)
+	if static {
+		e.Uint(isStatic)
+		e.Uint(offset)
+	}
+	return static
+}
+
+func (e *Encoder) handle(t reflect.Type, p unsafe.Pointer) bool {
+	number, ok := e.found.owner.Handle(t, p)
+	if ok {
+		e.Uint(isHandle)
+		e.Uint(number)
+	}
+	return ok
+}
+
+func (e *Encoder) table(_ *op, m reflect.Value) {
+	if number, built := e.found.tableNumbers[m.UnsafePointer()]; built {
+		e.built(number, e.found.tables[number].trail)
+	} else if m.IsNil() {
+		e.Uint(isNil)
+	} else {
+		e.Uint(firstBlock + 2*uint64(e.found.seenTables[m.UnsafePointer()]) + 1)
+	}
+}
+
+func (e *Encoder) single(o *op, p unsafe.Pointer) {
+	number, built := e.found.anchorNumbers[p]
+	switch {
+	case p == nil:
+		e.Uint(isNil)
+	case o.code == zone && (!built || p == unsafe.Pointer(time.UTC) || p == unsafe.Pointer(time.Local)):
+		e.Uint(isZone)
+		e.Text(nameZone((*time.Location)(p)))
+	case built:
+		e.built(number, e.found.anchors[number].trail)
+	case o.code == handle:
+		e.handle(o.typ, p)
+	case !e.static(p):
+		method, receiver := (*methodValue)(p), e.found.Origin.plans.of(receiverOf(p))
+		e.Uint(isMethod)
+		e.static(method.code)
+		e.typeOf(receiver)
+		e.refer(o, regionOf(method.receiver, receiver, 1, 1))
+	}
+}
+
+func (e *Encoder) box(p *plan) {
+	if p == nil {
+		e.Uint(0)
+		return
+	}
+	e.typeOf(p)
+	e.cost += 2 * int(p.size)
+}

@@ -1,0 +1,163 @@
+package codec
+
+import (
+	"io"
+	"reflect"
+	"slices"
+	"unsafe"
+)
+
+// A finder lists what a checkpoint must hold: what has changed of the origin, and all that
+// is new and that this or some loose values lead to.
+type finder struct {
+	*Origin
+	scanner
+
+	changed       []int // in the origin's regions
+	changedTables []int
+	added         []region
+	addedTables   []watchedTable
+	seen          map[regionKey]int // the index in added
+	seenTables    map[unsafe.Pointer]int
+	scanned       [2]int // how many of added and of addedTables
+
+	types       []*plan
+	typeNumbers map[*plan]int
+	// needsProgram names the first field that refers to the executable.
+	needsProgram string
+}
+
+func newFinder(o *Origin) *finder {
+	f := &finder{Origin: o, seen: map[regionKey]int{}, seenTables: map[unsafe.Pointer]int{}, typeNumbers: map[*plan]int{}}
+	f.scanner = scanner{Writer: NewWriter(io.Discard), links: f, plans: o.plans, mute: true}
+	return f
+}
+
+func (f *finder) findChanges() {
+	sums, root := newSummer(f.Origin), int32(0)
+	about(func() string { return f.owner.Name(int(root)) }, func() {
+		for i := range f.regions {
+			r := &f.regions[i]
+			if root = r.root; r.class == state {
+				f.box(r.plan) // changed or not, its shape is to be checked
+			}
+			if sums.ofRegion(r) != r.sum {
+				f.changed, f.class = append(f.changed, i), r.class
+				f.find(r.plan, r.at, r.live)
+			}
+		}
+		for i := range f.tables {
+			t := &f.tables[i]
+			if root = t.root; t.unordered && t.class == state || sums.ofTable(t) != t.sum {
+				f.changedTables, f.class = append(f.changedTables, i), t.class
+				f.box(f.Origin.plans.of(t.op.typ))
+				f.entries(t.op, t.value, f.follow)
+			}
+		}
+	})
+}
+
+// find adds some values' type, and all that they lead to.
+func (f *finder) find(p *plan, at unsafe.Pointer, n int) {
+	f.box(p)
+	f.in = nil
+	f.values(p, at, n)
+	f.follow()
+}
+
+func (f *finder) follow() {
+	class := f.class
+	for f.class = state; f.scanned != [2]int{len(f.added), len(f.addedTables)}; {
+		if i := f.scanned[0]; i < len(f.added) {
+			f.scanned[0]++
+			f.values(f.added[i].plan, f.added[i].at, f.added[i].live)
+		} else {
+			t := f.addedTables[f.scanned[1]]
+			f.scanned[1]++
+			f.entries(t.op, t.value, func() {})
+		}
+	}
+	f.class = class
+}
+
+func (f *finder) refer(o *op, r region) {
+	if r.at == nil || r.end() == r.start() {
+		return
+	}
+	if o.typ == generatorType {
+		if _, ok := f.owner.Handle(o.typ, r.at); ok {
+			return
+		}
+	}
+	if home := f.homes.holding(r); home >= 0 {
+		if r.live == 0 || r.liveEnd() <= f.homes.all[home].liveEnd() {
+			return
+		}
+	} else if f.static(r.at) {
+		return
+	}
+	key := regionKey{r.at, r.plan}
+	if i, ok := f.seen[key]; !ok || f.added[i].live < r.live || f.added[i].room < r.room {
+		f.box(r.plan)
+		f.seen[key], f.added = len(f.added), append(f.added, r)
+	}
+}
+
+func (f *finder) static(p unsafe.Pointer) bool {
+	_, static := placeInProgram(p)
+	if static && f.needsProgram == "" {
+		f.needsProgram = f.where()
+	}
+	return static
+}
+
+func (f *finder) table(o *op, m reflect.Value) {
+	p := m.UnsafePointer()
+	_, built := f.tableNumbers[p]
+	if _, seen := f.seenTables[p]; p != nil && !built && !seen {
+		f.box(f.Origin.plans.of(o.typ))
+		f.seenTables[p], f.addedTables = len(f.addedTables), append(f.addedTables, watchedTable{op: o, value: m.Convert(o.typ)})
+	}
+}
+
+func (f *finder) single(o *op, p unsafe.Pointer) {
+	if _, built := f.anchorNumbers[p]; built || p == nil {
+		return
+	}
+	switch o.code {
+	case zone:
+	case handle:
+		if _, ok := f.owner.Handle(o.typ, p); !ok {
+			f.refuse("a "+o.typ.String()+" that is not in the model", "add it to the model, or let go of it")
+		}
+	case function:
+		if f.static(p) {
+			return
+		}
+		receiver := receiverOf(p)
+		if receiver == nil {
+			f.refuse("a closure that was made during the run, "+functionName(p), "use a function that captures nothing, or a method of a pointer")
+		}
+		elem := f.Origin.plans.of(receiver)
+		f.static((*methodValue)(p).code)
+		f.box(elem)
+		f.refer(o, regionOf((*methodValue)(p).receiver, elem, 1, 1))
+	default:
+		f.refuse("a "+o.typ.String(), remedy)
+	}
+}
+
+// box enters a type in the checkpoint's list.
+func (f *finder) box(p *plan) {
+	if n := len(f.types); p == nil || n > 0 && f.types[n-1] == p {
+		return
+	}
+	if _, listed := f.typeNumbers[p]; !listed {
+		if s := shapeOf(p.typ); !slices.Contains(linked()[s.name], p.typ) {
+			f.refuse("a "+p.typ.String()+", a type that was made by reflection", "declare the type")
+		} else if f.Origin.plans.find(s) != p {
+			Fail("this program has two types named %s that cannot be told apart: rename one", s.name)
+		}
+		f.typeNumbers[p], f.types = len(f.types), append(f.types, p)
+	}
+}

@@ -1,0 +1,124 @@
+// Package codec writes the state of atomics and messages, whatever their types, and reads it
+// into another build of the same model.
+//
+// Both sides first take an Origin: a list of all the memory that their build's atomics lead
+// to, in an order that depends on the model alone. A checkpoint holds what has changed of that
+// memory and what has been added to it. So functions and tables come from the build, and what a
+// closure of the build has captured is restored where it lies.
+package codec
+
+import (
+	"reflect"
+	"slices"
+	"unsafe"
+)
+
+// An Origin is a model's memory as it was built. It keeps all that alive.
+type Origin struct {
+	plans plans
+	owner Owner
+
+	regions []watched
+	tables  []watchedTable
+	homes   blocks
+	// Homes are numbered in the order in which they were first reached.
+	numbers, numbered []int32
+	trails            []trail // by number
+	tableNumbers      map[unsafe.Pointer]int
+	// Anchors has each function, zone and channel as often as it was met, since how many of
+	// those are one and the same is up to the compiler.
+	anchors       []anchor
+	anchorNumbers map[unsafe.Pointer]int
+
+	// Prints has a digest of each root, with all that it was the first to lead to.
+	Prints []uint32
+}
+
+// An Owner knows the roots, and what the kernel holds for them.
+type Owner interface {
+	// Name names a root in errors.
+	Name(root int) string
+	// Handle numbers a pointer to something of the kernel's, and Resolve undoes that. It returns nil if it cannot.
+	Handle(t reflect.Type, p unsafe.Pointer) (number uint64, ok bool)
+	Resolve(t reflect.Type, number uint64) unsafe.Pointer
+}
+
+// A watch tells whether some memory is as it was built.
+type watch struct {
+	sum   uint64
+	root  int32
+	class class
+	trail trail
+}
+
+// A trail is a digest of the way to something quiet, and 0 for all else. No print covers that
+// way, so a reference carries it, to show if another build has something else at its number.
+type trail uint16
+
+type watched struct {
+	region
+	watch
+}
+
+type watchedTable struct {
+	op    *op
+	value reflect.Value
+	watch
+	// unordered says that its keys have no order that another build would share. What its entries lead to is then not part of the origin.
+	unordered bool
+}
+
+type anchor struct {
+	typ   reflect.Type
+	p     unsafe.Pointer
+	trail trail
+}
+
+// NewOrigin returns one that is yet to be taken.
+func NewOrigin(owner Owner) *Origin {
+	return &Origin{plans: plans{}, owner: owner, tableNumbers: map[unsafe.Pointer]int{}, anchorNumbers: map[unsafe.Pointer]int{}}
+}
+
+// Take lists what some pointers lead to. It is called once, in Try.
+func (o *Origin) Take(count int, root func(int) any) {
+	s := &surveyor{Origin: o, seen: make(map[regionKey]int, count)}
+	s.scanner = scanner{Writer: NewWriter(s), links: s, plans: o.plans, portable: true}
+	o.Prints, o.regions = make([]uint32, count), make([]watched, 0, count)
+	for i := range count {
+		v := reflect.ValueOf(root(i))
+		s.root = int32(i)
+		s.add(regionOf(v.UnsafePointer(), o.plans.of(v.Type().Elem()), 1, 1))
+	}
+	about(func() string { return o.owner.Name(int(s.root)) }, s.survey)
+
+	regions := make([]region, len(o.regions))
+	for i := range regions {
+		regions[i] = o.regions[i].region
+	}
+	s.seen, o.homes = nil, merge(regions)
+	o.numbers, o.numbered = slices.Repeat([]int32{-1}, len(o.homes.all)), make([]int32, 0, len(o.homes.all))
+	sums := newSummer(o)
+	for i := range o.regions {
+		r := &o.regions[i]
+		if home := o.homes.holding(r.region); o.numbers[home] < 0 {
+			o.numbers[home], o.numbered = int32(len(o.numbered)), append(o.numbered, int32(home))
+			o.trails = append(o.trails, r.trail)
+		}
+		r.sum = sums.ofRegion(r)
+	}
+	for i := range o.tables {
+		o.tables[i].sum = sums.ofTable(&o.tables[i])
+	}
+}
+
+// Anchor adds a function of the build that no root need hold.
+func (o *Origin) Anchor(function any) {
+	o.addAnchor(reflect.TypeOf(function), (*[2]unsafe.Pointer)(unsafe.Pointer(&function))[1], 0)
+}
+
+func (o *Origin) addAnchor(t reflect.Type, p unsafe.Pointer, way trail) {
+	if _, known := o.anchorNumbers[p]; !known {
+		o.anchorNumbers[p] = len(o.anchors)
+	}
+	o.anchors = append(o.anchors, anchor{t, p, way})
+}

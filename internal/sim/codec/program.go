@@ -1,0 +1,81 @@
+package codec
+
+import (
+	"crypto/sha256"
+	"io"
+	"os"
+	"reflect"
+	"runtime"
+	"strings"
+	"sync"
+	"unsafe"
+)
+
+// This file has what lies in the executable: functions and package-level variables. They are
+// written as their place in it, so a checkpoint that has any opens only in that executable.
+
+//go:linkname programStart runtime.text
+var programStart byte
+
+//go:linkname programEnd runtime.end
+var programEnd byte
+
+// placeInProgram returns the offset of an address that is in the executable.
+func placeInProgram(at unsafe.Pointer) (offset uint64, ok bool) {
+	offset = uint64(uintptr(at) - uintptr(unsafe.Pointer(&programStart)))
+	return offset, offset < programSize()
+}
+
+func programSize() uint64 {
+	return uint64(uintptr(unsafe.Pointer(&programEnd)) - uintptr(unsafe.Pointer(&programStart)))
+}
+
+// inProgram undoes placeInProgram.
+func inProgram(offset uint64) unsafe.Pointer {
+	Require(offset < programSize())
+	return unsafe.Add(unsafe.Pointer(&programStart), offset)
+}
+
+// programSum is the digest of the executable, or empty if that cannot be read.
+var programSum = sync.OnceValue(func() string {
+	path := "/proc/self/exe" // which is still the running one after a rebuild
+	if runtime.GOOS != "linux" {
+		path, _ = os.Executable()
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return ""
+	}
+	defer f.Close()
+	sum := sha256.New()
+	if _, err := io.Copy(sum, f); err != nil {
+		return ""
+	}
+	return string(sum.Sum(nil))
+})
+
+// A methodValue is what a function such as s.serve points to, if s is a pointer.
+type methodValue struct {
+	code, receiver unsafe.Pointer
+}
+
+func functionName(f unsafe.Pointer) string { return runtime.FuncForPC(*(*uintptr)(f)).Name() }
+
+// receiverOf returns the type that a method value's receiver points to, or nil for any other function.
+func receiverOf(f unsafe.Pointer) (receiver reflect.Type) {
+	name, isMethod := strings.CutSuffix(functionName(f), "-fm")
+	path, rest, _ := strings.Cut(name, ".(*")
+	name, _, _ = strings.Cut(rest, ")")
+	if !isMethod || name == "" {
+		return nil
+	}
+	for _, t := range linked()[name] {
+		if t.PkgPath() == strings.ReplaceAll(path, "%2e", ".") {
+			if receiver != nil {
+				return nil
+			}
+			receiver = t
+		}
+	}
+	return receiver
+}
