@@ -55,6 +55,7 @@ func (w *walker) walk(m catalogue.Model) error {
 	}
 	console := stepper.Console{Stepper: s, Out: w.Cmd.OutOrStdout()}
 	if in, ok := w.Cmd.InOrStdin().(*os.File); ok && show.IsTerminal(in) {
+		w.Cmd.SetContext(context.Background()) // or after one Ctrl-C, going back could not build the model
 		return converse(console, in)
 	}
 	return obey(w.Cmd.Context(), console, w.Cmd.InOrStdin())
@@ -62,11 +63,10 @@ func (w *walker) walk(m catalogue.Model) error {
 
 func (w *walker) stepper(m catalogue.Model) (*stepper.Stepper, error) {
 	if w.replay == "" {
-		model, until, err := w.Build(m)
-		if err != nil {
-			return nil, err
-		}
-		return stepper.New(model, until, w.Options)
+		return stepper.Source{Past: new(stepper.Past), Build: func() (stepper.Setup, error) {
+			model, until, err := w.Build(m)
+			return stepper.Setup{Model: model, Until: until, Options: w.Options}, err
+		}}.Open()
 	}
 	if w.Cmd.Flags().NFlag() > 1 || m.File == nil {
 		return nil, errors.New("--replay takes a model file and no other flag: the replay has its own settings")

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -15,10 +16,10 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 	"github.com/dxex-sim/dxex/internal/lang/build"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
 	"github.com/dxex-sim/dxex/internal/tool/reach"
 	"github.com/dxex-sim/dxex/internal/tool/stepper"
 	"github.com/dxex-sim/dxex/internal/view/watch"
-	"github.com/dxex-sim/dxex/trace"
 )
 
 const (
@@ -28,8 +29,8 @@ const (
 	mostShown = 3000
 )
 
-// running says how far to simulate. A run is repeatable, so each request makes it from the
-// start, and a step back costs no more than one forward.
+// running says how far to simulate. A run is repeatable, so each request makes it anew: from the
+// start, or when stepping from a saved state. A step back costs no more than one forward.
 type running struct {
 	draft
 	Protocol dxex.Protocol `json:"protocol"`
@@ -57,26 +58,18 @@ type snapshot struct {
 }
 
 func (s *Server) run(ctx context.Context, r running) (shot snapshot, err error) {
-	model, options, err := s.build(r)
-	if err != nil {
-		return shot, err
-	}
-	watcher, err := watch.New(build.Declared(model.Coupled), r.Watch)
-	if err != nil {
-		return shot, err
-	}
-	options.Output = func(o dxex.Output) error {
-		watcher.Output(o)
-		return nil
-	}
 	ctx, cancel := context.WithTimeout(ctx, wallLimit)
 	defer cancel()
 	shot = snapshot{Results: map[string]string{}, States: map[string]json.RawMessage{}, Events: []json.RawMessage{}}
 	var simulation *dxex.Simulation
-	if r.Steps == nil && r.Time == nil {
-		simulation, err = shot.runThrough(ctx, model, options, watcher)
-	} else {
-		simulation, err = shot.step(ctx, model, options, watcher, r)
+	var setup stepper.Setup
+	if r.Steps != nil || r.Time != nil {
+		simulation, setup, err = s.step(ctx, r, &shot)
+	} else if setup, _, err = s.build(r); err == nil {
+		simulation, err = shot.runThrough(ctx, setup)
+	}
+	if setup.Watcher == nil {
+		return shot, err
 	}
 	if fault, ok := errors.AsType[*dxex.Fault](err); ok {
 		shot.Time, shot.Note, shot.Fault = fault.Time, "the run has failed", s.folder.shorten(err.Error())
@@ -92,63 +85,94 @@ func (s *Server) run(ctx context.Context, r running) (shot snapshot, err error) 
 		shot.Note = fmt.Sprintf("stopped after %v: give the model an end, or use the command line", wallLimit)
 	}
 	var plot strings.Builder
-	if c, _ := watcher.Chart("", shot.Time); !watcher.Empty() {
+	if c, _ := setup.Watcher.Chart("", shot.Time); !setup.Watcher.Empty() {
 		_ = c.SVG(&plot) // a Builder does not fail
 	}
 	shot.Plot = plot.String()
 	return shot, nil
 }
 
-func (s *Server) build(r running) (*build.Model, dxex.Options, error) {
-	options := dxex.Options{Protocol: r.Protocol, MemoryLimit: s.MemoryLimit}
+// build also lists the files that it has read, other than the draft's own.
+func (s *Server) build(r running) (setup stepper.Setup, read []string, err error) {
 	file, err := s.sound(r.draft)
 	if err != nil {
-		return nil, options, err
-	} else if r.Replay != "" {
+		return setup, nil, err
+	}
+	read = slices.Clone(file.Files[1:])
+	model, options, err := s.buildFile(r, file, func(path string) error {
+		read = append(read, path)
+		return s.folder.allow(path)
+	})
+	if err != nil {
+		return setup, nil, err
+	}
+	top := build.Declared(model.Coupled)
+	watcher, err := watch.New(top, r.Watch)
+	return stepper.Setup{Model: model.Coupled, Until: top.Until, Options: options, Watcher: watcher}, read, err
+}
+
+func (s *Server) buildFile(r running, file *spec.Model, allow func(string) error) (_ *build.Model, options dxex.Options, err error) {
+	if r.Replay != "" {
 		replay, err := reach.ParseReplay(r.Replay)
 		if err != nil {
 			return nil, options, fmt.Errorf("cannot replay that: %w", err)
 		}
-		return replay.Build(file, s.folder.allow)
+		return replay.Build(file, allow)
 	}
+	options = dxex.Options{Protocol: r.Protocol, MemoryLimit: s.MemoryLimit}
 	if options.Seed, err = strconv.ParseUint(cmp.Or(r.Seed, "1"), 10, 64); err != nil {
 		return nil, options, errors.New("the seed must be a whole number, 0 or more")
 	} else if r.Classic {
 		options.Formalism = dxex.Classic
 	}
-	model, err := build.New(file, build.Options{Allow: s.folder.allow})
+	model, err := build.New(file, build.Options{Allow: allow})
 	return model, options, err
 }
 
-func (shot *snapshot) runThrough(ctx context.Context, model *build.Model, options dxex.Options, watcher *watch.Watcher) (*dxex.Simulation, error) {
+func (shot *snapshot) runThrough(ctx context.Context, setup stepper.Setup) (*dxex.Simulation, error) {
+	options, watcher := setup.Options, setup.Watcher
+	options.Output = func(o dxex.Output) error {
+		watcher.Output(o)
+		return nil
+	}
 	if options.TraceOnly = watcher.Paths(); len(options.TraceOnly) > 0 {
 		options.Trace = watcher
 	}
-	s, err := dxex.New(model.Coupled, options)
+	s, err := dxex.New(setup.Model, options)
 	if err != nil {
 		return nil, err
 	}
 	watcher.Start()
-	reason, err := s.RunUntil(ctx, build.Declared(model.Coupled).Until)
+	reason, err := s.RunUntil(ctx, setup.Until)
 	if shot.Note = "ran to its end"; reason == dxex.Exhausted {
 		shot.Note = "no event is left"
 	}
 	return s, err
 }
 
-func (shot *snapshot) step(ctx context.Context, model *build.Model, options dxex.Options, watcher *watch.Watcher, r running) (*dxex.Simulation, error) {
-	s, err := stepper.New(model.Coupled, core.Infinity, options)
+func (s *Server) step(ctx context.Context, r running, shot *snapshot) (_ *dxex.Simulation, setup stepper.Setup, err error) {
+	s.recall.Lock()
+	defer s.recall.Unlock()
+	source := stepper.Source{Build: func() (_ stepper.Setup, err error) {
+		var read []string
+		if setup, read, err = s.build(r); err == nil && r.Replay == "" {
+			s.recall.expect(r, read)
+		}
+		return setup, err
+	}}
+	if r.Replay == "" { // how far a replay's choices have come is not in the atomics
+		source.Past = &s.recall.past
+	}
+	steps, until := *cmp.Or(r.Steps, new(int64(math.MaxInt64))), *cmp.Or(r.Time, new(core.Infinity))
+	run, err := source.Before(steps, until)
 	if err != nil {
-		return nil, err
+		return nil, setup, err
 	}
-	watcher.Start()
-	s.Watch = func(e *trace.Event) { _ = watcher.Trace(e) } // it has no errors
-	shot.Note, err = s.Advance(ctx, *cmp.Or(r.Steps, new(int64(math.MaxInt64))), *cmp.Or(r.Time, new(core.Infinity)), func() {})
-	if until := build.Declared(model.Coupled).Until; s.Now() > until {
-		shot.Note = fmt.Sprintf("past the model's end at %v", until)
+	if shot.Note, err = run.Advance(ctx, steps-run.Steps, until, func() {}); run.Now() > setup.Until {
+		shot.Note = fmt.Sprintf("past the model's end at %v", setup.Until)
 	}
-	shot.Steps, shot.Events = s.Steps, reach.Lines(s.Events[:min(len(s.Events), mostShown)])
-	return s.Simulation, err
+	shot.Steps, shot.Events = run.Steps, reach.Lines(run.Events[:min(len(run.Events), mostShown)])
+	return run.Simulation, setup, err
 }
 
 func (shot *snapshot) read(s *dxex.Simulation) error {

@@ -1,7 +1,7 @@
 // Package editor serves a page on which model files are drawn, run and verified.
 //
-// The page keeps the text that is being edited, and sends it with each request. So the server
-// has no state, and the text is the one source of truth.
+// The page keeps the text that is being edited, and sends it with each request. So the text
+// is the one source of truth, and the server keeps only what it could make again.
 package editor
 
 import (
@@ -39,6 +39,7 @@ type Server struct {
 	routes *http.ServeMux
 	// writing is held from the reading of a file to its replacing.
 	writing sync.Mutex
+	recall  recall
 }
 
 // New returns a server for a file, which need not exist, and for a listener on loopback.

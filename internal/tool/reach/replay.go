@@ -86,16 +86,22 @@ func (r Replay) Build(file *spec.Model, allow func(string) error) (*build.Model,
 
 // Start returns a stepper that breaks where the replay ends.
 func (r Replay) Start(file *spec.Model, allow func(string) error) (*stepper.Stepper, error) {
-	model, options, err := r.Build(file, allow)
+	// It keeps no past, since how far its choices have come is not in the atomics.
+	s, err := stepper.Source{Build: func() (stepper.Setup, error) {
+		model, options, err := r.Build(file, allow)
+		if err != nil {
+			return stepper.Setup{}, err
+		}
+		return stepper.Setup{Model: model.Coupled, Until: core.Infinity, Options: options}, nil
+	}}.Open()
 	if err != nil {
 		return nil, err
 	}
-	s, err := stepper.New(model.Coupled, core.Infinity, options)
 	if r.Steps < 1 {
 		r.Steps, r.Message = 1, "before this first step, "+r.Message
 	}
 	s.BreakAfter(r.Steps, r.Message)
-	return s, err
+	return s, nil
 }
 
 func (r Replay) params(file *spec.Model) (map[string]any, error) {

@@ -21,6 +21,7 @@ import (
 
 // Help lists the commands of a Console.
 const Help = `step [N]          make one step, or N, and show their transitions; an empty line does too
+back [N]          undo one step, or N
 run [TIME]        run to a time, or to the model's end, or to a breakpoint
 break PATH        stop after each transition at or below a path
 break CONDITION   stop where it comes to hold, such as server.count >= 10
@@ -31,7 +32,7 @@ print EXPRESSION  show a value, such as len(server.line)
 messages          show what was sent and received in the last step
 results           show the model's results so far
 help, quit
-The first letter of a command is enough, and res is for results.
+The first letter of a command is enough, with ba for back and res for results.
 `
 
 // A Console carries out typed commands.
@@ -43,20 +44,22 @@ type Console struct {
 // ErrQuit is the answer to quit.
 var ErrQuit = errors.New("quit")
 
-var commands = []string{"step", "run", "break", "delete", "print", "messages", "results", "help", "quit", "continue", "exit"}
+var commands = []string{"step", "run", "break", "back", "delete", "print", "messages", "results", "help", "quit", "continue", "exit"}
 
 // Do carries out a line.
 func (c Console) Do(ctx context.Context, line string) error {
 	word, rest, _ := strings.Cut(strings.TrimSpace(line), " ")
 	i := slices.IndexFunc(commands, func(name string) bool { return strings.HasPrefix(name, word) })
 	if i < 0 {
-		return suggest.Unknown("command", word, commands[:9])
+		return suggest.Unknown("command", word, commands[:10])
 	}
 	switch rest = strings.TrimSpace(rest); commands[i] {
-	case "step":
+	case "step", "back":
 		n, err := strconv.ParseInt(cmp.Or(rest, "1"), 10, 64)
 		if err != nil || n < 1 {
-			return fmt.Errorf("step takes a number of steps, 1 or more, and not %q", rest)
+			return fmt.Errorf("%s takes a number of steps, 1 or more, and not %q", commands[i], rest)
+		} else if commands[i] == "back" {
+			return c.back(ctx, n)
 		}
 		return c.advance(ctx, n, core.Infinity, c.showEvents)
 	case "run", "continue":
@@ -87,6 +90,18 @@ func (c Console) run(ctx context.Context, text string) (err error) {
 		}
 	}
 	return c.advance(ctx, math.MaxInt64, until, nil)
+}
+
+func (c Console) back(ctx context.Context, steps int64) error {
+	if err := c.Back(ctx, steps); err != nil {
+		return err
+	}
+	if c.showEvents(); c.Steps == 0 {
+		fmt.Fprintln(c.Out, "back at the start")
+	} else {
+		fmt.Fprintf(c.Out, "at time %v: back after step %d\n", c.Now(), c.Steps)
+	}
+	return nil
 }
 
 func (c Console) advance(ctx context.Context, steps int64, until core.Time, show func()) error {

@@ -12,45 +12,72 @@ import (
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/lang/probe"
+	"github.com/dxex-sim/dxex/internal/view/watch"
 	"github.com/dxex-sim/dxex/trace"
 )
 
-// A Stepper is a simulation with breakpoints.
+// A Stepper is a simulation with breakpoints and a way back. A [Source] makes one.
 type Stepper struct {
+	*run
+	Breaks []Break
+	source Source
+}
+
+// A run is what going back replaces.
+type run struct {
 	*dxex.Simulation
 	// Until is the model's own end.
 	Until core.Time
 	// Events are those of the last step, and Steps counts all that were made.
 	Events []*trace.Event
 	Steps  int64
-	Breaks []Break
 	// Watch, if set, is shown each transition.
 	Watch func(*trace.Event)
+
+	watcher              *watch.Watcher // or nil
+	atomics, transitions int64
+	failed               bool
 }
 
 // A Break stops a run after a step.
 type Break struct {
 	Text string
-	hit  func() (bool, error)
+	hit  test
+	bind func() test // to the atomics of the present run
 }
 
-// New sets up a model before time 0.
-func New(model *core.Coupled, until core.Time, options dxex.Options) (s *Stepper, err error) {
-	s = &Stepper{Until: until}
+type test func() (bool, error)
+
+func (r *run) start(setup Setup) (err error) {
+	if r.Simulation, err = dxex.New(setup.Model, r.follow(setup)); err == nil && r.watcher != nil {
+		r.watcher.Start()
+	}
+	return err
+}
+
+// follow returns the options with which it sees all that happens.
+func (r *run) follow(setup Setup) dxex.Options {
+	options := setup.Options
+	r.Until, r.watcher = setup.Until, setup.Watcher
 	options.Trace = trace.Func(func(e *trace.Event) error {
-		if s.Events = append(s.Events, e); s.Watch != nil {
-			s.Watch(e)
+		if r.Events = append(r.Events, e); r.Watch != nil {
+			r.Watch(e)
+		}
+		if r.transitions++; r.watcher != nil {
+			return r.watcher.Trace(e)
 		}
 		return nil
 	})
+	options.Output = func(o dxex.Output) error { // the events show them too
+		if r.watcher != nil {
+			r.watcher.Output(o)
+		}
+		return nil
+	}
 	if options.Protocol = dxex.Dynamic; options.Formalism == dxex.Classic {
 		options.Protocol = dxex.Sequential
 	}
-	if options.Output == nil {
-		options.Output = func(dxex.Output) error { return nil } // the events show them
-	}
-	s.Simulation, err = dxex.New(model, options)
-	return s, err
+	return options
 }
 
 // Below reports whether a path is another, or is inside it. A counted component is named without its index.
@@ -80,30 +107,47 @@ func (s *Stepper) Compile(text string, want expr.Type) (func() (any, error), err
 // AddBreak stops at each transition at or below a path, or else where a condition comes to hold.
 func (s *Stepper) AddBreak(text string) error {
 	_, notPath := s.Paths(text)
-	hit := func() (bool, error) {
-		return slices.ContainsFunc(s.Events, func(e *trace.Event) bool { return Below(e.Model, text) }), nil
+	if notPath == nil {
+		s.addBreak(text, func() test {
+			return func() (bool, error) {
+				return slices.ContainsFunc(s.Events, func(e *trace.Event) bool { return Below(e.Model, text) }), nil
+			}
+		})
+		return nil
 	}
-	if notPath != nil {
-		holds, err := s.Compile(text, expr.Bool)
-		if err != nil && !strings.ContainsAny(text, ".<>=!") {
-			return notPath
-		} else if err != nil {
-			return err
-		}
-		held, _ := holds()
-		hit = func() (bool, error) {
-			before := held
-			held, err = holds()
-			return held == true && before != true, err
-		}
+	if _, err := s.Compile(text, expr.Bool); err != nil && !strings.ContainsAny(text, ".<>=!") {
+		return notPath
+	} else if err != nil {
+		return err
 	}
-	s.Breaks = append(s.Breaks, Break{text, hit})
+	s.addBreak(text, func() test { return s.comesToHold(text) })
 	return nil
+}
+
+func (s *Stepper) comesToHold(condition string) test {
+	var holds func() (any, error)
+	var held any
+	hit := func() (hit bool, err error) {
+		if holds == nil {
+			if holds, err = s.Compile(condition, expr.Bool); err != nil {
+				return false, nil // a step back has undone an atomic that it reads, which is to come again
+			}
+		}
+		before := held
+		held, err = holds()
+		return held == true && before != true, err
+	}
+	_, _ = hit() // to know whether it holds already
+	return hit
+}
+
+func (s *Stepper) addBreak(text string, bind func() test) {
+	s.Breaks = append(s.Breaks, Break{text, bind(), bind})
 }
 
 // BreakAfter stops once some steps have been made in all.
 func (s *Stepper) BreakAfter(steps int64, text string) {
-	s.Breaks = append(s.Breaks, Break{text, func() (bool, error) { return s.Steps == steps, nil }})
+	s.addBreak(text, func() test { return func() (bool, error) { return s.Steps == steps, nil } })
 }
 
 // Advance makes at most some steps, up to and including a time. It shows each to made, and
@@ -122,9 +166,12 @@ func (s *Stepper) Advance(ctx context.Context, steps int64, until core.Time, mad
 		}
 		s.Events = nil
 		if _, err := s.Step(); err != nil {
+			s.failed = true
 			return "", err
 		}
-		s.Steps++
+		if s.Steps++; s.source.Past != nil {
+			s.source.Past.keep(s)
+		}
 		made()
 		for i, b := range s.Breaks {
 			if hit, err := b.hit(); err != nil {
