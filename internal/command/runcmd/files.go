@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"fmt"
+	"io"
 	"reflect"
 	"slices"
 
@@ -14,19 +15,24 @@ import (
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/qss"
-	"github.com/dxex-sim/dxex/trace"
 )
 
 // files are those that a run writes: its traces and its outputs.
 type files struct {
 	guard   outfile.Guard
-	opened  []opened
+	kept    *keeper // or nil
+	opened  []*opened
 	tracers tracers
 }
 
 type opened struct {
 	*outfile.File
 	finish func() error
+
+	// These are for a file that grows as the run goes on.
+	holds string
+	flush func() error
+	load  func(io.Reader) error // if its writer needs what was written before
 }
 
 func (f *files) open(what, path string) (*opened, error) {
@@ -34,23 +40,29 @@ func (f *files) open(what, path string) (*opened, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.opened = append(f.opened, opened{File: file})
-	return &f.opened[len(f.opened)-1], nil
+	f.opened = append(f.opened, &opened{File: file})
+	return f.opened[len(f.opened)-1], nil
+}
+
+func (f *files) openGrowing(what, path, holds string) (*opened, error) {
+	if f.kept != nil && outfile.IsStream(path) {
+		return nil, fmt.Errorf("--%s %s does not go with --checkpoint: a pipe or a device cannot be cut back, so name a file", what, path)
+	}
+	file, err := f.open(what, path)
+	if err == nil {
+		file.holds = holds
+	}
+	return file, err
 }
 
 // attach opens the files, and has a run write to them. Call close whether or not it fails.
 func (f *files) attach(options *dxex.Options, traces []string, output string, top *kernel.Coupled) error {
 	for _, path := range traces {
-		format, err := trace.FormatOf(path)
-		if err != nil && !outfile.IsStream(path) {
-			return err
-		}
-		file, err := f.open("trace", path)
+		w, err := f.openTrace(path)
 		if err != nil {
 			return err
 		}
-		w := trace.NewWriter(file.File, format)
-		file.finish, f.tracers = w.Close, append(f.tracers, w)
+		f.tracers = append(f.tracers, w)
 		options.Trace = f.tracers
 	}
 	if output == "" {
@@ -59,7 +71,7 @@ func (f *files) attach(options *dxex.Options, traces []string, output string, to
 	if err := outfile.CheckCSV(output); err != nil && !outfile.IsStream(output) {
 		return err
 	}
-	file, err := f.open("output", output)
+	file, err := f.openGrowing("output", output, outputRows)
 	if err != nil {
 		return err
 	}
@@ -73,8 +85,10 @@ func (f *files) attach(options *dxex.Options, traces []string, output string, to
 	if signals {
 		header = append(header, "signal")
 	}
-	_, _ = w.Write(cell.AppendRow(nil, header...)) // an error sticks
-	file.finish = w.Flush
+	if !f.kept.resumed() {
+		_, _ = w.Write(cell.AppendRow(nil, header...)) // an error sticks
+	}
+	file.flush, file.finish = w.Flush, w.Flush
 	options.Output = func(o dxex.Output) error {
 		row := append(make([]string, 0, 5), cell.Number(o.Time), cell.Text(o.Port), cell.JSON(jsonvalue.Of(o.Message)))
 		if dates.Unit != 0 {
@@ -102,21 +116,4 @@ func (f *files) close(started bool) (first error) {
 		}
 	}
 	return first
-}
-
-// tracers gives each event to several writers.
-type tracers []*trace.Writer
-
-func (all tracers) Trace(e *trace.Event) (err error) {
-	for _, w := range all {
-		err = cmp.Or(err, w.Trace(e))
-	}
-	return err
-}
-
-func (all tracers) Flush() (err error) {
-	for _, w := range all {
-		err = cmp.Or(err, w.Flush())
-	}
-	return err
 }

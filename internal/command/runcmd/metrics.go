@@ -13,16 +13,20 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/internal/command/checkpoint"
 )
 
 // serveMetrics serves /metrics until stop is called.
-func serveMetrics(address string, monitor *dxex.Monitor) (stop func(), err error) {
+func serveMetrics(address string, monitor *dxex.Monitor, kept *keeper) (stop func(), err error) {
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve metrics: %w", err)
 	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(newCollector(monitor), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	if kept != nil {
+		registry.MustRegister(newCheckpointCollector(kept.Latest))
+	}
 	routes := http.NewServeMux()
 	routes.Handle("/metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
 	server := &http.Server{Handler: routes, ReadHeaderTimeout: 10 * time.Second}
@@ -102,4 +106,19 @@ func (c *collector) Collect(metrics chan<- prometheus.Metric) {
 			metrics <- prometheus.MustNewConstMetric(m.desc, m.kind, m.read(stats), strconv.Itoa(node))
 		}
 	}
+}
+
+// newCheckpointCollector gives no metrics while there is no checkpoint.
+func newCheckpointCollector(latest func() *checkpoint.Latest) prometheus.Collector {
+	return prometheus.CollectorFunc(func(metrics chan<- prometheus.Metric) {
+		gauge := func(name, help string, value float64) {
+			metrics <- prometheus.MustNewConstMetric(prometheus.NewDesc("dxex_checkpoint_"+name, help, nil, nil), prometheus.GaugeValue, value)
+		}
+		if c := latest(); c != nil {
+			gauge("time", "Simulated time of the last checkpoint.", c.Time)
+			gauge("timestamp_seconds", "When the last checkpoint was written, in Unix time.", float64(c.Written.UnixMilli())/1000)
+			gauge("duration_seconds", "How long the last checkpoint took to write.", c.Took.Seconds())
+			gauge("size_bytes", "Size of the last checkpoint.", float64(c.Size))
+		}
+	})
 }

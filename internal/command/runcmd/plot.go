@@ -1,7 +1,6 @@
 package runcmd
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -45,28 +44,12 @@ func (p *picture) attach(written *files, path string) error {
 	return err
 }
 
-// run is dxex.Run that also feeds the picture. One that fails leaves a picture of what went before.
-func (p *picture) run(ctx context.Context, title string, model *core.Coupled, options dxex.Options, notes io.Writer) (*dxex.Result, error) {
-	p.tap(&options)
-	s, err := dxex.New(model, options)
-	if err != nil {
-		p.chart, _ = p.Chart(title, 0)
-		return nil, err
-	}
-	p.Start()
-	var result *dxex.Result
-	if _, err = s.RunUntil(ctx, build.Declared(model).Until); err == nil {
-		result, err = s.Result()
-	}
-	end := s.Now()
-	if fault, ok := errors.AsType[*dxex.Fault](err); ok {
-		end = fault.Time
-	}
+// draw makes the chart of a run that has ended.
+func (p *picture) draw(title string, end core.Time, notes io.Writer) {
 	var blank []string
 	if p.chart, blank = p.Chart(title, end); len(blank) > 0 {
 		fmt.Fprintf(notes, "note: %s had no value that can be drawn; for a message with fields, add a dot and one of them\n", strings.Join(blank, ", "))
 	}
-	return result, err
 }
 
 // tap adds the picture to those that see a run's outputs and events, and leaves what they see as it is.

@@ -14,6 +14,7 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/command/catalogue"
 	"github.com/dxex-sim/dxex/internal/command/exit"
+	"github.com/dxex-sim/dxex/internal/command/identity"
 	"github.com/dxex-sim/dxex/internal/command/outfile"
 	"github.com/dxex-sim/dxex/internal/command/request"
 	"github.com/dxex-sim/dxex/internal/command/show"
@@ -26,6 +27,8 @@ type runner struct {
 	request.Flags
 	traces, watches           []string
 	output, plot, metricsAddr string
+	checkpoint                string
+	checkpointEvery           time.Duration
 }
 
 // Run returns the run command.
@@ -41,6 +44,8 @@ func Run(models catalogue.List) *cobra.Command {
 	f.StringArrayVar(&r.watches, "watch", nil, "plot a port or variable, as `PATH.NAME`; commas put several in one panel; repeatable (default: the top model's outputs)")
 	f.StringVar(&r.plot, "plot", "", "draw what is watched in a `FILE`: .svg or .png")
 	f.StringVar(&r.metricsAddr, "metrics-addr", "", "serve Prometheus metrics at `HOST:PORT`/metrics while running")
+	f.StringVar(&r.checkpoint, "checkpoint", "", "keep the run's state in a `FILE`, and carry on from it if it is there")
+	f.DurationVar(&r.checkpointEvery, "checkpoint-every", 10*time.Minute, "how long to simulate between checkpoints, such as 30s or 1h")
 	return cmd
 }
 
@@ -51,53 +56,69 @@ func (r *runner) run(m catalogue.Model) error {
 		return err
 	}
 	defer end()
-	options := r.Options
-	options.Monitor = new(dxex.Monitor)
-	if r.metricsAddr != "" {
-		stop, err := serveMetrics(r.metricsAddr, options.Monitor)
+	j := &job{name: m.Name, options: r.Options, notes: r.Cmd.ErrOrStderr()}
+	if j.kept, err = r.openCheckpoint(began); err != nil {
+		return err
+	} else if j.kept != nil {
+		defer j.kept.Close()
+		began = j.kept.began
+	}
+	if j.options.Monitor = new(dxex.Monitor); r.metricsAddr != "" {
+		stop, err := serveMetrics(r.metricsAddr, j.options.Monitor, j.kept)
 		if err != nil {
 			return err
 		}
 		defer stop()
 	}
-	model, until, err := r.Build(m)
-	if err != nil {
+	if j.model, j.until, err = r.Build(m); err != nil {
 		return err
 	}
-	if r.output != "" && !slices.ContainsFunc(build.Declared(model).Ports, func(p *kernel.Port) bool { return !p.Input }) {
-		fmt.Fprintf(r.Cmd.ErrOrStderr(), "note: %s declares no output ports, so %s may get no rows\n", m.Name, r.output)
-	}
-	written := files{guard: outfile.Guard{Inputs: func() []string { return m.Inputs(r.Params, model) }}}
-	watched, err := r.attach(&written, &options, model)
-	if err != nil {
-		return cmp.Or(err, written.close(false))
-	}
-	page, err := written.guard.OpenReport(r.Cmd, r.Report, m.Name)
-	if err != nil {
-		return cmp.Or(err, written.close(false))
-	}
+	page, err := r.prepare(j, m)
 	defer page.Discard()
-
-	hide, sampled := show.Progress(r.Cmd.ErrOrStderr(), m.Name, until, options.Monitor), page.SampleMemory(options.Monitor)
-	var result *dxex.Result
-	if watched == nil {
-		result, err = dxex.Run(r.Cmd.Context(), model, options)
-	} else {
-		result, err = watched.run(r.Cmd.Context(), m.Name, model, options, r.Cmd.ErrOrStderr())
-	}
-	hide()
-	memory := sampled()
-	if err = cmp.Or(err, written.close(!errors.Is(err, dxex.ErrInvalid))); err != nil {
-		return exit.OfRun(err)
+	if err != nil {
+		return cmp.Or(err, j.written.close(false))
 	}
 
-	m.Warn(r.Cmd.ErrOrStderr(), result.Warnings)
-	s := summarise(m.Name, setupOf(&r.Flags, m, until), result, time.Since(began))
-	err = cmp.Or(show.Value(r.Cmd, r.JSON, s, s.describe), page.Write(func() []report.Section { return runSections(s, watched, memory) }))
+	sampled := page.SampleMemory(j.options.Monitor)
+	result, err := j.run(r.Cmd.Context())
+	memory, unwritten := sampled(), j.written.close(j.started)
+	if result == nil || unwritten != nil {
+		return exit.OfRun(cmp.Or(err, unwritten))
+	}
+
+	m.Warn(j.notes, result.Warnings)
+	s := summarise(m.Name, setupOf(&r.Flags, m, j.until), result, time.Since(began))
+	if j.kept.resumed() {
+		s.ResumedFrom = &j.kept.Found.Time
+	}
+	err = cmp.Or(exit.Failure(err), show.Value(r.Cmd, r.JSON, s, s.describe), page.Write(func() []report.Section { return runSections(s, j.watched, memory) }))
 	if err == nil && result.StopReason == dxex.Interrupted {
 		return exit.ErrInterrupted
 	}
 	return err
+}
+
+// prepare opens all that a job writes, and leaves what the files hold. Close them whether or not it fails.
+func (r *runner) prepare(j *job, m catalogue.Model) (page *outfile.Report, err error) {
+	if j.kept != nil {
+		if err := j.kept.accept(identity.OfRun(&r.Flags, m, j.model), j.until); err != nil {
+			return nil, err
+		}
+	}
+	if r.output != "" && !slices.ContainsFunc(build.Declared(j.model).Ports, func(p *kernel.Port) bool { return !p.Input }) {
+		fmt.Fprintf(j.notes, "note: %s declares no output ports, so %s may get no rows\n", m.Name, r.output)
+	}
+	j.written = files{kept: j.kept, guard: outfile.Guard{Inputs: func() []string { return m.Inputs(r.Params, j.model) }}}
+	if j.watched, err = r.attach(&j.written, &j.options, j.model); err != nil {
+		return nil, err
+	} else if page, err = j.written.guard.OpenReport(r.Cmd, r.Report, m.Name); err != nil || j.kept == nil {
+		return page, err
+	} else if err = j.written.guard.Check("checkpoint", r.checkpoint); err != nil || !j.kept.resumed() {
+		return page, err
+	} else if err = j.kept.resume(&j.written, j.watched); err != nil {
+		return page, j.kept.Refuse(err)
+	}
+	return page, nil
 }
 
 // attach opens the files that the run writes, and returns its picture if it needs one.

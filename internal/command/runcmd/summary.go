@@ -24,12 +24,13 @@ type summary struct {
 	Protocol dxex.Protocol `json:"protocol"`
 	Nodes    int           `json:"nodes"`
 	setup
-	EndTime    float64                    `json:"end_time"`
-	StopReason dxex.StopReason            `json:"stop_reason"`
-	Results    map[string]json.RawMessage `json:"results"`
-	Warnings   []string                   `json:"warnings"`
-	Stats      summaryStats               `json:"stats"`
-	Why        *why                       `json:"why,omitempty"`
+	ResumedFrom *float64                   `json:"resumed_from,omitempty"`
+	EndTime     float64                    `json:"end_time"`
+	StopReason  dxex.StopReason            `json:"stop_reason"`
+	Results     map[string]json.RawMessage `json:"results"`
+	Warnings    []string                   `json:"warnings"`
+	Stats       summaryStats               `json:"stats"`
+	Why         *why                       `json:"why,omitempty"`
 }
 
 type summaryStats struct {
@@ -113,6 +114,9 @@ func (s *summary) statRows() (rows [][]string) {
 	}
 	if s.Protocol == dxex.Optimistic || t.Rollbacks > 0 {
 		add("rollbacks", "%s (%s undone, %s)", humanize.Comma(t.Rollbacks), show.Plural(t.RolledBack, "transition"), show.Plural(t.AntiMessages, "anti-message"))
+	}
+	if s.ResumedFrom != nil {
+		add("resumed from", "time %s", strconv.FormatFloat(*s.ResumedFrom, 'f', -1, 64))
 	}
 	add("wall time", "%.3f s (%s transitions a second)", t.WallSeconds, humanize.Comma(int64(float64(transitions)/max(t.WallSeconds, 1e-9))))
 	add("peak memory", "%s", humanize.IBytes(uint64(t.PeakMemory)))

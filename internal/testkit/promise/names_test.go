@@ -150,7 +150,9 @@ func (s *survey) metrics() {
 	free, err := net.Listen("tcp", "127.0.0.1:0")
 	require.NoError(s.t, err)
 	require.NoError(s.t, free.Close())
-	cmd := exec.CommandContext(s.t.Context(), s.program, "run", "phold", "--until", "1e15", "--metrics-addr", free.Addr().String())
+	cmd := exec.CommandContext(s.t.Context(), s.program, "run", "phold", "--until", "1e15", "--metrics-addr", free.Addr().String(),
+		"--checkpoint", "phold.ckpt", "--checkpoint-every", "10ms")
+	cmd.Dir = s.folder
 	require.NoError(s.t, cmd.Start())
 	defer func() { _, _ = cmd.Process.Kill(), cmd.Wait() }()
 	var page []byte
@@ -161,8 +163,8 @@ func (s *survey) metrics() {
 		}
 		defer reply.Body.Close()
 		page, err = io.ReadAll(reply.Body)
-		return err == nil && strings.Contains(string(page), `node="0"`)
-	}, time.Minute, 10*time.Millisecond, "/metrics shows no node")
+		return err == nil && strings.Contains(string(page), `node="0"`) && strings.Contains(string(page), "dxex_checkpoint_")
+	}, time.Minute, 10*time.Millisecond, "/metrics shows no node, or no checkpoint")
 	for _, metric := range matches(`^# TYPE (dxex_.*)`, string(page)) {
 		s.add("metric", metric)
 	}

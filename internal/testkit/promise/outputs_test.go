@@ -26,6 +26,8 @@ func (s *survey) outputs() {
 		{"run", 0, "run line.yaml --json --scheduler calendar --formalism parallel --output out.csv --trace t.jsonl --trace t.ndjson --trace t.csv --trace t.txt --trace t.log --trace t.vcd"},
 		{"run", 0, "run line.yaml --json --scheduler heap --formalism classic"},
 		{"run", 0, "run line.yaml --json --protocol conservative --nodes 2"},
+		{"run", 0, "run line.yaml --json --checkpoint line.ckpt"},
+		{"run", 0, "run line.yaml --json --checkpoint line.ckpt"}, // which carries on
 		{"compare", 0, "compare line.yaml --json --nodes 2"},
 		{"compare", 0, "compare pool --json --nodes 2 --until 1"},
 		{"check", 2, "check wrong.yaml --json"},

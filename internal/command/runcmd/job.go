@@ -1,0 +1,92 @@
+package runcmd
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/command/show"
+)
+
+// A job is one run, and all that follows it.
+type job struct {
+	name    string
+	model   *core.Coupled
+	options dxex.Options
+	until   core.Time
+	notes   io.Writer
+
+	written files
+	watched *picture // or nil
+	kept    *keeper  // or nil
+	started bool     // so the files are no longer as they were
+}
+
+// run simulates. A result comes with an error if only the last checkpoint has failed.
+func (j *job) run(ctx context.Context) (result *dxex.Result, err error) {
+	if j.watched == nil && j.kept == nil {
+		defer show.Progress(j.notes, j.name, j.until, j.options.Monitor)()
+		result, err = dxex.Run(ctx, j.model, j.options)
+		j.started = !errors.Is(err, dxex.ErrInvalid)
+		return result, err
+	}
+	s, err := j.start()
+	// A run that has failed to resume has written nothing, whatever the cause.
+	if j.started = err == nil || !errors.Is(err, dxex.ErrInvalid) && !j.kept.resumed(); err != nil {
+		if j.watched != nil {
+			j.watched.chart, _ = j.watched.Chart(j.name, 0)
+		}
+		return nil, err
+	}
+	hide := show.Progress(j.notes, j.name, j.until, j.options.Monitor)
+	result, err = j.finish(ctx, s)
+	if hide(); j.watched != nil { // a run that fails leaves a picture of what went before
+		end := s.Now()
+		if fault, ok := errors.AsType[*dxex.Fault](err); ok {
+			end = fault.Time
+		}
+		j.watched.draw(j.name, end, j.notes)
+	}
+	return result, err
+}
+
+func (j *job) start() (s *dxex.Simulation, err error) {
+	if j.watched != nil {
+		j.watched.tap(&j.options)
+	} else if j.options.Output == nil { // or the simulation would keep them all
+		j.options.Output = func(dxex.Output) error { return nil }
+	}
+	if j.kept == nil {
+		s, err = dxex.New(j.model, j.options)
+	} else {
+		s, err = j.kept.Start(j.model, j.options)
+	}
+	if err == nil && j.kept.resumed() {
+		fmt.Fprintf(j.notes, "note: carrying on from %s, at time %v\n", j.kept.Path, s.Now())
+	} else if err == nil && j.watched != nil {
+		j.watched.Start()
+	}
+	return s, err
+}
+
+func (j *job) finish(ctx context.Context, s *dxex.Simulation) (*dxex.Result, error) {
+	var reason dxex.StopReason
+	var stopped error
+	if j.kept == nil {
+		reason, stopped = s.RunUntil(ctx, j.until)
+	} else {
+		reason, stopped = j.kept.run(ctx, s, j)
+	}
+	if reason == "" {
+		return nil, stopped
+	}
+	result, err := s.Result()
+	if err == nil {
+		result.StopReason = reason
+	}
+	return result, cmp.Or(stopped, err)
+}
