@@ -59,6 +59,7 @@ soak:
 fuzz:
 	go test ./modelfile -run ProvedLookahead -machines 1500
 	go test ./modelfile -run '^$$' -fuzz Load -fuzztime $(FUZZTIME)
+	go test ./internal/engine/checkpoint -run '^$$' -fuzz Restore -fuzztime $(FUZZTIME)
 	go test ./internal/expr -run '^$$' -fuzz Expression -fuzztime $(FUZZTIME)
 	go test ./internal/format/table -run '^$$' -fuzz Table -fuzztime $(FUZZTIME)
 

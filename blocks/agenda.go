@@ -70,6 +70,8 @@ func (a *agenda[T]) reschedule(c *core.Context, before core.Time) {
 // A Delay holds each job for a time of its own, so jobs can overtake. A fixed delay is
 // cheaper on a coupling.
 type Delay[T any] struct {
+	_ struct{} `dxex:"version=1"`
+
 	In  core.In[T]  `dxex:"name=in" help:"jobs"`
 	Out core.Out[T] `dxex:"name=out" help:"the same jobs, later"`
 

@@ -4,6 +4,8 @@ import "github.com/dxex-sim/dxex/core"
 
 // A Counter counts messages. It is the usual end of a job's way.
 type Counter[T any] struct {
+	_ struct{} `dxex:"version=1"`
+
 	In    core.In[T]      `dxex:"name=in" help:"what is counted"`
 	Total core.Out[int64] `dxex:"name=total" help:"the count, after each change"`
 

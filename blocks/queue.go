@@ -8,6 +8,8 @@ import (
 
 // A Queue holds jobs, first in first out, and lets one go for each request.
 type Queue[T any] struct {
+	_ struct{} `dxex:"version=1"`
+
 	In      core.In[T]        `dxex:"name=in" help:"jobs"`
 	Next    core.In[T]        `dxex:"name=next" accepts:"any" help:"any message asks for one more job"`
 	Out     core.Out[T]       `dxex:"name=out" help:"the jobs that were asked for"`

@@ -14,6 +14,8 @@ import (
 // A Router passes each job on to one of its outputs, at once. Make Out, and Done if the
 // policy is "least", with as many ports as there are ways to go.
 type Router[T any] struct {
+	_ struct{} `dxex:"version=1"`
+
 	In   core.In[T]    `dxex:"name=in" help:"jobs"`
 	Done []core.In[T]  `dxex:"name=done" count:"outputs" accepts:"any" help:"any message says that a job sent that way is done"`
 	Out  []core.Out[T] `dxex:"name=out" count:"outputs" help:"the ways to go"`

@@ -10,6 +10,8 @@ import (
 
 // A Server is some identical servers with one line before them, first come first served.
 type Server[T any] struct {
+	_ struct{} `dxex:"version=1"`
+
 	In      core.In[T]        `dxex:"name=in" help:"jobs"`
 	Out     core.Out[T]       `dxex:"name=out" help:"jobs that have been served"`
 	Wait    core.Out[float64] `dxex:"name=wait" help:"how long each of them waited before its service"`

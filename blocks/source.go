@@ -15,6 +15,8 @@ import (
 
 // A Source makes arrivals. Each is sent on all three ports, so couple the one that is wanted.
 type Source struct {
+	_ struct{} `dxex:"version=1"`
+
 	ID    core.Out[int64]   `dxex:"name=id" help:"the arrival's number, from 1"`
 	Time  core.Out[float64] `dxex:"name=time" help:"when it arrived, to measure its age by later"`
 	Value core.Out[float64] `dxex:"name=value" help:"a draw of amount"`

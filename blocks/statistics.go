@@ -10,6 +10,8 @@ import (
 // Statistics summarises the numbers that it gets, in bounded memory. A figure for which
 // there are too few is NaN.
 type Statistics struct {
+	_ struct{} `dxex:"version=1"`
+
 	In core.In[float64] `dxex:"name=in" help:"numbers"`
 
 	Warmup core.Time `json:"-" help:"time before which nothing counts"`

@@ -22,6 +22,8 @@ import (
 //
 // The streams of a model share one clock: a Unit or a Start that one sets holds for those that set none.
 type Stream[T any] struct {
+	_ struct{} `dxex:"version=1"`
+
 	Out core.Out[T] `dxex:"name=out" help:"a message for each row"`
 
 	File    string `json:"-" path:"true" help:"the table, as CSV, JSON Lines or an .xlsx workbook"`

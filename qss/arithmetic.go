@@ -23,6 +23,8 @@ func (f *follower) TimeAdvance() core.Time {
 
 // A Gain multiplies a signal by a number.
 type Gain struct {
+	_ struct{} `dxex:"version=1"`
+
 	In   core.In[Signal]  `dxex:"name=in" help:"a signal"`
 	Out  core.Out[Signal] `dxex:"name=out" help:"its multiple"`
 	Gain float64          `json:"-" help:"the factor"`
@@ -39,6 +41,8 @@ func (g *Gain) External(c *core.Context, _ core.Time) { g.pending = g.input.take
 
 // A Sum adds up signals, each times its weight. Make In with a port for each weight.
 type Sum struct {
+	_ struct{} `dxex:"version=1"`
+
 	In      []core.In[Signal] `dxex:"name=in" count:"weights" help:"a signal for each weight"`
 	Out     core.Out[Signal]  `dxex:"name=out" help:"the sum"`
 	Weights []float64         `json:"-" dxex:"shared" help:"the factor of each input"`
@@ -82,6 +86,8 @@ func (s *Sum) External(c *core.Context, _ core.Time) {
 // A Product multiplies two signals. It renews its output when the terms that a signal has
 // no room for have grown to a quantum, which is as for an [Integrator].
 type Product struct {
+	_ struct{} `dxex:"version=1"`
+
 	A        core.In[Signal]  `dxex:"name=a" help:"a signal"`
 	B        core.In[Signal]  `dxex:"name=b" help:"another"`
 	Out      core.Out[Signal] `dxex:"name=out" help:"their product"`

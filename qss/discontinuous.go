@@ -13,6 +13,8 @@ import (
 // A quantised signal jumps by up to its quantum, and so may cross back just after it has
 // crossed. Set Tolerance above such jumps to have one switching for each true crossing.
 type Comparator struct {
+	_ struct{} `dxex:"version=1"`
+
 	A   core.In[Signal]  `dxex:"name=a" help:"a signal"`
 	B   core.In[Signal]  `dxex:"name=b" help:"the one that it is compared with"`
 	Out core.Out[Signal] `dxex:"name=out" help:"high while a is above b, and otherwise low"`
@@ -39,6 +41,8 @@ func (k *Comparator) External(c *core.Context, _ core.Time) {
 // A Hysteresis turns High when its input rises above Upper, and Low when that falls below Lower.
 // Between them it starts Low.
 type Hysteresis struct {
+	_ struct{} `dxex:"version=1"`
+
 	In  core.In[Signal]  `dxex:"name=in" help:"a signal"`
 	Out core.Out[Signal] `dxex:"name=out" help:"low or high"`
 
@@ -67,6 +71,8 @@ func (h *Hysteresis) External(c *core.Context, _ core.Time) {
 
 // A Switch passes on A while Control is above Level, and otherwise B.
 type Switch struct {
+	_ struct{} `dxex:"version=1"`
+
 	Control core.In[Signal]  `dxex:"name=control" help:"what decides"`
 	A       core.In[Signal]  `dxex:"name=a" help:"passed on while control is above the level"`
 	B       core.In[Signal]  `dxex:"name=b" help:"passed on otherwise"`
@@ -100,6 +106,8 @@ func (s *Switch) External(c *core.Context, _ core.Time) {
 
 // A Crossing tells a discrete model when a signal passes a level. Touching it is no crossing.
 type Crossing struct {
+	_ struct{} `dxex:"version=1"`
+
 	In   core.In[Signal]   `dxex:"name=in" help:"a signal"`
 	Up   core.Out[float64] `dxex:"name=up" help:"the signal's slope, when it rises through the level"`
 	Down core.Out[float64] `dxex:"name=down" help:"its slope, when it falls through it"`
@@ -144,6 +152,8 @@ func (k *Crossing) External(c *core.Context, _ core.Time) {
 
 // A Saturation keeps a signal from Low to High. Either may be infinite.
 type Saturation struct {
+	_ struct{} `dxex:"version=1"`
+
 	In  core.In[Signal]  `dxex:"name=in" help:"a signal"`
 	Out core.Out[Signal] `dxex:"name=out" help:"the same, within the limits"`
 

@@ -17,6 +17,8 @@ import (
 // The expression is one of a model file, over x, y, z, now and the Constants. It cannot
 // round, draw random numbers or work on whole numbers.
 type Function struct {
+	_ struct{} `dxex:"version=1"`
+
 	X   core.In[Signal]  `dxex:"name=x" help:"a signal"`
 	Y   core.In[Signal]  `dxex:"name=y" help:"a second"`
 	Z   core.In[Signal]  `dxex:"name=z" help:"a third"`

@@ -33,6 +33,8 @@ const (
 // they are 1e-3 and 1e-6. With only Absolute 0, that is a thousandth of Quantum, or less for
 // a state that starts out tiny.
 type Integrator struct {
+	_ struct{} `dxex:"version=1"`
+
 	In    core.In[Signal]   `dxex:"name=in" help:"the derivative"`
 	Terms []core.In[Signal] `dxex:"name=term" count:"weights" help:"a further part of the derivative for each weight"`
 	Reset core.In[float64]  `dxex:"name=reset" help:"a new value for the state"`

@@ -12,6 +12,8 @@ import (
 // is triggered. Where a signal jumps at one of those times, it gives the value before the jump.
 // At time 0 it waits for the signal to settle.
 type Sampler struct {
+	_ struct{} `dxex:"version=1"`
+
 	In      core.In[Signal]   `dxex:"name=in" help:"a signal"`
 	Trigger core.In[float64]  `dxex:"name=trigger" accepts:"any" help:"any message asks for a sample"`
 	Out     core.Out[float64] `dxex:"name=out" help:"the samples"`

@@ -64,6 +64,8 @@ func (s *source) advance(c *core.Context, of shape) {
 
 // A Constant sends one value.
 type Constant struct {
+	_ struct{} `dxex:"version=1"`
+
 	Out   core.Out[Signal] `dxex:"name=out" help:"the signal"`
 	Value float64          `json:"-" help:"its value"`
 	source
@@ -79,6 +81,8 @@ func (k *Constant) piece(n int64) (core.Time, Signal) {
 
 // A Step jumps from one value to another.
 type Step struct {
+	_ struct{} `dxex:"version=1"`
+
 	Out  core.Out[Signal] `dxex:"name=out" help:"the signal"`
 	From float64          `json:"-" help:"the value before"`
 	To   float64          `json:"-" help:"the value after"`
@@ -105,6 +109,8 @@ func times(all ...core.Time) error {
 
 // A Ramp changes at a steady rate for a while.
 type Ramp struct {
+	_ struct{} `dxex:"version=1"`
+
 	Out      core.Out[Signal] `dxex:"name=out" help:"the signal"`
 	From     float64          `json:"-" help:"the value before"`
 	Slope    float64          `json:"-" help:"the rate"`
@@ -126,6 +132,8 @@ func (r *Ramp) piece(n int64) (core.Time, Signal) {
 
 // A Pulse is high for a while, once or again and again.
 type Pulse struct {
+	_ struct{} `dxex:"version=1"`
+
 	Out    core.Out[Signal] `dxex:"name=out" help:"the signal"`
 	Low    float64          `json:"-" help:"the value between pulses"`
 	High   float64          `json:"-" help:"the value in one"`
@@ -160,6 +168,8 @@ func (p *Pulse) piece(n int64) (core.Time, Signal) {
 
 // A Triangle rises from -Amplitude to Amplitude in half a period, and falls in the other.
 type Triangle struct {
+	_ struct{} `dxex:"version=1"`
+
 	Out       core.Out[Signal] `dxex:"name=out" help:"the signal"`
 	Amplitude float64          `json:"-" help:"its peak"`
 	Frequency float64          `json:"-" help:"periods in a unit of time"`
@@ -184,6 +194,8 @@ func (w *Triangle) piece(n int64) (core.Time, Signal) {
 
 // A Sine is Offset + Amplitude * sin(2π Frequency t + Phase), in pieces that are within a quantum of it.
 type Sine struct {
+	_ struct{} `dxex:"version=1"`
+
 	Out       core.Out[Signal] `dxex:"name=out" help:"the signal"`
 	Amplitude float64          `json:"-" help:"its peak"`
 	Frequency float64          `json:"-" help:"periods in a unit of time"`

@@ -43,9 +43,6 @@ func New(e *engine.Engine, resolution float64) (*Keeper, error) {
 	if err == nil {
 		err = codec.Try(func() { k.origin.Take(len(g.Components), func(i int) any { return g.Components[i].Atomic }) })
 	}
-	if err == nil {
-		err = codec.Try(func() { k.origin.NewEncoder(codec.NewWriter(io.Discard)) })
-	}
 	if err != nil {
 		return nil, fmt.Errorf("the model cannot be saved: %w", err)
 	}

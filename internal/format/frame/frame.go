@@ -8,7 +8,6 @@ package frame
 
 import (
 	"bufio"
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -24,7 +23,7 @@ const (
 	magic       = "dxex checkpoint "
 	version     = 1
 	longestLine = 64
-	blockSize   = 1 << 20
+	blockSize   = 64 << 10
 	// mostShrinking is above what the Snappy format can reach, so a file cannot ask for more memory than that times its size.
 	mostShrinking = 32
 )
@@ -43,7 +42,7 @@ func Write(w io.Writer, kind string, body func(io.Writer) error) error {
 	if _, err := w.Write(line); err != nil {
 		return err
 	}
-	buffered := bufio.NewWriterSize(blocks, 64<<10)
+	buffered := bufio.NewWriterSize(blocks, blockSize)
 	if err := body(buffered); err != nil {
 		return err
 	}
@@ -130,26 +129,26 @@ func readLine(r io.Reader) (string, error) {
 
 // readBlock returns a block's bytes, and brings the frame's sum up to its end.
 func readBlock(r io.Reader, sum *uint32) ([]byte, error) {
-	var block bytes.Buffer // which grows with what there is, and not with what the length claims
-	if _, err := io.CopyN(&block, r, 4); err != nil {
+	var length [4]byte
+	if _, err := io.ReadFull(r, length[:]); err != nil {
 		return nil, short(err)
 	}
-	n := binary.LittleEndian.Uint32(block.Bytes())
+	n := binary.LittleEndian.Uint32(length[:])
 	if n > 2*blockSize {
 		return nil, ErrDamaged
 	}
-	if _, err := io.CopyN(&block, r, int64(n)+4); err != nil {
+	block := make([]byte, n+4)
+	if _, err := io.ReadFull(r, block); err != nil {
 		return nil, short(err)
 	}
-	covered, stated := block.Bytes()[:4+n], block.Bytes()[4+n:]
-	if *sum = checksum(*sum, covered); *sum != binary.LittleEndian.Uint32(stated) {
+	if *sum = checksum(checksum(*sum, length[:]), block[:n]); *sum != binary.LittleEndian.Uint32(block[n:]) {
 		return nil, ErrDamaged
 	}
-	return covered[4:], nil
+	return block[:n], nil
 }
 
 func short(err error) error {
-	if errors.Is(err, io.EOF) {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return ErrShort
 	}
 	return err

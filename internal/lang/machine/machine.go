@@ -10,6 +10,8 @@ import (
 
 // A Machine is one atomic of a Program.
 type Machine struct {
+	_ struct{} `dxex:"version=1"`
+
 	expr.Frame
 	sigma   core.Time
 	phase   *phase   `dxex:"shared"`

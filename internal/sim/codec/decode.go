@@ -27,7 +27,7 @@ type Decoder struct {
 
 	types   []*plan
 	blocks  []region
-	moved   map[int]region // by number: homes that this build has made too small
+	moved   map[int]region // by index: homes that this build has made too small
 	tables  []reflect.Value
 	zones   map[string]*time.Location
 	program bool // the checkpoint is this executable's
@@ -58,13 +58,13 @@ func (d *Decoder) Types() {
 
 // Memory loads the state.
 func (d *Decoder) Memory() {
-	for range d.Count(4) {
-		number := d.Below(len(d.origin.numbered))
-		home, needed, p, room := d.home(number), d.Below(math.MaxInt), d.typeOf(), d.Below(math.MaxInt)
-		if needed > home.room {
-			Require(p == home.plan && needed <= room)
-			d.moved[number] = d.allocate(p, room)
-			reflect.Copy(reflect.SliceAt(p.typ, d.moved[number].at, room), reflect.SliceAt(p.typ, home.at, home.room))
+	o := d.origin
+	for range d.Count(3) {
+		home, i := d.home(d.Below(len(o.regions)))
+		if needed, room := d.Below(math.MaxInt), d.Below(math.MaxInt); needed > home.room {
+			d.moved[i] = d.allocate(home.plan, room)
+			reflect.Copy(reflect.SliceAt(home.plan.typ, d.moved[i].at, room), reflect.SliceAt(home.plan.typ, home.at, home.room))
+			Require(needed <= room)
 		}
 	}
 	count := d.Count(2)
@@ -80,6 +80,7 @@ func (d *Decoder) Memory() {
 		d.tables = append(d.tables, reflect.MakeMap(p.typ))
 	}
 
+	d.changes()
 	for p := d.typeOrNone(); p != nil; p = d.typeOrNone() {
 		n, tag := d.Below(math.MaxInt), d.Uint()
 		Require(tag >= firstBlock)
@@ -92,6 +93,29 @@ func (d *Decoder) Memory() {
 		d.entries(&p.ops[0])
 	}
 }
+
+// changes reads what has changed of the origin's regions.
+func (d *Decoder) changes() {
+	o := d.origin
+	for i := range d.Count(1) {
+		if !d.Bool() {
+			continue
+		}
+		p, live := d.typeOf(), d.Uint()
+		if i >= len(o.regions) || o.regions[i].plan != p || uint64(o.regions[i].live) != live {
+			Fail(otherSharing)
+		}
+		r := o.regions[i].region
+		if len(d.moved) > 0 {
+			built, _ := o.homes.holding(r)
+			home, _ := d.home(i)
+			r.at = unsafe.Add(home.at, r.start()-built.start())
+		}
+		d.values(p, r.at, r.live)
+	}
+}
+
+const otherSharing = "it is from other parameters or other data: what the model's atomics share is not the same"
 
 // Value reads a loose value of a type into memory of that type.
 func (d *Decoder) Value(t reflect.Type, at unsafe.Pointer) {
@@ -130,11 +154,13 @@ func (d *Decoder) typeOf() *plan {
 	return p
 }
 
-func (d *Decoder) home(number int) region {
-	if len(d.moved) > 0 && d.moved[number].at != nil {
-		return d.moved[number]
+// home returns the one that a region of the origin lies in, and its index.
+func (d *Decoder) home(number int) (region, int) {
+	home, i := d.origin.homes.holding(d.origin.regions[number].region)
+	if moved, ok := d.moved[i]; ok {
+		return moved, i
 	}
-	return d.origin.homes.all[d.origin.numbered[number]]
+	return home, i
 }
 
 // pick turns a tag from firstBlock on into an index among so many that were built or so many that are added.
@@ -146,7 +172,7 @@ func (d *Decoder) pick(tag uint64, built, added int, trailOf func(int) trail) (i
 		return int(n), false
 	}
 	if way := d.Uint(); n >= uint64(built) || way != uint64(trailOf(int(n))) {
-		Fail("it is from other parameters or other data: what the model's shared fields lead to is not the same")
+		Fail(otherSharing)
 	}
 	return int(n), true
 }
@@ -160,12 +186,12 @@ func (d *Decoder) place(tag uint64, want *plan) (at unsafe.Pointer, room int) {
 	case tag == isStatic:
 		return d.static(), math.MaxInt
 	}
-	i, built := d.pick(tag, len(d.origin.numbered), len(d.blocks), func(i int) trail { return d.origin.trails[i] })
+	i, built := d.pick(tag, len(d.origin.regions), len(d.blocks), func(i int) trail { return d.origin.regions[i].trail })
 	if built {
-		home := d.home(i)
-		return d.origin.plans.readPlace(d.Reader, &home, want)
+		home, _ := d.home(i)
+		return d.origin.plans.readPlace(d.Reader, home, want)
 	}
-	return d.origin.plans.readPlace(d.Reader, &d.blocks[i], want)
+	return d.origin.plans.readPlace(d.Reader, d.blocks[i], want)
 }
 
 func (d *Decoder) static() unsafe.Pointer {

@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"time"
 	"unsafe"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // What a reference starts with. The even numbers from firstBlock on stand for what the
@@ -33,13 +35,17 @@ type Encoder struct {
 	out    scanner
 	blocks blocks
 	cost   int // what the decoder will allocate
+
+	lastType   *plan
+	lastNumber int
 }
 
 // NewEncoder finds what has changed since the origin.
 func (o *Origin) NewEncoder(w *Writer) *Encoder {
 	e := &Encoder{Writer: w, found: newFinder(o)}
 	e.out = scanner{Writer: w, links: e, plans: o.plans, class: quiet} // the finder has done the refusing
-	e.found.findChanges()
+	e.found.findRegions()
+	e.found.findTables()
 	return e
 }
 
@@ -76,10 +82,16 @@ func bigEndian() bool { return binary.NativeEndian.Uint16([]byte{0, 1}) == 1 }
 func (e *Encoder) Memory() {
 	f := e.found
 	grown, added := e.writeGrown()
-	e.blocks = merge(added)
+	var pieces []int32 // those of added that no other covers
+	covered := uintptr(0)
+	e.blocks = merge(len(added), func(i int32) *region { return &added[i] }, func(i int32) {
+		if r := &added[i]; r.live > 0 && r.liveEnd() > covered {
+			pieces, covered = kernel.Append(pieces, i), r.liveEnd()
+		}
+	})
 	e.Uint(uint64(len(e.blocks.all)))
-	for _, b := range e.blocks.all {
-		e.allocation(b)
+	for i := range e.blocks.all {
+		e.allocation(e.blocks.whole(i))
 	}
 	e.Uint(uint64(len(f.addedTables)))
 	for _, t := range f.addedTables {
@@ -87,18 +99,20 @@ func (e *Encoder) Memory() {
 		e.cost += tableCost
 	}
 
-	for _, i := range f.changed {
-		e.contents(f.regions[i].region)
+	e.Uint(uint64(len(f.changed)))
+	for i, changed := range f.changed {
+		if e.Bool(changed); changed {
+			r := &f.regions[i]
+			e.typeOf(r.plan)
+			e.Uint(uint64(r.live))
+			e.out.values(r.plan, r.at, r.live)
+		}
 	}
 	for _, r := range grown {
 		e.contents(r)
 	}
-	written := uintptr(0)
-	for _, r := range added {
-		if r.live > 0 && r.liveEnd() > written {
-			written = r.liveEnd()
-			e.contents(r)
-		}
+	for _, i := range pieces {
+		e.contents(added[i])
 	}
 	e.Uint(0)
 	for _, i := range f.changedTables {
@@ -114,29 +128,22 @@ func (e *Encoder) Memory() {
 // How much of that a build has is up to the compiler, so the decoder is told what is needed.
 func (e *Encoder) writeGrown() (grown, rest []region) {
 	f := e.found
-	rest, needs := f.added[:0], map[int]uintptr{}
-	var homes []int
-	for _, r := range f.added {
-		home := f.homes.holding(r)
-		if home < 0 {
-			rest = append(rest, r)
-			continue
+	rest = f.added.all
+	count := 0
+	for i, r := range rest {
+		if _, home := f.homes.holding(r); home >= 0 {
+			rest[i], rest[count], count = rest[count], r, count+1
 		}
-		if b := &f.homes.all[home]; b.plan == r.plan {
-			if needs[home] == 0 {
-				homes = append(homes, home)
-			}
-			needs[home] = max(needs[home], (r.liveEnd()-b.start())/b.plan.size)
-		}
-		grown = append(grown, r)
 	}
-	e.Uint(uint64(len(homes)))
-	for _, home := range homes {
-		e.Uint(uint64(f.numbers[home]))
-		e.Uint(uint64(needs[home]))
-		e.allocation(f.homes.all[home])
+	e.Uint(uint64(count))
+	for _, r := range rest[:count] {
+		home, i := f.homes.holding(r)
+		e.Uint(uint64(f.homes.all[i].first))
+		e.Uint(uint64((r.liveEnd() - home.start() + home.plan.size - 1) / home.plan.size))
+		e.Uint(uint64(home.room))
+		e.cost += home.room * int(home.plan.size)
 	}
-	return grown, rest
+	return rest[:count], rest[count:]
 }
 
 func (e *Encoder) allocation(b region) {
@@ -145,7 +152,12 @@ func (e *Encoder) allocation(b region) {
 	e.cost += blockCost + b.room*int(b.plan.size)
 }
 
-func (e *Encoder) typeOf(p *plan) { e.Uint(uint64(e.found.typeNumbers[p] + 1)) }
+func (e *Encoder) typeOf(p *plan) {
+	if p != e.lastType {
+		e.lastType, e.lastNumber = p, e.found.typeNumbers[p]
+	}
+	e.Uint(uint64(e.lastNumber + 1))
+}
 
 func (e *Encoder) contents(r region) {
 	e.typeOf(r.plan)
@@ -200,13 +212,14 @@ func (e *Encoder) refer(o *op, r region) {
 
 func (e *Encoder) place(r region) {
 	f := e.found
-	if home := f.homes.holding(r); home >= 0 {
-		e.built(int(f.numbers[home]), f.trails[f.numbers[home]])
-		f.Origin.plans.writePlace(e.Writer, &f.homes.all[home], r)
+	if home, i := f.homes.holding(r); i >= 0 {
+		first := f.homes.all[i].first
+		e.built(int(first), f.regions[first].trail)
+		f.Origin.plans.writePlace(e.Writer, home, r)
 	} else if !e.static(r.at) {
-		block := e.blocks.holding(r)
-		e.Uint(firstBlock + 2*uint64(block) + 1)
-		f.Origin.plans.writePlace(e.Writer, &e.blocks.all[block], r)
+		block, i := e.blocks.holding(r)
+		e.Uint(firstBlock + 2*uint64(i) + 1)
+		f.Origin.plans.writePlace(e.Writer, block, r)
 	}
 }
 

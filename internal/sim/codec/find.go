@@ -13,43 +13,54 @@ type finder struct {
 	*Origin
 	scanner
 
-	changed       []int // in the origin's regions
+	changed       []bool // by region of the origin
 	changedTables []int
-	added         []region
+	added         list[region]
 	addedTables   []watchedTable
-	seen          map[regionKey]int // the index in added
 	seenTables    map[unsafe.Pointer]int
 	scanned       [2]int // how many of added and of addedTables
 
 	types       []*plan
 	typeNumbers map[*plan]int
+	lastType    *plan
 	// needsProgram names the first field that refers to the executable.
 	needsProgram string
 }
 
 func newFinder(o *Origin) *finder {
-	f := &finder{Origin: o, seen: map[regionKey]int{}, seenTables: map[unsafe.Pointer]int{}, typeNumbers: map[*plan]int{}}
+	f := &finder{Origin: o, added: list[region]{index: map[regionKey]int{}}, seenTables: map[unsafe.Pointer]int{}, typeNumbers: map[*plan]int{}}
 	f.scanner = scanner{Writer: NewWriter(io.Discard), links: f, plans: o.plans, mute: true}
 	return f
 }
 
-func (f *finder) findChanges() {
+func (f *finder) findRegions() {
 	sums, root := newSummer(f.Origin), int32(0)
+	watched := slices.IndexFunc(f.regions, func(r watched) bool { return r.class == quiet }) // which come last
+	if watched < 0 {
+		watched = len(f.regions)
+	}
+	f.changed = make([]bool, watched)
 	about(func() string { return f.owner.Name(int(root)) }, func() {
-		for i := range f.regions {
+		for i := range f.changed {
 			r := &f.regions[i]
 			if root = r.root; r.class == state {
 				f.box(r.plan) // changed or not, its shape is to be checked
 			}
 			if sums.ofRegion(r) != r.sum {
-				f.changed, f.class = append(f.changed, i), r.class
+				f.changed[i], f.class = true, r.class
 				f.find(r.plan, r.at, r.live)
 			}
 		}
+	})
+}
+
+func (f *finder) findTables() {
+	sums, root := newSummer(f.Origin), int32(0)
+	about(func() string { return f.owner.Name(int(root)) }, func() {
 		for i := range f.tables {
 			t := &f.tables[i]
 			if root = t.root; t.unordered && t.class == state || sums.ofTable(t) != t.sum {
-				f.changedTables, f.class = append(f.changedTables, i), t.class
+				f.changedTables, f.class, f.in = append(f.changedTables, i), t.class, nil
 				f.box(f.Origin.plans.of(t.op.typ))
 				f.entries(t.op, t.value, f.follow)
 			}
@@ -67,10 +78,11 @@ func (f *finder) find(p *plan, at unsafe.Pointer, n int) {
 
 func (f *finder) follow() {
 	class := f.class
-	for f.class = state; f.scanned != [2]int{len(f.added), len(f.addedTables)}; {
-		if i := f.scanned[0]; i < len(f.added) {
+	for f.class = state; f.scanned != [2]int{len(f.added.all), len(f.addedTables)}; {
+		if i := f.scanned[0]; i < len(f.added.all) {
 			f.scanned[0]++
-			f.values(f.added[i].plan, f.added[i].at, f.added[i].live)
+			r := f.added.all[i]
+			f.values(r.plan, r.at, r.live)
 		} else {
 			t := f.addedTables[f.scanned[1]]
 			f.scanned[1]++
@@ -89,17 +101,12 @@ func (f *finder) refer(o *op, r region) {
 			return
 		}
 	}
-	if home := f.homes.holding(r); home >= 0 {
-		if r.live == 0 || r.liveEnd() <= f.homes.all[home].liveEnd() {
-			return
-		}
-	} else if f.static(r.at) {
+	if home, i := f.homes.holding(r); i >= 0 && (r.live == 0 || r.liveEnd() <= home.liveEnd()) || i < 0 && f.static(r.at) {
 		return
 	}
-	key := regionKey{r.at, r.plan}
-	if i, ok := f.seen[key]; !ok || f.added[i].live < r.live || f.added[i].room < r.room {
+	if !f.added.has(r, func(r *region) *region { return r }) {
 		f.box(r.plan)
-		f.seen[key], f.added = len(f.added), append(f.added, r)
+		f.added.add(r, r)
 	}
 }
 
@@ -149,9 +156,10 @@ func (f *finder) single(o *op, p unsafe.Pointer) {
 
 // box enters a type in the checkpoint's list.
 func (f *finder) box(p *plan) {
-	if n := len(f.types); p == nil || n > 0 && f.types[n-1] == p {
+	if p == nil || p == f.lastType {
 		return
 	}
+	f.lastType = p
 	if _, listed := f.typeNumbers[p]; !listed {
 		if s := shapeOf(p.typ); !slices.Contains(linked()[s.name], p.typ) {
 			f.refuse("a "+p.typ.String()+", a type that was made by reflection", "declare the type")

@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"reflect"
 	"slices"
+	"sort"
 	"unsafe"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // A region is some values that lie side by side: what a pointer or a slice refers to. Its plan is never an array's.
@@ -23,65 +26,134 @@ func (r *region) start() uintptr   { return uintptr(r.at) }
 func (r *region) liveEnd() uintptr { return r.start() + uintptr(r.live)*r.plan.size }
 func (r *region) end() uintptr     { return r.start() + uintptr(r.room)*r.plan.size }
 
-// blocks are regions that do not overlap, by address. Each stands for one allocation, as far
-// as any pointer shows it, and is live up to the first value that is not.
-type blocks struct {
-	all    []region
-	starts []uintptr // the same, packed for searching
-	last   int       // where the last search ended, since the next is often near
+// covers reports whether another region adds nothing to this one.
+func (r *region) covers(other region) bool {
+	return r.at == other.at && r.plan == other.plan && r.live >= other.live && r.room >= other.room
 }
 
-// merge returns the blocks that some regions lie in. It sorts those, so that each comes before those within it.
-func merge(regions []region) (b blocks) {
-	slices.SortFunc(regions, func(a, b region) int {
-		if a.at != b.at {
-			return cmp.Compare(a.start(), b.start())
+// A list is one of regions that repeats none that is large or leads on. The others are most, and
+// cost less to have twice than to look up.
+type list[T any] struct {
+	all   []T
+	index map[regionKey]int
+	last  region
+}
+
+type regionKey struct {
+	at   unsafe.Pointer
+	plan *plan
+}
+
+func (r *region) worthIndexing() bool { return r.plan.refers || r.end()-r.start() > 1024 }
+
+func (l *list[T]) has(r region, regionOf func(*T) *region) bool {
+	if l.last.covers(r) {
+		return true
+	}
+	if !r.worthIndexing() {
+		return false
+	}
+	i, ok := l.index[regionKey{r.at, r.plan}]
+	return ok && regionOf(&l.all[i]).covers(r)
+}
+
+func (l *list[T]) add(r region, entry T) {
+	if l.last = r; r.worthIndexing() {
+		l.index[regionKey{r.at, r.plan}] = len(l.all)
+	}
+	l.all = kernel.Append(l.all, entry)
+}
+
+// blocks are the allocations that some regions lie in, as far as those show them, by address.
+type blocks struct {
+	all    []block
+	region func(int32) *region
+	wider  map[int32]region // by head: the blocks that are more than their heads
+	last   int              // where the last search ended, since the next is often near
+}
+
+type block struct {
+	start uintptr
+	// Head is the region that gives the block its type, and first is the one with the least index.
+	head, first int32
+}
+
+// merge returns the blocks of so many regions. It shows visit, if that is set, each of those by address, and before any within it.
+func merge(count int, regionOf func(int32) *region, visit func(int32)) blocks {
+	sorted := make([]block, count)
+	for i := range int32(count) {
+		sorted[i] = block{regionOf(i).start(), i, i}
+	}
+	slices.SortFunc(sorted, func(x, y block) int {
+		if x.start != y.start {
+			return cmp.Compare(x.start, y.start)
 		}
-		return cmp.Or(cmp.Compare(b.end(), a.end()), cmp.Compare(b.plan.depth, a.plan.depth), cmp.Compare(b.live, a.live))
+		a, b := regionOf(x.head), regionOf(y.head)
+		return cmp.Or(cmp.Compare(b.end(), a.end()), cmp.Compare(b.plan.depth, a.plan.depth), cmp.Compare(b.live, a.live), cmp.Compare(x.head, y.head))
 	})
-	b.all = make([]region, 0, len(regions))
-	for _, r := range regions {
-		if len(b.all) == 0 || r.start() >= b.all[len(b.all)-1].end() {
-			b.all = append(b.all, r)
+	b := blocks{all: sorted[:0], region: regionOf, wider: map[int32]region{}}
+	var whole region
+	for _, next := range sorted {
+		r := regionOf(next.head)
+		if visit != nil {
+			visit(next.head)
+		}
+		if len(b.all) == 0 || r.start() >= whole.end() {
+			b.all, whole = append(b.all, next), *r
 			continue
 		}
-		block := &b.all[len(b.all)-1]
-		offset, size := r.start()-block.start(), block.plan.size
-		if block.plan.fits(r.plan) && offset%size == 0 {
-			first := int(offset / size)
-			if block.room = max(block.room, first+r.room); first <= block.live {
-				block.live = max(block.live, first+r.live)
-			}
-		} else if r.end() > block.end() {
-			Fail("the same memory is used as %v and as %v", block.plan.typ, r.plan.typ)
+		last := &b.all[len(b.all)-1]
+		if last.first = min(last.first, next.first); whole.absorb(r) {
+			b.wider[last.head] = whole
 		}
-	}
-	b.starts = make([]uintptr, len(b.all))
-	for i := range b.all {
-		b.starts[i] = b.all[i].start()
 	}
 	return b
 }
 
-// holding returns the index of the block that a region lies in, or -1.
-func (b *blocks) holding(r region) int {
-	i, start := b.last+1, r.start()
-	if i >= len(b.starts) || b.starts[i] != start {
-		found := false
-		if i, found = slices.BinarySearch(b.starts, start); !found {
-			i--
+// absorb extends a block by a region that starts in it, and reports whether that changed it. It is live up to the first value that is not.
+func (r *region) absorb(inner *region) bool {
+	before, offset := *r, inner.start()-r.start()
+	if r.plan.fits(inner.plan) && offset%r.plan.size == 0 {
+		first := int(offset / r.plan.size)
+		if r.room = max(r.room, first+inner.room); first <= r.live {
+			r.live = max(r.live, first+inner.live)
 		}
+	} else if inner.end() > r.end() {
+		Fail("the same memory is used as %v and as %v", r.plan.typ, inner.plan.typ)
 	}
-	if i < 0 || r.end() > b.all[i].end() {
-		return -1
+	return *r != before
+}
+
+func (b *blocks) whole(i int) region {
+	if r, ok := b.wider[b.all[i].head]; ok {
+		return r
 	}
-	b.last = i
-	return i
+	return *b.region(b.all[i].head)
+}
+
+// holding returns the block that a region lies in, and its index or -1.
+func (b *blocks) holding(r region) (whole region, i int) {
+	starts := func(i int) bool {
+		return b.all[i].start <= r.start() && (i+1 == len(b.all) || r.start() < b.all[i+1].start)
+	}
+	switch i = b.last; {
+	case len(b.all) == 0 || r.start() < b.all[0].start:
+		return whole, -1
+	case starts(i):
+	case i+1 < len(b.all) && starts(i+1):
+		i++
+	default:
+		i = sort.Search(len(b.all), func(i int) bool { return b.all[i].start > r.start() }) - 1
+	}
+	if whole, b.last = b.whole(i), i; r.end() > whole.end() {
+		return whole, -1
+	}
+	return whole, i
 }
 
 // writePlace writes where in a block a region starts: an index, then a field and an index for
 // each struct on the way down, and 0. Unlike an offset, that holds if a port changes its size.
-func (all plans) writePlace(w *Writer, block *region, r region) {
+func (all plans) writePlace(w *Writer, block region, r region) {
 	p, room, offset := block.plan, block.room, r.start()-block.start()
 	for {
 		index := offset / p.size
@@ -110,7 +182,7 @@ func fieldAt(t reflect.Type, offset uintptr) (none reflect.StructField) {
 }
 
 // readPlace returns the address that writePlace wrote, and for how many values there is room from there.
-func (all plans) readPlace(r *Reader, block *region, want *plan) (at unsafe.Pointer, room int) {
+func (all plans) readPlace(r *Reader, block region, want *plan) (at unsafe.Pointer, room int) {
 	at, room = block.at, block.room
 	for p := block.plan; ; {
 		index := r.Below(room)

@@ -9,7 +9,6 @@ package codec
 
 import (
 	"reflect"
-	"slices"
 	"unsafe"
 )
 
@@ -18,13 +17,10 @@ type Origin struct {
 	plans plans
 	owner Owner
 
-	regions []watched
-	tables  []watchedTable
-	homes   blocks
-	// Homes are numbered in the order in which they were first reached.
-	numbers, numbered []int32
-	trails            []trail // by number
-	tableNumbers      map[unsafe.Pointer]int
+	regions      []watched
+	tables       []watchedTable
+	homes        blocks // in which the regions lie; a checkpoint knows each by its first
+	tableNumbers map[unsafe.Pointer]int
 	// Anchors has each function, zone and channel as often as it was met, since how many of
 	// those are one and the same is up to the compiler.
 	anchors       []anchor
@@ -79,36 +75,20 @@ func NewOrigin(owner Owner) *Origin {
 	return &Origin{plans: plans{}, owner: owner, tableNumbers: map[unsafe.Pointer]int{}, anchorNumbers: map[unsafe.Pointer]int{}}
 }
 
-// Take lists what some pointers lead to. It is called once, in Try.
+// Take lists what some pointers lead to, and refuses what cannot be written. It is called once, in Try.
 func (o *Origin) Take(count int, root func(int) any) {
-	s := &surveyor{Origin: o, seen: make(map[regionKey]int, count)}
-	s.scanner = scanner{Writer: NewWriter(s), links: s, plans: o.plans, portable: true}
-	o.Prints, o.regions = make([]uint32, count), make([]watched, 0, count)
-	for i := range count {
-		v := reflect.ValueOf(root(i))
-		s.root = int32(i)
-		s.add(regionOf(v.UnsafePointer(), o.plans.of(v.Type().Elem()), 1, 1))
-	}
+	s := newSurveyor(o, count, root)
 	about(func() string { return o.owner.Name(int(s.root)) }, s.survey)
-
-	regions := make([]region, len(o.regions))
-	for i := range regions {
-		regions[i] = o.regions[i].region
-	}
-	s.seen, o.homes = nil, merge(regions)
-	o.numbers, o.numbered = slices.Repeat([]int32{-1}, len(o.homes.all)), make([]int32, 0, len(o.homes.all))
+	o.regions = s.list.all
+	o.homes = merge(len(o.regions), func(i int32) *region { return &o.regions[i].region }, nil)
 	sums := newSummer(o)
 	for i := range o.regions {
-		r := &o.regions[i]
-		if home := o.homes.holding(r.region); o.numbers[home] < 0 {
-			o.numbers[home], o.numbered = int32(len(o.numbered)), append(o.numbered, int32(home))
-			o.trails = append(o.trails, r.trail)
-		}
-		r.sum = sums.ofRegion(r)
+		o.regions[i].sum = sums.ofRegion(&o.regions[i])
 	}
 	for i := range o.tables {
 		o.tables[i].sum = sums.ofTable(&o.tables[i])
 	}
+	newFinder(o).findTables() // which sees the entries that the survey has left out
 }
 
 // Anchor adds a function of the build that no root need hold.

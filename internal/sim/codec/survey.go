@@ -10,23 +10,47 @@ import (
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
-type regionKey struct {
-	at   unsafe.Pointer
-	plan *plan
-}
-
 // A surveyor takes an origin. It lists the state first, then what is shared and last what is
 // quiet, so that a change in dxex's own compiled data moves the numbers of nothing else.
 type surveyor struct {
 	*Origin
 	scanner
-	root   int32
-	seen   map[regionKey]int // the index in regions
-	later  [quiet + 1][]func()
-	put    map[regionKey]bool // off until later
-	digest uint32
-	pass   class
-	way    uint64
+	root int32
+	list list[watched]
+	// Roots enter the list's index only once something points to one of their types, which is seldom.
+	unindexed map[*plan]bool
+	roots     int
+	later     [quiet + 1][]func()
+	put       map[regionKey]bool // off until later
+	digest    uint32
+	pass      class
+	way       uint64
+}
+
+func newSurveyor(o *Origin, count int, root func(int) any) *surveyor {
+	s := &surveyor{Origin: o, unindexed: map[*plan]bool{}, put: map[regionKey]bool{}}
+	s.scanner = scanner{Writer: NewWriter(s), links: s, plans: o.plans, portable: true}
+	o.Prints, s.list = make([]uint32, count), list[watched]{all: make([]watched, 0, 2*count+64), index: map[regionKey]int{}}
+	var p *plan
+	for i := range count {
+		v := reflect.ValueOf(root(i))
+		if t := v.Type().Elem(); p == nil || p.typ != t {
+			p = o.plans.of(t)
+			s.unindexed[p] = true
+		}
+		if p.size > 0 {
+			s.list.all = append(s.list.all, watched{regionOf(v.UnsafePointer(), p, 1, 1), watch{root: int32(i)}})
+		}
+	}
+	s.roots = len(s.list.all)
+	return s
+}
+
+func (s *surveyor) indexRoots() {
+	for i, r := range s.list.all[:s.roots] {
+		s.list.index[regionKey{r.at, r.plan}] = i
+	}
+	s.unindexed = nil
 }
 
 // watch returns that of the next thing that is listed, which has so many values.
@@ -43,14 +67,13 @@ func (s *surveyor) Write(p []byte) (int, error) {
 }
 
 func (s *surveyor) survey() {
-	s.put = map[regionKey]bool{}
 	for regions, tables := 0, 0; s.pass <= quiet; s.pass++ {
 		for _, add := range s.later[s.pass] {
 			add()
 		}
-		for regions < len(s.regions) || tables < len(s.tables) {
-			if regions < len(s.regions) {
-				r := s.regions[regions]
+		for regions < len(s.list.all) || tables < len(s.tables) {
+			if regions < len(s.list.all) {
+				r := s.list.all[regions]
 				s.within(r.watch, func() {
 					if r.class == state || !r.plan.guarded {
 						s.values(r.plan, r.at, r.live)
@@ -73,16 +96,13 @@ func (s *surveyor) within(w watch, scan func()) {
 	s.Prints[w.root] = s.digest
 }
 
-// postponed reports whether something is for a later pass, and has add called then.
-func (s *surveyor) postponed(key regionKey, add func()) bool {
-	if s.class > s.pass && !s.put[key] {
-		root, class := s.root, s.class
-		s.put[key], s.later[class] = true, append(s.later[class], func() {
-			s.root, s.class = root, class
-			add()
-		})
-	}
-	return s.class > s.pass
+// postpone has add called in the pass for the current class.
+func (s *surveyor) postpone(key regionKey, add func()) {
+	root, class := s.root, s.class
+	s.put[key], s.later[class] = true, append(s.later[class], func() {
+		s.root, s.class = root, class
+		add()
+	})
 }
 
 func (s *surveyor) refer(o *op, r region) {
@@ -104,15 +124,18 @@ func (s *surveyor) add(r region) {
 	if r.end() == r.start() {
 		return
 	}
-	key := regionKey{r.at, r.plan}
-	if i, ok := s.seen[key]; ok && s.regions[i].live >= r.live && s.regions[i].room >= r.room {
-		return
+	if r.plan.refers && s.unindexed[r.plan] {
+		s.indexRoots()
 	}
 	if s.class == shared && (r.plan.guarded || r.plan.private) {
 		s.class = quiet
 	}
-	if s.class <= s.pass || !s.postponed(key, func() { s.add(r) }) {
-		s.seen[key], s.regions = len(s.regions), append(s.regions, watched{r, s.watch(r.live)})
+	switch key := (regionKey{r.at, r.plan}); {
+	case s.class > s.pass && s.put[key], s.list.has(r, func(w *watched) *region { return &w.region }):
+	case s.class > s.pass:
+		s.postpone(key, func() { s.add(r) })
+	default:
+		s.list.add(r, watched{r, s.watch(r.live)})
 	}
 }
 
@@ -121,11 +144,12 @@ func (s *surveyor) table(o *op, m reflect.Value) {
 		s.Bool(m.IsNil())
 	}
 	p := m.UnsafePointer()
-	if _, known := s.tableNumbers[p]; known || p == nil {
+	if _, known := s.tableNumbers[p]; known || p == nil || s.class > s.pass && s.put[regionKey{at: p}] {
 		return
 	}
-	m = m.Convert(o.typ) // a copy, since the field may change
-	if !s.postponed(regionKey{at: p}, func() { s.table(o, m) }) {
+	if m = m.Convert(o.typ); s.class > s.pass { // a copy, since the field may change
+		s.postpone(regionKey{at: p}, func() { s.table(o, m) })
+	} else {
 		s.tableNumbers[p], s.tables = len(s.tables), append(s.tables, watchedTable{op: o, value: m, watch: s.watch(m.Len())})
 	}
 }
