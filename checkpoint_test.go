@@ -151,9 +151,9 @@ func TestACheckpointKeepsAliasesAndCycles(t *testing.T) {
 }
 
 type (
-	shape         interface{ area() float64 }
-	square        struct{ side float64 }
-	circle        struct{ radius float64 }
+	shape           interface{ area() float64 }
+	square          struct{ side float64 }
+	circle          struct{ radius float64 }
 	labelled[T any] struct{ tag T }
 )
 
@@ -226,7 +226,7 @@ func TestFunctionsAndPackageVariablesKeepTheirIdentity(t *testing.T) {
 }
 
 func TestWhatTheBuildHoldsIsRestoredWhereItLies(t *testing.T) {
-	type class struct{ served int }
+	type class struct{ Served int }
 	type books struct {
 		total   *int
 		byHour  map[int]int
@@ -343,20 +343,20 @@ func refusal[S any](first S) error {
 }
 
 func TestWhatCannotBeWrittenIsRefusedBeforeTheRun(t *testing.T) {
-	type job struct{ done chan bool }
+	type job struct{ Done chan bool }
 	type withFile struct{ out io.Writer }
 	n := 0
 	model := core.NewCoupled("top")
 	core.Add(model, "line", &blocks.Counter[job]{})
 	_, byPort := dxex.New(model, dxex.Options{Saveable: true})
 	for want, err := range map[string]error{
-		"keeper: its field State[].done is or holds a chan bool": refusal([]*job(nil)),
+		"keeper: its field State[].Done is or holds a chan bool": refusal([]*job(nil)),
 		"keeper: its field State is or holds a sync.WaitGroup":   refusal((*sync.WaitGroup)(nil)),
 		"keeper: its field State is or holds a core.Context":     refusal((*core.Context)(nil)),
 		"keeper: field out of withFile holds a os.File":          refusal(&withFile{os.Stdout}),
 		"field State of keeper[func()] holds a closure":          refusal(func() { n++ }),
 		"holds a chan int": refusal(map[*int]any{&n: make(chan int)}),
-		"a message for line.in: its field done is or holds a": byPort,
+		"a message for line.in: its field Done is or holds a": byPort,
 	} {
 		assert.ErrorIs(t, err, dxex.ErrInvalid)
 		assert.ErrorContains(t, err, want)

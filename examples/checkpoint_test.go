@@ -94,7 +94,9 @@ func TestStoredCheckpointsGoOn(t *testing.T) {
 		}
 		want := outcome(t, s, 40)
 		for _, path := range glob(t, name+"-*.checkpoint") {
-			s, err := dxex.Restore(build(), dxex.Options{Seed: 1}, strings.NewReader(read(t, path)))
+			file, err := os.ReadFile(path)
+			require.NoError(t, err)
+			s, err := dxex.Restore(build(), dxex.Options{Seed: 1}, bytes.NewReader(file))
 			require.NoError(t, err, path)
 			assert.Equal(t, 17.25, s.Now())
 			assert.Equal(t, want, outcome(t, s, 40), path)

@@ -70,7 +70,7 @@ func orderOf(all plans, p *plan, key reflect.Value) (order []byte, ok bool) {
 	o := new(orderer)
 	o.scanner = scanner{Writer: NewWriter(io.Discard), links: o, plans: all}
 	o.copied(p, key)
-	return o.buffer, !o.refers && o.flushed == 0 && key.Equal(key) // a NaN is unlike itself
+	return o.buffer, !o.refers && o.flushed == 0 && key.Equal(key) //nolint:gocritic // a NaN is unlike itself
 }
 
 func (o *orderer) refer(*op, region)              { o.refers = true }
