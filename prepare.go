@@ -36,17 +36,21 @@ func prepare(model *core.Coupled, o Options) (*Simulation, error) {
 	}
 	s := &Simulation{options: o, protocol: engine.Protocol(max(slices.Index(fixed[:], o.Protocol), 0))}
 	if g.Restructurer != nil {
-		if o.Protocol != Dynamic && o.Protocol != Auto || g.Classic {
-			return nil, fmt.Errorf("%s changes the model's structure, which %s cannot: use the dynamic protocol", g.Restructurer.Path(), o.method())
+		if o.Protocol == Sequential || o.Protocol == Hierarchical || g.Classic {
+			return nil, fmt.Errorf("%s changes the model's structure, which %s cannot: use the dynamic protocol, or synchronous, conservative, optimistic or auto",
+				g.Restructurer.Path(), o.method())
 		}
-		s.protocol, o.Nodes = engine.Dynamic, 1
+		if o.Protocol == Auto {
+			s.protocol = engine.Dynamic
+		}
 	}
 	e := &engine.Engine{Graph: g, Journal: journal.New(g, o.Trace), Board: &stats.Board{Nodes: make([]stats.Gauge, o.Nodes)}}
-	if s.engine = e; o.Protocol == Auto && s.protocol == engine.Sequential {
+	if s.engine, e.Place = e, o.Place; o.Protocol == Auto {
 		s.chooser = &auto.Chooser{Engine: e, Pacing: auto.Usual, Migrate: o.Place == nil, Usable: func(p engine.Protocol) bool {
 			return p != engine.Optimistic || optimistic.Certain(g)
 		}}
-	} else if o.Protocol == Auto {
+	}
+	if o.Protocol == Auto && s.protocol == engine.Dynamic {
 		e.Board.Choose(stats.Choice{Protocol: int(s.protocol)})
 	}
 	if s.protocol.Meshed() && o.Place == nil && o.Nodes > 1 {

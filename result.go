@@ -57,7 +57,7 @@ type Result struct {
 	LimitLookahead, CauseRollbacks []Crossing
 	// Switches lists the protocols that Auto chose after Sequential. Trials of a
 	// protocol that lost are not in it. Under Conservative and Optimistic it lists where the
-	// run went to Sequential, because its nodes mostly waited for each other, and back.
+	// run went to Sequential or Dynamic, because its nodes mostly waited for each other, and back.
 	Switches []Switch
 	// Migrated counts the moves of an atomic between nodes that Auto made.
 	Migrated int64
@@ -83,7 +83,7 @@ func (s *Simulation) Result() (result *Result, err error) {
 	for _, choice := range e.Board.Choices {
 		result.Switches = append(result.Switches, Switch{choice.Time, fixed[choice.Protocol]})
 	}
-	if e.NodeOf != nil {
+	if e.NodeOf != nil && e.Flat() {
 		result.LimitLookahead, result.CauseRollbacks = tightest(e), latest(e)
 	}
 	if result.Results, err = readResults(e.Graph); err != nil {

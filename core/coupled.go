@@ -112,17 +112,24 @@ func Nest(parent, child *Coupled, hints ...Hint) *Coupled {
 
 func (m *Coupled) adopt(c *kernel.Component, hints []Hint) {
 	p := m.open()
-	c.Parent, c.Group = &p.Component, kernel.NoGroup
+	if p.Live == nil {
+		m.claim(c, hints)
+		p.Children = kernel.Append(p.Children, c)
+		return
+	}
+	p.Live.Edit(func(e kernel.Editor) { // a change that is stopped must leave c as it was
+		m.claim(c, hints)
+		e.Adopt(c)
+	})
+}
+
+func (m *Coupled) claim(c *kernel.Component, hints []Hint) {
+	c.Parent, c.Group = &m.open().Component, kernel.NoGroup
 	for _, hint := range hints {
 		if c.Group = int32(hint.group); hint.group < 0 || hint.group > math.MaxInt32 {
 			m.mistake("%s is in group %d, but groups are from 0 to %d", c.Name, hint.group, math.MaxInt32)
 		}
 	}
-	if p.Live != nil {
-		p.Live.Edit(func(e kernel.Editor) { e.Adopt(c) })
-		return
-	}
-	p.Children = kernel.Append(p.Children, c)
 }
 
 // A Hint says how to place a component on the nodes of a parallel run. It affects

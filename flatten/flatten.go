@@ -18,21 +18,28 @@ func Model(model *core.Coupled, settings graph.Settings) (*graph.Graph, error) {
 	if err != nil {
 		return nil, err
 	}
+	Route(g, g.Top.Ports)
+	return g, nil
+}
+
+// Route gives each outlet, and each input among the top model's ports, the routes that
+// the ports' couplings make. None may have any yet.
+func Route(g *graph.Graph, top []*kernel.Port) {
 	r := router{g: g, shared: map[*kernel.Fan]*sharedLeg{}}
+	g.Fans = 0
 	for _, o := range g.Outlets {
-		r.outlet, r.lastLeg = o, nil
+		r.outlet, r.lastLeg, o.Destinations = o, nil, 0
 		r.walk(o.Port, chain{})
 		if r.endLeg(); g.Lean && g.Restructurer == nil {
 			o.Port.Uncouple() // only a change of structure would need them again
 		}
 	}
 	classify(g)
-	for _, p := range g.Top.Ports {
+	for _, p := range top {
 		if p.Input {
 			r.enter(p)
 		}
 	}
-	return g, nil
 }
 
 // enter finds the routes from an input of the top model. Their messages always
@@ -40,8 +47,8 @@ func Model(model *core.Coupled, settings graph.Settings) (*graph.Graph, error) {
 func (r *router) enter(p *kernel.Port) {
 	r.outlet, r.routes = nil, nil
 	r.walk(p, chain{})
-	entry := kernel.NewEntry(p)
-	entry.Leg, r.g.Entries[p] = r.takeLeg(0), entry
+	entry := r.g.Entry(p)
+	entry.Leg = r.takeLeg(0)
 	for route := range entry.Leg.Routes() {
 		r.g.Keyed[route.To] = true
 	}

@@ -40,13 +40,16 @@ type ref struct {
 	name      string
 }
 
-type plans map[reflect.Type]*plan
+type plans struct {
+	known   map[reflect.Type]*plan
+	rosters bool // see addRoster
+}
 
 func (all plans) of(t reflect.Type) *plan {
-	p := all[t]
+	p := all.known[t]
 	if p == nil {
 		p = &plan{size: t.Size(), atomic: kernel.IsAtomic(reflect.PointerTo(t))}
-		all[t] = p // first, since t may refer to itself
+		all.known[t] = p // first, since t may refer to itself
 		all.add(p, t, 0, "")
 		p.flat = len(p.runs) == 1 && p.runs[0].offset == 0 && !p.gap && len(p.words) == 0 && len(p.refs) == 0 && !p.ports
 		p.from = p.size
@@ -82,10 +85,13 @@ func (all plans) add(p *plan, t reflect.Type, offset uintptr, name string) {
 		p.refs = append(p.refs, r)
 	case r.kind == reflect.Struct:
 		for field := range t.Fields() {
-			if kernel.Shared(field) {
-				p.addShallow(field.Type, offset+field.Offset)
-			} else {
+			switch {
+			case !kernel.Shared(field):
 				all.add(p, field.Type, offset+field.Offset, name+"."+field.Name)
+			case all.rosters && isRoster(field.Type):
+				p.addRoster(field.Type, offset+field.Offset, name+"."+field.Name)
+			default:
+				p.addShallow(field.Type, offset+field.Offset)
 			}
 		}
 	case r.kind == reflect.Array && !all.of(t.Elem()).flat:

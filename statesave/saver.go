@@ -25,6 +25,9 @@ import (
 type Saver struct {
 	// Owners, if set, leaves out of each snapshot what belongs to other atomics.
 	Owners *Owners
+	// Handles, if set before first use, reports whether an address lies in an atomic of a model
+	// that changes its structure. A pointer to one is then saved, and its target is not.
+	Handles func(address uintptr) bool
 
 	plans            plans
 	checked, certain map[*plan]bool
@@ -59,8 +62,8 @@ type Subject struct {
 }
 
 func (s *Saver) init() {
-	if s.plans == nil {
-		s.plans, s.checked, s.certain, s.visited = plans{}, map[*plan]bool{}, map[*plan]bool{}, map[region]struct{}{}
+	if s.plans.known == nil {
+		s.plans, s.checked, s.certain, s.visited = plans{map[reflect.Type]*plan{}, s.Handles != nil}, map[*plan]bool{}, map[*plan]bool{}, map[region]struct{}{}
 		s.plainCode = map[uintptr]bool{}
 	}
 }
@@ -109,7 +112,7 @@ func (s *Saver) Certain(subject Subject) bool {
 		return true
 	}
 	open, _ := subject.plan.find(func(r *ref) bool {
-		return r.kind == reflect.Interface || r.kind == reflect.Func || r.kind == reflect.Pointer && r.elem.atomic
+		return r.kind == reflect.Interface || r.kind == reflect.Func || r.kind == reflect.Pointer && r.elem.atomic && s.Handles == nil
 	}, s.certain)
 	if open != nil {
 		clear(s.certain)
@@ -207,6 +210,11 @@ func (s *Saver) follow(at unsafe.Pointer, p *plan, parent int) {
 func (s *Saver) addPointer(at unsafe.Pointer, p *plan, from origin) {
 	switch {
 	case at == nil:
+	case p.atomic && s.Handles != nil && !s.to.regions[0].contains(at):
+		// One that is yet to be added is its holder's state. A message hands over no atomic.
+		if !s.message && !s.Handles(uintptr(at)) {
+			s.add(region{at, p, 1}, from)
+		}
 	case p.atomic && (p.ports || s.message) && !s.to.regions[0].contains(at):
 		s.fail(from, "points to another atomic")
 	default:

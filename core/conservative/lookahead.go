@@ -42,7 +42,7 @@ func (c *Core) findExits() {
 	if !c.node.Influenced() {
 		return // its EIT never holds it back
 	}
-	x.predictable = true
+	x.predictable, x.saver.Handles = true, g.Handles()
 	leaves := graph.PerFan(g, c.leaves)
 	for _, atomic := range c.Members() {
 		a, remote := &g.Atomics[atomic], false

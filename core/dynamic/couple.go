@@ -4,7 +4,7 @@ import "github.com/dxex-sim/dxex/internal/kernel"
 
 // This file has the editor's changes to couplings.
 
-func (e *editor) junctionOf(p *kernel.Port) *junction {
+func (e *Editor) junctionOf(p *kernel.Port) *junction {
 	if e.begin(); p.Owner == nil {
 		refuse("that port is in no atomic of the model")
 	}
@@ -14,7 +14,7 @@ func (e *editor) junctionOf(p *kernel.Port) *junction {
 	return e.junctions[p.Mark]
 }
 
-func (e *editor) Couple(from, to *kernel.Port, spec *kernel.Spec) {
+func (e *Editor) Couple(from, to *kernel.Port, spec *kernel.Spec) {
 	e.begin()
 	check(e.builder.CheckCoupling(from, to, spec))
 	source, target := e.junctionOf(from), e.junctionOf(to)
@@ -24,7 +24,7 @@ func (e *editor) Couple(from, to *kernel.Port, spec *kernel.Spec) {
 	link(source, target, spec)
 }
 
-func (e *editor) CoupleAll(spec *kernel.Spec) {
+func (e *Editor) CoupleAll(spec *kernel.Spec) {
 	e.begin()
 	check(e.builder.CheckFan(spec))
 	fan, hub := spec.Fan, new(junction)
@@ -65,7 +65,7 @@ func overlap(j, hub *junction) *kernel.Port {
 	return nil
 }
 
-func (e *editor) Uncouple(from, to *kernel.Port) {
+func (e *Editor) Uncouple(from, to *kernel.Port) {
 	source, target := e.junctionOf(from), e.junctionOf(to)
 	switch coupling := between(source, target); {
 	case coupling != nil:

@@ -2,6 +2,7 @@ package dynamic
 
 import (
 	"fmt"
+	"iter"
 	"reflect"
 	"slices"
 
@@ -11,11 +12,16 @@ import (
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
-// An editor adds and removes components and ports. It implements kernel.Editor.
-type editor struct {
-	core *sequential.Core
+// An Editor holds the structure of a model from its first change to the end of its run,
+// whichever cores come and go. It implements kernel.Editor.
+type Editor struct {
+	core *sequential.Core // nil at a cut
 	g    *graph.Graph
 	wiring
+	opened  bool  // the outlets have no legs, so messages must follow the wiring
+	version int64 // rises with each change, and whenever the graph's lists move
+	witness Witness
+
 	builder *assemble.Builder
 	members map[any]*member   // by atomic or *kernel.Coupled; nil until the first change
 	atomics []*member         // by number
@@ -37,6 +43,22 @@ type member struct {
 	children map[string]*member
 }
 
+// junctions yields those of the member's ports, in no order.
+func (m *member) junctions() iter.Seq[*junction] {
+	return func(yield func(*junction) bool) {
+		for _, j := range m.fields {
+			if !yield(j) {
+				return
+			}
+		}
+		for _, j := range m.named {
+			if !yield(j) {
+				return
+			}
+		}
+	}
+}
+
 type portName struct {
 	name  string
 	input bool
@@ -50,34 +72,37 @@ func check(err error) {
 	}
 }
 
-// begin takes over the declared structure, before the first change.
-func (e *editor) begin() {
-	if e.members != nil {
-		return
+// NewEditor returns the editor of a flattened graph.
+func NewEditor(g *graph.Graph) *Editor { return &Editor{g: g} }
+
+// Version returns a number that stays the same for as long as the graph's structure does.
+func (e *Editor) Version() int64 { return e.version }
+
+// takeOver enrols the declared structure, unless that has been done. It leaves the routes as they are.
+func (e *Editor) takeOver() {
+	if g := e.g; e.members == nil {
+		e.members, e.alike, e.builder, e.wiring = map[any]*member{}, map[any][]*member{}, assemble.NewBuilder(g), newWiring()
+		e.enrol(&g.Top.Component, 0, 0)
+		g.Inputs, g.Outputs = e.inletsOf, e.outletsOf
 	}
-	g := e.g
-	e.members, e.alike, e.builder, e.wiring = map[any]*member{}, map[any][]*member{}, assemble.NewBuilder(g), newWiring()
-	e.enrol(&g.Top.Component, 0, 0)
-	for _, o := range g.Outlets {
-		o.Leg = kernel.Leg{}
-		o.Streamline(nil)
+}
+
+// begin comes before each change.
+func (e *Editor) begin() {
+	if e.version++; !e.opened {
+		e.open()
 	}
-	for _, o := range g.Entries {
-		o.Leg = kernel.Leg{}
-	}
-	g.Inputs = e.inletsOf
-	e.core.Reroute(e.routesFrom)
-	e.core.Filter(e.dropStrays)
 }
 
 // enrol takes over a component that the graph has been given, with its ports from an
 // inlet and an outlet on.
-func (e *editor) enrol(c *kernel.Component, inlet, outlet int) {
+func (e *Editor) enrol(c *kernel.Component, inlet, outlet int) {
 	e.fresh = e.fresh[:0]
 	e.enrolMembers(c)
 	for i, in := range e.g.Inlets[inlet:] {
 		m := e.atomics[e.g.Receivers[inlet+i]]
 		m.fields = append(m.fields, e.join(in.Port, in, nil))
+		e.g.HandsOver = e.g.HandsOver || in.Port.Kind.Mutable
 	}
 	for _, out := range e.g.Outlets[outlet:] {
 		m := e.atomics[out.Owner()]
@@ -86,7 +111,7 @@ func (e *editor) enrol(c *kernel.Component, inlet, outlet int) {
 	e.linkDeclared()
 }
 
-func (e *editor) enrolMembers(c *kernel.Component) {
+func (e *Editor) enrolMembers(c *kernel.Component) {
 	m := &member{Component: c}
 	if c.Parent != nil {
 		e.members[c.Parent.Coupled].children[c.Name] = m
@@ -110,7 +135,7 @@ func (e *editor) enrolMembers(c *kernel.Component) {
 }
 
 // member returns that of an atomic or a *kernel.Coupled.
-func (e *editor) member(part any) *member {
+func (e *Editor) member(part any) *member {
 	e.begin()
 	if coupled, ok := part.(*kernel.Coupled); ok && e.members[part] == nil {
 		refuse("%s is not in the model", coupled.Path())
@@ -122,7 +147,7 @@ func (e *editor) member(part any) *member {
 	return e.members[part]
 }
 
-func (e *editor) Adopt(c *kernel.Component) {
+func (e *Editor) Adopt(c *kernel.Component) {
 	g, parent := e.g, e.member(c.Parent.Coupled)
 	if parent.children[c.Name] != nil {
 		refuse("%s has two components named %s", parent.Path(), c.Name)
@@ -140,7 +165,7 @@ func (e *editor) Adopt(c *kernel.Component) {
 	e.reload()
 }
 
-func (e *editor) AddResult(r kernel.Result) {
+func (e *Editor) AddResult(r kernel.Result) {
 	m := e.member(r.Owner.Coupled).Coupled
 	if slices.ContainsFunc(m.Results, func(o kernel.Result) bool { return o.Name == r.Name }) {
 		refuse("%s has two results named %s", m.Path(), r.Name)
@@ -149,21 +174,22 @@ func (e *editor) AddResult(r kernel.Result) {
 	e.builder.AddResult(r)
 }
 
-func (e *editor) AddPort(p *kernel.Port) {
+func (e *Editor) AddPort(p *kernel.Port) {
 	m := e.member(p.Owner.Coupled)
 	e.ports = min(e.ports+1, 1<<30)
 	p.Number = e.ports
 	m.name(p.Name(), p.Input, e.join(p, nil, nil))
 }
 
-func (e *editor) AddInlet(atomic any, name string, in *kernel.Inlet, kind *kernel.Kind) {
+func (e *Editor) AddInlet(atomic any, name string, in *kernel.Inlet, kind *kernel.Kind) {
 	m := e.member(atomic)
 	e.builder.Of(m.number).Input(&name, in, kind)
 	m.name(name, true, e.join(in.Port, in, nil))
+	e.g.HandsOver = e.g.HandsOver || kind.Mutable
 	e.reload()
 }
 
-func (e *editor) AddOutlet(atomic any, name string, out *kernel.Outlet) {
+func (e *Editor) AddOutlet(atomic any, name string, out *kernel.Outlet) {
 	m := e.member(atomic)
 	e.builder.Of(m.number).Output(&name, out)
 	m.name(name, false, e.join(out.Port, nil, out))
@@ -184,7 +210,7 @@ func (m *member) name(name string, input bool, j *junction) {
 	m.named[key] = j
 }
 
-func (e *editor) Remove(part any) {
+func (e *Editor) Remove(part any) {
 	if p, ok := part.(*kernel.Port); ok {
 		e.removePort(p)
 		return
@@ -197,7 +223,7 @@ func (e *editor) Remove(part any) {
 	e.retire(m)
 }
 
-func (e *editor) removePort(p *kernel.Port) {
+func (e *Editor) removePort(p *kernel.Port) {
 	j, owner := e.junctionOf(p), p.Owner.Atomic
 	if owner == nil {
 		owner = p.Owner.Coupled
@@ -211,11 +237,8 @@ func (e *editor) removePort(p *kernel.Port) {
 }
 
 // retire removes a member and all in it. The order in which that happens leaves no trace.
-func (e *editor) retire(m *member) {
-	for _, j := range m.fields {
-		e.close(j)
-	}
-	for _, j := range m.named {
+func (e *Editor) retire(m *member) {
+	for j := range m.junctions() {
 		e.close(j)
 	}
 	for _, child := range m.children {
@@ -234,12 +257,14 @@ func (e *editor) retire(m *member) {
 	}
 	a := &e.g.Atomics[m.number]
 	a.Next, e.g.Gone, e.removed = kernel.Infinity, max(e.g.Gone, a.Last), true
-	e.core.List(a, kernel.Infinity)
+	if e.core != nil {
+		e.core.List(a, kernel.Infinity)
+	}
 	m.number = -1
 	e.gaps++
 }
 
-func (e *editor) close(j *junction) {
+func (e *Editor) close(j *junction) {
 	if j.inlet != nil || j.outlet != nil {
 		e.gaps++
 	}
@@ -251,11 +276,14 @@ func (e *editor) close(j *junction) {
 }
 
 // settle ends the changes of a step.
-func (e *editor) settle() {
+func (e *Editor) settle() {
 	if e.removed {
 		gone := func(atomic int32) bool { return e.atomics[atomic].Removed }
 		e.added, e.removed = slices.DeleteFunc(e.added, gone), false
 		e.core.Renumber(func(atomic int32) int32 { return e.atomics[atomic].number })
+	}
+	for i := 0; e.witness != nil && i < len(e.added); i++ {
+		e.witness.Born(e.atomics[e.added[i]].Atomic)
 	}
 	if len(e.added) > 0 {
 		e.core.Welcome(e.added)
@@ -264,22 +292,29 @@ func (e *editor) settle() {
 }
 
 // dropStrays drops the messages for inlets that have been removed.
-func (e *editor) dropStrays(mail []kernel.Envelope) []kernel.Envelope {
+func (e *Editor) dropStrays(mail []kernel.Envelope) []kernel.Envelope {
+	if e.witness != nil {
+		e.witness.Mail(mail)
+	}
 	return slices.DeleteFunc(mail, func(m kernel.Envelope) bool { return !present(e.g.Inlets[m.To].Port) })
 }
 
+// outletsOf returns an atomic's outlets, in no order.
+func (e *Editor) outletsOf(atomic int32) (outlets []*kernel.Outlet) {
+	for j := range e.atomics[atomic].junctions() {
+		if j.outlet != nil {
+			outlets = append(outlets, j.outlet)
+		}
+	}
+	return outlets
+}
+
 // inletsOf returns those of an atomic's inlets that hold messages.
-func (e *editor) inletsOf(atomic int32) (filled []*kernel.Inlet) {
-	add := func(j *junction) {
+func (e *Editor) inletsOf(atomic int32) (filled []*kernel.Inlet) {
+	for j := range e.atomics[atomic].junctions() {
 		if j.inlet != nil && j.inlet.Filled() {
 			filled = append(filled, j.inlet)
 		}
-	}
-	for _, j := range e.atomics[atomic].fields {
-		add(j)
-	}
-	for _, j := range e.atomics[atomic].named {
-		add(j)
 	}
 	slices.SortFunc(filled, func(a, b *kernel.Inlet) int { return int(a.Port.Number - b.Port.Number) })
 	return filled

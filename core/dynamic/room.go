@@ -15,7 +15,7 @@ import (
 const slack = 2048
 
 // reserve makes room for more atomics.
-func (e *editor) reserve(more int) {
+func (e *Editor) reserve(more int) {
 	if g := e.g; len(g.Atomics)+more > cap(g.Atomics) {
 		g.Atomics = append(make([]graph.Atomic, 0, 2*(len(g.Atomics)+more)), g.Atomics...)
 		e.refit()
@@ -23,33 +23,43 @@ func (e *editor) reserve(more int) {
 }
 
 // refit follows the graph's atomics to where they now are.
-func (e *editor) refit() {
+func (e *Editor) refit() {
 	g := e.g
 	for i, in := range g.Inlets {
 		in.Move(&g.Atomics[g.Receivers[i]].Header)
 	}
-	e.reload()
-	e.core.Fit(cap(g.Atomics))
+	if e.reload(); e.core != nil {
+		e.core.Fit(cap(g.Atomics))
+	}
 }
 
 // reload puts all that the graph has on the one node, and shows it to the core.
-func (e *editor) reload() {
+func (e *Editor) reload() {
 	g := e.g
 	for atomic := len(g.Members[0]); atomic < len(g.Atomics); atomic++ {
 		g.Members[0] = append(g.Members[0], int32(atomic))
 	}
 	g.InletNode = append(g.InletNode, make([]uint16, len(g.Inlets)-len(g.InletNode))...)
-	e.core.Reload()
+	if e.version++; e.core != nil {
+		e.core.Reload()
+	}
 }
 
-func (e *editor) cluttered() bool {
+func (e *Editor) cluttered() bool {
 	g := e.g
 	return e.gaps > slack && 2*e.gaps > len(g.Atomics)+len(g.Inlets)+len(g.Outlets)+len(g.Results)+e.mail || e.gaps > 0 && g.Eager
 }
 
-// compact closes the gaps, between steps. All that is left keeps its order.
-func (e *editor) compact() {
-	g, mail := e.g, e.core.Cut(nil)
+// tidy closes the gaps under a core, between steps.
+func (e *Editor) tidy() {
+	mail := e.core.Cut(nil)
+	e.compact(mail)
+	e.hold(mail)
+}
+
+// compact closes the gaps, and readdresses the messages in flight. All that is left keeps its order.
+func (e *Editor) compact(mail []kernel.Envelope) {
+	g := e.g
 	old, atomics := *g, e.atomics
 	g.Atomics, g.Streams, g.Components, e.atomics = g.Atomics[:0], g.Streams[:0], g.Components[:0], e.atomics[:0]
 	numbers := make([]int32, len(atomics))
@@ -84,19 +94,21 @@ func (e *editor) compact() {
 	clear(atomics[len(g.Atomics):])
 	clear(old.Inlets[len(g.Inlets):])
 	clear(old.Outlets[len(g.Outlets):])
-	g.Atomics = append(make([]graph.Atomic, 0, 2*len(g.Atomics)+slack), g.Atomics...)
+	clear(old.Atomics[len(g.Atomics):])
 
-	e.core.Renumber(func(atomic int32) int32 { return numbers[atomic] })
+	if e.core != nil {
+		g.Atomics = append(make([]graph.Atomic, 0, 2*len(g.Atomics)+slack), g.Atomics...)
+		e.core.Renumber(func(atomic int32) int32 { return numbers[atomic] })
+	}
 	// An envelope's sender is compared only with those of its own stamp, so it can keep its old number.
 	for i := range mail {
 		mail[i].To = inlets[mail[i].To]
 	}
 	e.refit()
-	e.hold(mail)
 	e.gaps, e.mail = 0, len(mail)
 }
 
-func (e *editor) hold(mail []kernel.Envelope) {
+func (e *Editor) hold(mail []kernel.Envelope) {
 	for i := range mail {
 		e.core.Hold(&mail[i])
 	}

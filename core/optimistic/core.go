@@ -6,7 +6,7 @@
 //
 // A node speculates only where it would otherwise wait. While it has nothing to
 // undo and its next step is before its earliest input time, it runs as the
-// sequential core does and saves nothing.
+// sequential core does and saves nothing. Where the structure may change, see trial.go.
 //
 // Its names are hooks that take internal types. Programs run a model with dxex.Run.
 package optimistic
@@ -45,6 +45,7 @@ type Core struct {
 	wakeups   wakeups
 	rollback
 	handover
+	trial
 
 	remote []kernel.Envelope // to be sent in this turn
 	held   []kernel.Envelope // for other nodes, once their sending is certain
@@ -67,7 +68,7 @@ func New(g *graph.Graph, node *mesh.Node, owners *statesave.Owners) *Core {
 	c.tuner, c.ledger.latest = newTuner(len(c.Members())), beforeAll
 	node.Hasten(min(len(c.Members())/8, 96))
 	c.fork, c.cancelled, c.sift = c.Fork(), map[identity]struct{}{}, c.admitted
-	if g.Guarded && node.Influenced() {
+	if g.Guarded && (node.Influenced() || g.Restructurer != nil) {
 		c.saver.Owners, c.prunedAt = owners, beforeAll
 		c.Filter(c.sift)
 	}
@@ -86,6 +87,9 @@ func (c *Core) Turn() mesh.Status {
 	}
 	held := c.releaseHeld(kernel.Earlier(next, c.node.Safe))
 	pending := kernel.Earlier(next, held)
+	if c.trying {
+		pending = c.pendingOnTrial(next)
+	}
 	c.send(c.TakeRemote())
 	c.send(c.remote)
 	c.remote = c.remote[:0]
@@ -94,6 +98,9 @@ func (c *Core) Turn() mesh.Status {
 	c.node.Promise(sends, sends, used > 0)
 
 	c.node.Agree(pending)
+	if c.trying {
+		return c.endTurnOnTrial(used, pending)
+	}
 	c.collect(kernel.Earlier(pending, c.node.Safe))
 	if c.ledger.live > c.allowance.size/2 || c.passing() > c.node.Budget()/2 {
 		c.node.RequestGVT()
@@ -132,7 +139,7 @@ func (c *Core) next() kernel.Stamp {
 // advance makes a quantum of steps, and counts their transitions.
 func (c *Core) advance() (used int) {
 	safe, horizon, quantum := c.node.Safe, c.node.Horizon(), c.node.Quantum()
-	if c.stepping {
+	if c.stepping || c.trying {
 		return c.speculate(horizon, quantum)
 	}
 	next := c.next()
@@ -219,5 +226,8 @@ func (c *Core) Cut(pending []kernel.Envelope) []kernel.Envelope {
 	c.receive()
 	c.collect(kernel.Never)
 	c.dropBases()
+	if c.trying {
+		c.Filter(c.sentBeforeTheCut)
+	}
 	return c.Core.Cut(pending)
 }

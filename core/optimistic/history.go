@@ -70,7 +70,10 @@ type history struct {
 }
 
 func newHistory(g *graph.Graph) history {
-	return history{segments: []*segment{{last: beforeAll, closed: true}}, subjects: make([]statesave.Subject, len(g.Shapes))}
+	return history{
+		segments: []*segment{{last: beforeAll, closed: true}},
+		saver:    statesave.Saver{Handles: g.Handles()}, subjects: make([]statesave.Subject, len(g.Shapes)),
+	}
 }
 
 // passing returns the bytes that committing would free.

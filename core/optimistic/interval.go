@@ -51,6 +51,9 @@ func (c *Core) interval(a *graph.Atomic, cost int) int32 {
 	// An atomic is taken to be like the rest of its node until it shows otherwise.
 	f, usual := &t.atomics[a.Slot], float32(c.ledger.total+512)/float32(c.ledger.counts.Rollbacks+1)
 	between := float64((f.steps + usual) / (f.rollbacks + 1))
+	if c.trying {
+		between = min(between, stepsBetweenCuts)
+	}
 	// The inputs that are kept meanwhile are to take no more than a few times the state's memory.
 	n := min(math.Sqrt(2*float64(cost)*between/float64(max(c.node.StepCost(), 20))), float64(max(cost/2, 16)), 1<<20)
 	if n < 2 {

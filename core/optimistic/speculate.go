@@ -25,9 +25,14 @@ func (c *Core) speculate(horizon kernel.Stamp, quantum int) (used int) {
 	c.stepping = true
 	c.Collect(true)
 	for next := c.next(); used < quantum && next.Before(horizon); next = c.next() {
+		if c.trying {
+			if horizon = c.horizonOnTrial(horizon); !next.Before(horizon) {
+				break
+			}
+		}
 		// The node that holds the GVT back has next <= safe, and must always run.
 		limit, room := horizon, c.allowance.room(c.ledger.live, c.passing() >= budget)
-		if room <= 0 {
+		if room <= 0 || c.cautious {
 			if limit, room = kernel.Earlier(limit, safe.Succ()), batchSize; safe.Before(next) {
 				break
 			}
@@ -35,7 +40,7 @@ func (c *Core) speculate(horizon kernel.Stamp, quantum int) (used int) {
 		c.wake(next)
 		// Even at safe an input may yet come. With no allowance, the transitions wait for that,
 		// unless a sender has to let go of what it has sent.
-		if c.allowance.size == 0 && !c.g.Guarded {
+		if (c.allowance.size == 0 || c.cautious) && !c.g.Guarded {
 			if limit, halfway = kernel.Earlier(limit, safe), next == safe; halfway {
 				c.Speak(next, c)
 				c.ledger.latest = kernel.Later(c.ledger.latest, next)
@@ -148,6 +153,9 @@ func (c *Core) keepNotes(notes []kernel.Note) {
 	for i := range notes {
 		n := &notes[i]
 		c.notes, c.bytes = append(c.notes, *n), c.bytes+noteBytes+int64(n.Size)
+		if c.trying && n.IsFault() {
+			c.ask(n.At)
+		}
 		if a := &c.g.Atomics[n.Atomic]; n.IsFault() && !c.segments[a.Saved].closed {
 			s := c.segments[a.Saved] // a transition that fails may leave the epoch a step too far on
 			s.steps, s.last = max(s.steps, s.granted-int32(a.Leave)), n.At
@@ -187,7 +195,7 @@ func (c *Core) route(sent []kernel.Envelope, now kernel.Stamp) {
 		case c.IsLocal(e.To):
 			c.Post(e)
 			c.suspect(e)
-		case final || !c.g.RiskFree && !c.g.Kinds[e.To].Mutable:
+		case final && !c.trying || (final || !c.g.RiskFree) && !c.g.Kinds[e.To].Mutable:
 			c.remote = append(c.remote, *e)
 		default:
 			// Either the run is risk-free, or the message may point into memory that a
@@ -209,7 +217,7 @@ func (c *Core) route(sent []kernel.Envelope, now kernel.Stamp) {
 func (c *Core) releaseHeld(final kernel.Stamp) kernel.Stamp {
 	earliest := kernel.Never
 	c.held = slices.DeleteFunc(c.held, func(e kernel.Envelope) bool {
-		if final.Before(e.Sent()) {
+		if final.Before(e.Sent()) || c.waitsForTheGVT(&e) {
 			earliest = kernel.Earlier(earliest, e.Sent())
 			return false
 		}

@@ -51,6 +51,7 @@ type Core struct {
 	scribe     *journal.Scribe
 	sorter     sorter
 	crowded    []*kernel.Envelope
+	follow     func(*graph.Atomic)
 }
 
 type phase uint8

@@ -36,6 +36,15 @@ func (c *Core) Fork() *Fork {
 	return f
 }
 
+// Follow is as for a Core.
+func (f *Fork) Follow(follow func(*graph.Atomic)) { f.core.Follow(follow) }
+
+// Reload takes up a structure that has changed, and its router. See Core.Reroute.
+func (f *Fork) Reload(router func(o *kernel.Outlet, destination int) []kernel.Route) {
+	f.core.Reload()
+	f.core.Reroute(router)
+}
+
 // Perform runs a phase for a part of the parent's active atomics. Forks may do so at
 // once for parts that do not overlap, while the parent waits.
 func (f *Fork) Perform(phase func(*Core), parent *Core, from, to int) {

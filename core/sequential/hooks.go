@@ -46,6 +46,10 @@ func (c *Core) Reroute(router func(o *kernel.Outlet, destination int) []kernel.R
 	c.ctx.Router = router
 }
 
+// Follow has f called at the end of each transition of a core.Restructurer. A panic in it is
+// a fault of that transition.
+func (c *Core) Follow(f func(*graph.Atomic)) { c.follow, c.watch = f, c.watch|graph.Restructuring }
+
 // Collect says, between steps, whether every message is to travel in an envelope.
 // The protocol must then take what arrives.
 func (c *Core) Collect(all bool) { c.ctx.Collect = all }

@@ -101,12 +101,16 @@ func (c *Core) watchTransition(a *graph.Atomic, due bool) bool {
 	return true
 }
 
-// report notes the transition that a has just made.
+// report notes the transition that a has just made, and follows it up.
 func (c *Core) report(a *graph.Atomic, due bool) {
 	if c.nearStepLimit() {
 		c.ctx.Note(kernel.Note{Kind: kernel.Restless})
 	}
 	if a.Flags&graph.Traced != 0 {
 		c.ctx.Note(c.scribe.Note(a, c.ctx.Now, due))
+	}
+	if c.follow != nil && a.Flags&graph.Restructuring != 0 {
+		a.HideBags() // for good: they are about to be emptied
+		c.follow(a)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/panjf2000/ants/v2"
 	"go.uber.org/atomic"
 
+	"github.com/dxex-sim/dxex/core/dynamic"
 	"github.com/dxex-sim/dxex/core/sequential"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/stats"
@@ -26,6 +27,8 @@ type team struct {
 	pool    *ants.Pool // nil while no run is under way
 	claimed atomic.Int64
 	working sync.WaitGroup
+	editor  *dynamic.Editor
+	version int64 // of the structure that the workers know
 }
 
 type worker struct {
@@ -37,7 +40,8 @@ type worker struct {
 	_        [64]byte
 }
 
-func (t *team) hire(parent *sequential.Core, workers int) {
+func (t *team) hire(parent *sequential.Core, editor *dynamic.Editor, workers int) {
+	t.editor = editor
 	for range workers {
 		t.workers = append(t.workers, &worker{Fork: parent.Fork()})
 	}
@@ -49,6 +53,12 @@ func (t *team) share(parent *sequential.Core, run func(*sequential.Core), first,
 	n := end - first
 	if n == 0 {
 		return 0
+	}
+	if t.editor != nil && t.version != t.editor.Version() {
+		t.version = t.editor.Version()
+		for _, w := range t.workers {
+			w.Reload(t.editor.Router())
+		}
 	}
 	if t.pool == nil {
 		t.pool, _ = ants.NewPool(len(t.workers)-1, ants.WithDisablePurge(true)) // only other options can fail

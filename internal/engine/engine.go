@@ -30,7 +30,8 @@ const (
 	Hierarchical
 
 	// Interchangeable counts those, from the first, that can take over from each
-	// other. Each of the rest has a run to itself.
+	// other. Each of the rest has a run to itself. Where the structure can change,
+	// Sequential stands for Dynamic.
 	Interchangeable = Optimistic + 1
 )
 
@@ -47,6 +48,9 @@ type Engine struct {
 	Budget  int64    // bytes, for all that is not yet committed
 	Stopped bool     // the last leg ended because a stop condition held
 
+	Place func(path string) int // if set, gives the node of an atomic that is added
+	Turns mesh.Turns            // for tests
+
 	solo    *solo              // kept from leg to leg; while it is, it has the messages in flight
 	owners  []statesave.Owners // by node, for as long as one optimistic leg follows another
 	plan    *mesh.Plan         // of the graph's placement, once a mesh has needed it
@@ -54,6 +58,8 @@ type Engine struct {
 	inputs  []kernel.Input     // by stamp; not yet on their way
 	serial  uint32             // of the last input
 	checked float64            // the stop conditions have been checked up to and including it
+
+	structure // of a model that changes it
 }
 
 // A Leg is what happened between two cuts.
@@ -88,9 +94,12 @@ func (e *Engine) Advance(ctx context.Context, protocol Protocol, until float64) 
 func (e *Engine) Leg(ctx context.Context, protocol Protocol, until float64, watcher stats.Watcher) (leg Leg, err error) {
 	g := e.Graph
 	from, before := g.Time, e.counts()
-	if protocol.Meshed() {
+	switch {
+	case protocol.Meshed() && g.Restructurer == nil:
 		leg, err = e.meshedLeg(ctx, protocol, until, watcher)
-	} else {
+	case protocol.Meshed() && len(e.Board.Nodes) > 1:
+		leg, err = e.changingLeg(ctx, protocol, until, watcher)
+	default:
 		s := e.alone(protocol)
 		defer s.rest()
 		leg, err = e.checking(ctx, until, s.runner(ctx, watcher))
@@ -139,11 +148,8 @@ func (e *Engine) meshedLeg(ctx context.Context, protocol Protocol, until float64
 	return leg, err
 }
 
-// Step makes the next step, on one core. It reports whether there was one.
+// Step makes the next step, on one clock. It reports whether there was one.
 func (e *Engine) Step(protocol Protocol) (made bool, err error) {
-	if protocol.Meshed() {
-		protocol = Sequential
-	}
 	s := e.alone(protocol)
 	defer s.rest()
 	// A step whose messages have all been dropped is none.
@@ -195,20 +201,28 @@ func (e *Engine) place(nodeOf []uint16, nodes int, speculative bool) {
 	g := e.Graph
 	guarded := speculative && nodes > 1 && g.HandsOver
 	if len(g.Members) != nodes || !slices.Equal(g.NodeOf, nodeOf) || g.Guarded != guarded {
-		g.Guarded, e.owners, e.plan = guarded, nil, nil
+		if g.Guarded, e.plan = guarded, nil; g.Restructurer == nil { // otherwise see owners.go
+			e.owners = nil
+		}
 		g.Place(slices.Clone(nodeOf), nodes)
 	}
 }
 
 // Mesh sets up the nodes of a parallel protocol.
 func (e *Engine) Mesh(protocol Protocol, until float64) (*mesh.Mesh, []mesh.Core) {
+	return e.mesh(protocol, until, e.Lead)
+}
+
+func (e *Engine) mesh(protocol Protocol, until, lead float64) (*mesh.Mesh, []mesh.Core) {
 	if e.place(e.NodeOf, len(e.Board.Nodes), protocol == Optimistic); e.owners == nil {
 		e.owners = make([]statesave.Owners, len(e.Board.Nodes))
 	}
 	if e.Graph.GroupPending(); e.plan == nil {
 		e.plan = mesh.NewPlan(e.Graph)
 	}
-	nodes := mesh.New(mesh.Config{Graph: e.Graph, Plan: e.plan, Journal: e.Journal, Board: e.Board, Until: until, Lead: e.Lead, Budget: e.Budget})
+	nodes := mesh.New(mesh.Config{
+		Graph: e.Graph, Plan: e.plan, Journal: e.Journal, Board: e.Board, Until: until, Lead: lead, Budget: e.Budget, Turns: e.Turns,
+	})
 	var cores []mesh.Core
 	for _, node := range nodes.Nodes {
 		if protocol == Conservative {

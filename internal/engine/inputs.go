@@ -14,11 +14,8 @@ import (
 // graph's. If that time has been simulated, it comes in a step after the last.
 func (e *Engine) Inject(port *kernel.Port, at float64, message any) {
 	g := e.Graph
-	if g.Entries[port] == nil {
-		g.Entries[port] = kernel.NewEntry(port)
-	}
 	e.serial++
-	in := kernel.Input{Entry: g.Entries[port], At: kernel.Stamp{Time: at}, Serial: e.serial, Message: message}
+	in := kernel.Input{Entry: g.Entry(port), At: kernel.Stamp{Time: at}, Serial: e.serial, Message: message}
 	if deepest := g.Deepest; at == g.Time && e.begun {
 		if e.solo != nil {
 			deepest = e.solo.core.Progress().Deepest
@@ -57,6 +54,30 @@ func (e *Engine) enterAll() (err error) {
 		err = e.enter(func(in *kernel.Input) { e.Graph.Pending = append(e.Graph.Pending, c.Enter(in)...) })
 	}
 	return err
+}
+
+// enterSome puts the first inputs up to a time in flight, and keeps them: if the routes change
+// before one is due, it is sent again. It returns the time of the first that it leaves out.
+func (e *Engine) enterSome(until float64) (left float64) {
+	const most = 1024 // or each change of structure would cost as much as there are inputs
+	var c kernel.Context
+	e.Graph.Equip(&c)
+	defer func() { _ = recover() }() // the fault of a translation shows when one clock gets there
+	for i := range e.inputs {
+		in := &e.inputs[i]
+		if left = in.At.Time; i == most || left > until {
+			return left
+		}
+		e.Graph.Pending = append(e.Graph.Pending, c.Enter(in)...)
+	}
+	return kernel.Infinity
+}
+
+// dropInputs forgets those that enterSome has sent for good, at a cut.
+func (e *Engine) dropInputs(cut kernel.Stamp) {
+	for e.nextInput().Before(cut) {
+		e.inputs[0], e.inputs = kernel.Input{}, e.inputs[1:]
+	}
 }
 
 // failAtInput ends a run that has come to an input with a fault.

@@ -27,6 +27,11 @@ type soloCore interface {
 	InFlight() []kernel.Envelope
 }
 
+// A cutter is a soloCore that embeds the sequential one.
+type cutter interface {
+	Cut(pending []kernel.Envelope) []kernel.Envelope
+}
+
 // A solo drives a soloCore on the caller's goroutine.
 type solo struct {
 	*Engine
@@ -48,7 +53,11 @@ func (e *Engine) Start(protocol Protocol) []kernel.Note {
 func (e *Engine) alone(protocol Protocol) *solo {
 	if e.solo == nil {
 		e.solo = &solo{Engine: e, core: e.newCore(protocol), quantum: mesh.Quantum{Target: time.Millisecond / 2}}
-		e.Graph.Pending, e.owners = nil, nil
+		if e.Graph.Pending = nil; protocol == Optimistic && e.editor != nil && len(e.Board.Nodes) > 1 {
+			e.editor.Show(e.newRegistrar())
+		} else {
+			e.owners = nil
+		}
 	}
 	return e.solo
 }
@@ -61,18 +70,20 @@ func (e *Engine) newCore(protocol Protocol) soloCore {
 	switch e.place(make([]uint16, len(g.Atomics)), 1, false); {
 	case g.Classic:
 		return classic.New(g)
-	case protocol == Dynamic:
-		return dynamic.New(g)
-	case protocol == Synchronous:
-		return synchronous.New(g, len(e.Board.Nodes))
+	case protocol == Synchronous || protocol.Meshed() && g.Restructurer != nil:
+		return synchronous.New(g, e.Editor(), len(e.Board.Nodes))
+	case protocol == Dynamic || g.Restructurer != nil:
+		c := new(dynamic.Core)
+		c.Init(g, e.Editor())
+		return c
 	}
 	c := new(sequential.Core)
 	c.Init(g, 0)
 	return c
 }
 
-// Settle has a sequential core, if there is one, finish the time that it is at and
-// give the graph the messages in flight.
+// Settle has the core of one clock, if there is one, finish the time that it is at and give
+// the graph the messages in flight. The graph is then flat, and NodeOf fits it.
 func (e *Engine) Settle() error {
 	s, g := e.solo, e.Graph
 	if s == nil {
@@ -83,10 +94,10 @@ func (e *Engine) Settle() error {
 			return err
 		}
 	}
-	c := s.core.(*sequential.Core)
-	g.Pending, g.Deepest, e.solo = c.Cut(nil), c.Progress().Deepest, nil
-	e.Board.Nodes[0].Close(stats.Counts{Work: c.Progress().Work, Busy: s.busy})
-	return nil
+	s.rest()
+	g.Pending, g.Deepest, e.solo = s.core.(cutter).Cut(nil), s.core.Progress().Deepest, nil
+	s.publish((*stats.Gauge).Close)
+	return e.flatten()
 }
 
 // Passed counts the kernel's own messages. Where routes are direct, there is one
@@ -145,7 +156,7 @@ func (s *solo) run(ctx context.Context, limit kernel.Stamp, watcher stats.Watche
 		now := time.Now()
 		s.quantum.Took(used, now.Sub(last))
 		last, s.busy = now, s.busy+now.Sub(last)
-		counts := s.show()
+		counts := s.publish((*stats.Gauge).Show)
 		if err != nil {
 			return 0, false, err
 		}
@@ -155,16 +166,16 @@ func (s *solo) run(ctx context.Context, limit kernel.Stamp, watcher stats.Watche
 	return cut, early, nil
 }
 
-// show publishes the counts, and returns the first node's.
-func (s *solo) show() stats.Counts {
+// publish gives each node's gauge its counts, and returns the first node's.
+func (s *solo) publish(give func(*stats.Gauge, stats.Counts)) stats.Counts {
 	if team, ok := s.core.(*synchronous.Core); ok {
 		for i, counts := range team.Helpers() {
 			counts.Blocked = max(s.busy-counts.Busy, 0)
-			s.Board.Nodes[1+i].Show(counts)
+			give(&s.Board.Nodes[1+i], counts)
 		}
 	}
 	counts := stats.Counts{Work: s.core.Progress().Work, Busy: s.busy}
-	s.Board.Nodes[0].Show(counts)
+	give(&s.Board.Nodes[0], counts)
 	return counts
 }
 

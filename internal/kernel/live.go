@@ -11,7 +11,14 @@ type Live struct {
 	Now float64
 	// Tampered says that something was declared at any other time, and left out.
 	Tampered atomic.Bool
+	// Trying says that nodes call Restructure only to see whether it changes anything.
+	// It is set while none of them runs. Tries counts the changes that were stopped.
+	Trying bool
+	Tries  atomic.Int64
 }
+
+// Untimely stops a change while the run is Trying.
+const Untimely Misuse = "the model was changed after its run began, and not by an atomic's Restructure"
 
 // An Editor makes each change to a running model at once. It panics with a Misuse
 // at one that is wrong.
@@ -30,9 +37,13 @@ type Editor interface {
 
 // Edit has the editor make a change, if this is a time for one.
 func (l *Live) Edit(change func(Editor)) {
-	if l.Editor == nil {
+	switch {
+	case l.Trying:
+		l.Tries.Add(1)
+		panic(Untimely)
+	case l.Editor == nil:
 		l.Tampered.Store(true)
-	} else {
+	default:
 		change(l.Editor)
 	}
 }

@@ -52,7 +52,7 @@ func TestDynamicPoolAgreesWithAStaticOne(t *testing.T) {
 	}
 	wantEvents, wantResults := observe(static(p), dxex.Sequential)
 	require.Greater(t, wantResults["stopped"], 500)
-	for _, protocol := range []dxex.Protocol{dxex.Dynamic, dxex.Auto} {
+	for _, protocol := range []dxex.Protocol{dxex.Dynamic, dxex.Synchronous, dxex.Conservative, dxex.Optimistic, dxex.Auto} {
 		m, err := New(p)
 		require.NoError(t, err)
 		events, results := observe(m, protocol)

@@ -65,6 +65,7 @@ type Chooser struct {
 	stints        int           // of the chosen protocol, in a row
 	density       float64       // transitions in a unit of simulated time
 	balancer      balancer
+	reviewed      reviewed
 }
 
 type contender struct {
@@ -118,6 +119,7 @@ func (c *Chooser) run(ctx context.Context, until float64) (early bool, err error
 		} else if !c.balancer.undo(c, rate) {
 			c.judge(protocol, leg, rate, time.Since(began))
 		}
+		c.review(protocol)
 		if protocol, length = c.plan(until); leg.Transitions == 0 && leg.Early {
 			protocol = engine.Sequential // which always makes progress
 		} else if protocol != engine.Sequential && c.balancer.place(c, protocol) {
@@ -139,6 +141,9 @@ func (c *Chooser) isTrial(protocol engine.Protocol) bool {
 func (c *Chooser) leg(ctx context.Context, protocol engine.Protocol, until, end float64, length time.Duration) (engine.Leg, float64, error) {
 	e, from := c.Engine, c.Engine.Graph.Time
 	if e.NodeOf == nil && protocol != engine.Sequential {
+		if err := e.Settle(); err != nil {
+			return engine.Leg{}, 0, err
+		}
 		e.NodeOf = c.Partition()
 	}
 	l := &lookout{Chooser: c, protocol: protocol, length: length, began: time.Now(), before: e.Total()}
@@ -160,8 +165,7 @@ func (c *Chooser) leg(ctx context.Context, protocol engine.Protocol, until, end 
 
 func (c *Chooser) begin() {
 	if c.trial = c.Pacing.Trial; c.Pacing.Thrift > 0 {
-		c.change = restart + time.Duration(len(c.Engine.Graph.Atomics))*setUpPerAtomic
-		c.trial = max(c.trial, 2*c.change)
+		c.reckon()
 	}
 	for protocol := range engine.Interchangeable {
 		k := &c.contenders[protocol]
@@ -173,9 +177,18 @@ func (c *Chooser) begin() {
 	c.balancer.due = time.Duration(c.Pacing.Thrift * float64(c.change))
 }
 
+// reckon makes the trials long enough for the size of the model.
+func (c *Chooser) reckon() {
+	c.change = max(c.change, restart+time.Duration(len(c.Engine.Graph.Atomics))*setUpPerAtomic)
+	c.trial = max(c.trial, 2*c.change)
+}
+
 func (c *Chooser) choose(protocol engine.Protocol, from float64) {
 	c.chosen, c.stints = protocol, 0
 	c.contenders[protocol].losses, c.contenders[protocol].tried = 0, true
+	if protocol == engine.Sequential && c.Engine.Graph.Restructurer != nil {
+		protocol = engine.Dynamic
+	}
 	c.Engine.Board.Choose(stats.Choice{Time: from, Protocol: int(protocol)})
 }
 

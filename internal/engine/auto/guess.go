@@ -26,6 +26,9 @@ func (c *Chooser) open(until float64) (protocol engine.Protocol, end float64) {
 // any coupling between nodes has no lookahead.
 func (c *Chooser) guessBest() (guess engine.Protocol, instant bool) {
 	e, g := c.Engine, c.Engine.Graph
+	if g.Restructurer != nil {
+		return engine.Sequential, false // the couplings say nothing of what it will become, or how often
+	}
 	var tight int
 	if e.NodeOf == nil && len(g.Atomics) > 10_000 && tangled(g) {
 		tight = len(g.Atomics) // which is not worth a partition to confirm

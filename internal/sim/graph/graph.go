@@ -130,8 +130,9 @@ type Graph struct {
 	Senders   []int32                         // by outlet: its atomic
 	Fans      int32                           // how many there are whose sources share a leg
 	Entries   map[*kernel.Port]*kernel.Outlet // by input of the top model
-	// Inputs, if set, lists an atomic's inlets, which are then not side by side.
-	Inputs func(atomic int32) []*kernel.Inlet
+	// Inputs and Outputs, if set, list an atomic's ports, which are then not side by side.
+	Inputs  func(atomic int32) []*kernel.Inlet
+	Outputs func(atomic int32) []*kernel.Outlet
 
 	// Keyed marks the inlets whose messages must be sorted under any placement:
 	// those with a delayed route, or with two routes from one atomic.
@@ -140,6 +141,7 @@ type Graph struct {
 	// be computed in the order of the atomics.
 	Merges bool
 	// HandsOver says that some messages refer to memory, which their receivers may change.
+	// No change of structure takes it back.
 	HandsOver bool
 
 	Placement

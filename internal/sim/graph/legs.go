@@ -114,8 +114,11 @@ func crossing(spreads []Spread, from uint16) (c Crossing) {
 	return c
 }
 
-// OutletsOf returns an atomic's outlets, in a model whose structure has not changed.
+// OutletsOf returns an atomic's outlets.
 func (g *Graph) OutletsOf(atomic int32) []*kernel.Outlet {
+	if g.Outputs != nil {
+		return g.Outputs(atomic)
+	}
 	from, _ := slices.BinarySearch(g.Senders, atomic)
 	to := from
 	for to < len(g.Senders) && g.Senders[to] == atomic {

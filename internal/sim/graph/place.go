@@ -27,7 +27,8 @@ type Placement struct {
 	Forward     []bool    // by node: each instant route between its atomics is direct, and leads to a later one
 	LocalDelays []float64 // by node: no route between two of its atomics has less
 
-	keyed []bool // Graph.Keyed, and the inlets that the placement adds
+	keyed   []bool // Graph.Keyed, and the inlets that the placement adds
+	handles func(address uintptr) bool
 }
 
 // A Run is a range of numbers.
@@ -37,6 +38,9 @@ type Run struct{ From, Count int32 }
 // delivery that each route then allows.
 func (g *Graph) Place(nodeOf []uint16, nodes int) {
 	g.assign(nodeOf, nodes)
+	for i := 0; g.Restructurer != nil && i < len(g.Pending); i++ {
+		g.Keyed[g.Pending[i].To] = true // the coupling that delays it may be gone
+	}
 	if g.keyed = g.Keyed; nodes > 1 {
 		g.keyed = g.withRemoteInlets()
 	}

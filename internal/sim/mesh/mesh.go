@@ -45,7 +45,11 @@ type Config struct {
 	Until   float64
 	Lead    float64 // how far a node may run ahead until the GVT's speed is known
 	Budget  int64   // bytes, for all that is not yet committed
+	Turns   Turns   // for tests
 }
+
+// Turns, if set, stands in for the nodes' goroutines. It takes turns until all are Done, and commits.
+type Turns func(*Mesh, []Core) error
 
 // A Mesh takes a graph from one cut to the next.
 type Mesh struct {
@@ -58,9 +62,11 @@ type Mesh struct {
 	budget  int64        // of each node
 	crowded bool         // there are more nodes than cores
 	began   time.Time
+	turns   Turns
 	watcher stats.Watcher // changes only while no node runs
 
 	earlierRounds int64
+	asked         atomic.Float64 // the time before which a node has cut the run short, or Infinity
 	halted        atomic.Bool
 	failure       atomic.Error
 	notesReady    chan struct{}
@@ -80,9 +86,10 @@ func New(config Config) *Mesh {
 	c := &Mesh{
 		graph: g, journal: config.Journal, board: config.Board,
 		limit: kernel.After(config.Until), budget: config.Budget / int64(count+1),
-		crowded: count > runtime.GOMAXPROCS(0), began: time.Now(),
+		crowded: count > runtime.GOMAXPROCS(0), began: time.Now(), turns: config.Turns,
 		earlierRounds: config.Board.Rounds.Load(), waiting: make([][]kernel.Note, count), notesReady: make(chan struct{}, 1),
 	}
+	c.asked.Store(kernel.Infinity)
 	for i, member := range gvt.New(count) {
 		n := &Node{mesh: c, number: i, member: member, batchTo: make([]uint16, count), alarm: make(chan struct{}, 1), credit: idlePromises}
 		n.throttle = throttle{gvt: g.Time, older: config.Lead / 2, limit: kernel.After(g.Time + config.Lead)}
@@ -96,6 +103,7 @@ func New(config Config) *Mesh {
 // goroutine. It ends at a cut: at until, or soon after ctx is done or a watcher says
 // so. It returns the cut's time and whether that is short of until. If it is not,
 // and the atomics are only read meanwhile, Run may go on to a later time.
+// If a node has Asked for a cut, that is where it has ended, whatever it returns.
 func (c *Mesh) Run(ctx context.Context, cores []Core, until float64, watcher stats.Watcher) (cut float64, early bool, err error) {
 	c.limit, c.watcher = kernel.After(until), watcher
 	if err = c.drive(ctx, cores); err == nil && c.halted.Load() {
@@ -111,6 +119,12 @@ func (c *Mesh) Run(ctx context.Context, cores []Core, until float64, watcher sta
 		err = c.drive(context.WithoutCancel(ctx), cores)
 	}
 	return until, early, err
+}
+
+// Asked reports whether a node has cut the run short, and before which time.
+func (c *Mesh) Asked() (time float64, asked bool) {
+	time = c.asked.Load()
+	return time, time != kernel.Infinity
 }
 
 // Next returns, after Run, a time before which nothing more happens.
@@ -129,13 +143,17 @@ func (c *Mesh) Finish(cores []Core, cut bool) {
 		c.board.Nodes[i].Close(c.Nodes[i].counts(core))
 	}
 	// What was sent ahead for after the cut has not been sent yet, as far as the next
-	// core knows. Inputs from outside are never sent again.
-	c.graph.Pending = slices.DeleteFunc(c.graph.Pending, func(e kernel.Envelope) bool { return e.From >= 0 && !e.Sent().Before(c.limit) })
+	// core knows. Inputs from outside are sent again only if their routes can change.
+	limit, again := c.end(), c.graph.Restructurer != nil
+	c.graph.Pending = slices.DeleteFunc(c.graph.Pending, func(e kernel.Envelope) bool { return (e.From >= 0 || again) && !e.Sent().Before(limit) })
 	c.board.Rounds.Store(c.earlierRounds + int64(c.Nodes[0].rounds))
 }
 
 // drive returns once every node's goroutine has ended.
 func (c *Mesh) drive(ctx context.Context, cores []Core) error {
+	if c.turns != nil {
+		return c.turns(c, cores)
+	}
 	var nodes sync.WaitGroup
 	defer nodes.Wait()
 	running, ended := atomic.NewInt32(int32(len(cores))), make(chan struct{})
@@ -174,6 +192,9 @@ func (c *Mesh) drive(ctx context.Context, cores []Core) error {
 		}
 	}
 }
+
+// end returns the stamp at which the run is cut.
+func (c *Mesh) end() kernel.Stamp { return kernel.Earlier(c.limit, kernel.Stamp{Time: c.asked.Load()}) }
 
 // behind reports whether the nodes must wait for the journal. They still take part
 // in the round that ends it, so it always catches up.

@@ -57,6 +57,8 @@ type Node struct {
 	awaited bool
 	instant bool // a cycle with no delay may pass through this node
 
+	wholeTimes bool
+
 	mail    []kernel.Envelope
 	colours []gvt.Colour
 	notes   []kernel.Note // final and in order, but not yet before the GVT
@@ -119,7 +121,28 @@ func (n *Node) Rounds() uint64 { return n.rounds }
 func (n *Node) IdleTurns() int { return n.idleTurns }
 
 // Limit returns the stamp at which the run is cut.
-func (n *Node) Limit() kernel.Stamp { return n.mesh.limit }
+func (n *Node) Limit() kernel.Stamp { return n.mesh.end() }
+
+// CutHere ends the run before the time of the GVT, which the node must have kept from leaving
+// that time. So all that call it agree, and whoever learns of a later GVT also sees the cut.
+func (n *Node) CutHere() {
+	if n.GVT.Before(n.mesh.end()) {
+		n.mesh.asked.Store(n.GVT.Time)
+		n.mesh.wakeAll()
+	}
+}
+
+// WholeTimes has the node hand over the notes of a time only once the GVT has left it,
+// since CutHere would take them all back.
+func (n *Node) WholeTimes() { n.wholeTimes = true }
+
+// Final returns the stamp before which nothing can be taken back, by the GVT.
+func (n *Node) Final() kernel.Stamp {
+	if n.wholeTimes {
+		return kernel.Earlier(kernel.Stamp{Time: n.GVT.Time}, n.mesh.end())
+	}
+	return n.GVT
+}
 
 // Budget returns how many bytes the node may hold for work that is not committed.
 func (n *Node) Budget() int64 { return n.mesh.budget }
@@ -131,7 +154,7 @@ func (n *Node) Horizon() kernel.Stamp {
 	if n.mesh.behind() {
 		return kernel.Stamp{}
 	}
-	return kernel.Earlier(n.mesh.limit, n.throttle.horizon(n.GVT))
+	return kernel.Earlier(n.mesh.end(), n.throttle.horizon(n.GVT))
 }
 
 // Report takes notes that no rollback can undo. They are in order of stamp, and
@@ -172,7 +195,7 @@ func (n *Node) EndTurn(transitions int, now, pending kernel.Stamp) Status {
 	}
 	n.used = transitions
 	n.throttle.account(now, n.GVT, n.mesh.budget)
-	if !n.GVT.Before(n.mesh.limit) {
+	if !n.GVT.Before(n.mesh.end()) {
 		return Done
 	}
 
@@ -197,15 +220,15 @@ func (n *Node) EndTurn(transitions int, now, pending kernel.Stamp) Status {
 	return status
 }
 
-// handOver gives the committer the notes that are before the GVT.
+// handOver gives the committer the notes that are Final.
 func (n *Node) handOver() {
-	count := countBefore(n.notes, n.GVT)
+	count := countBefore(n.notes, n.Final())
 	if count > 0 {
 		kernel.SortNotes(n.notes[:count]) // here, so that the committer has only to merge
 		n.mesh.backlog.Add(noteBytes(n.notes[:count]))
 	}
 	n.mu.Lock()
-	n.handed, n.through = append(n.handed, n.notes[:count]...), n.GVT
+	n.handed, n.through = append(n.handed, n.notes[:count]...), n.Final()
 	n.mu.Unlock()
 	clear(n.notes[:count])
 	n.notes = n.notes[count:]

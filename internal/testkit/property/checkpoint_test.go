@@ -42,7 +42,7 @@ func (r *trial) checkpointed() {
 
 func (r *relay) until(until float64) (stopped bool, err error) {
 	for legs := r.rand.IntN(4); ; legs-- {
-		for steps := r.rand.IntN(2) * r.rand.IntN(9); steps > 0 && r.stopEvery == 0 && r.s.Next() <= until && r.steppable(); steps-- {
+		for steps := r.rand.IntN(2) * r.rand.IntN(9); steps > 0 && r.stopEvery == 0 && r.s.Next() <= until && r.steppable(r.s); steps-- {
 			if _, err := r.s.Step(); err != nil {
 				return false, err
 			}

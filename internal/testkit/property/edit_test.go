@@ -14,7 +14,7 @@ import (
 
 // The oracle makes up changes of structure as it runs, and the model then repeats them.
 
-const editsEach = 4 // for each transition of the first atomic
+const editsEach = 4 // in a call of Restructure that makes any
 
 // An edit does one of four things in a coupled model, or nothing.
 type edit struct {
@@ -23,8 +23,33 @@ type edit struct {
 	connect, disconnect *coupling
 }
 
+// A mutable behaviour can be changed by Restructure.
+type mutable interface{ mutate(call int) }
+
+func (c *churner) mutate(call int) {
+	if c.absorb(int64(call)); c.poison != 0 && c.hash%c.poison == 2 {
+		panic("poisoned change")
+	}
+}
+
+func (c *courier) mutate(call int) { c.hash = mix(c.hash, int64(call)) }
+
+// restructure follows a step in which a surgeon has made a transition.
+func (o *oracle) restructure(a *component) {
+	a.state.(mutable).mutate(len(a.calls))
+	first := len(o.edits)
+	for i := 0; i < editsEach && a.state.digest()>>32%o.editEvery == 0; i++ {
+		o.edit()
+	}
+	a.calls = append(a.calls, [2]int{first, len(o.edits)})
+}
+
 func (o *oracle) edit() {
-	g := generator{Rand: rand.New(rand.NewPCG(o.seed, uint64(len(o.edits)))), delays: []float64{0, 0, 0.5, 1}, churners: true, ports: portTypes, atomics: 8}
+	g := o.kind
+	g.Rand, g.churners, g.atomics = rand.New(rand.NewPCG(o.seed, uint64(len(o.edits)))), true, 8
+	if g.IntN(2) == 0 {
+		g.delays = []float64{0, 0, 0.5, 1}
+	}
 	e := edit{scope: o.top}
 	child := o.top.children[g.IntN(len(o.top.children))]
 	for child.state == nil && !child.removed && g.IntN(3) > 0 {
@@ -35,7 +60,7 @@ func (o *oracle) edit() {
 	case len(o.edits) > 120:
 	case kind < 2 && len(o.atomics) < 16:
 		name := fmt.Sprint("c", len(scope.children))
-		added := &part{name: name, seed: g.Uint64()}
+		added := &part{name: name, seed: g.Uint64(), courier: g.couriers, quiet: g.quiet, surgeon: g.IntN(4) < g.surgeons}
 		if g.IntN(3) == 0 {
 			added = g.coupled(name, 1)
 		}
@@ -80,15 +105,29 @@ func (o *oracle) remove(c *component) {
 	o.letters = slices.DeleteFunc(o.letters, func(l letter) bool { return c.contains(l.route.to) })
 }
 
-// A surgeon is the first atomic of a dynamic model.
-type surgeon struct{ actor }
+// A surgeon changes the structure. It writes to the model that all share only once it has made a
+// change, which speculation never gets past.
+type surgeon struct {
+	actor
+	calls int
+	added any `json:"-"` // a handle on the latest part
+}
 
 func (a *surgeon) Restructure(s *core.Structure) {
-	m := a.model
-	for _, e := range m.oracle.edits[m.edits:][:editsEach] {
-		switch m.edits++; {
+	a.blind().State.(mutable).mutate(a.calls)
+	if a.calls >= len(a.twin.calls) {
+		panic("the oracle makes no such call")
+	}
+	m, edits := a.model, a.twin.calls[a.calls]
+	a.calls++
+	for i, e := range m.oracle.edits[edits[0]:edits[1]] {
+		switch {
 		case e.add != nil:
+			if e.add.state == nil && !e.add.selects { // it is filled before it is nested
+				s.Remove(core.Input[int](m.top, "scratch"))
+			}
 			m.add(e.add)
+			a.added = m.parts[e.add].value
 		case e.remove != nil:
 			s.Remove(m.parts[e.remove].value)
 			m.actors = slices.DeleteFunc(m.actors, func(a *actor) bool { return e.remove.contains(a.twin) })
@@ -97,7 +136,10 @@ func (a *surgeon) Restructure(s *core.Structure) {
 		case e.disconnect != nil:
 			from, to := m.ends(e.scope, *e.disconnect)
 			[]func(*core.Structure, any, any){disconnect[int64], disconnect[text], disconnect[*parcel]}[e.disconnect.from[0].port](s, from[0], to[0])
+		default:
+			continue
 		}
+		m.edits = edits[0] + i + 1
 	}
 }
 

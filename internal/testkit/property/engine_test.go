@@ -75,6 +75,10 @@ func total(e *engine.Engine) (sum stats.Counts) {
 }
 
 func (r *trial) place(e *engine.Engine) {
+	if r.dynamic {
+		require.NoError(r.t, e.Settle())
+		e.Place = []func(string) int{nil, func(string) int { return r.rand.IntN(len(e.Board.Nodes)) }}[r.rand.IntN(2)]
+	}
 	e.NodeOf = make([]uint16, len(e.Graph.Atomics))
 	for i := range e.NodeOf {
 		e.NodeOf[i] = uint16(r.rand.IntN(len(e.Board.Nodes)))
@@ -94,29 +98,55 @@ func (r *trial) advance(protocol engine.Protocol) {
 func (r *trial) stepped(protocol engine.Protocol) {
 	r.careless = protocol == engine.Optimistic
 	e := r.withEngine(fmt.Sprint("stepped protocol ", protocol), func(e *engine.Engine, until float64) error {
-		nodes, cores := e.Mesh(protocol, until)
-		done := map[int]bool{}
-		for turns := 0; len(done) < len(cores); turns++ {
-			if turns > 1_000_000 {
-				return errors.New("no progress")
+		e.Turns = r.takeTurns
+		_, err := e.Advance(r.t.Context(), protocol, until)
+		return err
+	})
+	r.seen.speculated(&r.seen.stepped, e.Graph.RiskFree, total(e))
+}
+
+func (r *trial) takeTurns(nodes *mesh.Mesh, cores []mesh.Core) error {
+	done := map[int]bool{}
+	for turns := 0; len(done) < len(cores); turns++ {
+		if turns > 1_000_000 {
+			return errors.New("no progress")
+		}
+		node := r.rand.IntN(len(cores))
+		for burst := 1 << r.rand.IntN(7); burst > 0 && !done[node]; burst-- {
+			status := cores[node].Turn()
+			if status == mesh.Idle {
+				break
+			} else if status == mesh.Done {
+				done[node] = true
 			}
-			node := r.rand.IntN(len(cores))
-			for burst := 1 << r.rand.IntN(7); burst > 0 && !done[node]; burst-- {
-				status := cores[node].Turn()
-				if status == mesh.Idle {
-					break
-				} else if status == mesh.Done {
-					done[node] = true
-				}
-			}
-			if err := nodes.Commit(); err != nil {
+		}
+		if err := nodes.Commit(); err != nil {
+			return err
+		}
+	}
+	if _, asked := nodes.Asked(); asked {
+		r.seen.count(askedCuts, 1)
+	}
+	return nil
+}
+
+const askedCuts = "cuts that a node asked for"
+
+// halted stops a run at random moments, and goes on.
+func (r *trial) halted(protocol engine.Protocol) {
+	r.careless = protocol == engine.Optimistic
+	r.withEngine(fmt.Sprint("halted protocol ", protocol), func(e *engine.Engine, until float64) error {
+		for range 12 {
+			var looks atomic.Int64
+			looks.Store(r.rand.Int64N(6))
+			leg, err := e.Leg(r.t.Context(), protocol, until, func(int, time.Duration, stats.Counts) bool { return looks.Add(-1) < 0 })
+			if !leg.Early || err != nil {
 				return err
 			}
 		}
-		nodes.Finish(cores, true)
-		return e.Journal.Release(kernel.After(until))
+		_, err := e.Advance(r.t.Context(), protocol, until)
+		return err
 	})
-	r.seen.speculated(&r.seen.stepped, e.Graph.RiskFree, total(e))
 }
 
 // interrupted stops a run at random moments, and each time gives it inputs just
@@ -152,7 +182,11 @@ func (r *trial) inSegments() {
 	r.withEngine("in segments", func(e *engine.Engine, until float64) (err error) {
 		for done := false; !done; done = err != nil || e.Stopped || e.Graph.Time == until {
 			r.place(e)
-			_, err = e.Advance(r.t.Context(), engine.Protocol(r.rand.IntN(3)), min(e.Graph.Time+float64(r.rand.IntN(24))/6, until))
+			protocol := engine.Protocol(r.rand.IntN(3))
+			if r.dynamic && r.rand.IntN(4) == 0 {
+				protocol = engine.Synchronous
+			}
+			_, err = e.Advance(r.t.Context(), protocol, min(e.Graph.Time+float64(r.rand.IntN(24))/6, until))
 		}
 		return err
 	})

@@ -19,6 +19,7 @@ type part struct {
 	lookahead     float64 // of a conveyor; 0 for a churner
 	externalFirst bool
 	courier       bool
+	surgeon       bool // it changes the structure
 	quiet         bool // it seldom defers an action, each of which ends a saved state's interval
 }
 
@@ -42,6 +43,7 @@ type generator struct {
 	atomics  int
 	churners bool // there are no conveyors, which need exact times from 0 on
 	couriers bool // all atomics are
+	surgeons int  // so many atomics in four are
 	quiet    bool
 	ports    int  // the types that couplings have
 	forward  bool // instant couplings lead only to later components, which the kernel makes use of
@@ -53,7 +55,9 @@ type plan struct {
 	until      float64
 	resolution float64
 	classic    bool
-	dynamic    bool // the first atomic changes the structure
+	dynamic    bool      // the first atomic changes the structure, and others may
+	editEvery  uint64    // one call of Restructure in so many makes edits
+	kind       generator // of the parts that those add
 	stopEvery  float64
 	inputs     []input // in the order in which they are given
 }
@@ -68,8 +72,8 @@ type input struct {
 
 func generate(seed uint64) (p plan) {
 	g := generator{Rand: rand.New(rand.NewPCG(seed, 1))}
-	p.classic, p.dynamic, p.until = seed%10 == 3, seed%10 == 7, float64(2+g.IntN(6))
-	g.couriers, g.quiet, g.ports = g.IntN(4) == 0 && !p.dynamic, g.IntN(3) > 0, portTypes
+	p.classic, p.dynamic, p.until = seed%10 == 3, seed%5 == 2, float64(2+g.IntN(6))
+	g.couriers, g.quiet, g.ports = g.IntN(4) == 0, g.IntN(3) > 0, portTypes
 	if !g.couriers && g.IntN(2) == 0 {
 		g.ports = parcelPort // so that atomics can coast
 	}
@@ -98,8 +102,11 @@ func generate(seed uint64) (p plan) {
 	if g.IntN(8) == 0 {
 		g.poison = 200
 	}
+	if p.dynamic {
+		g.surgeons, p.editEvery = []int{0, 1, 4}[g.IntN(3)], []uint64{1, 4, 20}[g.IntN(3)]
+	}
 	if p.top = g.coupled("top", 2); p.dynamic {
-		p.top.children[0] = &part{name: "c0", seed: g.Uint64()}
+		p.top.children[0], p.kind = &part{name: "c0", seed: g.Uint64(), surgeon: true, courier: g.couriers, quiet: g.quiet}, g
 	}
 	return p
 }
@@ -125,6 +132,9 @@ func (g *generator) coupled(name string, depth int) *part {
 		child := &part{name: name, seed: g.Uint64(), poison: g.poison, externalFirst: g.IntN(4) == 0 && !g.couriers, courier: g.couriers, quiet: g.quiet}
 		if g.IntN(4) == 0 && !g.churners && !g.couriers {
 			child.lookahead = float64(1+g.IntN(4)) / 2
+		}
+		if g.surgeons > 0 && child.lookahead == 0 && !child.externalFirst {
+			child.surgeon = g.IntN(4) < g.surgeons
 		}
 		p.children = append(p.children, child)
 		g.atomics++

@@ -128,7 +128,7 @@ type model struct {
 	parts    map[*component]sockets
 	actors   []*actor
 	careless bool
-	edits    int // made so far
+	edits    int // up to the last that has changed anything
 	log      []string
 	outputs  []string
 }
@@ -199,7 +199,7 @@ func (m *model) addActor(parent *core.Coupled, c *component) {
 		base() *actor
 	}
 	switch {
-	case m.oracle.dynamic && c.number == 0:
+	case c.surgeon:
 		atomic = new(surgeon)
 	case c.lookahead > 0 && c.seed%3 == 0:
 		atomic = new(cloning)

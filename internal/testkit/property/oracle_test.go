@@ -53,6 +53,7 @@ type component struct {
 
 	number int
 	routes [][portTypes][]route // after each edit
+	calls  [][2]int             // the edits of each call of Restructure
 	state  behaviour
 	stream rand.PCG
 	last   float64
@@ -332,9 +333,10 @@ func (c *component) contains(a *component) bool { return a != nil && (a == c || 
 
 func (o *oracle) step() {
 	var running *component
+	var within string
 	defer func() {
 		if value := recover(); value != nil {
-			o.fault = fmt.Sprint(running.path, " at time ", o.now.time, ": panic: ", value)
+			o.fault = fmt.Sprint(running.path, " at time ", o.now.time, ": ", within, "panic: ", value)
 		}
 	}()
 	imminent := o.imminent()
@@ -355,13 +357,15 @@ func (o *oracle) step() {
 			o.transition(running, due, fed[running])
 		}
 	}
-	for _, a := range o.atomics {
-		o.log, a.lines = append(o.log, a.lines...), nil
-	}
-	if first := o.atomics[0]; o.dynamic && (fed[first] || slices.Contains(imminent, first)) {
-		for range editsEach {
-			o.edit()
+	atomics := slices.Clone(o.atomics)
+	within = "in Restructure: "
+	for _, running = range atomics {
+		if running.surgeon && (fed[running] || slices.Contains(imminent, running)) && slices.Contains(o.atomics, running) {
+			o.restructure(running)
 		}
+	}
+	for _, a := range atomics {
+		o.log, a.lines = append(o.log, a.lines...), nil
 	}
 }
 

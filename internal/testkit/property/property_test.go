@@ -24,6 +24,7 @@ import (
 var (
 	models = flag.Int("models", 200, "how many models to generate")
 	first  = flag.Uint64("first", 1, "the seed of the first model")
+	stride = flag.Uint64("stride", 1, "the distance between seeds: from 2, every fifth model changes its structure")
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m, goleak.IgnoreCurrent()) }
@@ -50,13 +51,13 @@ type coverage struct {
 
 func TestEveryProtocolGivesTheOneBehaviour(t *testing.T) {
 	const workers = 2
-	seen := coverage{counts: map[string]int64{}}
+	seen := coverage{counts: map[string]int64{askedCuts: 0}}
 	t.Run("models", func(t *testing.T) {
 		for worker := range workers {
 			t.Run(fmt.Sprint(worker), func(t *testing.T) {
 				t.Parallel()
 				for i := worker; i < *models; i += workers {
-					newTrial(t, *first+uint64(i), &seen).run()
+					newTrial(t, *first+*stride*uint64(i), &seen).run()
 				}
 			})
 		}
@@ -70,7 +71,7 @@ func TestEveryProtocolGivesTheOneBehaviour(t *testing.T) {
 		}
 	}
 	for name, count := range seen.counts {
-		assert.True(t, count > 0 || *models < 100, "there were no %s", name)
+		assert.True(t, count > 0 || *models < 100 || *stride > 1, "there were no %s", name)
 	}
 }
 
@@ -81,9 +82,18 @@ func (r *trial) run() {
 	switch {
 	case r.dynamic:
 		r.public(dxex.Options{Protocol: dxex.Dynamic}, true)
-		r.public(dxex.Options{Protocol: dxex.Auto}, false)
-		r.advance(engine.Dynamic)
-		r.advance(engine.Dynamic)
+		for _, protocol := range []dxex.Protocol{dxex.Synchronous, dxex.Conservative, dxex.Optimistic, dxex.Auto} {
+			r.public(dxex.Options{Protocol: protocol}, r.rand.IntN(4) > 0)
+		}
+		for _, protocol := range []engine.Protocol{engine.Dynamic, engine.Synchronous, engine.Conservative, engine.Optimistic} {
+			r.advance(protocol)
+		}
+		for _, protocol := range []engine.Protocol{engine.Conservative, engine.Optimistic, engine.Optimistic} {
+			r.stepped(protocol)
+		}
+		r.halted(engine.Protocol(r.rand.IntN(3)))
+		r.inSegments()
+		r.restless()
 	case r.classic:
 		for _, protocol := range []dxex.Protocol{dxex.Sequential, dxex.Hierarchical, dxex.Auto} {
 			r.public(dxex.Options{Protocol: protocol, Formalism: dxex.Classic}, protocol != dxex.Auto)
@@ -184,7 +194,7 @@ func (r *trial) public(options dxex.Options, traced bool) {
 	err = r.drive(m, func(port any, in input) {
 		require.NoError(r.t, []func(*dxex.Simulation, any, input) error{inject[int64], inject[text], inject[*parcel]}[in.port](s, port, in))
 	}, func(until float64) (stopped bool, err error) {
-		for steps := r.rand.IntN(2) * r.rand.IntN(9); steps > 0 && r.stopEvery == 0 && s.Next() <= until && r.steppable(); steps-- {
+		for steps := r.rand.IntN(2) * r.rand.IntN(9); steps > 0 && r.stopEvery == 0 && s.Next() <= until && r.steppable(s); steps-- {
 			if _, err := s.Step(); err != nil {
 				return false, err
 			}
@@ -212,9 +222,13 @@ func (r *trial) outcomeOf(s *dxex.Simulation, riskFree bool) outcome {
 	return got
 }
 
-// steppable reports whether each event that Next foresees is a step: an input may reach
+// steppable reports whether the run has a step left, given that Next foresees an event: an input may reach
 // no atomic, and a message's receiver may have been removed.
-func (r *trial) steppable() bool { return len(r.inputs) == 0 && !r.dynamic }
+func (r *trial) steppable(s *dxex.Simulation) bool {
+	result, err := s.Result()
+	require.NoError(r.t, err)
+	return len(r.inputs) == 0 && (!r.dynamic || r.want.fault != "" || result.Stats.Transitions() < r.want.internal+r.want.external+r.want.confluent)
+}
 
 func inject[T any](s *dxex.Simulation, port any, in input) error {
 	return dxex.Inject(s, port.(*core.Port[T]), in.time, in.message.(T))

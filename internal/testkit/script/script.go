@@ -68,3 +68,17 @@ type Promising struct {
 
 // Lookahead implements core.Lookaheader.
 func (p *Promising) Lookahead() core.Time { return p.Promise }
+
+// Changing is an Atomic that may change the structure.
+type Changing struct {
+	Atomic
+	OnRestructure func(a *Changing, s *core.Structure) `dxex:"shared"`
+}
+
+// ChangeAt returns an atomic that makes one change, at a time.
+func ChangeAt(time core.Time, change func(s *core.Structure)) *Changing {
+	return &Changing{Atomic{Sigma: time}, func(_ *Changing, s *core.Structure) { change(s) }}
+}
+
+// Restructure implements core.Restructurer.
+func (a *Changing) Restructure(s *core.Structure) { a.OnRestructure(a, s) }
