@@ -79,7 +79,9 @@ func TestFalseLookaheadChangesWhatWasSentAhead(t *testing.T) {
 				liar.OnExternal = lie
 				core.Connect(&source.Out, &liar.In)
 				core.Connect(&liar.Out, &source.In)
-				assert.ErrorContains(t, fault(t, m, dxex.Options{Protocol: dxex.Conservative, Nodes: 2, Until: 50}, "liar", 3), "false lookahead")
+				// With no Place, a run whose nodes get no core leaves them, and then relies on no promise.
+				place := func(path string) int { return map[string]int{"liar": 1}[path] }
+				assert.ErrorContains(t, fault(t, m, dxex.Options{Protocol: dxex.Conservative, Nodes: 2, Until: 50, Place: place}, "liar", 3), "false lookahead")
 			}
 		})
 	}
