@@ -28,7 +28,8 @@ const (
 	Conservative Protocol = "conservative"
 	// Optimistic runs nodes in parallel and rolls back what a late message proves wrong.
 	Optimistic Protocol = "optimistic"
-	// Dynamic runs on one core, and lets a [core.Restructurer] change the model.
+	// Dynamic runs on one core, and lets a [core.Restructurer] change the model, as
+	// the parallel protocols do.
 	Dynamic Protocol = "dynamic"
 	// Synchronous shares out the simultaneous events of each step among the nodes.
 	Synchronous Protocol = "synchronous"
@@ -36,8 +37,8 @@ const (
 	// the textbook algorithm, and the slowest.
 	Hierarchical Protocol = "hierarchical"
 	// Auto measures the first three as it runs, and uses the fastest at each time.
-	// It also moves atomics between nodes, unless Options.Place is set. A model that
-	// needs Dynamic gets it.
+	// It also moves atomics between nodes, unless Options.Place is set. For a model that
+	// changes its structure, Dynamic takes the place of Sequential.
 	Auto Protocol = "auto"
 )
 
@@ -98,7 +99,8 @@ type Options struct {
 	// Flatten has the hierarchical protocol put every atomic under one coordinator.
 	Flatten bool
 	// Place, if set, returns the node of the atomic with a given path, from 0. It
-	// overrides the default placement and the model's groups.
+	// overrides the default placement and the model's groups, and is also asked about
+	// atomics that are added during the run.
 	Place func(path string) int
 	// MemoryLimit, if set, is how many bytes the whole process should use at most. A
 	// node that runs ahead waits to stay within it, and a model that needs more ends

@@ -3,7 +3,7 @@ package core
 import "github.com/dxex-sim/dxex/internal/kernel"
 
 // Restructurer is an Atomic that changes the model's structure: Dynamic Structure
-// DEVS. A model that has one runs under the dynamic protocol, or under auto.
+// DEVS. A model that has one runs under any protocol but sequential and hierarchical.
 //
 // Restructure is called after each step in which the atomic has made a transition,
 // once all of that step's transitions are made. In it, and nowhere else in a run,
@@ -12,6 +12,10 @@ import "github.com/dxex-sim/dxex/internal/kernel"
 //
 // It may change the atomic's state, such as to keep what it has added, but
 // TimeAdvance is not asked again.
+//
+// A parallel run may call it in speculation, stop it at its first change to the model, and
+// undo it. So up to that change it must touch only the atomic's own state, as a
+// transition does. From there on it runs once, and nothing else runs meanwhile.
 type Restructurer interface {
 	Restructure(s *Structure)
 }

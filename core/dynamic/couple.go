@@ -14,6 +14,7 @@ func (e *Editor) junctionOf(p *kernel.Port) *junction {
 	return e.junctions[p.Mark]
 }
 
+// Couple implements kernel.Editor.
 func (e *Editor) Couple(from, to *kernel.Port, spec *kernel.Spec) {
 	e.begin()
 	check(e.builder.CheckCoupling(from, to, spec))
@@ -24,6 +25,7 @@ func (e *Editor) Couple(from, to *kernel.Port, spec *kernel.Spec) {
 	link(source, target, spec)
 }
 
+// CoupleAll implements kernel.Editor.
 func (e *Editor) CoupleAll(spec *kernel.Spec) {
 	e.begin()
 	check(e.builder.CheckFan(spec))
@@ -65,6 +67,7 @@ func overlap(j, hub *junction) *kernel.Port {
 	return nil
 }
 
+// Uncouple implements kernel.Editor.
 func (e *Editor) Uncouple(from, to *kernel.Port) {
 	source, target := e.junctionOf(from), e.junctionOf(to)
 	switch coupling := between(source, target); {

@@ -147,6 +147,7 @@ func (e *Editor) member(part any) *member {
 	return e.members[part]
 }
 
+// Adopt implements kernel.Editor.
 func (e *Editor) Adopt(c *kernel.Component) {
 	g, parent := e.g, e.member(c.Parent.Coupled)
 	if parent.children[c.Name] != nil {
@@ -165,6 +166,7 @@ func (e *Editor) Adopt(c *kernel.Component) {
 	e.reload()
 }
 
+// AddResult implements kernel.Editor.
 func (e *Editor) AddResult(r kernel.Result) {
 	m := e.member(r.Owner.Coupled).Coupled
 	if slices.ContainsFunc(m.Results, func(o kernel.Result) bool { return o.Name == r.Name }) {
@@ -174,6 +176,7 @@ func (e *Editor) AddResult(r kernel.Result) {
 	e.builder.AddResult(r)
 }
 
+// AddPort implements kernel.Editor.
 func (e *Editor) AddPort(p *kernel.Port) {
 	m := e.member(p.Owner.Coupled)
 	e.ports = min(e.ports+1, 1<<30)
@@ -181,6 +184,7 @@ func (e *Editor) AddPort(p *kernel.Port) {
 	m.name(p.Name(), p.Input, e.join(p, nil, nil))
 }
 
+// AddInlet implements kernel.Editor.
 func (e *Editor) AddInlet(atomic any, name string, in *kernel.Inlet, kind *kernel.Kind) {
 	m := e.member(atomic)
 	e.builder.Of(m.number).Input(&name, in, kind)
@@ -189,6 +193,7 @@ func (e *Editor) AddInlet(atomic any, name string, in *kernel.Inlet, kind *kerne
 	e.reload()
 }
 
+// AddOutlet implements kernel.Editor.
 func (e *Editor) AddOutlet(atomic any, name string, out *kernel.Outlet) {
 	m := e.member(atomic)
 	e.builder.Of(m.number).Output(&name, out)
@@ -210,6 +215,7 @@ func (m *member) name(name string, input bool, j *junction) {
 	m.named[key] = j
 }
 
+// Remove implements kernel.Editor.
 func (e *Editor) Remove(part any) {
 	if p, ok := part.(*kernel.Port); ok {
 		e.removePort(p)

@@ -76,7 +76,7 @@ func (c *Chooser) judge(protocol engine.Protocol, leg engine.Leg, rate float64, 
 		if c.postpone(k, 0, took); protocol != engine.Sequential {
 			c.choose(engine.Sequential, c.Engine.Graph.Time)
 		}
-	case protocol == c.Only && protocol == engine.Optimistic && c.Engine.Graph.HandsOver:
+	case c.Only == engine.Optimistic && protocol == c.Only && c.Engine.Graph.HandsOver:
 		// Who owns what is lost while another protocol runs, so the run leaves with no trial, and for good.
 		if c.stalled = false; leg.Total().Busy < leg.Running {
 			k.barred = true

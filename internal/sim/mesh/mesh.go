@@ -48,7 +48,7 @@ type Config struct {
 	Turns   Turns   // for tests
 }
 
-// Turns, if set, stands in for the nodes' goroutines. It takes turns until all are Done, and commits.
+// Turns stands in for the nodes' goroutines. It takes turns until all are Done, and commits.
 type Turns func(*Mesh, []Core) error
 
 // A Mesh takes a graph from one cut to the next.
