@@ -182,7 +182,7 @@ func TestAFailedWriteLeavesTheLastCheckpoint(t *testing.T) {
 		require.NoError(t, os.MkdirAll("run.ckpt.dxex-next/in-the-way", 0o700))
 	})
 	assert.Equal(t, exit.Failed, got.status)
-	assert.Contains(t, got.stderr, "writing the checkpoint at time")
+	assert.Contains(t, got.stderr, "writing the checkpoint: ")
 	assert.Contains(t, got.stdout, "interrupted after", "the results are not lost with it")
 	assert.Equal(t, last, filetest.Read(t, "run.ckpt"))
 }
@@ -302,6 +302,31 @@ func TestWhatMayChangeBetweenParts(t *testing.T) {
 	line := strings.NewReplacer("shop", "store", "t.csv", "u.csv", "--output=o.csv", "-p tax=0.50 --max-steps=50", "--plot=p.svg", "--report=r.html").Replace(tillLine)
 	assert.Equal(t, committed(whole), committed(summaryOf(t, nil, line)))
 	sameFiles(t, map[string]string{"u.csv": filetest.Read(t, "whole.csv")})
+}
+
+type logParams struct{ Data, Log string }
+
+// logging is a model in Go that reads one file, and adds to another at each tick.
+var logging = catalogue.List{catalogue.Define("logging", "", logParams{"data.txt", "log.txt"}, func(p logParams) (*core.Coupled, error) {
+	m := core.NewCoupled("logging")
+	core.Add(m, "clock", script.Every(1)).OnOutput = func(_ *script.Atomic, c *core.Context) {
+		now := c.Now()
+		c.Defer(func() {
+			before, _ := os.ReadFile(p.Log)
+			_ = os.WriteFile(p.Log, fmt.Append(before, " ", now), 0o600) // the test reads it
+		})
+	}
+	return m, nil
+})}
+
+func TestAFileThatTheModelWritesIsNotItsData(t *testing.T) {
+	inFolder(t, "data.txt", "1", "log.txt", "ticks:")
+	const line = "run --checkpoint=run.ckpt --until="
+	summaryOf(t, logging, line+"2")
+	summaryOf(t, logging, line+"4")
+	assert.Equal(t, "ticks: 1 2 3 4", filetest.Read(t, "log.txt"))
+	put(t, "data.txt", "2")
+	assert.Contains(t, call(t.Context(), logging, line+"6").stderr, "other data: data.txt has changed")
 }
 
 // wired cannot be saved.

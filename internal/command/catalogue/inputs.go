@@ -29,8 +29,11 @@ func (m Model) Inputs(settings []string, built *core.Coupled) (paths []string) {
 			return paths
 		}
 	}
-	return pathFields{}.collect(paths, build.Declared(built))
+	return append(paths, Tables(built)...)
 }
+
+// Tables lists the paths in a model's atomics, which it is certain to read.
+func Tables(built *core.Coupled) []string { return pathFields{}.collect(nil, build.Declared(built)) }
 
 // List gives each value with its parameter.
 func (v Values) List() []Parameter {

@@ -112,7 +112,7 @@ func (f *File) Write(r Record, s *dxex.Simulation) error {
 		return s.Save(w)
 	})
 	if err != nil {
-		return fmt.Errorf("writing the checkpoint at time %v: %w", r.Time, err)
+		return fmt.Errorf("writing the checkpoint: %w", err)
 	}
 	f.note(r.Time, time.Since(began))
 	return nil

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -30,13 +31,15 @@ type Run struct {
 	Data map[string]string `json:"data"`
 
 	given map[string]any
+	// doubtful has the files that only a parameter names, as they were at the start.
+	doubtful map[string]fs.FileInfo
 }
 
-// OfRun describes the run of a model that some flags have built.
-func OfRun(f *request.Flags, m catalogue.Model, built *core.Coupled) Run {
+// OfRun describes the run of a model that some flags have built. It refuses data that cannot be told again.
+func OfRun(f *request.Flags, m catalogue.Model, built *core.Coupled) (Run, error) {
 	params, _ := m.Settle(f.Params) // the model was built from them
 	r := Run{
-		Model: m.Name, Params: map[string]string{}, Data: map[string]string{}, given: params.Given,
+		Model: m.Name, Params: map[string]string{}, Data: map[string]string{}, given: params.Given, doubtful: map[string]fs.FileInfo{},
 		Seed: f.Options.Seed, Formalism: cmp.Or(f.Options.Formalism, dxex.Parallel), Resolution: build.Declared(built).Resolution,
 	}
 	if m.File != nil {
@@ -45,19 +48,40 @@ func OfRun(f *request.Flags, m catalogue.Model, built *core.Coupled) Run {
 	for _, p := range params.List() {
 		r.Params[p.Name] = storable(p.Text())
 	}
+	tables := map[string]bool{}
+	for _, path := range catalogue.Tables(built) {
+		tables[path] = true
+	}
 	byName := map[string][]string{}
 	for _, path := range m.Inputs(f.Params, built) {
-		// An empty file is no data, and may be one that the model has made to write to.
-		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 && (m.File == nil || !slices.Contains(m.File.Files, path)) {
-			name := storable(filepath.Base(path))
-			byName[name] = append(byName[name], path)
+		info, err := os.Stat(path)
+		switch {
+		case err != nil || info.IsDir() || m.File != nil && slices.Contains(m.File.Files, path):
+		case !info.Mode().IsRegular() && tables[path]:
+			return r, fmt.Errorf("reading %s does not go with --checkpoint: a pipe or a device may give other data next time, so name a file", path)
+		case info.Mode().IsRegular() && info.Size() > 0: // an empty one is no data
+			if byName[nameOf(path)] = append(byName[nameOf(path)], path); !tables[path] {
+				r.doubtful[path] = info
+			}
 		}
 	}
 	for name, paths := range byName {
 		r.Data[name] = Checksum(paths)
 	}
-	return r
+	return r, nil
 }
+
+// DropOutputs forgets the files that only a parameter names and that have changed since the start.
+// The model writes those, so they would never be the same again.
+func (r Run) DropOutputs() {
+	for path, was := range r.doubtful {
+		if now, err := os.Stat(path); err == nil && (now.Size() != was.Size() || !now.ModTime().Equal(was.ModTime())) {
+			delete(r.Data, nameOf(path))
+		}
+	}
+}
+
+func nameOf(path string) string { return storable(filepath.Base(path)) }
 
 // storable returns a text that JSON keeps as it is.
 func storable(text string) string { return strings.ToValidUTF8(text, "\uFFFD") }

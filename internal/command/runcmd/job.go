@@ -66,7 +66,7 @@ func (j *job) start() (s *dxex.Simulation, err error) {
 		s, err = j.kept.Start(j.model, j.options)
 	}
 	if err == nil && j.kept.resumed() {
-		fmt.Fprintf(j.notes, "note: carrying on from %s, at time %v\n", j.kept.Path, s.Now())
+		fmt.Fprintf(j.notes, "note: carrying on from %s, at time %s\n", j.kept.Path, timeText(s.Now()))
 	} else if err == nil && j.watched != nil {
 		j.watched.Start()
 	}

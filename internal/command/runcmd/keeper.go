@@ -17,7 +17,7 @@ import (
 type keeper struct {
 	*checkpoint.File
 	every  time.Duration
-	record checkpoint.Record // the part that does not change
+	record checkpoint.Record // the part that each checkpoint starts from
 	began  time.Time         // as if all earlier commands had come just before this one
 }
 
@@ -111,6 +111,7 @@ func (k *keeper) run(ctx context.Context, s *dxex.Simulation, j *job) (dxex.Stop
 
 // save syncs the files first, so that no checkpoint on disk is ahead of them.
 func (k *keeper) save(s *dxex.Simulation, reason dxex.StopReason, j *job) (err error) {
+	k.record.Run.DropOutputs()
 	record := k.record
 	if record.Files, err = j.written.sync(); err != nil {
 		return err

@@ -101,7 +101,9 @@ func (r *runner) run(m catalogue.Model) error {
 // prepare opens all that a job writes, and leaves what the files hold. Close them whether or not it fails.
 func (r *runner) prepare(j *job, m catalogue.Model) (page *outfile.Report, err error) {
 	if j.kept != nil {
-		if err := j.kept.accept(identity.OfRun(&r.Flags, m, j.model), j.until); err != nil {
+		if run, err := identity.OfRun(&r.Flags, m, j.model); err != nil {
+			return nil, err
+		} else if err := j.kept.accept(run, j.until); err != nil {
 			return nil, err
 		}
 	}

@@ -76,8 +76,10 @@ func (s *summary) headline() string {
 		dxex.ReachedUntil: "ran to", dxex.Exhausted: "ran out of events at", dxex.Interrupted: "interrupted after",
 		dxex.ConditionMet: "met its stop condition at", dxex.ReachedWallLimit: "reached the wall-clock limit after",
 	}
-	return fmt.Sprintf("%s, %s: %s time %s", s.Model, method, ending[s.StopReason], strconv.FormatFloat(s.EndTime, 'f', -1, 64))
+	return fmt.Sprintf("%s, %s: %s time %s", s.Model, method, ending[s.StopReason], timeText(s.EndTime))
 }
+
+func timeText(t float64) string { return strconv.FormatFloat(t, 'f', -1, 64) }
 
 func (s *summary) describe(w io.Writer) {
 	fmt.Fprintf(w, "%s\n\n", s.headline())
@@ -116,7 +118,7 @@ func (s *summary) statRows() (rows [][]string) {
 		add("rollbacks", "%s (%s undone, %s)", humanize.Comma(t.Rollbacks), show.Plural(t.RolledBack, "transition"), show.Plural(t.AntiMessages, "anti-message"))
 	}
 	if s.ResumedFrom != nil {
-		add("resumed from", "time %s", strconv.FormatFloat(*s.ResumedFrom, 'f', -1, 64))
+		add("resumed from", "time %s", timeText(*s.ResumedFrom))
 	}
 	add("wall time", "%.3f s (%s transitions a second)", t.WallSeconds, humanize.Comma(int64(float64(transitions)/max(t.WallSeconds, 1e-9))))
 	add("peak memory", "%s", humanize.IBytes(uint64(t.PeakMemory)))
