@@ -33,7 +33,7 @@ func Translate[S, T any](from Source[S], to Target[T], translate func(S) T, opti
 	var s S
 	var t T
 	spec := newSpec(options)
-	spec.Translate, spec.Apply, spec.Untranslated = kernel.Translating(translate), kernel.Applying(translate), translate == nil
+	spec.SetFunction(kernel.Translator[S, T](translate))
 	couple(from.source(s), to.target(t), spec)
 }
 

@@ -43,9 +43,6 @@ func (e *Engine) Resume(protocol Protocol, s Standing) {
 		slices.SortStableFunc(g.Pending, func(a, b kernel.Envelope) int { return kernel.Order(&a, &b) })
 		e.solo.core.(*hierarchical.Core).Resume(last, s.Passed)
 	case g.NextTime() == g.Time: // only a solo can start in the middle of a time
-		if protocol.Meshed() {
-			protocol = Sequential
-		}
 		e.alone(protocol).core.(interface{ Resume(kernel.Stamp) }).Resume(last)
 	}
 }

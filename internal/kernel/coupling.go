@@ -17,6 +17,7 @@ type Spec struct {
 	Delay        float64
 	Translate    Translation
 	Apply        func(any) any // the same function
+	Function     Function      // and again, in the form that a checkpoint holds
 	Fan          *Fan
 	Untranslated bool // the translation's function is nil
 }

@@ -27,6 +27,8 @@ type typed interface {
 	put(c *Context, in *Inlet, message any)
 	send(c *Context, o *Outlet, message any)
 	exit(p *Port) *Relay
+	bare(in *Inlet) BarePort
+	token() Token
 }
 
 type typedAs[T any] struct{}

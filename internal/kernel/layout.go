@@ -14,9 +14,12 @@ func IsPort(t reflect.Type) bool {
 	if t.Kind() != reflect.Struct || t.NumField() != 1 {
 		return false
 	}
-	inner := t.Field(0).Type
-	return inner.PkgPath() == outletType.PkgPath() &&
-		(inner == outletType || reflect.PointerTo(inner).Implements(reflect.TypeFor[kinded]()))
+	return IsBarePort(t.Field(0).Type)
+}
+
+// IsBarePort reports whether t is Outlet or an In.
+func IsBarePort(t reflect.Type) bool {
+	return t.PkgPath() == outletType.PkgPath() && (t == outletType || reflect.PointerTo(t).Implements(reflect.TypeFor[kinded]()))
 }
 
 // IsHandle reports whether t points to a port or a coupled model, which are no part

@@ -49,6 +49,9 @@ func (s *Stream) Rand(drawn *atomic.Bool) *rand.Rand {
 	return &s.generator.Rand
 }
 
+// Adopt takes over another stream's generator.
+func (s *Stream) Adopt(other *Stream) { s.generator = other.generator }
+
 // Begun reports whether the generator has been asked for.
 func (s *Stream) Begun() bool { return s.generator != nil }
 

@@ -1,8 +1,8 @@
 // Package checkpoint writes a run down between its legs, and reads it into a new build of its model.
 //
 // A checkpoint is a frame of the kind "simulation". It holds, in this order: which model it is of,
-// the shapes of its types, a digest of each atomic as it was built, the atomics' memory, and what
-// the kernel holds. The last two are read only if the rest matches.
+// the shapes of its types, a digest of each atomic as it was built, the atomics' memory, the
+// structure if that has changed, and what the kernel holds.
 package checkpoint
 
 import (
@@ -14,7 +14,6 @@ import (
 
 	"github.com/dxex-sim/dxex/internal/engine"
 	"github.com/dxex-sim/dxex/internal/format/frame"
-	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/codec"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
@@ -27,18 +26,16 @@ type Keeper struct {
 	g        *graph.Graph
 	origin   *codec.Origin
 	identity identity
-	handles  handles
+	built    *built
+	handles  *handles
 }
 
 // New returns the keeper of an engine whose atomics have just been initialised. It refuses a model that cannot be written.
 func New(e *engine.Engine, resolution float64) (*Keeper, error) {
 	g := e.Graph
-	k := &Keeper{e: e, g: g, identity: identify(g, resolution), handles: handles{g: g}}
-	k.handles.roots = g.Components
-	if g.Restructurer != nil {
-		k.handles.roots = slices.Clone(g.Components)
-	}
-	k.origin = codec.NewOrigin(&k.handles)
+	k := &Keeper{e: e, g: g, identity: identify(g, resolution), built: list(g)}
+	k.handles = newHandles(g, k.built)
+	k.origin = codec.NewOrigin(k.handles)
 	err := k.checkTypes()
 	if err == nil {
 		err = codec.Try(func() { k.origin.Take(len(g.Components), func(i int) any { return g.Components[i].Atomic }) })
@@ -83,11 +80,13 @@ func (k *Keeper) checkTypes() error {
 func (k *Keeper) Save(w io.Writer, word string) error {
 	var out deferredWriter
 	var encoder *codec.Encoder
-	run := k.take()
+	var changes *structure
+	run := run{k.e.Standing(), k.e.Journal.Leaving()}
 	if err := codec.Try(func() {
-		k.handles.forget()
+		changes = k.survey()
 		encoder = k.origin.NewEncoder(codec.NewWriter(&out))
-		run.find(encoder, k.g)
+		run.find(encoder, k.handles)
+		changes.find(encoder)
 	}); err != nil {
 		return err
 	}
@@ -101,7 +100,8 @@ func (k *Keeper) Save(w io.Writer, word string) error {
 			}
 			encoder.Memory()
 			encoder.Text(word)
-			run.write(encoder, k.g)
+			changes.write(encoder)
+			run.write(encoder, k.handles, changes)
 			encoder.End()
 		}), encoder.Flush())
 	})
@@ -131,25 +131,12 @@ func (k *Keeper) Restore(body []byte, protocol engine.Protocol) (word string, er
 		}
 		d.Memory()
 		word = d.Text()
-		k.give(readRun(d, k.g), protocol)
+		k.rebuild(d)
+		r := readRun(d, k.handles)
+		for _, out := range r.leaving {
+			k.e.Journal.Hold(out)
+		}
+		k.e.Resume(protocol, r.Standing)
 	})
 	return word, err
-}
-
-func (k *Keeper) take() run {
-	return run{k.e.Standing(), k.e.Journal.Leaving()}
-}
-
-func (k *Keeper) give(r run, protocol engine.Protocol) {
-	for _, out := range r.leaving {
-		k.e.Journal.Hold(out)
-	}
-	k.e.Resume(protocol, r.Standing)
-}
-
-// topPort returns a port of the top model by its number.
-func topPort(g *graph.Graph, number int, input bool) *kernel.Port {
-	i := slices.IndexFunc(g.Top.Ports, func(p *kernel.Port) bool { return int(p.Number) == number })
-	codec.Require(i >= 0 && g.Top.Ports[i].Input == input)
-	return g.Top.Ports[i]
 }

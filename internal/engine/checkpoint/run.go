@@ -27,7 +27,8 @@ func placed(p *kernel.Port, message any) unsafe.Pointer {
 	return v.UnsafePointer()
 }
 
-func (r run) find(e *codec.Encoder, g *graph.Graph) {
+func (r run) find(e *codec.Encoder, h *handles) {
+	g := h.g
 	var port *kernel.Port
 	name := func() string { return "a message for " + port.Path() }
 	for i := range r.Mail {
@@ -36,15 +37,18 @@ func (r run) find(e *codec.Encoder, g *graph.Graph) {
 	}
 	for _, in := range r.Inputs {
 		port = in.Entry.Port
+		h.ports.number(port)
 		e.Find(port.Kind.Type, placed(port, in.Message), name)
 	}
 	for _, out := range r.leaving {
 		port = out.Port
+		h.ports.number(port)
 		e.Find(port.Kind.Type, placed(port, out.Message), name)
 	}
 }
 
-func (r run) write(e *codec.Encoder, g *graph.Graph) {
+func (r run) write(e *codec.Encoder, h *handles, changes *structure) {
+	g := h.g
 	e.Bool(r.Begun)
 	e.Bool(r.Stopped)
 	for _, t := range []float64{g.Time, g.Gone, r.Checked} {
@@ -60,7 +64,7 @@ func (r run) write(e *codec.Encoder, g *graph.Graph) {
 	for i := range r.Mail {
 		m := &r.Mail[i]
 		writeRoute(e, m.At(), m.Sent(), m.From, m.Rank)
-		e.Uint(uint64(m.To))
+		e.Uint(uint64(changes.inlet(m.To)))
 		e.Uint(uint64(m.Serial))
 		e.Value(g.Kinds[m.To].Type, m.Payload())
 	}
@@ -68,12 +72,12 @@ func (r run) write(e *codec.Encoder, g *graph.Graph) {
 	for _, in := range r.Inputs {
 		writeStamp(e, in.At)
 		e.Uint(uint64(in.Serial))
-		writeOutside(e, in.Entry.Port, in.Message)
+		writeOutside(e, h, in.Entry.Port, in.Message)
 	}
 	e.Uint(uint64(len(r.leaving)))
 	for _, out := range r.leaving {
 		writeRoute(e, out.At, out.Sent, out.From, out.Rank)
-		writeOutside(e, out.Port, out.Message)
+		writeOutside(e, h, out.Port, out.Message)
 	}
 	for path, text := range g.Warnings.All() {
 		e.Bool(true)
@@ -86,6 +90,9 @@ func (r run) write(e *codec.Encoder, g *graph.Graph) {
 func writeAtomics(e *codec.Encoder, g *graph.Graph) {
 	var buffer []byte
 	for i := range g.Atomics {
+		if g.Restructurer != nil && g.Components[i].Removed {
+			continue
+		}
 		a, s := &g.Atomics[i], &g.Streams[i]
 		e.Float(a.Next)
 		e.Float(a.Last)
@@ -110,15 +117,15 @@ func writeRoute(e *codec.Encoder, at, sent kernel.Stamp, from, rank int32) {
 	e.Int(int(rank))
 }
 
-func writeOutside(e *codec.Encoder, p *kernel.Port, message any) {
-	e.Int(int(p.Number))
+func writeOutside(e *codec.Encoder, h *handles, p *kernel.Port, message any) {
+	e.Uint(uint64(h.ports.number(p)))
 	e.Value(p.Kind.Type, placed(p, message))
 }
 
 // A reader reads a run, and refuses times that no run can have.
 type reader struct {
 	*codec.Decoder
-	g    *graph.Graph
+	*handles
 	next kernel.Stamp // nothing happens before it
 }
 
@@ -128,8 +135,8 @@ const (
 	mailSize  = 2*stampSize + 5
 )
 
-func readRun(decoder *codec.Decoder, g *graph.Graph) (r run) {
-	d := &reader{Decoder: decoder, g: g}
+func readRun(decoder *codec.Decoder, h *handles) (r run) {
+	d, g := &reader{Decoder: decoder, handles: h}, h.g
 	r.Begun, r.Stopped = d.Bool(), d.Bool()
 	g.Time, g.Gone, r.Checked, r.Deepest = d.time(), d.time(), d.time(), d.stamp()
 	codec.Require(g.Time < kernel.Infinity && r.Deepest.Time <= g.Time && (r.Begun || g.Time == 0))
@@ -203,7 +210,8 @@ func (d *reader) coming() kernel.Stamp {
 }
 
 func (d *reader) outside(input bool) (*kernel.Port, any) {
-	p := topPort(d.g, d.Int(), input)
+	p := d.ports.all[d.Below(len(d.ports.all))]
+	codec.Require(p.Owner == &d.g.Top.Component && p.Input == input)
 	message := reflect.New(p.Kind.Type)
 	d.Value(p.Kind.Type, message.UnsafePointer())
 	return p, message.Elem().Interface()

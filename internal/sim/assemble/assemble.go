@@ -36,6 +36,9 @@ type Builder struct {
 	portless map[any]*kernel.Component
 	root     *kernel.Component // of what is being added
 	pointed  *pointed
+
+	// Bare has atomics added with no ports and no checks, as when they come from a checkpoint.
+	Bare bool
 }
 
 type atomicType struct {
@@ -223,7 +226,9 @@ func (b *Builder) addAtomic(c *kernel.Component, path pathHash) {
 			b.mistake("the model has more than %d types of atomic", math.MaxUint16)
 		}
 	}
-	g.Atomics[a.Number].Shape = info.shape
+	if g.Atomics[a.Number].Shape = info.shape; b.Bare {
+		return
+	}
 	inlets, outlets := len(g.Inlets), len(g.Outlets)
 	b.current, b.owner = c, a.Number
 	for _, name := range info.layout.Visit(c.Atomic, b) {

@@ -192,7 +192,7 @@ func (all plans) readPlace(r *Reader, block region, want *plan) (at unsafe.Point
 			Require(p.fits(want))
 			return at, room - index
 		}
-		Require(p.typ.Kind() == reflect.Struct && step <= uint64(p.typ.NumField()) && !skipped(p.typ))
+		Require(p.typ.Kind() == reflect.Struct && step <= uint64(p.typ.NumField()) && (kernel.IsPort(p.typ) || !skipped(p.typ)))
 		field := p.typ.Field(int(step - 1))
 		Require(field.Type.Size() > 0)
 		inner := all.of(field.Type)

@@ -91,9 +91,10 @@ func (o *Origin) Take(count int, root func(int) any) {
 	newFinder(o).findTables() // which sees the entries that the survey has left out
 }
 
-// Anchor adds a function of the build that no root need hold.
-func (o *Origin) Anchor(function any) {
-	o.addAnchor(reflect.TypeOf(function), (*[2]unsafe.Pointer)(unsafe.Pointer(&function))[1], 0)
+// Holds reports whether the roots led to a function, or to a pointer of the kernel's that had no handle.
+func (o *Origin) Holds(p unsafe.Pointer) bool {
+	_, held := o.anchorNumbers[p]
+	return held
 }
 
 func (o *Origin) addAnchor(t reflect.Type, p unsafe.Pointer, way trail) {

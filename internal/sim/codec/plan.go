@@ -151,7 +151,7 @@ var generatorType = reflect.TypeFor[*rand.Rand]()
 
 // skipped reports whether a type has no state. A lock has none at a cut.
 func skipped(t reflect.Type) bool {
-	return t.Size() == 0 || kernel.IsPort(t) || t == reflect.TypeFor[sync.Mutex]() || t == reflect.TypeFor[sync.RWMutex]()
+	return t.Size() == 0 || kernel.IsPort(t) || kernel.IsBarePort(t) || t == reflect.TypeFor[sync.Mutex]() || t == reflect.TypeFor[sync.RWMutex]()
 }
 
 type marshaler interface {
@@ -189,7 +189,7 @@ func foreign(t reflect.Type) bool {
 }
 
 func guarded(t reflect.Type) bool {
-	if t.Kind() != reflect.Struct || kernel.IsPort(t) {
+	if t.Kind() != reflect.Struct || kernel.IsPort(t) || kernel.IsBarePort(t) {
 		return false
 	}
 	return foreign(t) || t.PkgPath() == "sync/atomic" || slices.ContainsFunc(slices.Collect(t.Fields()), func(f reflect.StructField) bool {

@@ -26,7 +26,7 @@ func shapeOf(t reflect.Type) shape {
 func partsOf(parts []part, t reflect.Type, field string, isShared bool) []part {
 	is := bare(fullName(t))
 	switch code := codeOf(t); {
-	case kernel.IsPort(t):
+	case kernel.IsPort(t) || kernel.IsBarePort(t):
 	case code == marshalled || code == moment:
 		is += ", which writes itself"
 	case isShared && code > repeat:

@@ -183,8 +183,12 @@ func (s *surveyor) single(o *op, p unsafe.Pointer) {
 	if !s.mute {
 		s.Bool(p == nil)
 	}
-	if p == nil || o.code == handle {
+	if p == nil {
 		return
+	} else if o.code == handle {
+		if _, ok := s.owner.Handle(o.typ, p); ok {
+			return
+		}
 	}
 	if _, static := placeInProgram(p); s.class == state && o.code == function && !static {
 		receiver := receiverOf(p)
