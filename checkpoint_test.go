@@ -24,6 +24,7 @@ import (
 	"github.com/dxex-sim/dxex/blocks"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/testkit/script"
+	"github.com/dxex-sim/dxex/models/pool"
 )
 
 // A keeper has a state of any type, which it changes at times 1, 2 and so on.
@@ -445,3 +446,121 @@ func TestWarningsAndTheLastReasonAreRestored(t *testing.T) {
 type misnamed struct{ script.Atomic }
 
 func (*misnamed) Init() {}
+
+// A foreman opens a shop at each whole time, closes the one before last, and steps at once after each change.
+type foreman struct {
+	Reports core.In[int]
+	shops   []*core.Coupled
+	doors   []*core.Port[int]
+	orders  *core.Out[int]
+	clerks  []*clerk
+	heard   []int
+	busy    bool
+}
+
+type clerk struct {
+	In     []core.In[int]
+	Out    core.Out[int]
+	random *rand.Rand
+	sum    int
+}
+
+func (c *clerk) Init(ctx *core.Context)            { c.random = ctx.Rand() }
+func (*clerk) TimeAdvance() core.Time              { return 0.75 }
+func (c *clerk) Output(ctx *core.Context)          { c.Out.Send(ctx, c.sum) }
+func (c *clerk) Internal(ctx *core.Context)        { c.sum += c.random.IntN(100) + ctx.Rand().IntN(100) }
+func (c *clerk) External(*core.Context, core.Time) { c.sum += len(c.In[1].Bag()) }
+func (c *clerk) total() any                        { return c.sum }
+func (c *clerk) doubled(n int) int                 { return 2*n + len(c.In) }
+
+func (f *foreman) TimeAdvance() core.Time { return map[bool]core.Time{false: 1}[f.busy] }
+func (f *foreman) Internal(*core.Context) { f.busy = !f.busy }
+
+func (f *foreman) Output(c *core.Context) {
+	if f.orders != nil {
+		f.orders.Send(c, len(f.heard))
+	}
+}
+
+func (f *foreman) External(c *core.Context, _ core.Time) {
+	f.heard = append(f.heard, f.Reports.Bag()...)
+	c.KeepSchedule()
+}
+
+func (f *foreman) Restructure(s *core.Structure) {
+	if !f.busy {
+		return
+	}
+	if f.orders == nil {
+		f.orders = core.NewOut[int](s, f, "orders")
+	}
+	if n := len(f.shops); n >= 2 {
+		s.Remove(f.shops[n-2])
+	}
+	shop := core.NewCoupled(fmt.Sprint("shop", len(f.shops)%2))
+	c, door, exit := core.Add(shop, "clerk", &clerk{In: make([]core.In[int], 2)}), core.Input[int](shop, "door"), core.Output[int](shop, "exit")
+	core.Connect(door, &c.In[1])
+	core.Translate(&c.Out, exit, c.doubled)
+	shop.Result("total", c.total)
+	core.Nest(s.Parent(), shop)
+	core.Connect(f.orders, door)
+	core.Translate(exit, &f.Reports, func(n int) int { return n + 1 }, core.Delay(1.5))
+	f.shops, f.doors, f.clerks = append(f.shops, shop), append(f.doors, door), append(f.clerks, c)
+}
+
+func TestAChangedStructureGoesOnFromEveryStep(t *testing.T) {
+	var want, got []string
+	build := func() *core.Coupled {
+		model := core.NewCoupled("top")
+		f := core.Add(model, "foreman", &foreman{})
+		model.Result("heard", func() any { return fmt.Sprint(f.heard, f.clerks[0].sum) })
+		return model
+	}
+	result := run(t, build(), dxex.Options{Protocol: dxex.Dynamic, Until: 6, Trace: transitions(&want)})
+	assert.Len(t, result.Results, 3)
+
+	options := dxex.Options{Protocol: dxex.Dynamic, Nodes: 2, Saveable: true, Trace: transitions(&got)}
+	s, err := dxex.New(build(), options)
+	require.NoError(t, err)
+	for i := 0; s.Next() <= 6; i++ {
+		_, err = s.Step()
+		require.NoError(t, err)
+		options.Protocol = []dxex.Protocol{dxex.Optimistic, dxex.Dynamic, dxex.Auto, dxex.Synchronous, dxex.Conservative}[i%5]
+		s, err = dxex.Restore(build(), options, saved(t, s))
+		require.NoError(t, err)
+	}
+	assert.Equal(t, result.Results, goOn(t, s, 6).Results)
+	assert.Equal(t, want, got)
+}
+
+func TestACheckpointDoesNotGrowWithTheChanges(t *testing.T) {
+	size := func(until core.Time) int {
+		model, err := pool.New(pool.Defaults())
+		require.NoError(t, err)
+		s, err := dxex.New(model, dxex.Options{Protocol: dxex.Dynamic, Saveable: true})
+		require.NoError(t, err)
+		goOn(t, s, until)
+		return saved(t, s).Len()
+	}
+	assert.Less(t, size(50_000), 3*size(500))
+}
+
+func TestAClosureOfAChangeIsRefusedByItsPlace(t *testing.T) {
+	n := 0
+	for want, change := range map[string]func(*core.Coupled, *script.Atomic){
+		"result late of top: it holds a closure that was made during the run": func(m *core.Coupled, _ *script.Atomic) {
+			m.Result("late", func() any { return n })
+		},
+		"the translation from a.Out to b.In: it holds a closure": func(m *core.Coupled, a *script.Atomic) {
+			core.Translate(&a.Out, &core.Add(m, "b", script.Passive()).In, func(int) int { return n })
+		},
+	} {
+		model := core.NewCoupled("top")
+		a := core.Add(model, "a", script.Passive())
+		core.Add(model, "changer", script.ChangeAt(1, func(*core.Structure) { n++; change(model, a) }))
+		s, err := dxex.New(model, dxex.Options{Protocol: dxex.Dynamic, Saveable: true})
+		require.NoError(t, err)
+		goOn(t, s, 2)
+		assert.ErrorContains(t, s.Save(io.Discard), want)
+	}
+}

@@ -68,6 +68,7 @@ func (r *relay) handOver() {
 	if r.s.Next() == r.s.Now() {
 		r.seen.count("checkpoints within a time", 1)
 	}
+	r.seen.count("checkpoints after changes", int64(min(r.m.edits, 1)))
 	r.build(&file)
 }
 
@@ -78,6 +79,8 @@ func (r *relay) build(file *bytes.Buffer) {
 	protocols := dxex.Protocols()
 	if r.classic {
 		options.Formalism, options.Nodes, protocols = dxex.Classic, 1, []dxex.Protocol{dxex.Sequential, dxex.Hierarchical, dxex.Auto}
+	} else if r.dynamic {
+		protocols = []dxex.Protocol{dxex.Dynamic, dxex.Synchronous, dxex.Conservative, dxex.Optimistic, dxex.Auto}
 	}
 	options.Protocol = protocols[r.rand.IntN(len(protocols))]
 	options.Place = func(string) int { return r.rand.IntN(options.Nodes) }

@@ -20,6 +20,7 @@ type actor struct {
 	State behaviour
 	twin  *component `dxex:"shared"` // the oracle's, for its routes
 	model *model     `dxex:"shared"`
+	book  *book      `dxex:"shared"`
 }
 
 // blind is for the methods that are to see no input.
@@ -69,7 +70,7 @@ func (a *cloning) Internal(c *core.Context) {
 func (a *cloning) Clone() core.Atomic {
 	state := *a.State.(*conveyor)
 	state.held = slices.Clone(state.held)
-	return &cloning{promising: promising{actor{State: &state, twin: a.twin, model: a.model}}}
+	return &cloning{promising: promising{actor{State: &state, twin: a.twin, model: a.model, book: a.book}}}
 }
 
 type view struct {
@@ -123,14 +124,20 @@ func sendOn[T any](v view, out *core.Out[T], port, destination int, message T) {
 
 // A model is a generated model on the public API.
 type model struct {
-	oracle   *oracle
-	top      *core.Coupled
-	parts    map[*component]sockets
-	actors   []*actor
+	oracle *oracle
+	top    *core.Coupled
+	*book
 	careless bool
-	edits    int // up to the last that has changed anything
 	log      []string
 	outputs  []string
+}
+
+// A book is what changes of structure write. It has no name of its own, because a checkpoint
+// takes a shared value of any of dxex's internal types to be constant.
+type book = struct {
+	parts  map[*component]sockets
+	actors []*actor
+	edits  int // up to the last that has changed anything
 }
 
 // sockets holds a component, and its ports by type.
@@ -142,7 +149,7 @@ type sockets struct {
 var portNames = [portTypes]string{"word", "text", "parcel"}
 
 func build(o *oracle) *model {
-	m := &model{oracle: o, top: core.NewCoupled("top"), parts: map[*component]sockets{}}
+	m := &model{oracle: o, top: core.NewCoupled("top"), book: &book{parts: map[*component]sockets{}}}
 	m.fill(m.top, o.top)
 	if o.stopEvery > 0 {
 		m.top.StopWhen(o.stopEvery, func() bool { return stops(m.digests()) })
@@ -211,7 +218,7 @@ func (m *model) addActor(parent *core.Coupled, c *component) {
 		atomic = new(actor)
 	}
 	a := core.Add(parent, c.name, atomic).base()
-	a.State, a.twin, a.model = c.behaviour(), c, m
+	a.State, a.twin, a.model, a.book = c.behaviour(), c, m, m.book
 	m.actors = append(m.actors, a)
 	m.parts[c] = sockets{atomic, [...]any{&a.WordIn, &a.TextIn, &a.ParcelIn}, [...]any{&a.WordOut, &a.TextOut, &a.ParcelOut}}
 }
@@ -252,8 +259,19 @@ func coupleFrom[S any](k coupling, from, to []any) {
 }
 
 func translateTo[S, T any](k coupling, from core.Source[S], to any) {
-	core.Translate(from, to.(core.Target[T]), func(s S) T { return translate(s, k.to[0].port).(T) }, core.Delay(k.delay))
+	core.Translate(from, to.(core.Target[T]), translations[k.from[0].port][k.to[0].port].(func(S) T), core.Delay(k.delay))
 }
+
+// They capture nothing, so that a checkpoint can hold those that a change adds.
+var translations = [portTypes][portTypes]any{
+	{func(n int64) int64 { return toWord(n) }, func(n int64) text { return toText(n) }, func(n int64) *parcel { return toParcel(n) }},
+	{func(t text) int64 { return toWord(t) }, func(t text) text { return toText(t) }, func(t text) *parcel { return toParcel(t) }},
+	{func(p *parcel) int64 { return toWord(p) }, func(p *parcel) text { return toText(p) }, func(p *parcel) *parcel { return toParcel(p) }},
+}
+
+func toWord(message any) int64     { return translate(message, wordPort).(int64) }
+func toText(message any) text      { return translate(message, textPort).(text) }
+func toParcel(message any) *parcel { return translate(message, parcelPort).(*parcel) }
 
 func typed[T any](ports []any) (all []T) {
 	for _, port := range ports {

@@ -76,9 +76,7 @@ func TestEveryProtocolGivesTheOneBehaviour(t *testing.T) {
 }
 
 func (r *trial) run() {
-	if !r.dynamic {
-		r.checkpointed()
-	}
+	r.checkpointed()
 	switch {
 	case r.dynamic:
 		r.public(dxex.Options{Protocol: dxex.Dynamic}, true)
