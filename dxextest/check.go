@@ -71,7 +71,7 @@ func Check(build func() *core.Coupled, until core.Time) error {
 		return err
 	}
 	g, err := flatten.Model(build(), graph.Settings{})
-	if err != nil || g.Restructurer != nil { // which is never rolled back
+	if err != nil || g.Restructurer != nil { // which goes on without speculation if it comes to that
 		return err
 	}
 	if err := optimistic.Check(g); err != nil {
@@ -82,8 +82,12 @@ func Check(build func() *core.Coupled, until core.Time) error {
 
 // watch runs a model with a probe in the place of each atomic.
 func watch(model *core.Coupled, until core.Time) error {
-	w := new(watcher)
-	err := simulate(model, until, graph.Settings{Wrap: w.wrap, Stepwise: true}, nil, func(g *graph.Graph) { w.g = g })
+	w := &watcher{addresses: map[uintptr]bool{}}
+	err := simulate(model, until, graph.Settings{Wrap: w.wrap, Stepwise: true}, nil, func(g *graph.Graph) {
+		if w.g = g; g.Restructurer != nil {
+			w.saver.Handles = w.watches
+		}
+	})
 	if w.mistake == nil && err == nil {
 		w.finish()
 	}

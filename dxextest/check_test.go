@@ -243,6 +243,35 @@ func TestCheckFailsForWhatARunWould(t *testing.T) {
 	assert.ErrorContains(t, fault, "back at time 3: panic: broken")
 }
 
+// A registrar numbers what it adds by a count that it shares.
+type registrar struct {
+	script.Atomic
+	count *int `dxex:"shared"`
+	early bool
+}
+
+func (a *registrar) Restructure(s *core.Structure) {
+	if a.early {
+		*a.count++
+	}
+	core.Add(s.Parent(), fmt.Sprint(*a.count), script.Passive())
+	*a.count++
+}
+
+func TestCheckFindsWhatRestructureSharesBeforeItsChange(t *testing.T) {
+	build := func(early bool) func() *core.Coupled {
+		return func() *core.Coupled {
+			m := core.NewCoupled("m")
+			core.Add(m, "a", &registrar{*script.Every(1), new(int), early})
+			return m
+		}
+	}
+	assert.NoError(t, dxextest.Check(build(false), 5))
+	var m *dxextest.Mistake
+	require.ErrorAs(t, dxextest.Check(build(true), 5), &m)
+	assert.Equal(t, fmt.Sprint(dxextest.Private, " a count 1"), fmt.Sprint(m.Rule, " ", m.Path, " ", m.Field, " ", m.Time))
+}
+
 func TestCheckPassesSoundModels(t *testing.T) {
 	assert.NoError(t, dxextest.Check(office(func(_, b *clerk) {
 		b.promise, b.tally = 1, map[string]int{"a": 1, "b": 2}

@@ -2,6 +2,7 @@ package dxextest
 
 import (
 	"fmt"
+	"reflect"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -116,8 +117,29 @@ func (p *probe) External(c *core.Context, elapsed core.Time) {
 
 func (p *probe) Restructure(s *core.Structure) {
 	p.enter(nil)
+	p.tryChange(s)
 	p.atomic.(core.Restructurer).Restructure(s)
 	p.state = stateOf(p.atomic)
+}
+
+// tryChange calls Restructure as a parallel run may: it is stopped at its first change, and undone.
+func (p *probe) tryChange(s *core.Structure) {
+	outside := func() (all fingerprint) {
+		shared := walker{tagged: func(field string, v reflect.Value) { all = append(all, fingerprintOf(field, v)...) }}
+		shared.state(p.atomic)
+		return all
+	}
+	before, live := outside(), p.g.Top.Live
+	p.undoing(func() {
+		defer func() {
+			_ = recover() // any other panic is left for the real call to meet
+			live.Trying = false
+		}()
+		live.Trying = true
+		p.atomic.(core.Restructurer).Restructure(s)
+	})
+	p.blame(Private, before.differs(outside()),
+		"it is tagged as shared, and Restructure has changed it before changing the model, which a parallel run cannot undo; do so after the first change")
 }
 
 // change makes a transition: a few times from a saved state, and then for real.

@@ -13,12 +13,13 @@ import (
 
 // A watcher is what the probes of a run have in common.
 type watcher struct {
-	g        *graph.Graph
-	probes   []*probe
-	now      core.Time
-	mistake  *Mistake
-	saver    statesave.Saver
-	snapshot statesave.Snapshot
+	g         *graph.Graph
+	probes    []*probe
+	addresses map[uintptr]bool // of their atomics
+	now       core.Time
+	mistake   *Mistake
+	saver     statesave.Saver
+	snapshot  statesave.Snapshot
 
 	common map[uintptr]reflect.Value // memory that has been sent to several, with a message that keeps it alive
 
@@ -36,9 +37,12 @@ type table struct {
 
 func (w *watcher) wrap(c *kernel.Component) core.Atomic {
 	p := &probe{watcher: w, component: c, atomic: c.Atomic.(core.Atomic)}
-	w.probes = append(w.probes, p)
+	w.probes, w.addresses[reflect.ValueOf(c.Atomic).Pointer()] = append(w.probes, p), true
 	return p
 }
+
+// watches reports whether an atomic of the model is, or was, at an address.
+func (w *watcher) watches(address uintptr) bool { return w.addresses[address] }
 
 // report keeps the first mistake, and ends the run.
 func (w *watcher) report(m *Mistake) {

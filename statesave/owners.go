@@ -92,6 +92,24 @@ func (s *Saver) Give(message reflect.Value, atomic any, undo *Parcel) {
 	}
 }
 
+// Bequeath tells all owners that what an atomic has been given and still has, by the Saver's, is now its heir's.
+func (s *Saver) Bequeath(atomic, heir any, all []Owners) {
+	subject := s.Subject(atomic)
+	s.to = &s.scratch
+	s.walk(region{subject.at, subject.plan, 1})
+	pass := func(at unsafe.Pointer) {
+		for i, old := 0, s.Owners.claims[at]; old != nil && i < len(all); i++ {
+			all[i].set(at, &claim{at: at, isMap: old.isMap, owner: reflect.ValueOf(heir).UnsafePointer(), size: old.size})
+		}
+	}
+	for _, r := range s.scratch.regions[1:] {
+		pass(r.at)
+	}
+	for _, m := range s.scratch.maps {
+		pass(m.live.UnsafePointer())
+	}
+}
+
 // Reclaim gives an atomic the vacant buffers that it has kept or filled, as saving its state does.
 func (s *Saver) Reclaim(subject Subject) {
 	if s.Owners.vacated && subject.cloner == nil {

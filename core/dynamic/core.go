@@ -111,5 +111,6 @@ func (c *Core) ask(atomic int32) {
 		}
 	}()
 	live.Editor, *c.structure.Open() = c.editor, c.g.Components[atomic].Parent.Coupled
+	c.editor.asker = c.g.Components[atomic].Atomic
 	c.g.Atomics[atomic].Model.(core.Restructurer).Restructure((*core.Structure)(&c.structure))
 }

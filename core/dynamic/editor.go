@@ -21,6 +21,7 @@ type Editor struct {
 	opened  bool  // the outlets have no legs, so messages must follow the wiring
 	version int64 // rises with each change, and whenever the graph's lists move
 	witness Witness
+	asker   any // the restructurer that is being called
 
 	builder *assemble.Builder
 	members map[any]*member   // by atomic or *kernel.Coupled; nil until the first change
@@ -255,7 +256,9 @@ func (e *Editor) retire(m *member) {
 		e.gaps += len(m.Coupled.Results)
 		return
 	}
-	delete(e.members, m.Atomic)
+	if delete(e.members, m.Atomic); e.witness != nil {
+		e.witness.Died(m.Atomic, e.asker)
+	}
 	if alike := e.alike[m.Atomic]; len(alike) > 0 {
 		if e.alike[m.Atomic] = slices.DeleteFunc(alike, func(o *member) bool { return o == m }); len(alike) > 1 {
 			e.members[m.Atomic] = alike[0]

@@ -41,6 +41,8 @@ type Witness interface {
 	Mail(mail []kernel.Envelope)
 	// Born is shown each atomic that is added, before its Init.
 	Born(atomic any)
+	// Died is shown each that is removed, at once, and the restructurer that removes it.
+	Died(atomic, remover any)
 }
 
 // Show gives the core that has the editor a witness.

@@ -36,9 +36,7 @@ type changing struct {
 }
 
 func (e *Engine) changingLeg(ctx context.Context, protocol Protocol, until float64, watcher stats.Watcher) (Leg, error) {
-	if e.Editor(); !slices.Equal(e.owned, e.NodeOf) {
-		e.owners, e.owned = nil, e.NodeOf
-	}
+	e.Editor()
 	c := &changing{Engine: e, ctx: ctx, protocol: protocol, until: until, watcher: watcher}
 	defer func() {
 		if e.Graph.Top.Live.Trying = false; e.solo != nil {
@@ -47,6 +45,9 @@ func (e *Engine) changingLeg(ctx context.Context, protocol Protocol, until float
 	}()
 	if err := e.Settle(); err != nil {
 		return Leg{}, err
+	}
+	if !slices.Equal(e.owned, e.NodeOf) { // atomics have migrated
+		e.owners, e.owned = nil, e.NodeOf
 	}
 	leg, err := e.checking(ctx, until, c.run)
 	if c.nodes != nil {

@@ -151,6 +151,8 @@ func disconnect[S any](s *core.Structure, from, to any) {
 		core.Disconnect(s, from.(core.Source[S]), to)
 	case core.Target[*parcel]:
 		core.Disconnect(s, from.(core.Source[S]), to)
+	default:
+		panic("the port is yet to be added") // which only speculation can come to
 	}
 }
 

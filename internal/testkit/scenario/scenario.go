@@ -56,6 +56,24 @@ func From(t *testing.T, protocol engine.Protocol, e *engine.Engine, until float6
 	return s
 }
 
+// InTurn is a mesh.Turns that has each node run until it can do no more, from the last to the first.
+func InTurn(nodes *mesh.Mesh, cores []mesh.Core) error {
+	for range maxTurns {
+		done := true
+		for _, c := range slices.Backward(cores) {
+			status := mesh.Worked
+			for turns := 0; turns < 64 && status != mesh.Idle && status != mesh.Done; turns++ {
+				status = c.Turn()
+			}
+			done = done && status == mesh.Done
+		}
+		if done {
+			return nodes.Commit()
+		}
+	}
+	return errors.New("the run never ends")
+}
+
 // Alone runs each of some nodes, one after the other, until it can do no more.
 func (s Scenario) Alone(nodes ...int) {
 	for _, node := range nodes {
