@@ -305,6 +305,9 @@ func (e *Editor) dropStrays(mail []kernel.Envelope) []kernel.Envelope {
 	if e.witness != nil {
 		e.witness.Mail(mail)
 	}
+	if e.gaps == 0 {
+		return mail
+	}
 	return slices.DeleteFunc(mail, func(m kernel.Envelope) bool { return !present(e.g.Inlets[m.To].Port) })
 }
 

@@ -1,8 +1,6 @@
 package dynamic
 
 import (
-	"slices"
-
 	"github.com/dxex-sim/dxex/flatten"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
@@ -73,10 +71,13 @@ func (e *Editor) Edit(change func()) (err error) {
 // graph to be placed. That costs as much as the model is large.
 func (e *Editor) Flatten() {
 	g := e.g
+	if e.core == nil && e.opened { // a core has dropped them at its cut
+		g.Pending = e.dropStrays(g.Pending)
+	}
 	if e.core, e.witness = nil, nil; !e.opened {
 		return
 	}
-	if g.Pending = e.dropStrays(g.Pending); e.gaps > 0 {
+	if e.gaps > 0 {
 		e.compact(g.Pending)
 	}
 	var top []*kernel.Port
@@ -91,7 +92,6 @@ func (e *Editor) Flatten() {
 			j.port.Fed = 0
 		}
 	}
-	g.Atomics = slices.Clip(g.Atomics) // the next core has room for no more
 	g.Placement, e.opened, e.added, e.removed = graph.Placement{}, false, e.added[:0], false
 	e.version++
 }

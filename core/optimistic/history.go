@@ -76,6 +76,9 @@ func newHistory(g *graph.Graph) history {
 	}
 }
 
+// Inherit gives a new core the segments of one that has been cut, all of which are spare.
+func (c *Core) Inherit(old *Core) { c.segments, c.spare = old.segments, old.spare }
+
 // passing returns the bytes that committing would free.
 func (h *history) passing() int64 { return h.bytes - h.baseBytes }
 

@@ -67,7 +67,11 @@ func (c *Core) Init(g *graph.Graph, node int) {
 	c.attach(g, uint16(node))
 	c.ctx.Lanes, c.ctx.Mail, c.ctx.Deepest = make([]kernel.Lane, len(g.Delays)), kernel.Never, g.Deepest
 	c.ctx.Local, c.ctx.LocalCount = g.Local[node].From, g.Local[node].Count
-	c.Fit(len(c.members))
+	if len(g.Members) == 1 {
+		c.Fit(cap(g.Atomics)) // which a change of structure may fill
+	} else {
+		c.Fit(len(c.members))
+	}
 	c.windows.policy, c.ctx.Now.Time = newPolicy(g, node), g.Time
 	for i, mail := 0, g.PendingAt(c.ctx.Node); i < len(mail); i++ {
 		c.Hold(&mail[i])
@@ -151,6 +155,9 @@ func (c *Core) Cut(pending []kernel.Envelope) []kernel.Envelope {
 	mail := slices.DeleteFunc(c.takeMail(c.ctx.Outbox), func(e kernel.Envelope) bool { return e.AtTime == kernel.Infinity })
 	if c.sift != nil {
 		mail = c.sift(mail)
+	}
+	if pending == nil && cap(mail) > cap(c.ctx.Outbox) { // it has outgrown the core's own memory
+		return mail
 	}
 	return append(pending, mail...)
 }

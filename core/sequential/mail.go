@@ -44,6 +44,11 @@ func (c *Core) queue(e *kernel.Envelope) bool {
 
 // takeMail moves what the lanes and the inbox hold to the end of mail.
 func (c *Core) takeMail(mail []kernel.Envelope) []kernel.Envelope {
+	held := len(c.inbox)
+	for i := range c.ctx.Lanes {
+		held += c.ctx.Lanes[i].Len()
+	}
+	mail = slices.Grow(mail, held)
 	for i := range c.ctx.Lanes {
 		for lane := &c.ctx.Lanes[i]; lane.Next() != kernel.Infinity; {
 			mail = append(mail, lane.Pop(kernel.Infinity)...)

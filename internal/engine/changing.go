@@ -32,6 +32,7 @@ type changing struct {
 	trying  bool
 	running time.Duration
 
+	tried []mesh.Core   // of the latest stretch on trial
 	spent time.Duration // on going from one core to another, since the last stretch
 }
 
@@ -125,7 +126,13 @@ func (c *changing) beginStretch() error {
 	c.nodes, c.cores = c.mesh(cores, c.until, max(c.Lead, c.pace.lead))
 	g.Top.Live.Trying = c.trying
 	for i := 0; c.trying && i < len(c.cores); i++ {
-		c.cores[i].(*optimistic.Core).Try(c.protocol == Conservative)
+		core := c.cores[i].(*optimistic.Core)
+		if core.Try(c.protocol == Conservative); c.tried != nil {
+			core.Inherit(c.tried[i].(*optimistic.Core))
+		}
+	}
+	if c.trying {
+		c.tried = c.cores
 	}
 	c.spend(began)
 	return nil

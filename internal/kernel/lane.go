@@ -1,7 +1,5 @@
 package kernel
 
-import "slices"
-
 // A Lane is a queue of the local messages of one delay. They are sent in order of
 // time, so they arrive in that order and need no priority queue. All arrive at a step 0.
 type Lane struct {
@@ -10,6 +8,9 @@ type Lane struct {
 	Last       float64 // for its user: no message in it arrives later
 	warmed     int     // Unwarmed has given the messages before it
 }
+
+// Len counts the messages.
+func (l *Lane) Len() int { return l.tail - l.head }
 
 // Next returns the first message's arrival time, or Infinity.
 func (l *Lane) Next() float64 {
@@ -52,7 +53,9 @@ func (l *Lane) Add() *Envelope {
 	if l.tail-l.head == len(l.ring) {
 		first := l.head & max(len(l.ring)-1, 0)
 		l.warmed = 0
-		l.ring, l.head, l.tail = slices.Concat(l.ring[first:], l.ring[:first], make([]Envelope, max(len(l.ring), 16))), 0, len(l.ring)
+		ring := make([]Envelope, max(2*len(l.ring), 16))
+		copy(ring[copy(ring, l.ring[first:]):], l.ring[:first])
+		l.ring, l.head, l.tail = ring, 0, len(l.ring)
 	}
 	return l.push()
 }

@@ -193,6 +193,9 @@ func (g *Graph) commonDelays() []float64 {
 
 // GroupPending puts the messages in flight in the order of their receivers' nodes.
 func (g *Graph) GroupPending() {
+	if slices.IsSortedFunc(g.Pending, func(a, b kernel.Envelope) int { return int(g.InletNode[a.To]) - int(g.InletNode[b.To]) }) {
+		return
+	}
 	ends := make([]int, len(g.Members)+1)
 	for i := range g.Pending {
 		ends[g.InletNode[g.Pending[i].To]+1]++
