@@ -63,7 +63,8 @@ func killWhen(t *testing.T, cmd *exec.Cmd, farEnough func() bool) {
 
 func TestKillsAtRandomMomentsChangeNoFile(t *testing.T) {
 	const kills = 12
-	const line = "dxex run phold -p atomics=16 --until=50000 --trace=t.jsonl --trace=t.csv --trace=t.vcd --watch=p0.Out --plot=p.svg"
+	// With a memory limit, no memory is mapped ahead, which is slow under the race detector.
+	const line = "dxex run phold --memory-limit=2GiB -p atomics=16 --until=50000 --trace=t.jsonl --trace=t.csv --trace=t.vcd --watch=p0.Out --plot=p.svg"
 	whole, broken := t.TempDir(), t.TempDir()
 	cmd := program(t, whole, line)
 	require.NoError(t, cmd.Run(), cmd.Stderr)

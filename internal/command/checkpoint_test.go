@@ -21,6 +21,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/command/exit"
 	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 	"github.com/dxex-sim/dxex/internal/testkit/script"
+	"github.com/dxex-sim/dxex/models/pool"
 )
 
 // folder returns the files of the working folder, with their contents.
@@ -101,6 +102,25 @@ func TestARunInPartsEndsAsAnUnbrokenOne(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAModelThatHasChangedItsStructureCarriesOn(t *testing.T) {
+	t.Chdir(t.TempDir())
+	models := catalogue.List{catalogue.Define("pool", "", pool.Defaults(), pool.New)}
+	whole := summaryOf(t, models, "run --protocol=dynamic --until=120 --trace=whole.txt")
+	var last map[string]any
+	for i, protocol := range []string{"dynamic", "optimistic", "conservative", "synchronous"} {
+		last = summaryOf(t, models, fmt.Sprint("run --checkpoint=run.ckpt --trace=t.txt --nodes=2 --protocol=", protocol, " --until=", 30*(i+1)))
+	}
+	assert.Equal(t, committed(whole), committed(last))
+	sameFiles(t, map[string]string{"t.txt": filetest.Read(t, "whole.txt")})
+
+	there := func(more string) string {
+		var out strings.Builder
+		require.Zero(t, Execute(t.Context(), "dxex", []string{"step"}, strings.NewReader("step 9000\n"+more+"results"), &out, &out, models))
+		return out.String()[strings.LastIndex(out.String(), "\nmean_wait")+1:]
+	}
+	assert.Equal(t, there(""), there("step 300\nback 300\n"))
 }
 
 func TestARunThatMetItsConditionStaysEnded(t *testing.T) {
