@@ -106,12 +106,15 @@ func (c *changing) beginStretch() error {
 	if err := c.Settle(); err != nil {
 		return err
 	}
-	c.fence, c.from, c.running = kernel.Infinity, g.Time, 0
-	if c.trying = c.pace.tries(g, c.protocol); !c.trying {
-		c.fence = g.NextRestructuring(c.nextInput().Time)
+	next, span := c.Next(), kernel.Infinity
+	if c.fence, c.from, c.running = g.NextRestructuring(c.nextInput().Time), g.Time, 0; c.fence != kernel.Infinity {
+		span = c.fence - next
+	}
+	if c.trying = c.pace.tries(g, c.protocol, span); c.trying {
+		c.fence = kernel.Infinity
 	}
 	// A cut before a time drops all that was sent at it, so no stretch may go on with a time that has begun.
-	if c.begun && c.nextInput().Time <= g.Time || !c.trying && c.fence <= c.Next() && c.fence != kernel.Infinity {
+	if c.begun && c.nextInput().Time <= g.Time || !c.trying && span <= 0 {
 		c.spend(began)
 		c.pace.judge(g, c.trying, 0, take(&c.spent))
 		return nil

@@ -30,6 +30,7 @@ type pace struct {
 	credit    time.Duration // what stretches have lately run for, beyond repaying their cost
 	cost      time.Duration // of the last
 	lead      float64
+	speed     float64 // of the last, in simulated time for a nanosecond
 
 	alone          bool          // one clock is to go on
 	calm           time.Duration // until the structure has stood for so long
@@ -49,20 +50,22 @@ func (p *pace) saves(g *graph.Graph) bool {
 	return !p.unsavable
 }
 
-// tries reports whether the next stretch is to be on trial.
-func (p *pace) tries(g *graph.Graph, protocol Protocol) bool {
+// tries reports whether the next stretch is to be on trial, when a fence would leave it some span of time.
+func (p *pace) tries(g *graph.Graph, protocol Protocol, span float64) bool {
 	p.stretches++
 	if g.Eager {
 		return kernel.Scramble(g.Seed+p.stretches)%4 > 0 && p.saves(g)
 	}
 	p.mayTry = !p.unsavable && (protocol == Optimistic || !g.HandsOver) // only that keeps track of who owns what
-	return p.mayTry && p.cramped >= crampedAtMost && p.saves(g)
+	far := span == kernel.Infinity || p.speed > 0 && span > p.speed*float64(roomy*p.cost)
+	return p.mayTry && p.cramped >= crampedAtMost && !far && p.saves(g)
 }
 
 // covered is told how far a stretch has come.
 func (p *pace) covered(span float64, running time.Duration) {
 	if span < kernel.Infinity {
-		p.lead = span * min(float64(leadTime)/float64(max(running, 1)), 1)
+		p.speed = span / float64(max(running, 1))
+		p.lead = min(span, p.speed*float64(leadTime))
 	}
 }
 

@@ -28,9 +28,11 @@ func TestRunGoesOnTrialOnceItsFencesAreCramped(t *testing.T) {
 	}{{Conservative, false, true}, {Conservative, true, false}, {Optimistic, true, true}} {
 		g, p := &graph.Graph{HandsOver: c.handsOver}, new(pace)
 		for _, running := range []time.Duration{0, 0, 0, time.Second, 0, 0, 0, 0} {
-			assert.False(t, p.tries(g, c.protocol))
+			assert.False(t, p.tries(g, c.protocol, 0))
 			p.judge(g, false, running, time.Millisecond)
 		}
-		assert.Equal(t, c.tries, p.tries(g, c.protocol))
+		p.covered(1, time.Millisecond)
+		assert.Equal(t, c.tries, p.tries(g, c.protocol, 10))
+		assert.False(t, p.tries(g, c.protocol, 100), "a fence that is far off is used again")
 	}
 }
