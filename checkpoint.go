@@ -50,7 +50,7 @@ func Restore(model *core.Coupled, options Options, r io.Reader) (*Simulation, er
 
 func unusable(err error) error {
 	if err != nil {
-		return fmt.Errorf("the checkpoint cannot be used: %w", err)
+		return checkpoint.Unusable{Cause: err}
 	}
 	return nil
 }

@@ -2,8 +2,13 @@ package dxex_test
 
 import (
 	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"hash"
+	"hash/crc32"
 	"io"
 	"math"
 	"math/big"
@@ -19,6 +24,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/blocks"
@@ -319,11 +325,12 @@ func TestATypeMayWriteItself(t *testing.T) {
 }
 
 func TestAHalfReadTableGoesOn(t *testing.T) {
+	early := 0 // is added to one row
 	build := func(rows int) *core.Coupled {
 		var table strings.Builder
 		table.WriteString("time,size\n")
 		for i := range rows {
-			fmt.Fprintf(&table, "%d,%d\n", i/2, i)
+			fmt.Fprintf(&table, "%d,%d\n", i/2, i+map[int]int{3000: early}[i])
 		}
 		model := core.NewCoupled("top")
 		sizes := core.Add(model, "sizes", &blocks.Statistics{})
@@ -335,6 +342,9 @@ func TestAHalfReadTableGoesOn(t *testing.T) {
 	assert.Equal(t, "5000 2499.5", goOn(t, restored(t, build(5000), bytes.NewReader(file)), 9000).Results["sizes"])
 	_, err := restored(t, build(3000), bytes.NewReader(file)).RunUntil(t.Context(), 9000)
 	assert.ErrorContains(t, err, "the table ends after 3000 rows, and the checkpoint has read more")
+	early = 1
+	_, err = restored(t, build(5000), bytes.NewReader(file)).RunUntil(t.Context(), 9000)
+	assert.ErrorContains(t, err, "the table is not the one that was read before the checkpoint")
 }
 
 func refusal[S any](first S) error {
@@ -563,4 +573,146 @@ func TestAClosureOfAChangeIsRefusedByItsPlace(t *testing.T) {
 		goOn(t, s, 2)
 		assert.ErrorContains(t, s.Save(io.Discard), want)
 	}
+}
+
+var errJammed = fmt.Errorf("jammed at gate %d", 3)
+
+func TestWhatAPackageVariablePointsToKeepsItsIdentity(t *testing.T) {
+	type state struct {
+		err error
+		log *os.File `dxex:"shared"`
+	}
+	got := carried(t, func(s *state, _ *core.Context) { *s = state{errJammed, os.Stderr} })
+	assert.Same(t, errJammed, got.err)
+	assert.Same(t, os.Stderr, got.log)
+}
+
+func TestKeysThatAreBuiltPointersStayTheBuilds(t *testing.T) {
+	type tally struct {
+		sync.Mutex
+		n int
+	}
+	type shop struct {
+		stock map[*colour]int
+		sold  *tally `dxex:"shared"`
+	}
+	build := func() *core.Coupled {
+		blue, green, sold := &colour{"blue"}, &colour{"green"}, new(tally)
+		model, state := keeping(shop{map[*colour]int{blue: 10, green: 20}, sold}, func(s *shop, c *core.Context) {
+			s.stock[blue]--
+			c.Defer(func() { sold.n++ })
+		})
+		model.Result("left", func() any { return fmt.Sprint(state.stock[blue], state.stock[green], len(state.stock), sold.n) })
+		return model
+	}
+	assert.Equal(t, "4 20 2 6", goOn(t, restored(t, build(), saved(t, startAt(t, build(), 3))), 6).Results["left"])
+}
+
+// A shelf leaves out what is 0, as gob does. A till writes only what changes.
+type (
+	shelf struct {
+		Stock int `json:",omitempty"`
+	}
+	till struct{ price, takings byte }
+)
+
+func (s shelf) MarshalBinary() ([]byte, error)     { return json.Marshal(s) }
+func (s *shelf) UnmarshalBinary(data []byte) error { return json.Unmarshal(data, s) }
+func (t till) MarshalBinary() ([]byte, error)      { return []byte{t.takings}, nil }
+
+func (t *till) UnmarshalBinary(data []byte) error {
+	t.takings = data[0]
+	return nil
+}
+
+func TestUnmarshalBinaryMayExpectAZeroValueOrTheBuiltOne(t *testing.T) {
+	type shop struct {
+		shelf  shelf
+		till   till
+		matrix *mat.Dense
+		sum    hash.Hash32
+	}
+	build := func() (*core.Coupled, *shop) {
+		return keeping(shop{shelf{2}, till{price: 3}, mat.NewDense(1, 1, nil), nil}, func(s *shop, _ *core.Context) {
+			s.shelf.Stock, s.till.takings, s.sum = s.shelf.Stock-1, s.till.takings+s.till.price, cmp.Or(s.sum, crc32.NewIEEE())
+			s.matrix.Set(0, 0, s.matrix.At(0, 0)+1)
+			_, _ = s.sum.Write([]byte("x"))
+		})
+	}
+	model, _ := build()
+	file := saved(t, startAt(t, model, 2))
+	model, got := build()
+	restored(t, model, file)
+	assert.Equal(t, []any{shelf{}, till{3, 6}, 2.0, crc32.ChecksumIEEE([]byte("xx"))}, []any{got.shelf, got.till, got.matrix.At(0, 0), got.sum.Sum32()})
+}
+
+func TestParametersOfEveryKindAreCompared(t *testing.T) {
+	type settings struct {
+		policy shape
+		round  func(float64) float64
+		rates  map[time.Time]float64
+		prices map[*colour]float64
+		draw   any `dxex:"shared"`
+	}
+	build := func(change func(*settings)) *core.Coupled {
+		s := settings{square{}, math.Floor, map[time.Time]float64{{}: 1}, map[*colour]float64{{"red"}: 1}, circle{1}}
+		change(&s)
+		model, _ := keeping(s, nil)
+		return model
+	}
+	file := saved(t, startAt(t, build(func(*settings) {}), 0.5)).Bytes()
+	for i, change := range []func(*settings){
+		func(s *settings) { s.policy = (*circle)(nil) },
+		func(s *settings) { s.round = math.Ceil },
+		func(s *settings) { s.rates[time.Time{}] = 2 },
+		func(s *settings) { s.prices = map[*colour]float64{{"red"}: 2} },
+		func(s *settings) { s.draw = circle{2} },
+	} {
+		_, err := dxex.Restore(build(change), dxex.Options{}, bytes.NewReader(file))
+		assert.ErrorContains(t, err, "keeper starts in another state", i)
+	}
+}
+
+func TestAnAtomicMayBeAddedAgainInTheMemoryOfARemovedOne(t *testing.T) {
+	build := func() (*core.Coupled, *script.Atomic) {
+		model := core.NewCoupled("top")
+		clock, worker := core.Add(model, "clock", script.Every(1)), core.Add(model, "first", script.Passive())
+		core.Connect(&clock.Out, &worker.In, core.Delay(2))
+		core.Add(model, "changer", script.ChangeAt(2.5, func(s *core.Structure) {
+			s.Remove(worker)
+			*worker = *script.Passive()
+			core.Connect(&clock.Out, &core.Add(model, "second", worker).In, core.Delay(2))
+		}))
+		return model, worker
+	}
+	options := dxex.Options{Protocol: dxex.Dynamic, Saveable: true, Until: 6}
+	model, worker := build()
+	run(t, model, options)
+	assert.Equal(t, []int{2, 3}, worker.Got, "what was sent to the first is dropped")
+
+	model, _ = build()
+	s, err := dxex.New(model, options)
+	require.NoError(t, err)
+	goOn(t, s, 3)
+	model, worker = build()
+	s, err = dxex.Restore(model, options, saved(t, s))
+	require.NoError(t, err)
+	goOn(t, s, 6)
+	assert.Equal(t, []int{2, 3}, worker.Got)
+}
+
+func TestAnInterruptAfterTheLastEventChangesNothing(t *testing.T) {
+	everyWay(t, func(t *testing.T, options dxex.Options) {
+		for until, end := range map[core.Time]core.Time{100: 100, core.Infinity: 1} {
+			ctx, cancel := context.WithCancel(t.Context())
+			model := core.NewCoupled("top")
+			core.Add(model, "once", &script.Atomic{Sigma: 1})
+			model.StopWhen(5, func() bool { cancel(); return false })
+			s, err := dxex.New(model, options)
+			require.NoError(t, err)
+			reason, err := s.RunUntil(ctx, until)
+			require.NoError(t, err)
+			assert.Equal(t, []any{dxex.Exhausted, end}, []any{reason, s.Now()})
+		}
+	})
 }

@@ -119,7 +119,7 @@ func reasonFor(ctx context.Context, e *engine.Engine, early bool) StopReason {
 	switch {
 	case e.Stopped:
 		return ConditionMet
-	case e.Exhausted():
+	case !early && e.Exhausted():
 		return Exhausted
 	case !early:
 		return ReachedUntil

@@ -144,7 +144,7 @@ func read[T any](r *reader, parse func(Row) (T, error)) (e event[T], err error) 
 		err = cmp.Or(r.err, err)
 	}()
 	r.count++
-	e.number, e.date = r.last.Number, r.last.Time
+	e.number, e.date, e.sum = r.last.Number, r.last.Time, uint64(r.Sum())
 	e.message, err = parse(Row{r})
 	e.doubts, r.doubts = r.Doubts[r.doubts:], len(r.Doubts)
 	return e, err

@@ -48,7 +48,8 @@ type Stream[T any] struct {
 	sent int64
 	gap  core.Time
 	// early says that no advance reaches the next row's time, so a silent step comes first.
-	early bool `json:"-"`
+	early bool   `json:"-"`
+	sum   uint64 `json:"-"` // of the rows up to those that are due, which a run that carries on from a checkpoint reads again
 	// The feed is behind functions because it is no part of the state: it gives the same rows whenever it is asked.
 	batch   func(first int64) ([]event[T], error) `dxex:"shared"`
 	release func(sent int64)                      `dxex:"shared"`
@@ -116,7 +117,7 @@ func (s *Stream[T]) schedule(c *core.Context) {
 	if s.gap, s.early = core.Infinity, false; len(next) > 0 {
 		var exact bool
 		s.gap, exact = kernel.AdvanceTo(c.Now(), next[0].at(calendar.LogOf(&s.keeper)))
-		s.early = !exact
+		s.early, s.sum = !exact, next[len(next)-1].sum
 	}
 	for i := range next {
 		for _, doubt := range next[i].doubts {
@@ -134,6 +135,9 @@ func (s *Stream[T]) due(c *core.Context) []event[T] {
 		return nil
 	}
 	events, err := s.batch(s.sent)
+	if err == nil && (len(events) == 0 || events[len(events)-1].sum != s.sum) {
+		err = errors.New("the table is not the one that was read before the checkpoint")
+	}
 	if err != nil { // schedule has had them, unless that was before a checkpoint
 		c.Fail(err)
 	}
@@ -169,6 +173,7 @@ type event[T any] struct {
 	date    time.Time
 	message T
 	doubts  []string // that the row has raised
+	sum     uint64   // of the row, and once it is in a feed, of all up to it
 }
 
 func (e *event[T]) at(log *calendar.Log) core.Time { return log.At(e.number, e.date) }
@@ -184,7 +189,16 @@ type feed[T any] struct {
 	window    []event[T]
 	first     int64 // the number of window[0]
 	end       error // what follows the window
+	sum       uint64
 	committed atomic.Int64
+}
+
+func (f *feed[T]) read() (e event[T], err error) {
+	if e, err = f.next(); err == nil {
+		f.sum = kernel.Scramble(f.sum + e.sum)
+		e.sum = f.sum
+	}
+	return e, err
 }
 
 // batch returns the rows from one on that have its time.
@@ -202,7 +216,7 @@ func (f *feed[T]) batch(from int64) ([]event[T], error) {
 	for i := start; ; i++ {
 		if i == len(f.window) && f.end == nil {
 			var e event[T]
-			if e, f.end = f.next(); f.end == nil {
+			if e, f.end = f.read(); f.end == nil {
 				f.window = append(f.window, e)
 			}
 		}
@@ -217,7 +231,7 @@ func (f *feed[T]) batch(from int64) ([]event[T], error) {
 // skip passes over the window and some further rows, which were sent before a checkpoint.
 func (f *feed[T]) skip(rows int64) bool {
 	for f.window, f.first = nil, f.first+int64(len(f.window)); rows > 0 && f.end == nil; rows-- {
-		if _, f.end = f.next(); f.end == nil {
+		if _, f.end = f.read(); f.end == nil {
 			f.first++
 		}
 	}

@@ -274,11 +274,15 @@ func (e *Editor) retire(m *member) {
 }
 
 func (e *Editor) close(j *junction) {
-	if j.inlet != nil || j.outlet != nil {
-		e.gaps++
-	}
-	if j.outlet != nil {
+	// A blank takes the port's place in the graph's lists, since the model may use its memory for another.
+	if number := j.port.Number; j.inlet != nil {
+		j.inlet.Move(nil) // for good: its bag is empty
+		e.g.Inlets[number], e.gaps = &kernel.Inlet{Port: j.port}, e.gaps+1
+	} else if j.outlet != nil {
+		blank := &kernel.Outlet{Port: j.port}
+		blank.Bind(j.outlet.Owner(), number)
 		j.outlet.Unbind()
+		e.g.Outlets[number], e.gaps = blank, e.gaps+1
 	}
 	delete(e.g.Entries, j.port)
 	e.leave(j)

@@ -74,7 +74,6 @@ func (e *Editor) compact(mail []kernel.Envelope) {
 	inlets := make([]int32, len(old.Inlets))
 	for i, in := range old.Inlets {
 		if !present(in.Port) {
-			in.Move(nil) // for good: its bag is empty
 			continue
 		}
 		in.Port.Number, inlets[i] = int32(len(g.Inlets)), int32(len(g.Inlets))

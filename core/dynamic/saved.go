@@ -3,6 +3,7 @@ package dynamic
 import (
 	"cmp"
 	"maps"
+	"reflect"
 	"slices"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -85,9 +86,10 @@ func (e *Editor) AdoptBare(c *kernel.Component) int32 {
 // AddBare gives an atomic a port.
 func (e *Editor) AddBare(atomic int32, name string, port kernel.BarePort, removable bool) {
 	g, m, inlets := e.g, e.atomics[atomic], len(e.g.Inlets)
-	if p := port.Declared(); p.Owner != nil || m.Removed {
+	if present(port.Declared()) || m.Removed {
 		refuse("%s cannot have port %s", m.Path(), name)
 	}
+	reflect.ValueOf(port).Elem().SetZero() // it may have been the port of an atomic that is gone
 	port.Show(&name, e.builder.Of(atomic))
 	var j *junction
 	if len(g.Inlets) > inlets {

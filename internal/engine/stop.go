@@ -35,6 +35,9 @@ func (e *Engine) checking(ctx context.Context, until float64, run runner) (leg L
 		if cut, next, leg.Early, err = run(to); err != nil {
 			return leg, err
 		}
+		if next == kernel.Infinity { // an interrupt that comes after the last event changes nothing
+			cut, leg.Early = to, false
+		}
 		g.Time, g.Top.Live.Now, e.checked, e.begun = cut, cut, cut, true
 		for i := range checks {
 			if c := &checks[i]; c.due == cut && cut != kernel.Infinity && !e.Stopped {
@@ -45,7 +48,7 @@ func (e *Engine) checking(ctx context.Context, until float64, run runner) (leg L
 				c.due = c.times.From(max(math.Nextafter(cut, kernel.Infinity), next))
 			}
 		}
-		if leg.Early = !e.Stopped && cut < until && (leg.Early || ctx.Err() != nil); leg.Early || e.Stopped || cut == until {
+		if leg.Early = !e.Stopped && cut < until && next != kernel.Infinity && (leg.Early || ctx.Err() != nil); leg.Early || e.Stopped || cut == until {
 			return leg, nil
 		}
 	}

@@ -18,6 +18,8 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
+	saved "github.com/dxex-sim/dxex/internal/engine/checkpoint"
+	"github.com/dxex-sim/dxex/internal/format/invalid"
 	"github.com/dxex-sim/dxex/internal/format/replace"
 )
 
@@ -92,7 +94,9 @@ func (f *File) Start(model *core.Coupled, options dxex.Options) (*dxex.Simulatio
 	}
 	defer f.source.Close() // Windows replaces no open file
 	s, err := dxex.Restore(model, options, f.saved)
-	if err != nil {
+	if unusable, ok := errors.AsType[saved.Unusable](err); ok {
+		return nil, invalid.Mark(f.Refuse(unusable.Cause))
+	} else if err != nil {
 		return nil, f.Refuse(err)
 	}
 	return s, nil

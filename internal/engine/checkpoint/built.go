@@ -14,10 +14,9 @@ type built struct {
 	ports    []*kernel.Port // of coupled models
 
 	// Only where the structure can change:
-	inlets  []*kernel.Inlet
-	outlets []*kernel.Outlet
-	results []int          // by coupled model, how many it had
-	specs   []*kernel.Spec // of each coupling that translates
+	inlets, outlets []*kernel.Port
+	results         []int          // by coupled model, how many it had
+	specs           []*kernel.Spec // of each coupling that translates
 }
 
 func list(g *graph.Graph) *built {
@@ -25,12 +24,14 @@ func list(g *graph.Graph) *built {
 	if b.add(g.Top); g.Restructurer == nil {
 		return b
 	}
-	b.atomics, b.inlets, b.outlets = slices.Clone(g.Components), slices.Clone(g.Inlets), slices.Clone(g.Outlets)
-	sources := slices.Clone(b.ports)
-	for _, o := range g.Outlets {
-		sources = append(sources, o.Port)
+	b.atomics = slices.Clone(g.Components)
+	for _, in := range g.Inlets {
+		b.inlets = append(b.inlets, in.Port)
 	}
-	for _, p := range sources {
+	for _, o := range g.Outlets {
+		b.outlets = append(b.outlets, o.Port)
+	}
+	for _, p := range slices.Concat(b.ports, b.outlets) {
 		for _, c := range p.Couplings() {
 			if c.Spec != nil && c.Spec.Function != nil {
 				b.specs = append(b.specs, c.Spec)

@@ -140,3 +140,9 @@ func (k *Keeper) Restore(body []byte, protocol engine.Protocol) (word string, er
 	})
 	return word, err
 }
+
+// Unusable is the error for a checkpoint that cannot be restored.
+type Unusable struct{ Cause error }
+
+func (u Unusable) Error() string { return "the checkpoint cannot be used: " + u.Cause.Error() }
+func (u Unusable) Unwrap() error { return u.Cause }

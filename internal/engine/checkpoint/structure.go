@@ -44,14 +44,18 @@ func (k *Keeper) survey() *structure {
 	}
 	s.added = left[count(b.atomics, func(c *kernel.Component) bool { return !c.Removed }):]
 
-	kept := count(b.inlets, func(in *kernel.Inlet) bool { return s.editor.Has(in.Port) })
+	kept := count(b.inlets, s.editor.Has)
 	for i, in := range g.Inlets {
 		s.inlets = append(s.inlets, int32(len(s.ends)))
-		s.addEnd(addedPort{in.Bare(), g.Receivers[i]}, kept)
+		if s.editor.Has(in.Port) {
+			s.addEnd(addedPort{in.Bare(), g.Receivers[i]}, kept)
+		}
 	}
-	kept = len(s.ends) + count(b.outlets, func(o *kernel.Outlet) bool { return s.editor.Has(o.Port) })
+	kept = len(s.ends) + count(b.outlets, s.editor.Has)
 	for i, o := range g.Outlets {
-		s.addEnd(addedPort{o, g.Senders[i]}, kept)
+		if s.editor.Has(o.Port) {
+			s.addEnd(addedPort{o, g.Senders[i]}, kept)
+		}
 	}
 	models, ports := s.editor.Coupleds()
 	for _, m := range models {
@@ -79,9 +83,6 @@ func count[T any](all []T, counts func(T) bool) (n int) {
 
 // addEnd lists an atomic's port. Those that were built come first, up to a place in the list.
 func (s *structure) addEnd(p addedPort, built int) {
-	if !s.editor.Has(p.Declared()) {
-		return
-	}
 	if len(s.ends) >= built {
 		s.addedPorts = append(s.addedPorts, p)
 	}
@@ -105,6 +106,7 @@ func (s *structure) find(e *codec.Encoder) {
 		findValue(e, c.Atomic, c.Path)
 	}
 	for _, p := range s.addedPorts {
+		s.checkPlace(p)
 		findValue(e, p.BarePort, p.Declared().Path)
 	}
 	for i := 0; i < len(s.coupleds.all); i++ {
@@ -130,6 +132,16 @@ func (s *structure) find(e *codec.Encoder) {
 	for _, p := range s.ports.all[s.ports.built:] {
 		s.coupleds.number(p.Owner.Coupled)
 		findValue(e, p.Kind.Token(), p.Path)
+	}
+}
+
+// checkPlace refuses a port that UnmarshalBinary would have to make.
+func (s *structure) checkPlace(p addedPort) {
+	owner := p.Declared().Owner
+	atomic := reflect.ValueOf(owner.Atomic)
+	if reflect.ValueOf(p.BarePort).Pointer()-atomic.Pointer() >= atomic.Type().Elem().Size() && codec.Marshals(owner.Atomic) {
+		codec.Fail("%s writes itself, so its port %s, which was made during the run and is no field of its own, cannot be written: "+
+			"move MarshalBinary to the type of the field that needs it", owner.Path(), p.Declared().Name())
 	}
 }
 

@@ -268,3 +268,15 @@ func (t *Table) survey(column int) (own, all evidence) {
 	}
 	return own, all
 }
+
+// Sum returns a checksum of the current row's cells. Checkpoints hold it, so it must not change.
+func (t *Table) Sum() uint32 {
+	sum := uint32(2166136261) // FNV-1a, which hash/fnv would take a copy of each cell for
+	for _, cell := range t.cells {
+		for i := range len(cell) {
+			sum = (sum ^ uint32(cell[i])) * 16777619
+		}
+		sum *= 16777619
+	}
+	return sum
+}

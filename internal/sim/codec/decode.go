@@ -5,8 +5,6 @@ import (
 	"reflect"
 	"time"
 	"unsafe"
-
-	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // About what the decoder allocates beside the values themselves.
@@ -199,6 +197,14 @@ func (d *Decoder) static() unsafe.Pointer {
 	return inProgram(d.Uint())
 }
 
+func (d *Decoder) global() unsafe.Pointer {
+	p := *(*unsafe.Pointer)(d.static())
+	if p == nil {
+		Fail("it points to what a package-level variable did, which is now nil")
+	}
+	return p
+}
+
 func (d *Decoder) values(p *plan, at unsafe.Pointer, n int) {
 	if p.dense {
 		copy(unsafe.Slice((*byte)(at), uintptr(n)*p.size), d.raw(n*int(p.size)))
@@ -247,6 +253,8 @@ func (d *Decoder) pointer(t reflect.Type, elem *plan) unsafe.Pointer {
 		return nil
 	case isHandle:
 		return d.handle(t)
+	case isGlobal:
+		return d.global()
 	}
 	at, room := d.place(tag, elem.unit)
 	Require(room >= elem.units)
@@ -334,6 +342,8 @@ func (d *Decoder) single(o *op) unsafe.Pointer {
 		return unsafe.Pointer(d.zones[name])
 	case tag == isStatic:
 		return d.static()
+	case tag == isGlobal:
+		return d.global()
 	case tag == isMethod:
 		Require(d.Uint() == isStatic)
 		return unsafe.Pointer(&methodValue{d.static(), d.pointer(nil, d.typeOf())})
@@ -341,32 +351,5 @@ func (d *Decoder) single(o *op) unsafe.Pointer {
 		i, _ := d.pick(tag, len(d.origin.anchors), 0, func(i int) trail { return d.origin.anchors[i].trail })
 		Require(d.origin.anchors[i].typ.ConvertibleTo(o.typ))
 		return d.origin.anchors[i].p
-	}
-}
-
-// unmarshal puts back the ports, which a method that starts from a zero value would wipe.
-func (d *Decoder) unmarshal(t reflect.Type, at unsafe.Pointer) {
-	v, before := reflect.NewAt(t, at), reflect.New(t).Elem()
-	before.Set(v.Elem())
-	data := d.raw(d.Count(1))
-	if err := guard(func() error { return v.Interface().(marshaler).UnmarshalBinary(data) }); err != nil {
-		Fail("UnmarshalBinary of %v: %w", t, err)
-	}
-	keepPorts(v.Elem(), before)
-}
-
-func keepPorts(v, before reflect.Value) {
-	switch t := v.Type(); {
-	case len(kernel.LayoutOf(t)) == 0:
-	case t.Kind() == reflect.Array:
-		for i := range t.Len() {
-			keepPorts(v.Index(i), before.Index(i))
-		}
-	case t.Kind() == reflect.Struct && !kernel.IsPort(t):
-		for i := range t.NumField() {
-			keepPorts(v.Field(i), before.Field(i))
-		}
-	case kernel.IsPort(t) || v.Len() == 0:
-		kernel.Unlocked(v).Set(kernel.Unlocked(before))
 	}
 }

@@ -2,7 +2,6 @@ package codec
 
 import (
 	"hash/maphash"
-	"io"
 	"reflect"
 	"unsafe"
 )
@@ -59,26 +58,3 @@ func (s *summer) refer(_ *op, r region) {
 func (s *summer) table(_ *op, m reflect.Value)   { s.Word(uint64(m.Pointer())) }
 func (s *summer) single(_ *op, p unsafe.Pointer) { s.Word(uint64(uintptr(p))) }
 func (s *summer) box(p *plan)                    { s.Word(uint64(uintptr(unsafe.Pointer(p)))) }
-
-// An orderer gives the keys of a map an order that every build shares, if they refer to nothing.
-type orderer struct {
-	scanner
-	refers bool
-}
-
-func orderOf(all plans, p *plan, key reflect.Value) (order []byte, ok bool) {
-	o := new(orderer)
-	o.scanner = scanner{Writer: NewWriter(io.Discard), links: o, plans: all}
-	o.copied(p, key)
-	return o.buffer, !o.refers && o.flushed == 0 && key.Equal(key) //nolint:gocritic // a NaN is unlike itself
-}
-
-func (o *orderer) refer(*op, region)              { o.refers = true }
-func (o *orderer) table(*op, reflect.Value)       { o.refers = true }
-func (o *orderer) single(_ *op, _ unsafe.Pointer) { o.refers = true }
-
-func (o *orderer) box(p *plan) {
-	if p != nil {
-		o.Text(bare(fullName(p.typ)))
-	}
-}

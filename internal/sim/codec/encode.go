@@ -18,6 +18,7 @@ const (
 	isStatic
 	isMethod
 	isZone
+	isGlobal // what a package-level variable points to
 	firstBlock
 )
 
@@ -200,7 +201,7 @@ func (e *Encoder) refer(o *op, r region) {
 	}
 	if r.end() == r.start() {
 		e.Uint(isEmpty)
-	} else {
+	} else if o.code != pointer || !e.global(r) {
 		e.place(r)
 	}
 	if o.code == slice {
@@ -226,6 +227,24 @@ func (e *Encoder) place(r region) {
 func (e *Encoder) built(number int, way trail) {
 	e.Uint(firstBlock + 2*uint64(number))
 	e.Uint(uint64(way))
+}
+
+func (e *Encoder) global(r region) bool {
+	variable := e.found.variables.pointingTo(r.at)
+	if variable == nil {
+		return false
+	}
+	if _, static := placeInProgram(r.at); static {
+		return false
+	} else if r.plan != nil {
+		if _, home := e.found.homes.holding(r); home >= 0 {
+			return false
+		}
+	}
+	e.Uint(isGlobal)
+	offset, _ := placeInProgram(variable)
+	e.Uint(offset)
+	return true
 }
 
 func (e *Encoder) static(p unsafe.Pointer) bool {
@@ -261,7 +280,8 @@ func (e *Encoder) single(o *op, p unsafe.Pointer) {
 	switch {
 	case p == nil:
 		e.Uint(isNil)
-	case o.code == zone && (!built || p == unsafe.Pointer(time.UTC) || p == unsafe.Pointer(time.Local)):
+	case o.code == zone && !built && !usualZone(p) && e.global(region{at: p}):
+	case o.code == zone && (!built || usualZone(p)):
 		e.Uint(isZone)
 		e.Text(nameZone((*time.Location)(p)))
 	case built:

@@ -46,7 +46,7 @@ func (f *finder) findRegions() {
 			if root = r.root; r.class == state {
 				f.box(r.plan) // changed or not, its shape is to be checked
 			}
-			if sums.ofRegion(r) != r.sum {
+			if r.plan.opaque && r.class == state || sums.ofRegion(r) != r.sum {
 				f.changed[i], f.class = true, r.class
 				f.find(r.plan, r.at, r.live)
 			}
@@ -59,7 +59,7 @@ func (f *finder) findTables() {
 	about(func() string { return f.owner.Name(int(root)) }, func() {
 		for i := range f.tables {
 			t := &f.tables[i]
-			if root = t.root; t.unordered && t.class == state || sums.ofTable(t) != t.sum {
+			if root = t.root; t.unordered && t.class != quiet || sums.ofTable(t) != t.sum {
 				f.changedTables, f.class, f.in = append(f.changedTables, i), t.class, nil
 				f.box(f.Origin.plans.of(t.op.typ))
 				f.entries(t.op, t.value, f.follow)
@@ -101,8 +101,11 @@ func (f *finder) refer(o *op, r region) {
 			return
 		}
 	}
-	if home, i := f.homes.holding(r); i >= 0 && (r.live == 0 || r.liveEnd() <= home.liveEnd()) || i < 0 && f.static(r.at) {
+	if home, i := f.homes.holding(r); i >= 0 && (r.live == 0 || r.liveEnd() <= home.liveEnd()) || i < 0 && (f.static(r.at) || o.code == pointer && f.global(r.at)) {
 		return
+	}
+	if len(r.plan.ops) == 1 && r.plan.ops[0].code == unwritable {
+		f.refuse("a "+o.typ.String(), "only one that the model had from the start can be, in a field tagged `dxex:\"shared\"`")
 	}
 	if !f.added.has(r, func(r *region) *region { return r }) {
 		f.box(r.plan)
@@ -116,6 +119,11 @@ func (f *finder) static(p unsafe.Pointer) bool {
 		f.needsProgram = f.where()
 	}
 	return static
+}
+
+func (f *finder) global(p unsafe.Pointer) bool {
+	variable := f.variables.pointingTo(p)
+	return variable != nil && f.static(variable)
 }
 
 func (f *finder) table(o *op, m reflect.Value) {
@@ -133,6 +141,9 @@ func (f *finder) single(o *op, p unsafe.Pointer) {
 	}
 	switch o.code {
 	case zone:
+		if !usualZone(p) {
+			f.global(p)
+		}
 	case handle:
 		if _, ok := f.owner.Handle(o.typ, p); !ok {
 			f.refuse("a "+o.typ.String()+" that is not in the model", "add it to the model, or let go of it")

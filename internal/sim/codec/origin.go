@@ -25,6 +25,7 @@ type Origin struct {
 	// those are one and the same is up to the compiler.
 	anchors       []anchor
 	anchorNumbers map[unsafe.Pointer]int
+	variables     variables
 
 	// Prints has a digest of each root, with all that it was the first to lead to.
 	Prints []uint32
@@ -77,6 +78,7 @@ func NewOrigin(owner Owner) *Origin {
 
 // Take lists what some pointers lead to, and refuses what cannot be written. It is called once, in Try.
 func (o *Origin) Take(count int, root func(int) any) {
+	o.variables = listVariables()
 	s := newSurveyor(o, count, root)
 	about(func() string { return o.owner.Name(int(s.root)) }, s.survey)
 	o.regions = s.list.all

@@ -1,7 +1,6 @@
 package codec
 
 import (
-	"encoding"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -20,12 +19,14 @@ type plan struct {
 	// An array counts as so many of its innermost elements, and any other type as one of itself.
 	unit  *plan
 	units int
+	name  string       // bare, once it has been needed
 	slice reflect.Type // of it, once one has been needed
 	depth int          // of structs within structs, which tells a struct from its first field
 
 	dense   bool // all of its bytes are numbers
 	refers  bool // its values can lead to other memory
-	guarded bool // it has a lock or a file, so other goroutines may be using it
+	guarded bool // it has a file or an atomic variable, so other goroutines may be using it
+	opaque  bool // it has a part that the prints leave out, so it is always written
 	private bool // it is one of dxex's own internal types, which a release may change
 }
 
@@ -65,7 +66,7 @@ type class uint8
 const (
 	state  class = iota
 	shared       // by a field that is tagged so
-	// Quiet is shared, and also behind an interface, a lock or an internal type. It is taken
+	// Quiet is shared, and also behind an interface, a guarded type or an internal one. It is taken
 	// from the build as it is: a reader or a compiled program is not to be compared or overwritten.
 	quiet
 )
@@ -124,6 +125,7 @@ func (all plans) add(p *plan, t reflect.Type, o op) {
 		}
 		o.length = t.Size()
 	}
+	p.opaque = p.opaque || o.code == marshalled || o.code == repeat && o.elem.opaque
 	p.ops = append(p.ops, o)
 }
 
@@ -154,24 +156,6 @@ func skipped(t reflect.Type) bool {
 	return t.Size() == 0 || kernel.IsPort(t) || kernel.IsBarePort(t) || t == reflect.TypeFor[sync.Mutex]() || t == reflect.TypeFor[sync.RWMutex]()
 }
 
-type marshaler interface {
-	encoding.BinaryMarshaler
-	encoding.BinaryUnmarshaler
-}
-
-// marshals reports whether a type writes itself. Methods that it may have from an
-// embedded field do not count, since they would drop the other fields.
-func marshals(t reflect.Type) bool {
-	writes := func(t reflect.Type) bool {
-		return t.Implements(reflect.TypeFor[marshaler]()) || reflect.PointerTo(t).Implements(reflect.TypeFor[marshaler]())
-	}
-	if t.Kind() == reflect.Pointer || t.Kind() == reflect.Interface || !writes(t) {
-		return false
-	}
-	return t.Kind() != reflect.Struct ||
-		!slices.ContainsFunc(slices.Collect(t.Fields()), func(f reflect.StructField) bool { return f.Anonymous && writes(f.Type) })
-}
-
 // foreign reports whether a struct's meaning lies in the operating system, the Go runtime or the kernel.
 func foreign(t reflect.Type) bool {
 	if t.Kind() != reflect.Struct {
@@ -189,7 +173,7 @@ func foreign(t reflect.Type) bool {
 }
 
 func guarded(t reflect.Type) bool {
-	if t.Kind() != reflect.Struct || kernel.IsPort(t) || kernel.IsBarePort(t) {
+	if t.Kind() != reflect.Struct || skipped(t) {
 		return false
 	}
 	return foreign(t) || t.PkgPath() == "sync/atomic" || slices.ContainsFunc(slices.Collect(t.Fields()), func(f reflect.StructField) bool {
@@ -220,4 +204,11 @@ func (p *plan) sliceType() reflect.Type {
 		p.slice = reflect.SliceOf(p.typ)
 	}
 	return p.slice
+}
+
+func (p *plan) bareName() string {
+	if p.name == "" {
+		p.name = bare(fullName(p.typ))
+	}
+	return p.name
 }

@@ -31,9 +31,53 @@ func programSize() uint64 {
 }
 
 // inProgram undoes placeInProgram.
+//
+//go:nocheckptr
 func inProgram(offset uint64) unsafe.Pointer {
 	Require(offset < programSize())
 	return unsafe.Add(unsafe.Pointer(&programStart), offset)
+}
+
+// The package-level variables that may hold pointers lie in these two stretches.
+var (
+	//go:linkname dataStart runtime.data
+	dataStart byte
+	//go:linkname dataEnd runtime.edata
+	dataEnd byte
+	//go:linkname zeroedStart runtime.bss
+	zeroedStart byte
+	//go:linkname zeroedEnd runtime.ebss
+	zeroedEnd byte
+)
+
+// variables finds a package-level variable by what it points to, such as an error from fmt.Errorf.
+// A copy of that would not be == to it. Types are not known, so any word of that value counts.
+type variables map[uintptr]*uintptr
+
+//go:norace
+//go:nocheckptr
+func listVariables() variables {
+	const word, leastAddress = unsafe.Sizeof(uintptr(0)), 1 << 16
+	all := variables{}
+	for _, span := range [][2]*byte{{&dataStart, &dataEnd}, {&zeroedStart, &zeroedEnd}} {
+		words := unsafe.Slice((*uintptr)(unsafe.Pointer(span[0])), (uintptr(unsafe.Pointer(span[1]))-uintptr(unsafe.Pointer(span[0])))/word)
+		for i, value := range words {
+			if value > leastAddress && uint64(value-uintptr(unsafe.Pointer(&programStart))) >= programSize() {
+				all[value] = &words[i]
+			}
+		}
+	}
+	return all
+}
+
+// pointingTo returns one that has pointed to an address since the list was made, or nil.
+//
+//go:norace
+func (v variables) pointingTo(p unsafe.Pointer) unsafe.Pointer {
+	if variable := v[uintptr(p)]; variable != nil && *variable == uintptr(p) {
+		return unsafe.Pointer(variable)
+	}
+	return nil
 }
 
 // programSum is the digest of the executable, or empty if that cannot be read.

@@ -6,8 +6,6 @@ import (
 	"strings"
 	"time"
 	"unsafe"
-
-	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // A scanner writes out values, and leaves what they refer to to its linker. Writing a
@@ -113,28 +111,6 @@ func (s *scanner) moment(t time.Time) {
 	s.links.single(&zoneOp, unsafe.Pointer(t.Location()))
 }
 
-func (s *scanner) marshal(t reflect.Type, at unsafe.Pointer) {
-	var data []byte
-	if err := guard(func() (err error) {
-		data, err = reflect.NewAt(t, at).Interface().(marshaler).MarshalBinary()
-		return err
-	}); err != nil {
-		Fail("MarshalBinary of %v: %w", t, err)
-	}
-	s.Uint(uint64(len(data)))
-	s.raw(data)
-}
-
-// guard calls a user's method.
-func guard(f func() error) (err error) {
-	defer func() {
-		if value := recover(); value != nil {
-			err = kernel.Recovered(value)
-		}
-	}()
-	return f()
-}
-
 func (s *scanner) boxed(v reflect.Value) {
 	if !v.IsValid() {
 		s.links.box(nil)
@@ -145,7 +121,7 @@ func (s *scanner) boxed(v reflect.Value) {
 	}
 	p, mute := s.plans.of(v.Type()), s.mute
 	if s.class == shared {
-		s.class, s.mute = quiet, mute || s.portable
+		s.class, s.mute = quiet, mute || s.portable && (v.Kind() == reflect.Pointer || p.private) // a writer may differ, but not a rate
 	}
 	s.links.box(p)
 	s.copied(p, v)

@@ -1,10 +1,10 @@
 package codec
 
 import (
-	"bytes"
 	"hash/crc32"
+	"path"
 	"reflect"
-	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -25,10 +25,11 @@ type surveyor struct {
 	digest    uint32
 	pass      class
 	way       uint64
+	functions map[uintptr]string
 }
 
 func newSurveyor(o *Origin, count int, root func(int) any) *surveyor {
-	s := &surveyor{Origin: o, unindexed: map[*plan]bool{}, put: map[regionKey]bool{}}
+	s := &surveyor{Origin: o, unindexed: map[*plan]bool{}, put: map[regionKey]bool{}, functions: map[uintptr]string{}}
 	s.scanner = scanner{Writer: NewWriter(s), links: s, plans: o.plans, portable: true}
 	o.Prints, s.list = make([]uint32, count), list[watched]{all: make([]watched, 0, 2*count+64), index: map[regionKey]int{}}
 	var p *plan
@@ -159,20 +160,11 @@ func (s *surveyor) sortedEntries(table int) {
 	if !s.mute {
 		s.Uint(uint64(m.Len()))
 	}
-	type entry struct {
-		order     []byte
-		key, elem reflect.Value
+	entries, ok := s.ordered(o, m)
+	s.tables[table].unordered = !ok
+	if !ok {
+		return
 	}
-	var entries []entry
-	for it := m.MapRange(); it.Next(); {
-		order, ok := orderOf(s.scanner.plans, o.key, it.Key())
-		if !ok {
-			s.tables[table].unordered = true
-			return
-		}
-		entries = append(entries, entry{order, it.Key(), it.Value()})
-	}
-	slices.SortFunc(entries, func(a, b entry) int { return bytes.Compare(a.order, b.order) })
 	for _, e := range entries {
 		s.copied(o.key, e.key)
 		s.copied(o.elem, e.elem)
@@ -199,11 +191,28 @@ func (s *surveyor) single(o *op, p unsafe.Pointer) {
 	} else if s.class == state && o.code == outside {
 		s.refuse("a "+o.typ.String(), remedy)
 	}
+	if !s.mute && o.code == function {
+		s.Text(s.stableName(p))
+	}
 	s.addAnchor(o.typ, p, s.watch(0).trail)
 }
 
+// stableName returns the name of a declared function, and nothing for a literal, whose name moves with the code.
+func (s *surveyor) stableName(f unsafe.Pointer) string {
+	code := *(*uintptr)(f)
+	name, known := s.functions[code]
+	if !known {
+		if name = path.Base(functionName(f)); strings.Count(name, ".") != 1 || strings.HasPrefix(functionName(f), "github.com/dxex-sim/") {
+			name = ""
+		}
+		name = path.Ext(name)
+		s.functions[code] = name
+	}
+	return name
+}
+
 func (s *surveyor) box(p *plan) {
-	if !s.mute {
-		s.Bool(p == nil)
+	if !s.mute && p != nil {
+		s.Text(p.bareName())
 	}
 }

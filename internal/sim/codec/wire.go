@@ -20,12 +20,12 @@ type Writer struct {
 
 const bufferSize = 64 << 10
 
-// NewWriter returns one that writes to w.
+// NewWriter returns one that writes to w. The zero Writer keeps all for Take.
 func NewWriter(w io.Writer) *Writer { return &Writer{w: w} }
 
 // Uint writes a number, in fewer bytes the smaller it is.
 func (w *Writer) Uint(n uint64) {
-	if w.buffer = binary.AppendUvarint(w.buffer, n); len(w.buffer) > bufferSize {
+	if w.buffer = binary.AppendUvarint(w.buffer, n); len(w.buffer) > bufferSize && w.w != nil {
 		_ = w.Flush()
 	}
 }
@@ -54,8 +54,14 @@ func (w *Writer) Text(s string) {
 	w.buffer = append(w.buffer, s...)
 }
 
+// Take returns what has been written, which is valid until the next write, and starts anew.
+func (w *Writer) Take() (written []byte) {
+	written, w.buffer = w.buffer, w.buffer[:0]
+	return written
+}
+
 func (w *Writer) raw(p []byte) {
-	if len(w.buffer)+len(p) <= bufferSize {
+	if len(w.buffer)+len(p) <= bufferSize || w.w == nil {
 		w.buffer = append(w.buffer, p...)
 	} else if _ = w.Flush(); len(p) < bufferSize {
 		w.buffer = append(w.buffer, p...)

@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unsafe"
 )
 
 // nameZone returns "Europe/Paris" for a zone with rules, and "CET 3600" for a fixed one.
@@ -27,4 +28,8 @@ func zoneNamed(name string) *time.Location {
 		Fail("%w", err)
 	}
 	return zone
+}
+
+func usualZone(p unsafe.Pointer) bool {
+	return p == unsafe.Pointer(time.UTC) || p == unsafe.Pointer(time.Local)
 }
