@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/dxex-sim/dxex/core"
@@ -36,12 +37,19 @@ func (s *Simulation) Save(w io.Writer) error {
 // The simulation is Saveable. If the checkpoint is damaged or does not fit, the error
 // matches [ErrInvalid] and says why, and the model is of no further use.
 func Restore(model *core.Coupled, options Options, r io.Reader) (*Simulation, error) {
-	body, err := checkpoint.Read(r)
-	if err != nil {
-		return nil, invalid.Mark(unusable(err))
-	}
 	options.Saveable = true
+	read := sync.OnceValues(func() ([]byte, error) { return checkpoint.Read(r) })
+	var reading sync.WaitGroup
+	defer reading.Wait()
+	reading.Go(func() { // while the model is set up
+		defer func() { _ = recover() }() // a panic of the reader's comes again below
+		_, _ = read()
+	})
 	return newSimulation(model, options, func(s *Simulation) error {
+		body, err := read()
+		if err != nil {
+			return unusable(err)
+		}
 		reason, err := s.keeper.Restore(body, s.protocol)
 		s.reason, s.notes = StopReason(reason), nil
 		return unusable(err)

@@ -51,6 +51,7 @@ func prepare(model *core.Coupled, o Options) (*Simulation, error) {
 		}}
 	}
 	if o.Protocol == Auto && s.protocol == engine.Dynamic {
+		e.NeverTry() // auto takes no risk that the types do not rule out
 		e.Board.Choose(stats.Choice{Protocol: int(s.protocol)})
 	}
 	if s.protocol.Meshed() && o.Place == nil && o.Nodes > 1 {

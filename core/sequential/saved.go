@@ -1,11 +1,18 @@
 package sequential
 
-import "github.com/dxex-sim/dxex/internal/kernel"
+import (
+	"slices"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
+)
 
 // This file has the core's part in checkpoints, which may fall between two steps of one time.
 
 // InFlight returns the messages in flight, and keeps them. Their boxes are the core's.
 func (c *Core) InFlight() []kernel.Envelope {
+	if c.ctx.Windowed && c.sift == nil {
+		return slices.DeleteFunc(slices.Clone(c.ctx.Outbox), func(e kernel.Envelope) bool { return e.AtTime == kernel.Infinity })
+	}
 	c.StopWindows()
 	mail := c.Cut(nil)
 	for i := range mail {

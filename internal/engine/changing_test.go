@@ -192,3 +192,31 @@ func TestAtomicThatCannotBeSavedEndsSpeculationAndNotTheRun(t *testing.T) {
 		return func() string { return fmt.Sprint(added.Count) }
 	}, meshed...)
 }
+
+// A counter counts its calls of Restructure where no rollback can reach.
+type counter struct {
+	script.Atomic
+	calls *int `dxex:"shared"`
+}
+
+func (c *counter) Restructure(s *core.Structure) {
+	if *c.calls++; c.Count%5 == 0 {
+		core.Add(s.Parent(), fmt.Sprint("new", c.Count), script.Passive())
+	}
+}
+
+func TestWithNoTrialsRestructureIsCalledOnceForEachTransition(t *testing.T) {
+	calls := func(fenced bool) (n int) {
+		m := core.NewCoupled("m")
+		core.Add(m, "counter", &counter{*script.Every(1), &n})
+		core.Add(m, "bystander", script.Every(0.25))
+		e := scenario.Engine(t, m, graph.Settings{Eager: true}, 0, 1)
+		if e.Turns = scenario.InTurn; fenced {
+			e.NeverTry()
+		}
+		advance(t, e, engine.Optimistic, 40)
+		return n
+	}
+	assert.Equal(t, 40, calls(true))
+	assert.Greater(t, calls(false), 40)
+}

@@ -40,6 +40,7 @@ type pace struct {
 	types     int // of atomic, when their states were last checked
 	unsavable bool
 	mayTry    bool
+	fenced    bool // see Engine.NeverTry
 }
 
 // saves reports whether every state that the model has had could be saved.
@@ -53,7 +54,9 @@ func (p *pace) saves(g *graph.Graph) bool {
 // tries reports whether the next stretch is to be on trial, when a fence would leave it some span of time.
 func (p *pace) tries(g *graph.Graph, protocol Protocol, span float64) bool {
 	p.stretches++
-	if g.Eager {
+	if p.fenced {
+		return false
+	} else if g.Eager {
 		return kernel.Scramble(g.Seed+p.stretches)%4 > 0 && p.saves(g)
 	}
 	p.mayTry = !p.unsavable && (protocol == Optimistic || !g.HandsOver) // only that keeps track of who owns what

@@ -32,6 +32,9 @@ func (e *Engine) Editor() *dynamic.Editor {
 	return e.editor
 }
 
+// NeverTry has every stretch fenced, so that Restructure is only ever called as the dynamic protocol calls it.
+func (e *Engine) NeverTry() { e.pace.fenced = true }
+
 // Version returns a number that stays the same for as long as the structure does.
 func (e *Engine) Version() int64 {
 	if e.editor == nil {

@@ -109,7 +109,7 @@ func (s *structure) find(e *codec.Encoder) {
 		s.checkPlace(p)
 		findValue(e, p.BarePort, p.Declared().Path)
 	}
-	for i := 0; i < len(s.coupleds.all); i++ {
+	for i := range s.coupleds.all {
 		for _, r := range s.addedResults(i) {
 			findValue(e, r.Read, func() string { return "result " + r.Name + " of " + r.Owner.Path() })
 		}

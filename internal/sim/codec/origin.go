@@ -82,13 +82,19 @@ func (o *Origin) Take(count int, root func(int) any) {
 	s := newSurveyor(o, count, root)
 	about(func() string { return o.owner.Name(int(s.root)) }, s.survey)
 	o.regions = s.list.all
-	o.homes = merge(len(o.regions), func(i int32) *region { return &o.regions[i].region }, nil)
+	merged := make(chan error, 1)
+	go func() { // beside the sums, which it does not read
+		merged <- Try(func() { o.homes = merge(len(o.regions), func(i int32) *region { return &o.regions[i].region }, nil) })
+	}()
 	sums := newSummer(o)
 	for i := range o.regions {
 		o.regions[i].sum = sums.ofRegion(&o.regions[i])
 	}
 	for i := range o.tables {
 		o.tables[i].sum = sums.ofTable(&o.tables[i])
+	}
+	if err := <-merged; err != nil {
+		Fail("%w", err)
 	}
 	newFinder(o).findTables() // which sees the entries that the survey has left out
 }

@@ -134,7 +134,8 @@ func (s *surveyor) add(r region) {
 	switch key := (regionKey{r.at, r.plan}); {
 	case s.class > s.pass && s.put[key], s.list.has(r, func(w *watched) *region { return &w.region }):
 	case s.class > s.pass:
-		s.postpone(key, func() { s.add(r) })
+		later := r // or r itself would move to the heap, for every call
+		s.postpone(key, func() { s.add(later) })
 	default:
 		s.list.add(r, watched{r, s.watch(r.live)})
 	}
