@@ -113,12 +113,21 @@ type Options struct {
 	// Saveable allows [Simulation.Save]. [New] then refuses a model whose state cannot be
 	// written, and keeps a list of the memory that the model starts with.
 	Saveable bool
+	// Ranks, if set, spreads the run over their processes. The protocol is then Conservative,
+	// Optimistic or Auto, which is the default. Nodes and MemoryLimit are each rank's, Nodes defaults to its
+	// share of its host's cores, and Place counts through the nodes of all.
+	Ranks *Ranks
 	// Monitor, if set, shows the run's progress to other goroutines.
 	Monitor *Monitor
 }
 
 // complete checks the options and fills in the defaults that need no model.
 func (o *Options) complete() error {
+	if o.Ranks != nil {
+		if err := o.fitRanks(); err != nil {
+			return err
+		}
+	}
 	o.Protocol, o.Formalism = cmp.Or(o.Protocol, Sequential), cmp.Or(o.Formalism, Parallel)
 	switch {
 	case !slices.Contains(Protocols(), o.Protocol):

@@ -24,16 +24,16 @@ import (
 // prepare does all that can be found wrong before time 0.
 func prepare(model *core.Coupled, o Options) (*Simulation, error) {
 	began := time.Now()
-	if model != nil {
-		o.Resolution = cmp.Or(o.Resolution, (*kernel.Sealed[kernel.Coupled])(model).Open().Resolution)
-	}
-	if err := o.complete(); err != nil {
+	if err := o.completeFor(model); err != nil {
 		return nil, err
+	} else if o.world() != nil {
+		return lead(model, o)
 	}
-	g, err := newGraph(model, &o)
+	e, err := newEngine(model, &o)
 	if err != nil {
 		return nil, err
 	}
+	g := e.Graph
 	s := &Simulation{options: o, protocol: engine.Protocol(max(slices.Index(fixed[:], o.Protocol), 0))}
 	if g.Restructurer != nil {
 		if o.Protocol == Sequential || o.Protocol == Hierarchical || g.Classic {
@@ -44,7 +44,6 @@ func prepare(model *core.Coupled, o Options) (*Simulation, error) {
 			s.protocol = engine.Dynamic
 		}
 	}
-	e := &engine.Engine{Graph: g, Journal: journal.New(g, o.Trace), Board: &stats.Board{Nodes: make([]stats.Gauge, o.Nodes)}}
 	if s.engine, e.Place = e, o.Place; o.Protocol == Auto {
 		s.chooser = &auto.Chooser{Engine: e, Pacing: auto.Usual, Migrate: o.Place == nil, Usable: func(p engine.Protocol) bool {
 			return p != engine.Optimistic || optimistic.Certain(g)
@@ -71,6 +70,21 @@ func prepare(model *core.Coupled, o Options) (*Simulation, error) {
 	return s, err
 }
 
+func (o *Options) completeFor(model *core.Coupled) error {
+	if model != nil {
+		o.Resolution = cmp.Or(o.Resolution, (*kernel.Sealed[kernel.Coupled])(model).Open().Resolution)
+	}
+	return o.complete()
+}
+
+func newEngine(model *core.Coupled, o *Options) (*engine.Engine, error) {
+	g, err := newGraph(model, o)
+	if err != nil {
+		return nil, err
+	}
+	return &engine.Engine{Graph: g, Journal: journal.New(g, o.Trace), Board: &stats.Board{Nodes: make([]stats.Gauge, o.Nodes)}}, nil
+}
+
 func (o *Options) method() string {
 	if o.Formalism == Classic {
 		return "Classic DEVS"
@@ -81,7 +95,7 @@ func (o *Options) method() string {
 func newGraph(model *core.Coupled, o *Options) (*graph.Graph, error) {
 	settings := graph.Settings{
 		Seed: o.Seed, Grid: kernel.NewGrid(o.Resolution), Classic: o.Formalism == Classic, RiskFree: o.RiskFree, Flat: o.Flatten,
-		Lean: !o.Saveable, Traced: o.Trace != nil, Observed: o.Output != nil, NewScheduler: listMaker(o.NewScheduler),
+		Lean: !o.Saveable && o.world() == nil, Traced: o.Trace != nil, Observed: o.Output != nil, NewScheduler: listMaker(o.NewScheduler),
 	}
 	if len(o.TraceOnly) > 0 {
 		settings.Traces = graph.Below(o.TraceOnly...).MatchString
@@ -131,8 +145,8 @@ func place(g *graph.Graph, o *Options) ([]uint16, error) {
 	return nodeOf, nil
 }
 
-// start readies a prepared simulation for time 0, and commits what its atomics' Init did.
-func (s *Simulation) start() error {
+// allot gives the engine its share of the memory, and shows it to the monitor.
+func (s *Simulation) allot() error {
 	e, o := s.engine, &s.options
 	spare, used, err := memory.Spare(o.MemoryLimit)
 	if err != nil {
@@ -143,6 +157,15 @@ func (s *Simulation) start() error {
 	e.Budget = min(spare/6, max(int64(len(e.Board.Nodes)+1)*(8<<20), 2*used))
 	if o.Monitor != nil {
 		o.Monitor.board.Store(e.Board)
+	}
+	return nil
+}
+
+// start readies a prepared simulation for time 0, and commits what its atomics' Init did.
+func (s *Simulation) start() error {
+	e, o := s.engine, &s.options
+	if err := s.allot(); err != nil {
+		return err
 	}
 	e.Journal.Output = func(out *kernel.Output) error { return o.Output(Output{out.At.Time, out.Port.Name(), out.Message}) }
 	defer func() { s.notes = nil }()

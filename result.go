@@ -43,7 +43,7 @@ type Result struct {
 	Warnings []string
 	// Stats sums Nodes.
 	Stats Stats
-	// Nodes has the counts of each node.
+	// Nodes has the counts of each node, rank by rank. A rank other than 0 has only its own.
 	Nodes []Stats
 	// KernelMessages counts what the kernel passed between its own parts. Under
 	// Hierarchical that is each call to a coordinator or simulator, each reply, and each
@@ -71,15 +71,15 @@ func (s *Simulation) Result() (result *Result, err error) {
 		return nil, err
 	}
 	e := s.engine
-	result = &Result{Protocol: s.options.Protocol, StopReason: s.reason, EndTime: s.Now(), KernelMessages: e.Passed(), Wall: s.wall}
-	if s.reason == Exhausted {
-		result.EndTime = e.Graph.LastTransition()
-	}
+	result = &Result{Protocol: s.options.Protocol, StopReason: s.reason, EndTime: s.endTime(), KernelMessages: e.Passed(), Wall: s.wall}
 	result.Warnings = e.Graph.WarningsAt(s.Now())
 	e.Board.Advance(result.EndTime)
 	e.Graph.Top.Live.Now = s.Now() // the idle time up to until counts in a mean
 	progress := progressOf(e.Board)
-	result.Stats, result.Nodes, result.GVTRounds, result.Migrated = progress.Stats, progress.Nodes, progress.GVTRounds, progress.Migrated
+	result.Stats, result.Nodes, result.GVTRounds, result.Migrated = statsOf(e.Total()), progress.Nodes, progress.GVTRounds, progress.Migrated
+	for _, counts := range e.Board.Elsewhere() {
+		result.Nodes = append(result.Nodes, statsOf(counts))
+	}
 	for _, choice := range e.Board.Choices {
 		result.Switches = append(result.Switches, Switch{choice.Time, fixed[choice.Protocol]})
 	}
@@ -90,6 +90,13 @@ func (s *Simulation) Result() (result *Result, err error) {
 		return nil, err
 	}
 	return result, nil
+}
+
+func (s *Simulation) endTime() core.Time {
+	if s.reason == Exhausted {
+		return s.engine.Graph.LastTransition()
+	}
+	return s.Now()
 }
 
 func readResults(g *graph.Graph) (results map[string]any, err error) {

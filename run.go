@@ -16,7 +16,12 @@ import (
 //
 // An error matches [ErrInvalid] if the run never started, and is a [*Fault] if an
 // atomic failed. Runs of different models may share a process.
-func Run(ctx context.Context, model *core.Coupled, options Options) (*Result, error) {
+func Run(ctx context.Context, model *core.Coupled, options Options) (_ *Result, err error) {
+	if options.follows() {
+		return follow(ctx, model, options)
+	} else if w := options.world(); w != nil {
+		defer func() { w.End(err) }()
+	}
 	s, err := prepare(model, options)
 	if err != nil {
 		return nil, invalid.Mark(err)

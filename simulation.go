@@ -53,7 +53,11 @@ func New(model *core.Coupled, options Options) (*Simulation, error) {
 }
 
 // newSimulation calls load, unless that is nil, on a simulation that is prepared and has not started.
-func newSimulation(model *core.Coupled, options Options, load func(*Simulation) error) (*Simulation, error) {
+func newSimulation(model *core.Coupled, options Options, load func(*Simulation) error) (_ *Simulation, err error) {
+	if options.follows() {
+		return nil, invalid.Errorf("only rank 0 can drive a run, and this is rank %d: call Run here", options.Ranks.Rank())
+	}
+	defer func() { options.fail(err) }()
 	var s *Simulation
 	if options.Output == nil {
 		options.Output = func(o Output) error {
@@ -61,14 +65,17 @@ func newSimulation(model *core.Coupled, options Options, load func(*Simulation) 
 			return nil
 		}
 	}
-	s, err := prepare(model, options)
+	s, err = prepare(model, options)
 	if err == nil && options.Saveable {
 		err = s.keep(load)
 	}
 	if err != nil {
 		return nil, invalid.Mark(err)
 	}
-	if err := s.start(); err != nil {
+	if err = s.start(); err == nil && s.engine.Others != nil && load == nil {
+		err = s.drive(s.engine.Others.Look) // since the program may read the atomics
+	}
+	if err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -91,6 +98,11 @@ func (s *Simulation) RunUntil(ctx context.Context, until core.Time) (StopReason,
 		var cancel func()
 		ctx, cancel = context.WithTimeoutCause(ctx, s.options.WallLimit, errWallLimit)
 		defer cancel()
+	}
+	if w := s.options.world(); w != nil {
+		var stop func()
+		ctx, stop = w.Watch(ctx)
+		defer stop()
 	}
 	ctx, stop := memory.Watch(ctx, s.options.MemoryLimit)
 	defer stop()
@@ -156,6 +168,7 @@ func (s *Simulation) drive(run func() error) (err error) {
 		}
 		s.running, s.failure, s.wall = false, public(err), s.wall+time.Since(began)
 		err = s.usable()
+		s.options.fail(err)
 	}()
 	return run()
 }

@@ -11,6 +11,9 @@ import (
 func Check(g *graph.Graph) error {
 	h, inAtomic := newHistory(g), g.InAtomic()
 	for i := range g.Atomics {
+		if !g.Here(int32(i)) {
+			continue
+		}
 		if err := h.saver.Check(h.subject(&g.Atomics[i]), inAtomic); err != nil {
 			return fmt.Errorf("%s: %w", g.Path(int32(i)), err)
 		}
@@ -20,7 +23,10 @@ func Check(g *graph.Graph) error {
 
 // Certain reports whether the atomics' types show that their states can always be
 // saved and restored, and not only now.
-func Certain(g *graph.Graph) bool {
+func Certain(g *graph.Graph) bool { return CertainByType(g) && Check(g) == nil }
+
+// CertainByType is the part of that which looks at no atomic's state.
+func CertainByType(g *graph.Graph) bool {
 	if g.HandsOver { // who owns what is lost while another protocol runs
 		return false
 	}
@@ -30,5 +36,5 @@ func Certain(g *graph.Graph) bool {
 			return false
 		}
 	}
-	return Check(g) == nil
+	return true
 }

@@ -10,12 +10,17 @@ import (
 
 // Start initialises the atomics of a new graph, which makes it a cut before time
 // 0. It returns their notes.
-func Start(g *graph.Graph) []kernel.Note {
+func Start(g *graph.Graph) []kernel.Note { return StartSome(g, func(int32) bool { return true }) }
+
+// StartSome is Start that leaves some atomics as they were built, and passive.
+func StartSome(g *graph.Graph, starts func(atomic int32) bool) []kernel.Note {
 	c := &Core{schedule: new(moves)}
 	c.attach(g, 0)
-	c.ctx.Active = make([]int32, len(g.Atomics))
-	for i := range c.ctx.Active {
-		c.ctx.Active[i] = int32(i)
+	c.ctx.Active = make([]int32, 0, len(g.Atomics))
+	for i := range int32(len(g.Atomics)) {
+		if starts(i) {
+			c.ctx.Active = append(c.ctx.Active, i)
+		}
 	}
 	c.initialise(func(a *graph.Atomic, advance float64) { a.Next = math.Abs(c.ctx.Grid.Add(0, advance)) }) // never -0
 	return c.ctx.Notes

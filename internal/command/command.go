@@ -34,7 +34,8 @@ import (
 )
 
 // Execute runs a command line and returns its exit status.
-func Execute(ctx context.Context, name string, args []string, stdin io.Reader, stdout, stderr io.Writer, models catalogue.List) int {
+func Execute(ctx context.Context, name string, args []string, stdin io.Reader, stdout, stderr io.Writer, models catalogue.List) (status int) {
+	var job runcmd.Job
 	root := &cobra.Command{
 		Use:           name,
 		Short:         "Simulate Parallel DEVS models: every protocol gives the same result",
@@ -43,7 +44,7 @@ func Execute(ctx context.Context, name string, args []string, stdin io.Reader, s
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
-		runcmd.Run(models), runcmd.Compare(models), sweepcmd.Sweep(models), sweepcmd.Merge(),
+		runcmd.Run(models, &job), runcmd.Compare(models), sweepcmd.Sweep(models), sweepcmd.Merge(),
 		stepcmd.Step(models), graphcmd.Graph(models), listcmd.Models(models),
 		checkcmd.Check(models), reachcmd.Reach(models), editcmd.Edit(models),
 		gencmd.Gen(models), listcmd.Blocks(models), newcmd.New(), newcmd.Schema(), versionCommand(),
@@ -63,14 +64,15 @@ func Execute(ctx context.Context, name string, args []string, stdin io.Reader, s
 	root.SetFlagErrorFunc(explainFlag)
 
 	err := root.ExecuteContext(ctx)
+	defer func() { status = job.Leave(status, err) }()
 	if unwritten != nil && (err == nil || errors.Is(err, exit.ErrInterrupted) || errors.Is(err, unwritten)) {
 		err = exit.Failure(unwritten)
 	}
 	if errors.Is(unwritten, syscall.EPIPE) && err.Error() == unwritten.Error() { // the reader has what it wanted, as with head
 		return exit.ClosedPipe
 	}
-	status := exit.Status(err)
-	if status == 0 || status == exit.Interrupted {
+	status = exit.Status(err)
+	if status == 0 || status == exit.Interrupted || job.Follows() {
 		return status
 	}
 	if problems, ok := errors.AsType[document.Problems](err); ok { // each starts with its place, which editors look for

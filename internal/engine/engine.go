@@ -51,6 +51,11 @@ type Engine struct {
 	Place func(path string) int // if set, gives the node of an atomic that is added
 	Turns mesh.Turns            // for tests
 
+	// In a run on several ranks, each has an Outside, and the first has Others.
+	Outside mesh.Outside
+	Others  Others
+	moved   bool // a solo or a checkpoint has changed the atomics since the other ranks had them
+
 	solo    *solo              // kept from leg to leg; while it is, it has the messages in flight
 	owners  []statesave.Owners // by node, for as long as one optimistic leg follows another
 	plan    *mesh.Plan         // of the graph's placement, once a mesh has needed it
@@ -60,6 +65,16 @@ type Engine struct {
 	checked float64            // the stop conditions have been checked up to and including it
 
 	structure // of a model that changes it
+}
+
+// Others are the ranks that an engine leads. Between legs its graph has copies of their atomics and their mail.
+type Others interface {
+	// Begin has them make their meshes. They are given their atomics if those have moved, and otherwise the inputs that have entered.
+	Begin(moved bool, entered []kernel.Envelope) error
+	// Look renews the copies of the atomics, at a cut.
+	Look() error
+	// End ends all meshes at a cut, this rank's by finishHere, and renews the copies.
+	End(finishHere func()) error
 }
 
 // A Leg is what happened between two cuts.
@@ -129,12 +144,20 @@ func (e *Engine) meshedLeg(ctx context.Context, protocol Protocol, until float64
 	if err := e.Settle(); err != nil {
 		return Leg{}, err
 	}
+	earlier := len(e.Graph.Pending)
 	fault := e.enterAll()
+	if e.Others != nil {
+		if err := e.Others.Begin(take(&e.moved), e.Graph.Pending[earlier:]); err != nil {
+			return Leg{}, err
+		}
+	}
 	nodes, cores := e.Mesh(protocol, until)
 	leg, err := e.checking(ctx, until, func(until float64) (cut, next float64, early bool, err error) {
 		failing := e.nextInput().Time
 		if fault == nil || until < failing {
-			cut, early, err = nodes.Run(ctx, cores, until, watcher)
+			if cut, early, err = nodes.Run(ctx, cores, until, watcher); err == nil && e.Others != nil && len(e.Graph.Stops) > 0 {
+				err = e.Others.Look()
+			}
 			return cut, min(nodes.Next(), failing), early, err
 		}
 		if failing > e.Graph.Time {
@@ -144,6 +167,9 @@ func (e *Engine) meshedLeg(ctx context.Context, protocol Protocol, until float64
 		}
 		return 0, 0, false, e.failAtInput(fault)
 	})
+	if err == nil && e.Others != nil {
+		return leg, e.Others.End(func() { nodes.Finish(cores, true) })
+	}
 	nodes.Finish(cores, err == nil)
 	return leg, err
 }
@@ -194,7 +220,12 @@ func (e *Engine) counts() []stats.Counts {
 }
 
 // Total adds up what the nodes have shown. Any goroutine may call it.
-func (e *Engine) Total() stats.Counts { return Leg{Nodes: e.counts()}.Total() }
+func (e *Engine) Total() stats.Counts {
+	return Leg{Nodes: append(e.counts(), e.Board.Elsewhere()...)}.Total()
+}
+
+// Disown forgets which atomic owns what memory, once they have been replaced.
+func (e *Engine) Disown() { e.owners = nil }
 
 // place puts the atomics on nodes, which may be going to speculate.
 func (e *Engine) place(nodeOf []uint16, nodes int, speculative bool) {
@@ -214,14 +245,18 @@ func (e *Engine) Mesh(protocol Protocol, until float64) (*mesh.Mesh, []mesh.Core
 }
 
 func (e *Engine) mesh(protocol Protocol, until, lead float64) (*mesh.Mesh, []mesh.Core) {
-	if e.place(e.NodeOf, len(e.Board.Nodes), protocol == Optimistic); e.owners == nil {
+	count := len(e.Board.Nodes)
+	if e.Outside != nil {
+		count++ // the gateway
+	}
+	if e.place(e.NodeOf, count, protocol == Optimistic); e.owners == nil {
 		e.owners = make([]statesave.Owners, len(e.Board.Nodes))
 	}
 	if e.Graph.GroupPending(); e.plan == nil {
 		e.plan = mesh.NewPlan(e.Graph)
 	}
 	nodes := mesh.New(mesh.Config{
-		Graph: e.Graph, Plan: e.plan, Journal: e.Journal, Board: e.Board, Until: until, Lead: lead, Budget: e.Budget, Turns: e.Turns,
+		Graph: e.Graph, Plan: e.plan, Journal: e.Journal, Board: e.Board, Until: until, Lead: lead, Budget: e.Budget, Turns: e.Turns, Outside: e.Outside,
 	})
 	var cores []mesh.Core
 	for _, node := range nodes.Nodes {

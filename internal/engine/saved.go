@@ -32,6 +32,7 @@ func (e *Engine) Standing() Standing {
 // Resume gives a standing to an engine that has been started and has not run.
 func (e *Engine) Resume(protocol Protocol, s Standing) {
 	g := e.Graph
+	e.moved = true
 	e.begun, e.Stopped, e.checked, e.inputs, e.serial = s.Begun, s.Stopped, s.Checked, s.Inputs, s.Serial
 	g.Pending, g.Deepest, g.Top.Live.Now = s.Mail, s.Deepest, g.Time
 	e.Board.Nodes[0].Close(stats.Counts{Work: s.Work})

@@ -51,7 +51,7 @@ func (e *Engine) Start(protocol Protocol) []kernel.Note {
 
 // alone returns the solo, which it makes if there is none.
 func (e *Engine) alone(protocol Protocol) *solo {
-	if e.solo == nil {
+	if e.moved = true; e.solo == nil {
 		e.solo = &solo{Engine: e, core: e.newCore(protocol), quantum: mesh.Quantum{Target: time.Millisecond / 2}}
 		if e.Graph.Pending = nil; protocol == Optimistic && e.editor != nil && len(e.Board.Nodes) > 1 {
 			e.editor.Show(e.newRegistrar())

@@ -39,6 +39,11 @@ func (e *Envelope) Plain() (word uint64, to int32) {
 	return e.words[0], e.To
 }
 
+// Head returns the envelope's bytes without its box, where they lie.
+func (e *Envelope) Head() []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(e)), unsafe.Offsetof(e.box))
+}
+
 // Payload returns where the message lies.
 func (e *Envelope) Payload() unsafe.Pointer {
 	if e.box != nil {

@@ -35,8 +35,8 @@ type Run struct {
 	doubtful map[string]fs.FileInfo
 }
 
-// OfRun describes the run of a model that some flags have built. It refuses data that cannot be told again.
-func OfRun(f *request.Flags, m catalogue.Model, built *core.Coupled) (Run, error) {
+// OfRun describes the run of a model that some flags have built. It refuses data that cannot be told again, for the flag that needs that.
+func OfRun(f *request.Flags, m catalogue.Model, built *core.Coupled, flag string) (Run, error) {
 	params, _ := m.Settle(f.Params) // the model was built from them
 	r := Run{
 		Model: m.Name, Params: map[string]string{}, Data: map[string]string{}, given: params.Given, doubtful: map[string]fs.FileInfo{},
@@ -58,7 +58,7 @@ func OfRun(f *request.Flags, m catalogue.Model, built *core.Coupled) (Run, error
 		switch {
 		case err != nil || info.IsDir() || m.File != nil && slices.Contains(m.File.Files, path):
 		case !info.Mode().IsRegular() && tables[path]:
-			return r, fmt.Errorf("reading %s does not go with --checkpoint: a pipe or a device may give other data next time, so name a file", path)
+			return r, fmt.Errorf("reading %s does not go with %s: a pipe or a device may give other data next time, so name a file", path, flag)
 		case info.Mode().IsRegular() && info.Size() > 0: // an empty one is no data
 			if byName[nameOf(path)] = append(byName[nameOf(path)], path); !tables[path] {
 				r.doubtful[path] = info

@@ -29,12 +29,15 @@ type runner struct {
 	output, plot, metricsAddr string
 	checkpoint                string
 	checkpointEvery           time.Duration
+	mpi                       bool
+	job                       *Job
 }
 
-// Run returns the run command.
-func Run(models catalogue.List) *cobra.Command {
-	var r runner
+// Run returns the run command, which may join a job.
+func Run(models catalogue.List, job *Job) *cobra.Command {
+	r := runner{job: job}
 	cmd := models.Command("run MODEL", "Simulate a model", r.run)
+	cmd.PreRunE = func(*cobra.Command, []string) error { return r.join() }
 	r.AddFlags(cmd)
 	r.AddProtocolFlags()
 	f := cmd.Flags()
@@ -46,6 +49,7 @@ func Run(models catalogue.List) *cobra.Command {
 	f.StringVar(&r.metricsAddr, "metrics-addr", "", "serve Prometheus metrics at `HOST:PORT`/metrics while running")
 	f.StringVar(&r.checkpoint, "checkpoint", "", "keep the run's state in a `FILE`, and carry on from it if it is there")
 	f.DurationVar(&r.checkpointEvery, "checkpoint-every", 10*time.Minute, "how long to simulate between checkpoints, such as 30s or 1h")
+	f.BoolVar(&r.mpi, "mpi", false, "share the run among the ranks that mpirun or srun has started (default protocol: auto)")
 	return cmd
 }
 
@@ -56,6 +60,9 @@ func (r *runner) run(m catalogue.Model) error {
 		return err
 	}
 	defer end()
+	if r.job.Follows() {
+		return r.follow(m)
+	}
 	j := &job{name: m.Name, options: r.Options, notes: r.Cmd.ErrOrStderr()}
 	if j.kept, err = r.openCheckpoint(began); err != nil {
 		return err
@@ -64,13 +71,15 @@ func (r *runner) run(m catalogue.Model) error {
 		began = j.kept.began
 	}
 	if j.options.Monitor = new(dxex.Monitor); r.metricsAddr != "" {
-		stop, err := serveMetrics(r.metricsAddr, j.options.Monitor, j.kept)
+		stop, err := serveMetrics(r.metricsAddress(), j.options.Monitor, j.kept)
 		if err != nil {
 			return err
 		}
 		defer stop()
 	}
 	if j.model, j.until, err = r.Build(m); err != nil {
+		return err
+	} else if err := r.describeInputs(m, j.model); err != nil {
 		return err
 	}
 	page, err := r.prepare(j, m)
@@ -88,6 +97,9 @@ func (r *runner) run(m catalogue.Model) error {
 
 	m.Warn(j.notes, result.Warnings)
 	s := summarise(m.Name, setupOf(&r.Flags, m, j.until), result, time.Since(began))
+	if r.mpi {
+		s.Ranks = r.job.ranks.Size()
+	}
 	if j.kept.resumed() {
 		s.ResumedFrom = &j.kept.Found.Time
 	}
@@ -101,7 +113,7 @@ func (r *runner) run(m catalogue.Model) error {
 // prepare opens all that a job writes, and leaves what the files hold. Close them whether or not it fails.
 func (r *runner) prepare(j *job, m catalogue.Model) (page *outfile.Report, err error) {
 	if j.kept != nil {
-		if run, err := identity.OfRun(&r.Flags, m, j.model); err != nil {
+		if run, err := identity.OfRun(&r.Flags, m, j.model, "--checkpoint"); err != nil {
 			return nil, err
 		} else if err := j.kept.accept(run, j.until); err != nil {
 			return nil, err

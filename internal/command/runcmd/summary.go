@@ -23,6 +23,7 @@ type summary struct {
 	Model    string        `json:"model"`
 	Protocol dxex.Protocol `json:"protocol"`
 	Nodes    int           `json:"nodes"`
+	Ranks    int           `json:"ranks,omitempty"`
 	setup
 	ResumedFrom *float64                   `json:"resumed_from,omitempty"`
 	EndTime     float64                    `json:"end_time"`
@@ -71,6 +72,9 @@ func (s *summary) headline() string {
 	method := string(s.Protocol)
 	if !slices.Contains([]dxex.Protocol{dxex.Sequential, dxex.Dynamic, dxex.Hierarchical}, s.Protocol) {
 		method += " on " + show.Plural(int64(s.Nodes), "node")
+	}
+	if s.Ranks > 0 {
+		method += " of " + show.Plural(int64(s.Ranks), "rank")
 	}
 	ending := map[dxex.StopReason]string{
 		dxex.ReachedUntil: "ran to", dxex.Exhausted: "ran out of events at", dxex.Interrupted: "interrupted after",

@@ -9,71 +9,27 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"reflect"
-	"slices"
 
 	"github.com/dxex-sim/dxex/internal/engine"
 	"github.com/dxex-sim/dxex/internal/format/frame"
 	"github.com/dxex-sim/dxex/internal/sim/codec"
-	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 const kind = "simulation"
 
 // A Keeper saves and restores one engine's run.
 type Keeper struct {
-	e        *engine.Engine
-	g        *graph.Graph
-	origin   *codec.Origin
-	identity identity
-	built    *built
-	handles  *handles
+	*build
+	e *engine.Engine
 }
 
 // New returns the keeper of an engine whose atomics have just been initialised. It refuses a model that cannot be written.
 func New(e *engine.Engine, resolution float64) (*Keeper, error) {
-	g := e.Graph
-	k := &Keeper{e: e, g: g, identity: identify(g, resolution), built: list(g)}
-	k.handles = newHandles(g, k.built)
-	k.origin = codec.NewOrigin(k.handles)
-	err := k.checkTypes()
-	if err == nil {
-		err = codec.Try(func() { k.origin.Take(len(g.Components), func(i int) any { return g.Components[i].Atomic }) })
-	}
+	b, err := newBuild(e.Graph, resolution)
 	if err != nil {
 		return nil, fmt.Errorf("the model cannot be saved: %w", err)
 	}
-	return k, nil
-}
-
-// checkTypes refuses the atomics and the messages that have a field that can never be written.
-func (k *Keeper) checkTypes() error {
-	var last reflect.Type
-	checked := map[reflect.Type]bool{}
-	check := func(t reflect.Type) error {
-		if t == last || checked[t] {
-			return nil
-		}
-		last, checked[t] = t, true
-		return k.origin.Check(t)
-	}
-	for _, c := range k.g.Components {
-		if err := check(reflect.TypeOf(c.Atomic).Elem()); err != nil {
-			return fmt.Errorf("%s: %w", c.Path(), err)
-		}
-	}
-	ports := slices.Clone(k.g.Top.Ports)
-	for _, in := range k.g.Inlets {
-		if in.Port.Kind.Mutable {
-			ports = append(ports, in.Port)
-		}
-	}
-	for _, p := range ports {
-		if err := check(p.Kind.Type); err != nil {
-			return fmt.Errorf("a message for %s: %w", p.Path(), err)
-		}
-	}
-	return nil
+	return &Keeper{b, e}, nil
 }
 
 // Save writes a checkpoint, with a word of the caller's. It writes nothing if some state cannot be written.
@@ -95,9 +51,7 @@ func (k *Keeper) Save(w io.Writer, word string) error {
 		return errors.Join(codec.Try(func() {
 			k.identity.write(encoder.Writer)
 			encoder.Types()
-			for _, digest := range k.origin.Prints {
-				encoder.Uint(uint64(digest))
-			}
+			k.writePrints(encoder.Writer)
 			encoder.Memory()
 			encoder.Text(word)
 			changes.write(encoder)
@@ -124,11 +78,7 @@ func (k *Keeper) Restore(body []byte, protocol engine.Protocol) (word string, er
 	err = codec.Try(func() {
 		k.identity.require(readIdentity(d.Reader))
 		d.Types()
-		for i, digest := range k.origin.Prints {
-			if d.Uint() != uint64(digest) {
-				codec.Fail("it is from other parameters or other data: %s starts in another state", k.g.Path(int32(i)))
-			}
-		}
+		k.requirePrints(d.Reader)
 		d.Memory()
 		word = d.Text()
 		k.rebuild(d)

@@ -24,6 +24,9 @@ type handles struct {
 	streams    map[int]*kernel.Stream // in reading: of atomics that are yet to be added
 }
 
+// noGenerators is for when nodes run, and may be making theirs. One in a message is copied.
+var noGenerators = map[*rand.Rand]int{}
+
 func newHandles(g *graph.Graph, b *built) *handles {
 	return &handles{g: g, built: b, coupleds: numberingOf(b.coupleds), ports: numberingOf(b.ports), streams: map[int]*kernel.Stream{}}
 }

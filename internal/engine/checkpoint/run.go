@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"unsafe"
 
 	"github.com/dxex-sim/dxex/internal/engine"
@@ -27,14 +28,19 @@ func placed(p *kernel.Port, message any) unsafe.Pointer {
 	return v.UnsafePointer()
 }
 
-func (r run) find(e *codec.Encoder, h *handles) {
-	g := h.g
+func findMail(e *codec.Encoder, g *graph.Graph, mail []kernel.Envelope) {
 	var port *kernel.Port
 	name := func() string { return "a message for " + port.Path() }
-	for i := range r.Mail {
-		port = g.Inlets[r.Mail[i].To].Port
-		e.Find(port.Kind.Type, r.Mail[i].Payload(), name)
+	for i := range mail {
+		port = g.Inlets[mail[i].To].Port
+		e.Find(port.Kind.Type, mail[i].Payload(), name)
 	}
+}
+
+func (r run) find(e *codec.Encoder, h *handles) {
+	findMail(e, h.g, r.Mail)
+	var port *kernel.Port
+	name := func() string { return "a message for " + port.Path() }
 	for _, in := range r.Inputs {
 		port = in.Entry.Port
 		h.ports.number(port)
@@ -54,29 +60,21 @@ func (r run) write(e *codec.Encoder, h *handles, changes *structure) {
 	for _, t := range []float64{g.Time, g.Gone, r.Checked} {
 		e.Float(t)
 	}
-	writeStamp(e, r.Deepest)
+	e.Stamp(r.Deepest)
 	for _, n := range []int64{r.Work.Internal, r.Work.External, r.Work.Confluent, r.Work.Messages, r.Passed, int64(r.Serial)} {
 		e.Uint(uint64(n))
 	}
-	writeAtomics(e, g)
-
-	e.Uint(uint64(len(r.Mail)))
-	for i := range r.Mail {
-		m := &r.Mail[i]
-		writeRoute(e, m.At(), m.Sent(), m.From, m.Rank)
-		e.Uint(uint64(changes.inlet(m.To)))
-		e.Uint(uint64(m.Serial))
-		e.Value(g.Kinds[m.To].Type, m.Payload())
-	}
+	writeAtomics(e, g, func(i int) bool { return g.Restructurer == nil || !g.Components[i].Removed })
+	writeMail(e, g, r.Mail, changes)
 	e.Uint(uint64(len(r.Inputs)))
 	for _, in := range r.Inputs {
-		writeStamp(e, in.At)
+		e.Stamp(in.At)
 		e.Uint(uint64(in.Serial))
 		writeOutside(e, h, in.Entry.Port, in.Message)
 	}
 	e.Uint(uint64(len(r.leaving)))
 	for _, out := range r.leaving {
-		writeRoute(e, out.At, out.Sent, out.From, out.Rank)
+		writeRoute(e.Writer, out.At, out.Sent, out.From, out.Rank)
 		writeOutside(e, h, out.Port, out.Message)
 	}
 	for path, text := range g.Warnings.All() {
@@ -87,10 +85,21 @@ func (r run) write(e *codec.Encoder, h *handles, changes *structure) {
 	e.Bool(false)
 }
 
-func writeAtomics(e *codec.Encoder, g *graph.Graph) {
+func writeMail(e *codec.Encoder, g *graph.Graph, mail []kernel.Envelope, changes *structure) {
+	e.Uint(uint64(len(mail)))
+	for i := range mail {
+		m := &mail[i]
+		writeRoute(e.Writer, m.At(), m.Sent(), m.From, m.Rank)
+		e.Uint(uint64(changes.inlet(m.To)))
+		e.Uint(uint64(m.Serial))
+		e.Value(g.Kinds[m.To].Type, m.Payload())
+	}
+}
+
+func writeAtomics(e *codec.Encoder, g *graph.Graph, writes func(atomic int) bool) {
 	var buffer []byte
 	for i := range g.Atomics {
-		if g.Restructurer != nil && g.Components[i].Removed {
+		if !writes(i) {
 			continue
 		}
 		a, s := &g.Atomics[i], &g.Streams[i]
@@ -105,14 +114,9 @@ func writeAtomics(e *codec.Encoder, g *graph.Graph) {
 	}
 }
 
-func writeStamp(e *codec.Encoder, s kernel.Stamp) {
-	e.Float(s.Time)
-	e.Uint(uint64(s.Step))
-}
-
-func writeRoute(e *codec.Encoder, at, sent kernel.Stamp, from, rank int32) {
-	writeStamp(e, at)
-	writeStamp(e, sent)
+func writeRoute(e *codec.Writer, at, sent kernel.Stamp, from, rank int32) {
+	e.Stamp(at)
+	e.Stamp(sent)
 	e.Int(int(from))
 	e.Int(int(rank))
 }
@@ -147,16 +151,9 @@ func readRun(decoder *codec.Decoder, h *handles) (r run) {
 		*n = int64(d.Uint())
 	}
 	r.Serial = d.serial()
-	d.atomics()
-
-	r.Mail = make([]kernel.Envelope, d.Count(mailSize))
-	for i := range r.Mail {
-		m, at, sent := &r.Mail[i], d.coming(), d.stamp()
-		m.AtTime, m.AtStep, m.SentTime, m.SentStep = at.Time, at.Step, sent.Time, sent.Step
-		m.From, m.Rank, m.To, m.Serial = int32(d.Int()), int32(d.Int()), int32(d.Below(len(g.Inlets))), d.serial()
-		codec.Require(m.Rank >= 0)
-		d.Value(g.Kinds[m.To].Type, g.Kinds[m.To].Room(m))
-	}
+	d.atomics(func(int) bool { return true })
+	codec.Require(!slices.ContainsFunc(g.Atomics, func(a graph.Atomic) bool { return a.Last > g.Time || a.Next < g.Time }))
+	r.Mail = d.mail()
 	for range d.Count(stampSize) {
 		in := kernel.Input{At: d.coming(), Serial: d.serial()}
 		port, message := d.outside(true)
@@ -174,12 +171,26 @@ func readRun(decoder *codec.Decoder, h *handles) (r run) {
 	return r
 }
 
-func (d *reader) atomics() {
+func (d *reader) mail() []kernel.Envelope {
+	g, mail := d.g, make([]kernel.Envelope, d.Count(mailSize))
+	for i := range mail {
+		m, at, sent := &mail[i], d.coming(), d.stamp()
+		m.AtTime, m.AtStep, m.SentTime, m.SentStep = at.Time, at.Step, sent.Time, sent.Step
+		m.From, m.Rank, m.To, m.Serial = int32(d.Int()), int32(d.Int()), int32(d.Below(len(g.Inlets))), d.serial()
+		codec.Require(m.Rank >= 0)
+		d.Value(g.Kinds[m.To].Type, g.Kinds[m.To].Room(m))
+	}
+	return mail
+}
+
+func (d *reader) atomics(reads func(atomic int) bool) {
 	g := d.g
 	for i := range g.Atomics {
+		if !reads(i) {
+			continue
+		}
 		a, s := &g.Atomics[i], &g.Streams[i]
 		a.Next, a.Last, a.Quiet = d.time(), d.time(), d.time()
-		codec.Require(a.Last <= g.Time && g.Time <= a.Next)
 		if d.Bool() {
 			var state rand.PCG
 			codec.Require(state.UnmarshalBinary([]byte(d.Text())) == nil)

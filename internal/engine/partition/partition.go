@@ -43,7 +43,7 @@ type Problem struct {
 	usage   Usage
 	longest float64 // of the delays
 	net     network // with no arcs until they are needed
-	unitOf  []int32
+	unitOf  []int32 // by atomic; negative for one on another rank
 	order   []int32 // of the units, as declared
 	nodes   int
 }
@@ -52,18 +52,16 @@ type Problem struct {
 func New(g *graph.Graph, nodes int, usage Usage) *Problem {
 	p := &Problem{g: g, usage: usage, nodes: nodes}
 	var count int
-	p.unitOf, count = units(g)
-	if count < nodes {
-		// Each atomic goes its own way, but the order keeps each group's together.
-		p.order = sequence(len(p.unitOf))
-		slices.SortStableFunc(p.order, func(a, b int32) int { return int(p.unitOf[a] - p.unitOf[b]) })
-		p.unitOf, count = sequence(len(p.unitOf)), len(p.unitOf)
+	if p.unitOf, count = units(g); count < nodes {
+		count = p.dissolve()
 	} else {
 		p.order = sequence(count)
 	}
 	loads := make([]float64, count)
 	for atomic, u := range p.unitOf {
-		loads[u] += measured(usage.Load, int32(atomic))
+		if u >= 0 {
+			loads[u] += measured(usage.Load, int32(atomic))
+		}
 	}
 	p.net = newNetwork(loads)
 	for _, leg := range g.Legs() {
@@ -74,6 +72,27 @@ func New(g *graph.Graph, nodes int, usage Usage) *Problem {
 		}
 	}
 	return p
+}
+
+// dissolve has each atomic go its own way, but in an order that keeps each group's together. It counts the units.
+func (p *Problem) dissolve() int {
+	var groups []int32
+	for atomic, u := range p.unitOf {
+		if u >= 0 {
+			p.unitOf[atomic], groups = int32(len(groups)), append(groups, u)
+		}
+	}
+	p.order = sequence(len(groups))
+	slices.SortStableFunc(p.order, func(a, b int32) int { return int(groups[a] - groups[b]) })
+	return len(groups)
+}
+
+// Within places the atomics of the graph's own rank on its nodes. The others are given 0.
+func Within(g *graph.Graph, nodes int) []uint16 {
+	if nodes == 1 {
+		return make([]uint16, len(g.Atomics))
+	}
+	return New(g, nodes, Usage{}).Solve()
 }
 
 func measured(values []float64, atomic int32) float64 {
@@ -87,7 +106,7 @@ func measured(values []float64, atomic int32) float64 {
 func (p *Problem) edges(visit func(a, b int32, weight float64)) {
 	g := p.g
 	add := func(from, to int32, weight float64) {
-		if a, b := p.unitOf[from], p.unitOf[to]; a != b {
+		if a, b := p.unitOf[from], p.unitOf[to]; a != b && min(a, b) >= 0 {
 			visit(a, b, weight)
 		}
 	}
@@ -139,7 +158,9 @@ func (p *Problem) Solve() []uint16 {
 	}
 	nodeOf := make([]uint16, len(p.unitOf))
 	for atomic, u := range p.unitOf {
-		nodeOf[atomic] = best[u]
+		if u >= 0 {
+			nodeOf[atomic] = best[u]
+		}
 	}
 	return nodeOf
 }

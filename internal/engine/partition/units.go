@@ -36,6 +36,10 @@ func units(g *graph.Graph) (unitOf []int32, count int) {
 
 	unitOf = make([]int32, len(g.Components))
 	for atomic, c := range g.Components {
+		if !g.Here(int32(atomic)) {
+			unitOf[atomic] = -1
+			continue
+		}
 		key := groupOf(c)
 		u, ok := int32(0), false
 		if key.parent != nil {

@@ -21,7 +21,8 @@ func entryCost(o *op) int { return 2*int(o.key.size+o.elem.size) + 2 }
 // It checks the type of all that it links, but for what lies in the executable.
 type Decoder struct {
 	*Reader
-	origin *Origin
+	origin  *Origin
+	courier *Courier // or nil
 
 	types   []*plan
 	blocks  []region
@@ -56,6 +57,10 @@ func (d *Decoder) Types() {
 
 // Memory loads the state.
 func (d *Decoder) Memory() {
+	if d.courier != nil {
+		d.receive()
+		return
+	}
 	o := d.origin
 	for range d.Count(3) {
 		home, i := d.home(d.Below(len(o.regions)))
@@ -88,7 +93,7 @@ func (d *Decoder) Memory() {
 	}
 	for p := d.typeOrNone(); p != nil; p = d.typeOrNone() {
 		Require(len(p.ops) == 1 && p.ops[0].code == table && p.typ.Kind() == reflect.Map)
-		d.entries(&p.ops[0])
+		d.entries(&p.ops[0], d.table(&p.ops[0]))
 	}
 }
 
@@ -140,7 +145,11 @@ func (d *Decoder) allocate(p *plan, room int) region {
 }
 
 func (d *Decoder) typeOrNone() *plan {
-	if n := d.Below(len(d.types) + 1); n > 0 {
+	if d.courier != nil {
+		if offset := d.Uint(); offset > 0 {
+			return d.typeAt(offset)
+		}
+	} else if n := d.Below(len(d.types) + 1); n > 0 {
 		return d.types[n-1]
 	}
 	return nil
@@ -207,7 +216,7 @@ func (d *Decoder) global() unsafe.Pointer {
 
 func (d *Decoder) values(p *plan, at unsafe.Pointer, n int) {
 	if p.dense {
-		copy(unsafe.Slice((*byte)(at), uintptr(n)*p.size), d.raw(n*int(p.size)))
+		copy(unsafe.Slice((*byte)(at), uintptr(n)*p.size), d.Raw(n*int(p.size)))
 		return
 	}
 	for i := 0; i < n && len(p.ops) > 0; i++ {
@@ -220,7 +229,7 @@ func (d *Decoder) value(p *plan, base unsafe.Pointer) {
 		o := &p.ops[i]
 		switch at := unsafe.Add(base, o.offset); o.code {
 		case numbers:
-			copy(unsafe.Slice((*byte)(at), o.length), d.raw(int(o.length)))
+			copy(unsafe.Slice((*byte)(at), o.length), d.Raw(int(o.length)))
 		case text, fileName:
 			*(*string)(at) = d.Text()
 		case moment:
@@ -294,8 +303,8 @@ func (d *Decoder) table(o *op) reflect.Value {
 	return m.Convert(o.typ)
 }
 
-func (d *Decoder) entries(o *op) {
-	m, count := d.table(o), d.Below(math.MaxInt)
+func (d *Decoder) entries(o *op, m reflect.Value) {
+	count := d.Below(math.MaxInt)
 	Require(!m.IsNil())
 	d.spend(count, entryCost(o))
 	m.Clear()

@@ -37,6 +37,10 @@ type Encoder struct {
 	blocks blocks
 	cost   int // what the decoder will allocate
 
+	courier *Courier // or nil
+	cargo   Cargo
+	roots   []int32 // that it carries
+
 	lastType   *plan
 	lastNumber int
 }
@@ -81,15 +85,13 @@ func bigEndian() bool { return binary.NativeEndian.Uint16([]byte{0, 1}) == 1 }
 
 // Memory writes all that has been found.
 func (e *Encoder) Memory() {
+	if e.courier != nil {
+		e.carry()
+		return
+	}
 	f := e.found
 	grown, added := e.writeGrown()
-	var pieces []int32 // those of added that no other covers
-	covered := uintptr(0)
-	e.blocks = merge(len(added), func(i int32) *region { return &added[i] }, func(i int32) {
-		if r := &added[i]; r.live > 0 && r.liveEnd() > covered {
-			pieces, covered = kernel.Append(pieces, i), r.liveEnd()
-		}
-	})
+	pieces := e.mergeAdded(added)
 	e.Uint(uint64(len(e.blocks.all)))
 	for i := range e.blocks.all {
 		e.allocation(e.blocks.whole(i))
@@ -125,6 +127,17 @@ func (e *Encoder) Memory() {
 	e.Uint(0)
 }
 
+// mergeAdded finds the blocks of some regions, and returns those regions that no other covers.
+func (e *Encoder) mergeAdded(added []region) (pieces []int32) {
+	covered := uintptr(0)
+	e.blocks = merge(len(added), func(i int32) *region { return &added[i] }, func(i int32) {
+		if r := &added[i]; r.live > 0 && r.liveEnd() > covered {
+			pieces, covered = kernel.Append(pieces, i), r.liveEnd()
+		}
+	})
+	return pieces
+}
+
 // writeGrown takes the slices that have grown into their spare capacity from what is added.
 // How much of that a build has is up to the compiler, so the decoder is told what is needed.
 func (e *Encoder) writeGrown() (grown, rest []region) {
@@ -154,6 +167,11 @@ func (e *Encoder) allocation(b region) {
 }
 
 func (e *Encoder) typeOf(p *plan) {
+	if e.courier != nil {
+		offset, _ := placeOfType(p.typ)
+		e.Uint(offset)
+		return
+	}
 	if p != e.lastType {
 		e.lastType, e.lastNumber = p, e.found.typeNumbers[p]
 	}
@@ -187,7 +205,7 @@ func (e *Encoder) Value(t reflect.Type, at unsafe.Pointer) {
 func (e *Encoder) End() {
 	zeros := make([]byte, 1024)
 	for e.cost > mostGrowth*(e.flushed+len(e.buffer))+slack {
-		e.raw(zeros)
+		e.Raw(zeros)
 	}
 }
 
@@ -213,15 +231,19 @@ func (e *Encoder) refer(o *op, r region) {
 
 func (e *Encoder) place(r region) {
 	f := e.found
-	if home, i := f.homes.holding(r); i >= 0 {
-		first := f.homes.all[i].first
-		e.built(int(first), f.regions[first].trail)
-		f.Origin.plans.writePlace(e.Writer, home, r)
-	} else if !e.static(r.at) {
+	if home, i := f.homes.holding(r); i >= 0 && f.byOrigin(i) {
+		e.placeInHome(home, i, r)
+	} else if i >= 0 || !e.static(r.at) {
 		block, i := e.blocks.holding(r)
 		e.Uint(firstBlock + 2*uint64(i) + 1)
 		f.Origin.plans.writePlace(e.Writer, block, r)
 	}
+}
+
+func (e *Encoder) placeInHome(home region, i int, r region) {
+	first := e.found.homes.all[i].first
+	e.built(int(first), e.found.regions[first].trail)
+	e.found.Origin.plans.writePlace(e.Writer, home, r)
 }
 
 func (e *Encoder) built(number int, way trail) {
@@ -266,7 +288,7 @@ func (e *Encoder) handle(t reflect.Type, p unsafe.Pointer) bool {
 }
 
 func (e *Encoder) table(_ *op, m reflect.Value) {
-	if number, built := e.found.tableNumbers[m.UnsafePointer()]; built {
+	if number, built := e.found.tableByOrigin(m.UnsafePointer()); built {
 		e.built(number, e.found.tables[number].trail)
 	} else if m.IsNil() {
 		e.Uint(isNil)

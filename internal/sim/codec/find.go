@@ -25,12 +25,34 @@ type finder struct {
 	lastType    *plan
 	// needsProgram names the first field that refers to the executable.
 	needsProgram string
+	// travels says that it works for a courier, which takes all that is not constant whether or not it has changed.
+	travels bool
 }
 
 func newFinder(o *Origin) *finder {
 	f := &finder{Origin: o, added: list[region]{index: map[regionKey]int{}}, seenTables: map[unsafe.Pointer]int{}, typeNumbers: map[*plan]int{}}
 	f.scanner = scanner{Writer: NewWriter(io.Discard), links: f, plans: o.plans, mute: true}
 	return f
+}
+
+func (f *finder) reset() {
+	clear(f.added.all)
+	clear(f.added.index)
+	clear(f.addedTables)
+	clear(f.seenTables)
+	f.added.all, f.added.last, f.addedTables, f.scanned = f.added.all[:0], region{}, f.addedTables[:0], [2]int{}
+}
+
+// byOrigin reports whether a reference into a home is to go by its place there.
+func (f *finder) byOrigin(home int) bool {
+	first := int(f.homes.all[home].first)
+	return !f.travels || first < f.roots || f.regions[first].class != state
+}
+
+// tableByOrigin is that for a map, and gives its number.
+func (f *finder) tableByOrigin(p unsafe.Pointer) (number int, ok bool) {
+	number, ok = f.tableNumbers[p]
+	return number, ok && (!f.travels || f.tables[number].class != state)
 }
 
 func (f *finder) findRegions() {
@@ -101,7 +123,7 @@ func (f *finder) refer(o *op, r region) {
 			return
 		}
 	}
-	if home, i := f.homes.holding(r); i >= 0 && (r.live == 0 || r.liveEnd() <= home.liveEnd()) || i < 0 && (f.static(r.at) || o.code == pointer && f.global(r.at)) {
+	if home, i := f.homes.holding(r); i >= 0 && f.byOrigin(i) && (f.travels || r.live == 0 || r.liveEnd() <= home.liveEnd()) || i < 0 && (f.static(r.at) || o.code == pointer && f.global(r.at)) {
 		return
 	}
 	if len(r.plan.ops) == 1 && r.plan.ops[0].code == unwritable {
@@ -128,7 +150,7 @@ func (f *finder) global(p unsafe.Pointer) bool {
 
 func (f *finder) table(o *op, m reflect.Value) {
 	p := m.UnsafePointer()
-	_, built := f.tableNumbers[p]
+	_, built := f.tableByOrigin(p)
 	if _, seen := f.seenTables[p]; p != nil && !built && !seen {
 		f.box(f.Origin.plans.of(o.typ))
 		f.seenTables[p], f.addedTables = len(f.addedTables), append(f.addedTables, watchedTable{op: o, value: m.Convert(o.typ)})
@@ -171,10 +193,13 @@ func (f *finder) box(p *plan) {
 		return
 	}
 	f.lastType = p
+	if _, ok := placeOfType(p.typ); !ok {
+		f.refuse("a "+p.typ.String()+", a type that was made by reflection", "declare the type")
+	} else if f.travels {
+		return
+	}
 	if _, listed := f.typeNumbers[p]; !listed {
-		if s := shapeOf(p.typ); !slices.Contains(linked()[s.name], p.typ) {
-			f.refuse("a "+p.typ.String()+", a type that was made by reflection", "declare the type")
-		} else if f.Origin.plans.find(s) != p {
+		if s := shapeOf(p.typ); f.Origin.plans.find(s) != p {
 			Fail("this program has two types named %s that cannot be told apart: rename one", s.name)
 		}
 		f.typeNumbers[p], f.types = len(f.types), append(f.types, p)

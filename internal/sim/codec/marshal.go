@@ -57,14 +57,14 @@ func (s *scanner) marshal(t reflect.Type, at unsafe.Pointer) {
 		Fail("MarshalBinary of %v: %w", t, err)
 	}
 	s.Uint(uint64(len(data)))
-	s.raw(data)
+	s.Raw(data)
 }
 
 // unmarshal serves both kinds of method: one that sets only what can change, and so needs the value
 // as it was built, and one that leaves out zeros or adds to a map, and so needs a zero value. It takes the
 // first unless that fails, or would write something else than the second.
 func (d *Decoder) unmarshal(t reflect.Type, at unsafe.Pointer) {
-	data := d.raw(d.Count(1))
+	data := d.Raw(d.Count(1))
 	load := func(v reflect.Value) (written []byte, err error) {
 		if err := guard(func() error { return v.Interface().(marshaler).UnmarshalBinary(slices.Clone(data)) }); err != nil {
 			return nil, err

@@ -18,6 +18,7 @@ type Origin struct {
 	owner Owner
 
 	regions      []watched
+	roots        int // how many of them, from the first
 	tables       []watchedTable
 	homes        blocks // in which the regions lie; a checkpoint knows each by its first
 	tableNumbers map[unsafe.Pointer]int

@@ -80,6 +80,9 @@ func (v variables) pointingTo(p unsafe.Pointer) unsafe.Pointer {
 	return nil
 }
 
+// Program returns a digest of the executable.
+func Program() string { return programSum() }
+
 // programSum is the digest of the executable, or empty if that cannot be read.
 var programSum = sync.OnceValue(func() string {
 	path := "/proc/self/exe" // which is still the running one after a rebuild

@@ -18,6 +18,7 @@ type scanner struct {
 	class    class
 	mute     bool // only the linker is of interest
 	portable bool // leave out what may differ between two builds of one model
+	trim     bool // a slice keeps little spare capacity
 	depth    int
 	in       *plan // with field, the last struct's that was entered
 	field    string
@@ -40,7 +41,7 @@ func (s *scanner) values(p *plan, at unsafe.Pointer, n int) {
 	switch {
 	case s.mute && !p.refers && !p.guarded:
 	case p.dense:
-		s.raw(unsafe.Slice((*byte)(at), uintptr(n)*p.size))
+		s.Raw(unsafe.Slice((*byte)(at), uintptr(n)*p.size))
 	default:
 		for i := range uintptr(n) {
 			s.value(p, unsafe.Add(at, i*p.size))
@@ -54,7 +55,7 @@ func (s *scanner) value(p *plan, base unsafe.Pointer) {
 		at := unsafe.Add(base, o.offset)
 		if o.code == numbers {
 			if !s.mute {
-				s.raw(unsafe.Slice((*byte)(at), o.length))
+				s.Raw(unsafe.Slice((*byte)(at), o.length))
 			}
 			continue
 		}
@@ -87,7 +88,10 @@ func (s *scanner) part(o *op, at unsafe.Pointer) {
 	case pointer:
 		s.links.refer(o, regionOf(*(*unsafe.Pointer)(at), o.elem, 1, 1))
 	case slice:
-		h := (*sliceHeader)(at)
+		h := *(*sliceHeader)(at)
+		if s.trim {
+			h.room = min(h.room, 2*h.len+16)
+		}
 		s.links.refer(o, regionOf(h.at, o.elem, h.len, h.room))
 	case table:
 		s.links.table(o, reflect.NewAt(o.typ, at).Elem())

@@ -19,7 +19,6 @@ type surveyor struct {
 	list list[watched]
 	// Roots enter the list's index only once something points to one of their types, which is seldom.
 	unindexed map[*plan]bool
-	roots     int
 	later     [quiet + 1][]func()
 	put       map[regionKey]bool // off until later
 	digest    uint32

@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/dxex-sim/dxex/internal/format/frame"
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // A Writer writes numbers and texts. It keeps its first error for Flush.
@@ -60,7 +61,8 @@ func (w *Writer) Take() (written []byte) {
 	return written
 }
 
-func (w *Writer) raw(p []byte) {
+// Raw writes bytes, and not how many.
+func (w *Writer) Raw(p []byte) {
 	if len(w.buffer)+len(p) <= bufferSize || w.w == nil {
 		w.buffer = append(w.buffer, p...)
 	} else if _ = w.Flush(); len(p) < bufferSize {
@@ -153,17 +155,30 @@ func (r *Reader) Int() int {
 func (r *Reader) Bool() bool { return r.Below(2) == 1 }
 
 // Word reads 64 bits.
-func (r *Reader) Word() uint64 { return binary.LittleEndian.Uint64(r.raw(8)) }
+func (r *Reader) Word() uint64 { return binary.LittleEndian.Uint64(r.Raw(8)) }
 
 // Float reads a float.
 func (r *Reader) Float() float64 { return math.Float64frombits(r.Word()) }
 
 // Text reads a string.
-func (r *Reader) Text() string { return string(r.raw(r.Count(1))) }
+func (r *Reader) Text() string { return string(r.Raw(r.Count(1))) }
 
-func (r *Reader) raw(n int) []byte {
+// More reports whether anything is left.
+func (r *Reader) More() bool { return len(r.rest) > 0 }
+
+// Raw reads so many bytes, which stay the reader's.
+func (r *Reader) Raw(n int) []byte {
 	Require(n <= len(r.rest))
 	p := r.rest[:n:n]
 	r.rest = r.rest[n:]
 	return p
 }
+
+// Stamp writes one.
+func (w *Writer) Stamp(s kernel.Stamp) {
+	w.Float(s.Time)
+	w.Uint(uint64(s.Step))
+}
+
+// Stamp reads one.
+func (r *Reader) Stamp() kernel.Stamp { return kernel.Stamp{Time: r.Float(), Step: uint32(r.Uint())} }

@@ -144,6 +144,10 @@ type Graph struct {
 	// No change of structure takes it back.
 	HandsOver bool
 
+	// RankOf has each atomic's rank in a run on several, and is otherwise nil. Rank is this one.
+	RankOf []uint16
+	Rank   uint16
+
 	Placement
 
 	// Time is that of the last cut, and Pending holds the messages then in flight.
@@ -171,6 +175,9 @@ func (g *Graph) InletsOf(atomic int32) []*kernel.Inlet {
 	}
 	return g.Inlets[from:to]
 }
+
+// Here reports whether an atomic runs in this process.
+func (g *Graph) Here(atomic int32) bool { return g.RankOf == nil || g.RankOf[atomic] == g.Rank }
 
 // Entry returns the outlet that sends from an input of the top model, which it makes if need be.
 func (g *Graph) Entry(p *kernel.Port) *kernel.Outlet {

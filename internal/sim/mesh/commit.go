@@ -10,7 +10,7 @@ import (
 // Commit acts on the notes of the stamps that every node has handed over.
 func (c *Mesh) Commit() error {
 	complete := kernel.Never
-	for i, n := range c.Nodes {
+	for i, n := range c.trays {
 		n.mu.Lock()
 		c.waiting[i], complete = append(c.waiting[i], n.handed...), kernel.Earlier(complete, n.through)
 		clear(n.handed)
@@ -23,20 +23,30 @@ func (c *Mesh) Commit() error {
 			lists = append(lists, notes[:count])
 		}
 	}
-	if len(lists) == 0 {
+	if c.ready = c.ready[:0]; len(lists) > 0 {
+		c.ready = lists.merge(c.ready)
+	} else if c.outside == nil {
 		return nil
 	}
-	c.ready = lists.merge(c.ready[:0])
-	if err := c.journal.Commit(c.ready); err != nil {
+	if err := c.commit(complete); err != nil {
 		return err
 	}
-	c.backlog.Sub(noteBytes(c.ready))
-	c.wakeAll()
 	clear(c.ready)
 	for i, notes := range c.waiting {
 		c.waiting[i] = slices.Delete(notes, 0, countBefore(notes, complete))
 	}
 	return nil
+}
+
+func (c *Mesh) commit(complete kernel.Stamp) error {
+	if c.outside != nil {
+		return c.outside.Commit(c.ready, complete)
+	}
+	err := c.journal.Commit(c.ready)
+	if err == nil {
+		c.Release(NoteBytes(c.ready))
+	}
+	return err
 }
 
 func countBefore(notes []kernel.Note, stamp kernel.Stamp) int {

@@ -84,8 +84,8 @@ func (t *tier) raise() (risen bool) {
 	return risen
 }
 
-// connect makes the links of a plan.
-func (c *Mesh) connect(plan *Plan) {
+// connect makes the links of a plan, on a rank that sends to so many others.
+func (c *Mesh) connect(plan *Plan, ranks int) {
 	var tiers []*tier
 	join := func(l *link) *tier {
 		if len(tiers) == 0 || len(tiers[len(tiers)-1].below) == plan.links {
@@ -95,10 +95,10 @@ func (c *Mesh) connect(plan *Plan) {
 		last.below = append(last.below, l)
 		return last
 	}
-	for i, n := range c.Nodes {
+	for i, n := range c.all {
 		p := &plan.nodes[i]
 		for _, s := range p.senders {
-			l, from := new(link), c.Nodes[s.node]
+			l, from := new(link), c.all[s.node]
 			from.out, n.in = append(from.out, outLink{link: l, to: n, delays: s.delays}), append(n.in, inLink{link: l})
 		}
 		if p.feeds {
@@ -106,7 +106,12 @@ func (c *Mesh) connect(plan *Plan) {
 			n.out = append(n.out, outLink{link: l, above: join(l), delays: p.toWide})
 		}
 		n.awaited, n.instant = p.awaited, p.instant && p.peers > 0
-		n.quantum.Target = turnTime + time.Duration(min(p.peers, 64))*timePerPeer
+		n.quantum.Target = turnTime + time.Duration(min(p.peers+max(ranks-1, 0), 64))*timePerPeer
+	}
+	if c.outside != nil {
+		for i := range c.Gateway().out {
+			c.Gateway().out[i].delays = delays{} // the other ranks have added them
+		}
 	}
 	for len(tiers) > 1 {
 		below := tiers

@@ -28,8 +28,10 @@ const (
 func (n *Node) loop(core Core) {
 	c := n.mesh
 	var activeAt, yieldedAt, shownAt time.Duration
+	polls := c.outside != nil && n.number == 0
 	for n.clock = c.clock(); !c.halted.Load(); {
 		status := core.Turn()
+		woken := c.outside != nil && c.outside.Relay()
 		began := n.clock
 		n.clock = c.clock()
 		switch status {
@@ -40,7 +42,7 @@ func (n *Node) loop(core Core) {
 			n.quantum.Took(n.used, n.clock-began)
 			yieldedAt = n.clock
 		default:
-			if !n.fresh && !c.crowded {
+			if !n.fresh && !c.crowded && !polls {
 				n.awaitNews()
 				n.clock = c.clock()
 			}
@@ -52,6 +54,8 @@ func (n *Node) loop(core Core) {
 		}
 
 		switch {
+		case polls:
+			n.poll(status, &activeAt)
 		case status != Idle:
 			activeAt = n.clock
 			n.setSleeping(false)
@@ -64,7 +68,7 @@ func (n *Node) loop(core Core) {
 			// One more turn follows. Whatever changes too late for it sees the flag.
 			n.setSleeping(true)
 		}
-		if c.crowded && !n.sleeping.Load() || n.clock-yieldedAt > yieldEvery {
+		if woken || c.crowded && !n.sleeping.Load() || n.clock-yieldedAt > yieldEvery {
 			runtime.Gosched()
 			n.skipTo(c.clock())
 			yieldedAt = n.clock

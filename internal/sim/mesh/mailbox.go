@@ -68,7 +68,7 @@ func (n *Node) Send(mail []kernel.Envelope) {
 	}
 	for i := range n.batches[:used] {
 		b := &n.batches[i]
-		to := n.mesh.Nodes[b.to]
+		to := n.mesh.all[b.to]
 		to.mailbox.post(b.mail, n.member.Send(b.first))
 		to.wake()
 		n.batchTo[b.to] = 0

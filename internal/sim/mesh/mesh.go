@@ -46,6 +46,7 @@ type Config struct {
 	Lead    float64 // how far a node may run ahead until the GVT's speed is known
 	Budget  int64   // bytes, for all that is not yet committed
 	Turns   Turns   // for tests
+	Outside Outside // or nil, if the run has one rank
 }
 
 // Turns stands in for the nodes' goroutines. It takes turns until all are Done, and commits.
@@ -55,6 +56,9 @@ type Turns func(*Mesh, []Core) error
 type Mesh struct {
 	Nodes []*Node
 
+	all     []*Node // with the gateway, if there is one
+	trays   []*tray // of the nodes, and then of the ranks that report to this one
+	outside Outside
 	graph   *graph.Graph
 	journal *journal.Journal
 	board   *stats.Board
@@ -68,6 +72,7 @@ type Mesh struct {
 	earlierRounds int64
 	asked         atomic.Float64 // the time before which a node has cut the run short, or Infinity
 	halted        atomic.Bool
+	eager         atomic.Bool // see CommitEachRound
 	failure       atomic.Error
 	notesReady    chan struct{}
 	_             [64]byte
@@ -75,27 +80,47 @@ type Mesh struct {
 	_             [64]byte
 	sleepers      atomic.Int32 // at least the nodes whose sleeping is set
 	_             [64]byte
-	waiting       [][]kernel.Note // by node: taken, but not yet complete
+	waiting       [][]kernel.Note // by tray: taken, but not yet complete
 	ready         []kernel.Note
 }
 
 // New returns a mesh with a node for each of the graph's.
 func New(config Config) *Mesh {
 	g := config.Graph
-	count := len(g.Members)
+	count, reporting, peers := len(g.Members), 0, 0
+	if config.Outside != nil {
+		reporting, peers = config.Outside.Ranks()
+		count--
+	}
 	c := &Mesh{
-		graph: g, journal: config.Journal, board: config.Board,
+		graph: g, journal: config.Journal, board: config.Board, outside: config.Outside,
 		limit: kernel.After(config.Until), budget: config.Budget / int64(count+1),
 		crowded: count > runtime.GOMAXPROCS(0), began: time.Now(), turns: config.Turns,
-		earlierRounds: config.Board.Rounds.Load(), waiting: make([][]kernel.Note, count), notesReady: make(chan struct{}, 1),
+		earlierRounds: config.Board.Rounds.Load(), waiting: make([][]kernel.Note, count+reporting), notesReady: make(chan struct{}, 1),
 	}
 	c.asked.Store(kernel.Infinity)
-	for i, member := range gvt.New(count) {
-		n := &Node{mesh: c, number: i, member: member, batchTo: make([]uint16, count), alarm: make(chan struct{}, 1), credit: idlePromises}
+	for i := range g.Members {
+		n := &Node{mesh: c, number: i, batchTo: make([]uint16, len(g.Members)), alarm: make(chan struct{}, 1), credit: idlePromises}
 		n.throttle = throttle{gvt: g.Time, older: config.Lead / 2, limit: kernel.After(g.Time + config.Lead)}
-		c.Nodes = append(c.Nodes, n)
+		c.all = append(c.all, n)
 	}
-	c.connect(config.Plan)
+	c.Nodes = c.all[:count]
+	for _, n := range c.Nodes {
+		c.trays = append(c.trays, &n.tray)
+	}
+	for range reporting {
+		c.trays = append(c.trays, new(tray))
+	}
+	c.connect(config.Plan, peers)
+	if c.outside != nil {
+		for i, party := range c.outside.Attach(c) {
+			c.all[i].member = party
+		}
+		return c
+	}
+	for i, member := range gvt.New(count) {
+		c.all[i].member = member
+	}
 	return c
 }
 
@@ -108,8 +133,8 @@ func (c *Mesh) Run(ctx context.Context, cores []Core, until float64, watcher sta
 	c.limit, c.watcher = kernel.After(until), watcher
 	if err = c.drive(ctx, cores); err == nil && c.halted.Load() {
 		// Nodes stopped at different times. Those behind catch up with the furthest.
-		for _, core := range cores {
-			cut = max(cut, c.graph.Time, core.Reached())
+		if cut = c.reached(cores); c.outside != nil {
+			cut = max(cut, c.outside.Reached())
 		}
 		if early = cut < until; early {
 			until, c.limit = cut, kernel.After(cut)
@@ -119,6 +144,14 @@ func (c *Mesh) Run(ctx context.Context, cores []Core, until float64, watcher sta
 		err = c.drive(context.WithoutCancel(ctx), cores)
 	}
 	return until, early, err
+}
+
+func (c *Mesh) reached(cores []Core) float64 {
+	cut := c.graph.Time
+	for _, core := range cores {
+		cut = max(cut, core.Reached())
+	}
+	return cut
 }
 
 // Asked reports whether a node has cut the run short, and before which time.
@@ -149,8 +182,15 @@ func (c *Mesh) Finish(cores []Core, cut bool) {
 	c.board.Rounds.Store(c.earlierRounds + int64(c.Nodes[0].rounds))
 }
 
-// drive returns once every node's goroutine has ended.
 func (c *Mesh) drive(ctx context.Context, cores []Core) error {
+	if c.outside == nil {
+		return c.driveHere(ctx, cores)
+	}
+	return c.outside.Drive(ctx, c.limit, func(ctx context.Context) error { return c.driveHere(ctx, cores) })
+}
+
+// driveHere returns once every node's goroutine has ended.
+func (c *Mesh) driveHere(ctx context.Context, cores []Core) error {
 	if c.turns != nil {
 		return c.turns(c, cores)
 	}

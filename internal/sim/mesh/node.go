@@ -2,7 +2,6 @@ package mesh
 
 import (
 	"cmp"
-	"sync"
 	"time"
 
 	"go.uber.org/atomic"
@@ -48,7 +47,7 @@ type Node struct {
 
 	mesh    *Mesh
 	number  int
-	member  *gvt.Member
+	member  gvt.Party
 	in      []inLink
 	out     []outLink
 	batches []batch
@@ -83,10 +82,7 @@ type Node struct {
 	alarm    chan struct{}
 	_        [64]byte
 
-	// The committer takes handed, which holds the last of the node's notes before through.
-	mu      sync.Mutex
-	handed  []kernel.Note
-	through kernel.Stamp
+	tray
 }
 
 // Number returns the node's number.
@@ -164,7 +160,7 @@ func (n *Node) Report(notes []kernel.Note) {
 		return
 	}
 	n.notes = append(n.notes, notes...)
-	n.throttle.produced += noteBytes(notes)
+	n.throttle.produced += NoteBytes(notes)
 }
 
 // Agree does the node's part in finding the GVT, and reports whether a round has
@@ -225,15 +221,13 @@ func (n *Node) handOver() {
 	count := countBefore(n.notes, n.Final())
 	if count > 0 {
 		kernel.SortNotes(n.notes[:count]) // here, so that the committer has only to merge
-		n.mesh.backlog.Add(noteBytes(n.notes[:count]))
+		n.mesh.backlog.Add(NoteBytes(n.notes[:count]))
 	}
-	n.mu.Lock()
-	n.handed, n.through = append(n.handed, n.notes[:count]...), n.Final()
-	n.mu.Unlock()
+	n.put(n.notes[:count], n.Final())
 	clear(n.notes[:count])
 	n.notes = n.notes[count:]
 	// Whichever node hands over last sees the backlog, so no note is left waiting.
-	if n.mesh.backlog.Load() > 0 {
+	if n.mesh.backlog.Load() > 0 || n.mesh.eager.Load() {
 		signal(n.mesh.notesReady)
 	}
 }

@@ -19,6 +19,7 @@ type Plan struct {
 type nodePlan struct {
 	senders []sender // none if the node is wide
 	wide    bool
+	gateway bool   // it is never wide, since the floor waits for the EOTs that it brings
 	toWide  delays // of its routes to wide nodes
 	feeds   bool   // it has such routes
 	peers   int    // that it sends to
@@ -45,7 +46,7 @@ func (d *delays) lower(o delays) {
 func NewPlan(g *graph.Graph) *Plan {
 	count := len(g.Members)
 	p, outlets := &Plan{make([]nodePlan, count), maxLinks}, make([][]int32, count)
-	if g.Eager {
+	if p.nodes[count-1].gateway = g.RankOf != nil; g.Eager {
 		p.links = 2
 	}
 	for i, atomic := range g.Senders {
@@ -89,7 +90,7 @@ func (p *Plan) join(s sender, to *nodePlan) {
 	from.peers++
 	from.awaited, to.instant = from.awaited || min(s.ordinary, s.promising) == 0, to.instant || s.ordinary == 0
 	to.senders = append(to.senders, s)
-	if to.wide = to.wide || len(to.senders) > p.links; to.wide {
+	if to.wide = to.wide || len(to.senders) > p.links && !to.gateway; to.wide {
 		for _, s := range to.senders {
 			p.nodes[s.node].feeds = true
 			p.nodes[s.node].toWide.lower(s.delays)

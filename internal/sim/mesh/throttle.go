@@ -12,7 +12,8 @@ const samplePeriod = 40 * time.Millisecond
 
 const envelopeBytes = int64(unsafe.Sizeof(kernel.Envelope{}))
 
-func noteBytes(notes []kernel.Note) int64 {
+// NoteBytes returns about how much memory some notes hold.
+func NoteBytes(notes []kernel.Note) int64 {
 	bytes := int64(len(notes)) * int64(unsafe.Sizeof(kernel.Note{}))
 	for i := range notes {
 		bytes += int64(notes[i].Size)

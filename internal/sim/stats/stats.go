@@ -86,12 +86,25 @@ type Board struct {
 	Time   atomic.Float64 // everything before it is committed
 	Rounds atomic.Int64   // of the GVT algorithm
 
+	elsewhere atomic.Pointer[[]Counts]
+
 	// Under automatic choice:
 	Chosen, Switches, Migrated atomic.Int64
 
 	// Only for the goroutine that started the run:
 	Choices    []Choice
 	Stragglers map[Route]int64
+}
+
+// SetElsewhere shows the nodes of the other ranks, as they were at the last cut.
+func (b *Board) SetElsewhere(nodes []Counts) { b.elsewhere.Store(&nodes) }
+
+// Elsewhere returns those.
+func (b *Board) Elsewhere() []Counts {
+	if nodes := b.elsewhere.Load(); nodes != nil {
+		return *nodes
+	}
+	return nil
 }
 
 // A Route leads from an outlet to an inlet.

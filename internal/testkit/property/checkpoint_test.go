@@ -17,6 +17,8 @@ type relay struct {
 	s     *dxex.Simulation
 	lines *bytes.Buffer
 	label string
+	start func(file *bytes.Buffer) // makes a new simulation, which goes on from a file unless that is nil
+	plain bool                     // it is never saved
 }
 
 // checkpointed stops at random cuts, and between the steps of one time. Each time it saves,
@@ -26,18 +28,22 @@ func (r *trial) checkpointed() {
 	if r.rand.IntN(2) == 0 {
 		run.lines = new(bytes.Buffer)
 	}
-	run.build(nil)
-	err := r.drive(run.m, func(_ any, in input) {
-		port := run.m.parts[r.oracle.top].in[in.port]
-		require.NoError(r.t, []func(*dxex.Simulation, any, input) error{inject[int64], inject[text], inject[*parcel]}[in.port](run.s, port, in))
-	}, run.until)
-
-	var got outcome
-	if err == nil {
-		run.handOver()
-		got = r.outcomeOf(run.s, false)
-	}
+	run.start = run.build
+	got, err := run.complete()
 	r.check(run.label, run.m, got, err, run.lines)
+}
+
+func (r *relay) complete() (got outcome, err error) {
+	r.start(nil)
+	err = r.drive(r.m, func(_ any, in input) {
+		port := r.m.parts[r.oracle.top].in[in.port]
+		require.NoError(r.t, []func(*dxex.Simulation, any, input) error{inject[int64], inject[text], inject[*parcel]}[in.port](r.s, port, in))
+	}, r.until)
+	if err == nil {
+		r.handOver()
+		got = r.outcomeOf(r.s, false)
+	}
+	return got, err
 }
 
 func (r *relay) until(until float64) (stopped bool, err error) {
@@ -59,6 +65,9 @@ func (r *relay) until(until float64) (stopped bool, err error) {
 }
 
 func (r *relay) handOver() {
+	if r.plain {
+		return
+	}
 	var file bytes.Buffer
 	require.NoError(r.t, r.s.Save(&file), "-first=%d", r.seed)
 	if r.rand.IntN(4) == 0 {
@@ -69,12 +78,10 @@ func (r *relay) handOver() {
 		r.seen.count("checkpoints within a time", 1)
 	}
 	r.seen.count("checkpoints after changes", int64(min(r.m.edits, 1)))
-	r.build(&file)
+	r.start(&file)
 }
 
-// build makes a new simulation, which goes on from a file unless that is nil.
 func (r *relay) build(file *bytes.Buffer) {
-	m := build(r.oracle)
 	options := dxex.Options{Saveable: true, Nodes: r.nodes(), Seed: r.seed, Resolution: r.resolution}
 	protocols := dxex.Protocols()
 	if r.classic {
@@ -84,10 +91,14 @@ func (r *relay) build(file *bytes.Buffer) {
 	}
 	options.Protocol = protocols[r.rand.IntN(len(protocols))]
 	options.Place = func(string) int { return r.rand.IntN(options.Nodes) }
-	options.Output = func(o dxex.Output) error { return m.output(o.Time, o.Port, o.Message) }
 	if r.lines != nil {
 		options.Trace = trace.NewWriter(r.lines, trace.JSONLines)
 	}
+	r.open(build(r.oracle), options, file)
+}
+
+func (r *relay) open(m *model, options dxex.Options, file *bytes.Buffer) {
+	options.Output = func(o dxex.Output) error { return m.output(o.Time, o.Port, o.Message) }
 	var err error
 	if file == nil {
 		r.s, err = dxex.New(m.top, options)

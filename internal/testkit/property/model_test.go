@@ -89,7 +89,7 @@ func (v view) log(line string) {
 		return
 	}
 	line, m := fmt.Sprint(v.twin.path, " ", v.now(), " ", line), v.model
-	v.c.Defer(func() { m.log = append(m.log, line) })
+	v.c.Defer(func() { m.write(line) })
 }
 
 func (v view) bag(port int) []any {
@@ -129,6 +129,7 @@ type model struct {
 	*book
 	careless bool
 	log      []string
+	write    func(line string) // to the log
 	outputs  []string
 }
 
@@ -150,6 +151,7 @@ var portNames = [portTypes]string{"word", "text", "parcel"}
 
 func build(o *oracle) *model {
 	m := &model{oracle: o, top: core.NewCoupled("top"), book: &book{parts: map[*component]sockets{}}}
+	m.write = func(line string) { m.log = append(m.log, line) }
 	m.fill(m.top, o.top)
 	if o.stopEvery > 0 {
 		m.top.StopWhen(o.stopEvery, func() bool { return stops(m.digests()) })

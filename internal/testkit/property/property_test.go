@@ -102,6 +102,7 @@ func (r *trial) run() {
 		}
 		r.public(dxex.Options{Protocol: dxex.Optimistic, RiskFree: true}, true)
 		r.public(dxex.Options{}, false)
+		r.onRanks([]dxex.Protocol{dxex.Conservative, dxex.Optimistic, dxex.Optimistic, dxex.Auto}[r.rand.IntN(4)])
 		if len(r.inputs) == 0 && r.stopEvery == 0 {
 			r.stepped([]engine.Protocol{engine.Conservative, engine.Optimistic, engine.Optimistic}[r.rand.IntN(3)])
 		}

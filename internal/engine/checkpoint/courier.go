@@ -1,0 +1,115 @@
+package checkpoint
+
+import (
+	"fmt"
+	"reflect"
+	"unsafe"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/codec"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
+)
+
+// A Courier carries messages and atomics between the ranks of a run, each of which has built the
+// model. Its methods but for NewCourier are called in codec.Try, by one goroutine at a time.
+type Courier struct {
+	*build
+	courier *codec.Courier
+}
+
+// NewCourier returns that of a graph whose atomics are yet to be initialised. It refuses what cannot be written.
+func NewCourier(g *graph.Graph, resolution float64, rank int) (*Courier, error) {
+	b, err := newBuild(g, resolution)
+	if err != nil {
+		return nil, fmt.Errorf("the model cannot run on several ranks: %w", err)
+	}
+	return &Courier{b, b.origin.NewCourier(rank)}, nil
+}
+
+// WriteIdentity writes which model this is.
+func (c *Courier) WriteIdentity(w *codec.Writer) {
+	c.identity.write(w)
+	c.writePrints(w)
+}
+
+// RequireIdentity fails unless another rank's is this one.
+func (c *Courier) RequireIdentity(r *codec.Reader) {
+	c.identity.require(readIdentity(r))
+	c.requirePrints(r)
+}
+
+// WriteMail writes an envelope with its message.
+func (c *Courier) WriteMail(w *codec.Writer, e *kernel.Envelope) {
+	if w.Raw(e.Head()); e.Boxed() {
+		c.writeMessage(w, c.g.Kinds[e.To], e.Payload(), func() *kernel.Port { return c.g.Inlets[e.To].Port })
+	}
+}
+
+// ReadMail reads one into an empty envelope.
+func (c *Courier) ReadMail(r *codec.Reader, e *kernel.Envelope) {
+	copy(e.Head(), r.Raw(len(e.Head())))
+	if kind := c.g.Kinds[e.To]; !kind.Inline && e.Rank != kernel.Cancels {
+		c.readMessage(r, kind, kind.Room(e))
+	}
+}
+
+// WriteOutput writes a message that has reached an output of the top model.
+func (c *Courier) WriteOutput(w *codec.Writer, out *kernel.Output) {
+	writeRoute(w, out.At, out.Sent, out.From, out.Rank)
+	w.Uint(uint64(c.handles.ports.number(out.Port)))
+	c.writeMessage(w, out.Port.Kind, placed(out.Port, out.Message), func() *kernel.Port { return out.Port })
+}
+
+// ReadOutput reads one.
+func (c *Courier) ReadOutput(r *codec.Reader) *kernel.Output {
+	out := &kernel.Output{At: r.Stamp(), Sent: r.Stamp(), From: int32(r.Int()), Rank: int32(r.Int()), Port: c.built.ports[r.Uint()]}
+	message := reflect.New(out.Port.Kind.Type)
+	c.readMessage(r, out.Port.Kind, message.UnsafePointer())
+	out.Message = message.Elem().Interface()
+	return out
+}
+
+func (c *Courier) writeMessage(w *codec.Writer, kind *kernel.Kind, at unsafe.Pointer, to func() *kernel.Port) {
+	c.handles.generators = noGenerators
+	e := c.courier.Pack(w, codec.Message)
+	if kind.Mutable {
+		e.Find(kind.Type, at, func() string { return "a message for " + to().Path() })
+		e.Memory()
+	}
+	e.Value(kind.Type, at)
+}
+
+func (c *Courier) readMessage(r *codec.Reader, kind *kernel.Kind, at unsafe.Pointer) {
+	d := c.courier.Unpack(r)
+	if kind.Mutable {
+		d.Memory()
+	}
+	d.Value(kind.Type, at)
+}
+
+// WriteShare writes a rank's atomics and some mail for them, at a cut. If something shared has
+// changed in this process, it returns the path of an atomic that leads to that.
+func (c *Courier) WriteShare(w *codec.Writer, rank uint16, mail []kernel.Envelope) (sharing string) {
+	g, cargo := c.g, codec.Apart
+	if g.HandsOver {
+		cargo = codec.Share
+	}
+	c.handles.forget()
+	e := c.courier.Pack(w, cargo)
+	if root := e.Roots(func(root int) bool { return g.RankOf[root] == rank }); root >= 0 {
+		sharing = g.Path(int32(root))
+	}
+	findMail(e, g, mail)
+	e.Memory()
+	writeAtomics(e, g, func(atomic int) bool { return g.RankOf[atomic] == rank })
+	writeMail(e, g, mail, nil)
+	return sharing
+}
+
+// ReadShare loads a rank's atomics, and returns the mail.
+func (c *Courier) ReadShare(r *codec.Reader, rank uint16) []kernel.Envelope {
+	d := &reader{Decoder: c.courier.Unpack(r), handles: c.handles}
+	d.Memory()
+	d.atomics(func(atomic int) bool { return c.g.RankOf[atomic] == rank })
+	return d.mail()
+}
