@@ -71,7 +71,7 @@ func (w *World) Serve(ctx context.Context, e *engine.Engine, resolution float64,
 func (f *Follower) quit() {
 	if f.stop != nil {
 		f.stop()
-		<-f.stopped
+		<-f.stopped //nolint:errcheck // the run has ended for another reason
 		f.stop = nil
 	}
 }

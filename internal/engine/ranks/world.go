@@ -110,7 +110,7 @@ func Join(wire Wire) (*World, error) {
 		return nil, fmt.Errorf("there are %d ranks, and at most %d can share a run", w.Size, math.MaxUint16)
 	}
 	host, cores := wire.Seat()
-	sharing := 1
+	var sharing int
 	if w.Rank == 0 {
 		sharing = w.greet(seat{host, cores})
 	} else {

@@ -59,11 +59,11 @@ func (d *Decoder) receive() {
 	}
 	tables := make([]watchedTable, d.Count(3))
 	for i := range tables {
-		p, at, a := d.typeOf(), unsafe.Pointer(nil), arrival{}
+		p, at := d.typeOf(), unsafe.Pointer(nil)
 		if d.Bool() {
 			at = o.tables[d.Below(len(o.tables))].value.UnsafePointer()
 		}
-		at, a = d.admit(place{plan: p, live: -1}, at, 0, func() unsafe.Pointer { return reflect.MakeMap(p.typ).UnsafePointer() })
+		at, a := d.admit(place{plan: p, live: -1}, at, 0, func() unsafe.Pointer { return reflect.MakeMap(p.typ).UnsafePointer() })
 		tables[i] = watchedTable{op: &p.ops[0], value: reflect.NewAt(p.typ, unsafe.Pointer(&at)).Elem()}
 		d.tables, arrivals = append(d.tables, tables[i].value), append(arrivals, a)
 	}
@@ -81,11 +81,11 @@ func (d *Decoder) receive() {
 		d.updateTable(arrivals[len(d.blocks)+i], &tables[i])
 	}
 	for i, a := range arrivals {
-		if a.passport == nil || a.stale {
-			continue
-		} else if i < len(d.blocks) {
+		switch {
+		case a.passport == nil || a.stale:
+		case i < len(d.blocks):
 			a.passport.sum = c.sumOf(d.blocks[i])
-		} else {
+		default:
 			a.passport.sum = c.sums.ofTable(&tables[i-len(d.blocks)])
 		}
 	}
