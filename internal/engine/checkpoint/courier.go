@@ -87,29 +87,57 @@ func (c *Courier) readMessage(r *codec.Reader, kind *kernel.Kind, at unsafe.Poin
 	d.Value(kind.Type, at)
 }
 
-// WriteShare writes a rank's atomics and some mail for them, at a cut. If something shared has
-// changed in this process, it returns the path of an atomic that leads to that.
-func (c *Courier) WriteShare(w *codec.Writer, rank uint16, mail []kernel.Envelope) (sharing string) {
-	g, cargo := c.g, codec.Apart
-	if g.HandsOver {
-		cargo = codec.Share
+// A Share is the atomics of one rank. At a cut it is written in parts, so that it is never in memory twice, and then its rest.
+type Share struct {
+	Rank     uint16
+	From, To int // the numbers of a part's atomics lie between these
+}
+
+func (s Share) holds(g *graph.Graph) func(atomic int) bool {
+	return func(atomic int) bool { return g.RankOf[atomic] == s.Rank }
+}
+
+func (c *Courier) pack(w *codec.Writer) *codec.Encoder {
+	if c.g.HandsOver {
+		return c.courier.Pack(w, codec.Share)
 	}
+	return c.courier.Pack(w, codec.Apart)
+}
+
+// WritePart writes a part of a share.
+func (c *Courier) WritePart(w *codec.Writer, s Share) {
 	c.handles.forget()
-	e := c.courier.Pack(w, cargo)
-	if root := e.Roots(func(root int) bool { return g.RankOf[root] == rank }); root >= 0 {
-		sharing = g.Path(int32(root))
-	}
-	findMail(e, g, mail)
+	c.handles.listGeneratorsOf(s.From, s.To)
+	e := c.pack(w)
+	e.Roots(s.From, s.To, s.holds(c.g))
 	e.Memory()
-	writeAtomics(e, g, func(atomic int) bool { return g.RankOf[atomic] == rank })
-	writeMail(e, g, mail, nil)
+	writeAtomics(e, c.g, s.From, s.To, s.holds(c.g))
+}
+
+// ReadPart loads one.
+func (c *Courier) ReadPart(r *codec.Reader, s Share) {
+	d := &reader{Decoder: c.courier.Unpack(r), handles: c.handles}
+	d.Memory()
+	d.atomics(s.From, s.To, s.holds(c.g))
+}
+
+// WriteRest writes the rest of a rank's share, with some mail for it. If something shared has
+// changed in this process, it returns the path of an atomic that leads to that.
+func (c *Courier) WriteRest(w *codec.Writer, rank uint16, mail []kernel.Envelope) (sharing string) {
+	c.handles.forget()
+	e := c.pack(w)
+	if root := e.Rest(Share{Rank: rank}.holds(c.g)); root >= 0 {
+		sharing = c.g.Path(int32(root))
+	}
+	findMail(e, c.g, mail)
+	e.Memory()
+	writeMail(e, c.g, mail, nil)
 	return sharing
 }
 
-// ReadShare loads a rank's atomics, and returns the mail.
-func (c *Courier) ReadShare(r *codec.Reader, rank uint16) []kernel.Envelope {
+// ReadRest loads that, and returns the mail.
+func (c *Courier) ReadRest(r *codec.Reader) []kernel.Envelope {
 	d := &reader{Decoder: c.courier.Unpack(r), handles: c.handles}
 	d.Memory()
-	d.atomics(func(atomic int) bool { return c.g.RankOf[atomic] == rank })
 	return d.mail()
 }

@@ -59,6 +59,16 @@ func isPort(t reflect.Type) bool {
 	return t != nil && t.Kind() == reflect.Pointer && t.Elem().ConvertibleTo(reflect.TypeFor[kernel.Sealed[kernel.Port]]())
 }
 
+// listGeneratorsOf is for when only some atomics are written, of a model whose structure stands.
+func (h *handles) listGeneratorsOf(from, to int) {
+	h.generators = map[*rand.Rand]int{}
+	for i := from; i < to; i++ {
+		if s := &h.g.Streams[i]; s.Begun() {
+			h.generators[s.Rand(h.g.Drawn)] = i
+		}
+	}
+}
+
 func (h *handles) listGenerators() map[*rand.Rand]int {
 	if h.generators != nil {
 		return h.generators

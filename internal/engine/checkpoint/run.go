@@ -64,7 +64,7 @@ func (r run) write(e *codec.Encoder, h *handles, changes *structure) {
 	for _, n := range []int64{r.Work.Internal, r.Work.External, r.Work.Confluent, r.Work.Messages, r.Passed, int64(r.Serial)} {
 		e.Uint(uint64(n))
 	}
-	writeAtomics(e, g, func(i int) bool { return g.Restructurer == nil || !g.Components[i].Removed })
+	writeAtomics(e, g, 0, len(g.Atomics), func(i int) bool { return g.Restructurer == nil || !g.Components[i].Removed })
 	writeMail(e, g, r.Mail, changes)
 	e.Uint(uint64(len(r.Inputs)))
 	for _, in := range r.Inputs {
@@ -96,9 +96,9 @@ func writeMail(e *codec.Encoder, g *graph.Graph, mail []kernel.Envelope, changes
 	}
 }
 
-func writeAtomics(e *codec.Encoder, g *graph.Graph, writes func(atomic int) bool) {
+func writeAtomics(e *codec.Encoder, g *graph.Graph, from, to int, writes func(atomic int) bool) {
 	var buffer []byte
-	for i := range g.Atomics {
+	for i := from; i < to; i++ {
 		if !writes(i) {
 			continue
 		}
@@ -151,7 +151,7 @@ func readRun(decoder *codec.Decoder, h *handles) (r run) {
 		*n = int64(d.Uint())
 	}
 	r.Serial = d.serial()
-	d.atomics(func(int) bool { return true })
+	d.atomics(0, len(g.Atomics), func(int) bool { return true })
 	codec.Require(!slices.ContainsFunc(g.Atomics, func(a graph.Atomic) bool { return a.Last > g.Time || a.Next < g.Time }))
 	r.Mail = d.mail()
 	for range d.Count(stampSize) {
@@ -183,9 +183,9 @@ func (d *reader) mail() []kernel.Envelope {
 	return mail
 }
 
-func (d *reader) atomics(reads func(atomic int) bool) {
+func (d *reader) atomics(from, to int, reads func(atomic int) bool) {
 	g := d.g
-	for i := range g.Atomics {
+	for i := from; i < to; i++ {
 		if !reads(i) {
 			continue
 		}

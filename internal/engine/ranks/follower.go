@@ -76,7 +76,7 @@ func (f *Follower) quit() {
 	}
 }
 
-var orders = []kind{place, begin, drive, halt, act, look, finish, end}
+var orders = []kind{place, begin, drive, halt, act, look, lookAtRest, take, takeRest, finish, end}
 
 // next waits for an order. While the nodes run they do the pumping, so it has no need of a core.
 func (f *Follower) next() (letter, error) {
@@ -132,8 +132,8 @@ func (f *Follower) obey(l letter, memoryLimit int64) error {
 		}
 	case act:
 		f.act(l.Reader)
-	case look:
-		return f.reply(func(out *codec.Writer) { out.Text(f.courier.WriteShare(out, f.g.Rank, nil)) })
+	case look, lookAtRest, take, takeRest:
+		return f.share(l)
 	case finish:
 		return f.finish(l.Uint())
 	default:
@@ -146,10 +146,6 @@ func (f *Follower) begin(r *codec.Reader) error {
 	g.Time, g.Deepest = r.Float(), r.Stamp()
 	if err := f.locked(func() {
 		f.reporting, f.complete, f.through = false, kernel.Stamp{}, kernel.Stamp{}
-		if r.Bool() {
-			g.Pending = f.courier.ReadShare(r, g.Rank)
-			f.e.Disown()
-		}
 		for r.More() {
 			g.Pending = append(g.Pending, kernel.Envelope{})
 			f.courier.ReadMail(r, &g.Pending[len(g.Pending)-1])
@@ -199,7 +195,6 @@ func (f *Follower) finish(letters uint64) error {
 	}
 	defer clear(board.Stragglers)
 	return f.reply(func(out *codec.Writer) {
-		out.Text(f.courier.WriteShare(out, g.Rank, g.Pending))
 		out.Stamp(g.Deepest)
 		writeJSON(out, counts)
 		for route, count := range board.Stragglers {

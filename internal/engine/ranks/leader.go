@@ -2,6 +2,7 @@ package ranks
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -13,6 +14,7 @@ import (
 // A Leader is rank 0's part in a run. It implements mesh.Outside and engine.Others.
 type Leader struct {
 	*member
+	led    uint64           // the number of its run
 	counts [][]stats.Counts // by follower, of its nodes
 
 	// Of the current mesh:
@@ -24,7 +26,11 @@ type Leader struct {
 
 // collect waits for a reply from each follower. Read is called with mu held.
 func (l *Leader) collect(read func(from int, r *codec.Reader)) error {
-	for range l.Size - 1 {
+	return l.collectSome(l.Size-1, read)
+}
+
+func (l *Leader) collectSome(count int, read func(from int, r *codec.Reader)) error {
+	for range count {
 		answer, err := l.await(reply)
 		if err != nil {
 			return err
@@ -54,19 +60,21 @@ func (l *Leader) mailFor(rank int, mail []kernel.Envelope) (own []kernel.Envelop
 // Begin implements engine.Others.
 func (l *Leader) Begin(moved bool, entered []kernel.Envelope) error {
 	g := l.g
+	if l.ending == nil || l.run != l.led {
+		return errors.New("the other ranks have gone on to another run, or have left the job")
+	}
+	if moved {
+		if err := l.scatter(); err != nil {
+			return err
+		}
+		entered = nil
+	}
 	l.unready, l.reporting = true, false
 	return l.locked(func() {
-		if l.ending == nil {
-			codec.Fail("the other ranks have gone on to another run, or have left the job")
-		}
 		for rank := 1; rank < l.Size; rank++ {
 			l.send(rank, begin, func(out *codec.Writer) {
 				out.Float(g.Time)
 				out.Stamp(g.Deepest)
-				if out.Bool(moved); moved {
-					l.courier.WriteShare(out, uint16(rank), l.mailFor(rank, g.Pending))
-					return
-				}
 				for _, e := range l.mailFor(rank, entered) {
 					l.courier.WriteMail(out, &e)
 				}
@@ -159,21 +167,6 @@ func (l *Leader) Commit(notes []kernel.Note, _ kernel.Stamp) error {
 	return nil
 }
 
-// Look implements engine.Others.
-func (l *Leader) Look() error {
-	l.broadcast(look, nil)
-	return l.collect(func(from int, r *codec.Reader) { l.readShare(from, r) })
-}
-
-func (l *Leader) readShare(from int, r *codec.Reader) []kernel.Envelope {
-	mail := l.courier.ReadShare(r, uint16(from))
-	if path := r.Text(); path != "" {
-		l.g.Warnings.Add(path, "a field that is tagged shared has changed on another rank than 0, and results and checkpoints do not see that: "+
-			"keep it in an atomic's state, or send it to an output")
-	}
-	return mail
-}
-
 // End implements engine.Others.
 func (l *Leader) End(finishHere func()) error {
 	for rank := 1; rank < l.Size; rank++ {
@@ -184,14 +177,16 @@ func (l *Leader) End(finishHere func()) error {
 	finishHere()
 	g, board := l.g, l.e.Board
 	err := l.collect(func(from int, r *codec.Reader) {
-		g.Pending, g.Deepest = append(g.Pending, l.readShare(from, r)...), kernel.Later(g.Deepest, r.Stamp())
-		l.counts[from] = readJSON[[]stats.Counts](r)
+		g.Deepest, l.counts[from] = kernel.Later(g.Deepest, r.Stamp()), readJSON[[]stats.Counts](r)
 		for r.More() {
 			stats.Count(&board.Stragglers, stats.Route{From: int32(r.Int()), To: int32(r.Int())}, int64(r.Int()))
 		}
 	})
 	board.SetElsewhere(slices.Concat(l.counts...))
-	return err
+	if err != nil {
+		return err
+	}
+	return l.gather(true)
 }
 
 func (m *member) closeGateway() {

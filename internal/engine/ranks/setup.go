@@ -81,7 +81,7 @@ func (w *World) Follow() (Settings, error) {
 		return Settings{}, errLeft
 	}
 	for {
-		l, _ := w.await(start, leave, place, begin, drive, halt, act, look, finish, end)
+		l, _ := w.await(append([]kind{start, leave}, orders...)...)
 		w.mu.Lock()
 		switch l.kind {
 		case leave:
@@ -147,7 +147,7 @@ func (w *World) Start(e *engine.Engine, setup Setup) (_ engine.Protocol, _ []ker
 	if err != nil {
 		return 0, nil, err
 	}
-	l := &Leader{member: m, counts: make([][]stats.Counts, w.Size)}
+	l := &Leader{member: m, led: w.run, counts: make([][]stats.Counts, w.Size)}
 	m.takeNotes, e.Outside, e.Others = l.takeNotes, l, l
 	rankOf, nodeOf, err := l.compareAndPlace(setup.Place)
 	if err != nil {

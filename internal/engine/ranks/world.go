@@ -88,7 +88,10 @@ const (
 	drive
 	halt
 	act
-	look
+	look // at a part of the share
+	lookAtRest
+	take
+	takeRest
 	finish
 	end
 	// From a follower:
@@ -191,7 +194,7 @@ func (w *World) send(to int, k kind, write func(*codec.Writer)) {
 		write(&w.out)
 	}
 	data := w.out.Take()
-	if w.wire.Send(to, data); len(data) > 1<<20 {
+	if w.wire.Send(to, data); len(data) > 4*partSize {
 		w.out = codec.Writer{}
 	}
 }

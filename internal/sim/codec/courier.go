@@ -3,6 +3,7 @@ package codec
 import (
 	"maps"
 	"math"
+	"slices"
 	"unsafe"
 	"weak"
 )
@@ -23,6 +24,7 @@ type Courier struct {
 	byNumber map[uint64]*passport
 	kept     int // of those, at the last sweep
 
+	sent     *sent // since the last Rest
 	messages *Encoder
 	decoder  *Decoder
 }
@@ -46,7 +48,7 @@ const processBits = 16
 // NewCourier returns that of a process, which has a number below 65536.
 func (o *Origin) NewCourier(process int) *Courier {
 	return &Courier{
-		origin: o, sums: newSummer(o), next: 1<<processBits | uint64(process),
+		origin: o, sent: newSent(o), sums: newSummer(o), next: 1<<processBits | uint64(process),
 		byPlace: map[place]*passport{}, byNumber: map[uint64]*passport{},
 	}
 }
@@ -87,36 +89,58 @@ func (c *Courier) Unpack(r *Reader) *Decoder {
 	return d
 }
 
-// Roots adds some of the origin's roots, and all else of theirs that has changed, to what is carried.
-// It returns a root that leads to something shared that has changed, or -1.
-func (e *Encoder) Roots(carried func(root int) bool) (sharing int) {
-	f, sums, root := e.found, newSummer(e.found.Origin), int32(0)
-	sharing = -1
+// Roots adds some of the origin's roots, from one up to another, to what is carried.
+func (e *Encoder) Roots(from, to int, carried func(root int) bool) {
+	f := e.found
+	i, _ := slices.BinarySearchFunc(f.regions[:f.roots], from, func(r watched, root int) int { return int(r.root) - root })
+	about(func() string { return f.owner.Name(int(f.regions[i].root)) }, func() {
+		for ; i < f.roots && int(f.regions[i].root) < to; i++ {
+			if r := &f.regions[i]; carried(int(r.root)) {
+				e.roots, f.class = append(e.roots, int32(i)), state
+				f.find(r.plan, r.at, r.live)
+			}
+		}
+	})
+}
+
+// Rest follows all calls of Roots for some roots. It adds what has changed of their first memory and
+// that they no longer lead to, which a closure may still read. It returns a root that leads to
+// something shared that has changed, or -1.
+func (e *Encoder) Rest(carried func(root int) bool) (sharing int) {
+	c, f, root := e.courier, e.found, int32(0)
+	sharing, f.sent, c.sent = -1, c.sent, newSent(f.Origin)
 	about(func() string { return f.owner.Name(int(root)) }, func() {
-		for i := range f.regions {
+		for i := f.roots; i < len(f.regions); i++ {
 			r := &f.regions[i]
 			switch root, f.class = r.root, state; {
-			case r.class == shared && sums.ofRegion(r) != r.sum:
+			case r.class == quiet || r.class == state && !carried(int(root)) || c.sums.ofRegion(r) == r.sum:
+			case r.class == shared:
 				sharing = int(root)
-			case r.class != state || !carried(int(root)):
-			case i < f.roots:
-				e.roots = append(e.roots, int32(i))
-				f.find(r.plan, r.at, r.live)
-			case sums.ofRegion(r) != r.sum:
+			default:
 				f.refer(&op{}, r.region)
 				f.follow()
 			}
 		}
 		for i := range f.tables {
-			if t := &f.tables[i]; t.class == shared && sums.ofTable(t) != t.sum {
-				sharing = int(t.root)
-			} else if t.class == state && carried(int(t.root)) && sums.ofTable(t) != t.sum {
+			t := &f.tables[i]
+			switch root = t.root; {
+			case t.class == quiet || t.class == state && !carried(int(root)) || c.sums.ofTable(t) == t.sum:
+			case t.class == shared:
+				sharing = int(root)
+			default:
 				f.table(t.op, t.value)
 				f.follow()
 			}
 		}
 	})
 	return sharing
+}
+
+// sent marks the origin's homes and maps that have gone with some roots.
+type sent struct{ homes, tables []bool }
+
+func newSent(o *Origin) *sent {
+	return &sent{make([]bool, len(o.homes.all)), make([]bool, len(o.tables))}
 }
 
 // carry is Memory for a courier.
@@ -131,6 +155,7 @@ func (e *Encoder) carry() {
 		home, located := f.homes.holding(b)
 		if e.Bool(located >= 0); located >= 0 {
 			e.placeInHome(home, located, b)
+			e.courier.sent.homes[located] = e.courier.sent.homes[located] || len(e.roots) > 0 && b.covers(home)
 		}
 		e.stamp(place{b.start(), b.plan, b.live}, b.at, b.room, located >= 0, func() uint64 { return e.courier.sumOf(b) })
 	}
@@ -142,6 +167,7 @@ func (e *Encoder) carry() {
 		e.typeOf(p)
 		if e.Bool(located); located {
 			e.Uint(uint64(number))
+			e.courier.sent.tables[number] = e.courier.sent.tables[number] || len(e.roots) > 0
 		}
 		e.stamp(place{uintptr(at), p, -1}, at, 0, located, func() uint64 { return e.courier.sums.ofTable(t) })
 	}

@@ -204,7 +204,7 @@ func (e *Encoder) Value(t reflect.Type, at unsafe.Pointer) {
 // End ends the checkpoint.
 func (e *Encoder) End() {
 	zeros := make([]byte, 1024)
-	for e.cost > mostGrowth*(e.flushed+len(e.buffer))+slack {
+	for e.cost > mostGrowth*e.Len()+slack {
 		e.Raw(zeros)
 	}
 }

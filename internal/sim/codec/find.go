@@ -27,6 +27,7 @@ type finder struct {
 	needsProgram string
 	// travels says that it works for a courier, which takes all that is not constant whether or not it has changed.
 	travels bool
+	sent    *sent // or nil: what has travelled already
 }
 
 func newFinder(o *Origin) *finder {
@@ -46,13 +47,13 @@ func (f *finder) reset() {
 // byOrigin reports whether a reference into a home is to go by its place there.
 func (f *finder) byOrigin(home int) bool {
 	first := int(f.homes.all[home].first)
-	return !f.travels || first < f.roots || f.regions[first].class != state
+	return !f.travels || first < f.roots || f.regions[first].class != state || f.sent != nil && f.sent.homes[home]
 }
 
 // tableByOrigin is that for a map, and gives its number.
 func (f *finder) tableByOrigin(p unsafe.Pointer) (number int, ok bool) {
 	number, ok = f.tableNumbers[p]
-	return number, ok && (!f.travels || f.tables[number].class != state)
+	return number, ok && (!f.travels || f.tables[number].class != state || f.sent != nil && f.sent.tables[number])
 }
 
 func (f *finder) findRegions() {

@@ -55,6 +55,9 @@ func (w *Writer) Text(s string) {
 	w.buffer = append(w.buffer, s...)
 }
 
+// Len returns how many bytes have been written.
+func (w *Writer) Len() int { return w.flushed + len(w.buffer) }
+
 // Take returns what has been written, which is valid until the next write, and starts anew.
 func (w *Writer) Take() (written []byte) {
 	written, w.buffer = w.buffer, w.buffer[:0]
@@ -162,6 +165,9 @@ func (r *Reader) Float() float64 { return math.Float64frombits(r.Word()) }
 
 // Text reads a string.
 func (r *Reader) Text() string { return string(r.Raw(r.Count(1))) }
+
+// Len returns how many bytes are left.
+func (r *Reader) Len() int { return len(r.rest) }
 
 // More reports whether anything is left.
 func (r *Reader) More() bool { return len(r.rest) > 0 }
