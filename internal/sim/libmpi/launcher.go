@@ -6,6 +6,7 @@ package libmpi
 
 import (
 	"os"
+	"slices"
 	"strconv"
 )
 
@@ -28,8 +29,8 @@ type launcher struct {
 var launchers = []launcher{
 	{"Open MPI's mpirun", "OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK", openMPI},
 	{"MVAPICH's launcher", "MV2_COMM_WORLD_SIZE", "MV2_COMM_WORLD_RANK", mpich},
-	{"MPICH's mpiexec, or one like it", "PMI_SIZE", "PMI_RANK", mpich},
-	{"Slurm's srun", "SLURM_STEP_NUM_TASKS", "SLURM_PROCID", append(openMPI[:2:2], mpich...)},
+	{"MPICH's mpiexec, or one like it", "PMI_SIZE", "PMI_RANK", slices.Concat(mpich, openMPI)}, // srun --mpi=pmi2 sets these for either,
+	{"Slurm's srun", "SLURM_STEP_NUM_TASKS", "SLURM_PROCID", slices.Concat(openMPI, mpich)},
 }
 
 // launchedBy returns the launcher of this process, and how many ranks that has started, or 0 if none is known.

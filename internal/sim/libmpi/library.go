@@ -39,20 +39,22 @@ func load(l launcher) (*library, error) {
 	if given != "" {
 		names = []string{given}
 	}
-	var first error
+	var tried []string
 	for _, name := range names {
 		// Open MPI's plug-ins look for its symbols.
-		if handle, err := purego.Dlopen(name, purego.RTLD_NOW|purego.RTLD_GLOBAL); err == nil {
+		switch handle, err := purego.Dlopen(name, purego.RTLD_NOW|purego.RTLD_GLOBAL); {
+		case err == nil:
 			return bind(name, handle)
-		} else if first == nil {
-			first = err
+		case given != "":
+			return nil, fmt.Errorf("%s is %s, which cannot be loaded: %w", Variable, given, err)
+		case strings.HasPrefix(err.Error(), name+":") || strings.Contains(err.Error(), "(no such file)"): // as glibc and macOS say that it is absent
+			tried = append(tried, name)
+		default: // it is there, but is damaged or lacks a library of its own
+			tried = append(tried, name+": "+err.Error())
 		}
 	}
-	if given != "" {
-		return nil, fmt.Errorf("%s is %s, which cannot be loaded: %w", Variable, given, first)
-	}
-	return nil, fmt.Errorf("no MPI library was found (%s). Install Open MPI or MPICH, on Debian and Ubuntu with apt install openmpi-bin or mpich, "+
-		"or load your cluster's module, or set %s to the library's path", strings.Join(names, ", "), Variable)
+	return nil, fmt.Errorf("no MPI library could be loaded (%s). Install Open MPI or MPICH, on Debian and Ubuntu with apt install openmpi-bin or mpich, "+
+		"or load your cluster's module, or set %s to the library's path", strings.Join(tried, ", "), Variable)
 }
 
 func bind(name string, handle uintptr) (*library, error) {

@@ -116,7 +116,7 @@ func (w *Wire) Receive() (from int, data []byte) {
 			continue
 		}
 		if earlier := w.partial[from]; earlier != nil {
-			data = append(earlier, data...) //nolint:gocritic // the pieces are given up
+			data = append(earlier, data...)
 			delete(w.partial, from)
 		}
 		return from, data
