@@ -12,6 +12,8 @@ import (
 	"strings"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/dxex-sim/dxex/internal/testkit/launch"
 )
 
 // outputs finds the fields of all that dxex prints or stores. The commands are chosen to
@@ -50,6 +52,24 @@ func (s *survey) outputs() {
 		}
 	}
 	s.byChance()
+	s.onRanks()
+}
+
+// onRanks takes the field on trust where there is no MPI to show it. CI has both.
+func (s *survey) onRanks() {
+	for _, l := range launch.Launchers {
+		if l.Missing() == nil {
+			cmd := l.Command(s.t, 2, s.program, "run", "line.yaml", "--json", "--mpi", "--protocol", "conservative")
+			cmd.Dir = s.folder
+			summary, err := cmd.Output()
+			require.NoError(s.t, err)
+			s.json("run", string(summary))
+			require.Contains(s.t, s.names, "json run .ranks")
+			return
+		}
+	}
+	s.t.Log("no MPI is installed, so the summary's ranks is not checked")
+	s.add("json", "run", ".ranks")
 }
 
 func (s *survey) json(kind, text string) {
