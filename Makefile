@@ -5,7 +5,7 @@ MODELS ?= 10000
 WEB := internal/tool/editor/web
 FUZZTIME ?= 1m
 
-.PHONY: build test race vet windows tools lint web web-check browser check soak fuzz bench pgo charts promises
+.PHONY: build test race vet windows namespaces tools lint web web-check browser check soak fuzz bench pgo charts promises
 
 build:
 	go build -o bin/ ./cmd/dxex
@@ -55,6 +55,10 @@ promises:
 
 soak:
 	go test -race -v -timeout 0 ./internal/testkit/property -models $(MODELS)
+
+# Two network namespaces stand for two hosts. It needs root.
+namespaces: build
+	internal/testkit/launch/namespaces.sh check bin/dxex
 
 fuzz:
 	go test ./modelfile -run ProvedLookahead -machines 1500
