@@ -31,7 +31,10 @@ type site struct {
 }
 
 func underEach(t *testing.T, test func(*site)) {
-	launch.Each(t, func(t *testing.T, l launch.Launcher) { test(&site{T: t, launcher: l, folder: t.TempDir()}) })
+	launch.Each(t, func(t *testing.T, l launch.Launcher) {
+		t.Parallel() // most of a short job is spent waiting for MPI to start
+		test(&site{T: t, launcher: l, folder: t.TempDir()})
+	})
 }
 
 // A job is a command that has been started.

@@ -39,7 +39,6 @@ func Each(t *testing.T, test func(*testing.T, Launcher)) {
 			} else if err != nil {
 				t.Skipf("it needs Debian's openmpi-bin and mpich: %v", err)
 			}
-			t.Parallel()
 			test(t, l)
 		})
 	}
