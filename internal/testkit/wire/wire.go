@@ -82,7 +82,11 @@ func (e *End) Send(to int, data []byte) {
 	other := e.net.ends[to]
 	other.mu.Lock()
 	defer other.mu.Unlock()
-	other.queues[e.rank] = append(other.queues[e.rank], message{slices.Clone(data), other.random.IntN(other.most) * other.random.IntN(2)})
+	wait := other.random.IntN(other.most) * other.random.IntN(2)
+	if e.rank > 0 && to > 0 && other.random.IntN(8) == 0 { // long enough for a whole exchange with rank 0 to overtake it
+		wait = other.random.IntN(400)
+	}
+	other.queues[e.rank] = append(other.queues[e.rank], message{slices.Clone(data), wait})
 }
 
 // Receive looks at the senders from a random one on.
