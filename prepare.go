@@ -24,10 +24,10 @@ import (
 // prepare does all that can be found wrong before time 0.
 func prepare(model *core.Coupled, o Options) (*Simulation, error) {
 	began := time.Now()
-	if err := o.completeFor(model); err != nil {
-		return nil, err
-	} else if o.world() != nil {
+	if o.world() != nil {
 		return lead(model, o)
+	} else if err := o.completeFor(model); err != nil {
+		return nil, err
 	}
 	e, err := newEngine(model, &o)
 	if err != nil {

@@ -62,12 +62,13 @@ func (o *Options) fitRanks() error {
 	return nil
 }
 
-// lead prepares a run on several ranks, on the first. Its options are complete.
+// lead prepares a run on several ranks, on the first. The others wait for it even if its options are wrong.
 func lead(model *core.Coupled, o Options) (s *Simulation, err error) {
 	w, began := o.world(), time.Now()
+	wrong := o.completeFor(model)
 	s = &Simulation{options: o}
 	settings := ranks.Settings{Traced: o.Trace != nil, Observed: o.Output != nil, RiskFree: o.RiskFree, TraceOnly: o.TraceOnly, MaxSteps: o.MaxSteps}
-	if err := w.Lead(settings, s.ending); err != nil {
+	if err := cmp.Or(wrong, w.Lead(settings, s.ending)); err != nil {
 		return nil, err
 	}
 	if s.engine, err = newEngine(model, &o); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -256,4 +257,139 @@ func TestAChangeOfWhatIsSharedOnAnotherRankIsWarnedOf(t *testing.T) {
 	require.NoError(t, errors.Join(errs...))
 	require.Len(t, results[0].Warnings, 1)
 	assert.Contains(t, results[0].Warnings[0], "a1: a field that is tagged shared has changed on another rank")
+}
+
+// A courier sends what next gives at each whole time, and shows what it gets to got.
+type courier[S, M any] struct {
+	In    core.In[M]
+	Out   core.Out[M]
+	State S
+	sigma core.Time
+	init  func(*S)              `dxex:"shared"`
+	next  func(*S) M            `dxex:"shared"`
+	got   func(s *S, message M) `dxex:"shared"`
+}
+
+func (c *courier[S, M]) Init(*core.Context) {
+	if c.init != nil {
+		c.init(&c.State)
+	}
+}
+
+func (c *courier[S, M]) TimeAdvance() core.Time   { return c.sigma }
+func (c *courier[S, M]) Output(ctx *core.Context) { c.Out.Send(ctx, c.next(&c.State)) }
+func (c *courier[S, M]) Internal(*core.Context)   { c.got(&c.State, *new(M)) }
+
+func (c *courier[S, M]) External(ctx *core.Context, _ core.Time) {
+	ctx.KeepSchedule()
+	c.got(&c.State, c.In.Bag()[0])
+}
+
+// sending couples a courier on rank 1 to one on rank 2.
+func sending[S, M any](first S, init func(*S), next func(*S) M, sent func(*S), got func(*[]int, M)) (*core.Coupled, *[]int) {
+	model := core.NewCoupled("top")
+	from := core.Add(model, "from1", &courier[S, M]{State: first, sigma: 1, init: init, next: next, got: func(s *S, _ M) { sent(s) }})
+	to := core.Add(model, "to2", &courier[[]int, M]{sigma: core.Infinity, got: got})
+	core.Connect(&from.Out, &to.In, core.Delay(0.5))
+	model.Result("got", func() any { return to.State })
+	return model, &to.State
+}
+
+func TestWhatAMessagePointsToArrivesWhereverItLies(t *testing.T) {
+	type job struct{ done int }
+	for name, build := range map[string]func(int) *core.Coupled{
+		"in its sender": func(int) *core.Coupled {
+			model, _ := sending(job{}, func(j *job) { j.done = 7 }, func(j *job) *job { return j }, func(*job) {}, func(got *[]int, j *job) { *got = append(*got, j.done) })
+			return model
+		},
+		"in the build, and nowhere at the end": func(int) *core.Coupled {
+			jobs := []*job{{}, {}, {}, {}}
+			model, _ := sending(slices.Clone(jobs), nil, func(line *[]*job) *job { return (*line)[0] }, func(line *[]*job) { *line = (*line)[1:] },
+				func(_ *[]int, j *job) { j.done += 5 })
+			model.Result("done", func() any { return []job{*jobs[0], *jobs[2], *jobs[3]} })
+			return model
+		},
+	} {
+		results, errs := onRanks(t.Context(), 3, dxex.Options{Protocol: dxex.Conservative, Until: 3.75}, build)
+		require.NoError(t, errors.Join(errs...), name)
+		assert.Equal(t, run(t, build(0), dxex.Options{Until: 3.75}).Results, results[0].Results, name)
+		assert.Empty(t, results[0].Warnings, name)
+	}
+}
+
+func TestAPointerIntoASliceThatStaysBehindIsNeverWrongInSilence(t *testing.T) {
+	type (
+		job   struct{ done int }
+		store struct {
+			jobs []job
+			sent int
+		}
+	)
+	outcome := func(first store, init func(*store)) ([]*dxex.Result, []error) {
+		return onRanks(t.Context(), 3, dxex.Options{Protocol: dxex.Conservative, Until: 2.75}, func(int) *core.Coupled {
+			model, _ := sending(store{jobs: slices.Clone(first.jobs)}, init, func(s *store) *job { return &s.jobs[s.sent] }, func(s *store) { s.sent++ },
+				func(_ *[]int, j *job) { j.done++ })
+			return model
+		})
+	}
+	_, errs := outcome(store{jobs: make([]job, 4)}, nil)
+	assert.ErrorContains(t, errs[0], "a message points to a job in a slice of from1's, and has been changed on another rank")
+	results, errs := outcome(store{}, func(s *store) { s.jobs = make([]job, 4) })
+	require.NoError(t, errors.Join(errs...))
+	require.Len(t, results[0].Warnings, 1)
+	assert.Contains(t, results[0].Warnings[0], "has pointed to a job that is part of a slice")
+}
+
+// A refiller sends one buffer to and fro, at lengths 2, 1, 2 and so on.
+type refiller struct {
+	In     core.In[[]int]
+	Out    core.Out[[]int]
+	buffer []int
+	holds  bool
+	fills  bool
+	seen   string
+}
+
+func (r *refiller) TimeAdvance() core.Time {
+	return map[bool]core.Time{true: 1, false: core.Infinity}[r.holds]
+}
+func (r *refiller) Output(c *core.Context) { r.Out.Send(c, r.buffer) }
+func (r *refiller) Internal(*core.Context) { r.buffer, r.holds = nil, false }
+
+func (r *refiller) External(*core.Context, core.Time) {
+	r.buffer, r.holds, r.seen = r.In.Bag()[0], true, fmt.Sprint(r.seen, r.In.Bag()[0])
+	if r.fills {
+		r.buffer = append(r.buffer[:0], [][]int{nil, {1, 1}, {2}}[len(r.buffer)]...)
+	}
+}
+
+func TestABufferOfTheBuildMayBeSentAgain(t *testing.T) {
+	results, errs := onRanks(t.Context(), 2, dxex.Options{Protocol: dxex.Conservative, Until: 7}, func(int) *core.Coupled {
+		model := core.NewCoupled("top")
+		a, b := core.Add(model, "a0", &refiller{buffer: []int{1, 1}, holds: true, fills: true}), core.Add(model, "b1", &refiller{})
+		core.Connect(&a.Out, &b.In)
+		core.Connect(&b.Out, &a.In)
+		model.Result("seen", func() any { return b.seen })
+		return model
+	})
+	require.NoError(t, errors.Join(errs...))
+	assert.Equal(t, "[1 1][2][1 1][2]", results[0].Results["seen"])
+}
+
+func TestARunThatIsRefusedOrInterruptedLeavesTheNextAlone(t *testing.T) {
+	var reasons []any
+	wire.Job(2, 1, func(ranks *dxex.Ranks) {
+		for seed, options := range []dxex.Options{{Protocol: dxex.Sequential}, {}, {Until: 3}} {
+			ctx, cancel := context.WithCancel(t.Context())
+			if seed == 1 && ranks.Rank() == 1 {
+				cancel()
+			}
+			options.Ranks, options.Seed = ranks, uint64(seed)
+			result, err := dxex.Run(ctx, pair(func(_, _ *script.Atomic) {}), options)
+			if cancel(); ranks.Rank() == 0 && err == nil {
+				reasons = append(reasons, result.StopReason)
+			}
+		}
+	})
+	assert.Equal(t, []any{dxex.Interrupted, dxex.ReachedUntil}, reasons)
 }

@@ -2,6 +2,7 @@ package checkpoint
 
 import (
 	"fmt"
+	"io"
 	"reflect"
 	"unsafe"
 
@@ -23,7 +24,7 @@ func NewCourier(g *graph.Graph, resolution float64, rank int) (*Courier, error) 
 	if err != nil {
 		return nil, fmt.Errorf("the model cannot run on several ranks: %w", err)
 	}
-	return &Courier{b, b.origin.NewCourier(rank)}, nil
+	return &Courier{b, b.origin.NewCourier(rank, func(root int) bool { return g.Here(int32(root)) })}, nil
 }
 
 // WriteIdentity writes which model this is.
@@ -80,7 +81,7 @@ func (c *Courier) writeMessage(w *codec.Writer, kind *kernel.Kind, at unsafe.Poi
 }
 
 func (c *Courier) readMessage(r *codec.Reader, kind *kernel.Kind, at unsafe.Pointer) {
-	d := c.courier.Unpack(r)
+	d := c.courier.Unpack(r, codec.Message)
 	if kind.Mutable {
 		d.Memory()
 	}
@@ -97,11 +98,30 @@ func (s Share) holds(g *graph.Graph) func(atomic int) bool {
 	return func(atomic int) bool { return g.RankOf[atomic] == s.Rank }
 }
 
-func (c *Courier) pack(w *codec.Writer) *codec.Encoder {
+func (c *Courier) cargo() codec.Cargo {
 	if c.g.HandsOver {
-		return c.courier.Pack(w, codec.Share)
+		return codec.Share
 	}
-	return c.courier.Pack(w, codec.Apart)
+	return codec.Apart
+}
+
+func (c *Courier) pack(w *codec.Writer) *codec.Encoder { return c.courier.Pack(w, c.cargo()) }
+
+// NewCut comes before the shares of a cut are read. With own set it first looks at this rank's,
+// so that what that has is not replaced by an older copy, and returns WriteRest's doubts of it.
+func (c *Courier) NewCut(own bool, mail []kernel.Envelope) (d Doubts) {
+	if c.courier.NewCut(); !own || !c.g.HandsOver {
+		return d
+	}
+	w := codec.NewWriter(io.Discard)
+	c.WritePart(w, Share{c.g.Rank, 0, len(c.g.Atomics)})
+	return Doubts{Split: c.WriteRest(w, c.g.Rank, mail).Split}
+}
+
+// Doubts say where a share may not be as it would in one process.
+type Doubts struct {
+	Sharing string // the path of an atomic that leads to something shared that has changed here
+	Split   string // see codec.Courier.Split
 }
 
 // WritePart writes a part of a share.
@@ -116,28 +136,33 @@ func (c *Courier) WritePart(w *codec.Writer, s Share) {
 
 // ReadPart loads one.
 func (c *Courier) ReadPart(r *codec.Reader, s Share) {
-	d := &reader{Decoder: c.courier.Unpack(r), handles: c.handles}
+	d := &reader{Decoder: c.courier.Unpack(r, c.cargo()), handles: c.handles}
 	d.Memory()
 	d.atomics(s.From, s.To, s.holds(c.g))
 }
 
-// WriteRest writes the rest of a rank's share, with some mail for it. If something shared has
-// changed in this process, it returns the path of an atomic that leads to that.
-func (c *Courier) WriteRest(w *codec.Writer, rank uint16, mail []kernel.Envelope) (sharing string) {
+// WriteRest writes the rest of a rank's share, with some mail for it.
+func (c *Courier) WriteRest(w *codec.Writer, rank uint16, mail []kernel.Envelope) (d Doubts) {
 	c.handles.forget()
 	e := c.pack(w)
-	if root := e.Rest(Share{Rank: rank}.holds(c.g)); root >= 0 {
-		sharing = c.g.Path(int32(root))
-	}
 	findMail(e, c.g, mail)
 	e.Memory()
 	writeMail(e, c.g, mail, nil)
-	return sharing
+
+	e = c.pack(w)
+	if root := e.Rest(Share{Rank: rank}.holds(c.g)); root >= 0 {
+		d.Sharing = c.g.Path(int32(root))
+	}
+	e.Memory()
+	d.Split = c.courier.Split()
+	return d
 }
 
 // ReadRest loads that, and returns the mail.
 func (c *Courier) ReadRest(r *codec.Reader) []kernel.Envelope {
-	d := &reader{Decoder: c.courier.Unpack(r), handles: c.handles}
+	d := &reader{Decoder: c.courier.Unpack(r, c.cargo()), handles: c.handles}
 	d.Memory()
-	return d.mail()
+	mail := d.mail()
+	c.courier.Unpack(r, c.cargo()).Memory()
+	return mail
 }

@@ -186,7 +186,7 @@ func (l *Leader) End(finishHere func()) error {
 	if err != nil {
 		return err
 	}
-	return l.gather(true)
+	return l.gather(true, g.Pending)
 }
 
 func (m *member) closeGateway() {

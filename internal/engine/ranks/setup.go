@@ -2,6 +2,7 @@ package ranks
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -55,6 +56,7 @@ func (w *World) Lead(settings Settings, ending func() Ending) error {
 	w.mu.Lock()
 	w.run, w.failure, w.inbox, w.gateway, w.ending = w.run+1, w.misfit, nil, nil, ending
 	failure, left := w.failure, w.left
+	w.leading = true
 	w.mu.Unlock()
 	if left {
 		return errLeft
@@ -72,6 +74,10 @@ func (w *World) End(err error) {
 	}
 	ending := w.ending()
 	w.ending = nil
+	w.mu.Lock()
+	w.pleaded, w.plead = context.WithCancel(context.Background())
+	w.leading = false
+	w.mu.Unlock()
 	w.broadcast(end, func(out *codec.Writer) { writeError(out, err); writeJSON(out, ending) })
 }
 

@@ -1,6 +1,7 @@
 package ranks
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/dxex-sim/dxex/internal/engine/checkpoint"
@@ -38,10 +39,15 @@ func (l *Leader) inParts(move func(checkpoint.Share) (int, error)) error {
 }
 
 // Look implements engine.Others.
-func (l *Leader) Look() error { return l.gather(false) }
+func (l *Leader) Look() error { return l.gather(false, nil) }
 
-// gather renews the copies of the followers' atomics, and may take those of their mail too.
-func (l *Leader) gather(mail bool) error {
+// gather renews the copies of the followers' atomics, and may take those of their mail too, beside the leader's own.
+func (l *Leader) gather(mail bool, own []kernel.Envelope) error {
+	if err := l.locked(func() {
+		l.doubt(l.courier.NewCut(true, own))
+	}); err != nil {
+		return err
+	}
 	if err := l.inParts(func(s checkpoint.Share) (size int, err error) {
 		l.post(int(s.Rank), look, func(out *codec.Writer) { out.Int(s.From); out.Int(s.To) })
 		err = l.collectSome(1, func(_ int, r *codec.Reader) {
@@ -55,11 +61,19 @@ func (l *Leader) gather(mail bool) error {
 	l.broadcast(lookAtRest, func(out *codec.Writer) { out.Bool(mail) })
 	return l.collect(func(_ int, r *codec.Reader) {
 		l.g.Pending = append(l.g.Pending, l.courier.ReadRest(r)...)
-		if path := r.Text(); path != "" {
-			l.g.Warnings.Add(path, "a field that is tagged shared has changed on another rank than 0, and results and checkpoints do not see that: "+
-				"keep it in an atomic's state, or send it to an output")
-		}
+		l.doubt(readJSON[checkpoint.Doubts](r))
 	})
+}
+
+func (l *Leader) doubt(d checkpoint.Doubts) {
+	if d.Sharing != "" {
+		l.g.Warnings.Add(d.Sharing, "a field that is tagged shared has changed on another rank than 0, and results and checkpoints do not see that: "+
+			"keep it in an atomic's state, or send it to an output")
+	}
+	if d.Split != "" {
+		l.g.Warnings.Add("", fmt.Sprintf("a message between ranks has pointed to a %s that is part of a slice or a struct made during the run. "+
+			"On other ranks, in results and in checkpoints it is a copy, which is not == to that part: give each its own new(%[1]s)", d.Split))
+	}
 }
 
 // scatter replaces the followers' atomics and mail by the leader's copies.
@@ -103,8 +117,10 @@ func (f *Follower) share(l letter) error {
 		case look:
 			f.courier.WritePart(out, checkpoint.Share{Rank: g.Rank, From: l.Int(), To: l.Int()})
 		case take:
+			f.courier.NewCut(false, nil) // the leader has only the newest copies
 			f.courier.ReadPart(l.Reader, checkpoint.Share{Rank: g.Rank, From: l.Int(), To: l.Int()})
 		case takeRest:
+			f.courier.NewCut(false, nil)
 			g.Pending = f.courier.ReadRest(l.Reader)
 			f.e.Disown()
 		default:
@@ -112,7 +128,7 @@ func (f *Follower) share(l letter) error {
 			if l.Bool() {
 				mail = g.Pending
 			}
-			out.Text(f.courier.WriteRest(out, g.Rank, mail))
+			writeJSON(out, f.courier.WriteRest(out, g.Rank, mail))
 		}
 	})
 }

@@ -62,6 +62,7 @@ type World struct {
 	misfit  error    // which ends every run
 	gone    int      // on the leader: the followers that have left
 	left    bool
+	leading bool // a run is under way
 
 	ending func() Ending // on the leader: of the run that is under way, if any
 }
@@ -151,6 +152,8 @@ func (w *World) greet(own seat) int {
 
 // Watch returns a context that is also done once a follower has been interrupted.
 func (w *World) Watch(ctx context.Context) (_ context.Context, stop func()) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
 	ctx, cancel := context.WithCancel(ctx)
 	if w.pleaded.Err() != nil {
 		cancel()
@@ -238,8 +241,9 @@ func (w *World) pump() (grown bool) {
 func (w *World) sort(from int, data []byte) {
 	r := codec.NewReader(data)
 	switch k, run := kind(r.Uint()), r.Uint(); {
-	case k == plea:
+	case k == plea && run == w.run && w.leading:
 		w.plead()
+	case k == plea: // for a run that has ended
 	case k == gone:
 		w.gone++
 		w.misfit = cmp.Or(w.misfit, fmt.Errorf("rank %d: %w", from, cmp.Or(readError(r), errors.New("it has left the job"))))

@@ -11,7 +11,7 @@ import (
 // An arrival says what is to become of a block or a map that has come.
 type arrival struct {
 	passport *passport // unless it has none
-	// Present says that it was here already, and so may be in use. Stale says that what is here is no older.
+	// Present says that it was here already, and so may be in use. Stale says that what is here is newer.
 	present, stale bool
 }
 
@@ -35,8 +35,13 @@ func (d *Decoder) admit(where place, at unsafe.Pointer, room int, allocate func(
 	if where.at = uintptr(at); version > 0 && a.passport == nil {
 		a.passport = c.enter(where, at, room, number)
 	}
-	if a.passport != nil {
-		a.stale, a.passport.version = version <= a.passport.version, max(version, a.passport.version)
+	if p := a.passport; p != nil {
+		p.came = p.came || d.cargo == Message
+		// A copy may since have been changed under another passport, as a slice of another length. The origin's memory has only one.
+		a.stale = d.cargo == Share && (number != 0 && version <= p.version || p.cut == c.cut && version < p.version)
+		if p.version = max(version, p.version); d.cargo == Share && !a.stale {
+			p.cut, p.version = c.cut, version
+		}
 	}
 	return at, a
 }
@@ -44,6 +49,7 @@ func (d *Decoder) admit(where place, at unsafe.Pointer, room int, allocate func(
 // receive is Memory for a courier.
 func (d *Decoder) receive() {
 	c, o := d.courier, d.origin
+	rest := d.Bool()
 	d.blocks = make([]region, d.Count(4))
 	arrivals := make([]arrival, len(d.blocks))
 	for i := range d.blocks {
@@ -51,7 +57,22 @@ func (d *Decoder) receive() {
 		if d.Bool() {
 			b.at, _ = d.place(d.Uint(), b.plan)
 		}
-		b.at, arrivals[i] = d.admit(place{plan: b.plan, live: b.live}, b.at, b.room, func() unsafe.Pointer { return d.allocate(b.plan, b.room).at })
+		where, covered := placeOf(b, b.at != nil), false
+		if b.at != nil && d.cargo == Share {
+			// What nobody leads to may be an old view of memory that somebody does.
+			if _, home := o.homes.holding(b); rest {
+				p := c.byPlace[where]
+				covered = c.held[home] == c.cut && (p == nil || p.cut != c.cut)
+			} else {
+				c.held[home] = c.cut
+			}
+		}
+		b.at, arrivals[i] = d.admit(where, b.at, b.room, func() unsafe.Pointer { return d.allocate(b.plan, b.room).at })
+		if a := &arrivals[i]; covered {
+			a.stale = true
+		} else if a.passport != nil && !a.stale {
+			a.passport.live = b.live
+		}
 		if p := arrivals[i].passport; p != nil && p.number != 0 {
 			b.room = min(b.room, p.room) // it may have come trimmed
 		}

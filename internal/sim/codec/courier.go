@@ -3,7 +3,6 @@ package codec
 import (
 	"maps"
 	"math"
-	"slices"
 	"unsafe"
 	"weak"
 )
@@ -13,8 +12,9 @@ import (
 //
 // What is shared, and the atomics, go by their places in the origin. All else is copied. Whatever
 // leaves gets a passport, so that in each process it has one address however often it comes: pointers
-// compare as they would in one memory. Its version rises when it has changed, so a stale copy
-// never replaces a newer one, and what never changes is never written while a node reads it.
+// compare as they would in one memory. What comes is written only where it differs, so what never changes
+// is never written while a node reads it. A message is always the newest copy. Of the copies in the
+// shares of one cut, the one with the highest version is: that rises whenever a process finds a change.
 type Courier struct {
 	origin *Origin
 	sums   *summer
@@ -24,34 +24,52 @@ type Courier struct {
 	byNumber map[uint64]*passport
 	kept     int // of those, at the last sweep
 
+	cut  uint64         // counts them
+	held map[int]uint64 // by home: the last cut at which some atomic led to it
+	// Owns says whether a root runs in this process.
+	owns     func(root int) bool
 	sent     *sent // since the last Rest
 	messages *Encoder
 	decoder  *Decoder
 }
 
-// A place tells apart the slices of one array by their lengths, since a sender may go on appending to its own.
+// A place is where something lies in this process.
 type place struct {
 	at   uintptr
 	plan *plan
 	live int // -1 for a map
 }
 
+// placeOf tells apart the slices of a new array by their lengths, since a sender may go on appending to its own,
+// and each gets a copy elsewhere. Those of the origin's are one and the same everywhere.
+func placeOf(r region, located bool) place {
+	if located && r.room > 1 {
+		return place{r.start(), r.plan, 0}
+	}
+	return place{r.start(), r.plan, r.live}
+}
+
 type passport struct {
-	number       uint64 // 0 for what the origin has, which needs none to be found
-	version, sum uint64
-	at           weak.Pointer[byte]
-	room         int
+	number        uint64 // 0 for what the origin has, which needs none to be found
+	version, sum  uint64
+	at            weak.Pointer[byte]
+	room, live    int
+	came, altered bool   // it has been in a message to this process, and has changed here
+	cut           uint64 // the last in whose shares it has been
 }
 
 const processBits = 16
 
 // NewCourier returns that of a process, which has a number below 65536.
-func (o *Origin) NewCourier(process int) *Courier {
+func (o *Origin) NewCourier(process int, owns func(root int) bool) *Courier {
 	return &Courier{
-		origin: o, sent: newSent(o), sums: newSummer(o), next: 1<<processBits | uint64(process),
+		origin: o, owns: owns, held: map[int]uint64{}, cut: 1, sent: newSent(o), sums: newSummer(o), next: 1<<processBits | uint64(process),
 		byPlace: map[place]*passport{}, byNumber: map[uint64]*passport{},
 	}
 }
+
+// NewCut begins the shares of another cut.
+func (c *Courier) NewCut() { c.cut++ }
 
 // A Cargo says what an encoder of a courier's is for.
 type Cargo uint8
@@ -79,74 +97,22 @@ func (c *Courier) Pack(w *Writer, cargo Cargo) *Encoder {
 }
 
 // Unpack returns a decoder for what Pack's encoder wrote, which is valid until the next.
-func (c *Courier) Unpack(r *Reader) *Decoder {
+func (c *Courier) Unpack(r *Reader, cargo Cargo) *Decoder {
 	if c.decoder == nil {
 		c.decoder = c.origin.NewDecoder(r)
 		c.decoder.courier, c.decoder.program = c, true
 	}
 	d := c.decoder
-	d.Reader, d.budget, d.blocks, d.tables = r, math.MaxInt, nil, nil
+	d.Reader, d.cargo, d.budget, d.blocks, d.tables = r, cargo, math.MaxInt, nil, nil
 	return d
-}
-
-// Roots adds some of the origin's roots, from one up to another, to what is carried.
-func (e *Encoder) Roots(from, to int, carried func(root int) bool) {
-	f := e.found
-	i, _ := slices.BinarySearchFunc(f.regions[:f.roots], from, func(r watched, root int) int { return int(r.root) - root })
-	about(func() string { return f.owner.Name(int(f.regions[i].root)) }, func() {
-		for ; i < f.roots && int(f.regions[i].root) < to; i++ {
-			if r := &f.regions[i]; carried(int(r.root)) {
-				e.roots, f.class = append(e.roots, int32(i)), state
-				f.find(r.plan, r.at, r.live)
-			}
-		}
-	})
-}
-
-// Rest follows all calls of Roots for some roots. It adds what has changed of their first memory and
-// that they no longer lead to, which a closure may still read. It returns a root that leads to
-// something shared that has changed, or -1.
-func (e *Encoder) Rest(carried func(root int) bool) (sharing int) {
-	c, f, root := e.courier, e.found, int32(0)
-	sharing, f.sent, c.sent = -1, c.sent, newSent(f.Origin)
-	about(func() string { return f.owner.Name(int(root)) }, func() {
-		for i := f.roots; i < len(f.regions); i++ {
-			r := &f.regions[i]
-			switch root, f.class = r.root, state; {
-			case r.class == quiet || r.class == state && !carried(int(root)) || c.sums.ofRegion(r) == r.sum:
-			case r.class == shared:
-				sharing = int(root)
-			default:
-				f.refer(&op{}, r.region)
-				f.follow()
-			}
-		}
-		for i := range f.tables {
-			t := &f.tables[i]
-			switch root = t.root; {
-			case t.class == quiet || t.class == state && !carried(int(root)) || c.sums.ofTable(t) == t.sum:
-			case t.class == shared:
-				sharing = int(root)
-			default:
-				f.table(t.op, t.value)
-				f.follow()
-			}
-		}
-	})
-	return sharing
-}
-
-// sent marks the origin's homes and maps that have gone with some roots.
-type sent struct{ homes, tables []bool }
-
-func newSent(o *Origin) *sent {
-	return &sent{make([]bool, len(o.homes.all)), make([]bool, len(o.tables))}
 }
 
 // carry is Memory for a courier.
 func (e *Encoder) carry() {
 	f := e.found
 	pieces := e.mergeAdded(f.added.all)
+	live := e.cargo != Message && f.sent == nil // it is what atomics or their mail lead to, at a cut
+	e.Bool(f.sent != nil)
 	e.Uint(uint64(len(e.blocks.all)))
 	for i := range e.blocks.all {
 		b := e.blocks.whole(i)
@@ -155,9 +121,14 @@ func (e *Encoder) carry() {
 		home, located := f.homes.holding(b)
 		if e.Bool(located >= 0); located >= 0 {
 			e.placeInHome(home, located, b)
-			e.courier.sent.homes[located] = e.courier.sent.homes[located] || len(e.roots) > 0 && b.covers(home)
+			e.courier.sent.homes[located] = e.courier.sent.homes[located] || live && b.covers(home)
 		}
-		e.stamp(place{b.start(), b.plan, b.live}, b.at, b.room, located >= 0, func() uint64 { return e.courier.sumOf(b) })
+		if p := e.stamp(placeOf(b, located >= 0), b.at, b.room, located >= 0, func() uint64 { return e.courier.sumOf(b) }); p != nil {
+			p.live = b.live
+		}
+		if located >= 0 && live && e.cargo == Share {
+			e.courier.held[located] = e.courier.cut
+		}
 	}
 	e.Uint(uint64(len(f.addedTables)))
 	for i := range f.addedTables {
@@ -167,7 +138,7 @@ func (e *Encoder) carry() {
 		e.typeOf(p)
 		if e.Bool(located); located {
 			e.Uint(uint64(number))
-			e.courier.sent.tables[number] = e.courier.sent.tables[number] || len(e.roots) > 0
+			e.courier.sent.tables[number] = e.courier.sent.tables[number] || live
 		}
 		e.stamp(place{uintptr(at), p, -1}, at, 0, located, func() uint64 { return e.courier.sums.ofTable(t) })
 	}
@@ -190,11 +161,11 @@ func (e *Encoder) carry() {
 func (c *Courier) sumOf(r region) uint64 { return c.sums.ofRegion(&watched{region: r}) }
 
 // stamp writes a passport's version, or 0 for none, and then its number.
-func (e *Encoder) stamp(where place, at unsafe.Pointer, room int, located bool, sum func() uint64) {
+func (e *Encoder) stamp(where place, at unsafe.Pointer, room int, located bool, sum func() uint64) *passport {
 	c := e.courier
 	if e.cargo == Apart {
 		e.Uint(0)
-		return
+		return nil
 	}
 	p := c.at(where, at)
 	if p == nil && located {
@@ -203,10 +174,14 @@ func (e *Encoder) stamp(where place, at unsafe.Pointer, room int, located bool, 
 		p, c.next = c.enter(where, at, room, c.next), c.next+1<<processBits
 	}
 	if now := sum(); now != p.sum || p.version == 0 {
-		p.sum, p.version = now, p.version+1
+		p.sum, p.version, p.altered = now, p.version+1, p.version > 0
+	}
+	if e.cargo == Share {
+		p.cut = c.cut
 	}
 	e.Uint(p.version)
 	e.Uint(p.number)
+	return p
 }
 
 // at returns the passport of what is at a place now, if it has one.

@@ -23,6 +23,7 @@ type Decoder struct {
 	*Reader
 	origin  *Origin
 	courier *Courier // or nil
+	cargo   Cargo
 
 	types   []*plan
 	blocks  []region

@@ -231,7 +231,7 @@ func (e *Encoder) refer(o *op, r region) {
 
 func (e *Encoder) place(r region) {
 	f := e.found
-	if home, i := f.homes.holding(r); i >= 0 && f.byOrigin(i) {
+	if home, i := f.homes.holding(r); i >= 0 && f.byOrigin(i, r) {
 		e.placeInHome(home, i, r)
 	} else if i >= 0 || !e.static(r.at) {
 		block, i := e.blocks.holding(r)

@@ -45,9 +45,15 @@ func (f *finder) reset() {
 }
 
 // byOrigin reports whether a reference into a home is to go by its place there.
-func (f *finder) byOrigin(home int) bool {
+func (f *finder) byOrigin(home int, r region) bool {
+	if !f.travels {
+		return true
+	}
 	first := int(f.homes.all[home].first)
-	return !f.travels || first < f.roots || f.regions[first].class != state || f.sent != nil && f.sent.homes[home]
+	if first < f.roots { // a field of an atomic travels, since elsewhere that has not been initialised
+		return r.plan.atomic || len(r.plan.ops) == 0
+	}
+	return f.regions[first].class != state || f.sent != nil && f.sent.homes[home]
 }
 
 // tableByOrigin is that for a map, and gives its number.
@@ -124,7 +130,7 @@ func (f *finder) refer(o *op, r region) {
 			return
 		}
 	}
-	if home, i := f.homes.holding(r); i >= 0 && f.byOrigin(i) && (f.travels || r.live == 0 || r.liveEnd() <= home.liveEnd()) || i < 0 && (f.static(r.at) || o.code == pointer && f.global(r.at)) {
+	if home, i := f.homes.holding(r); i >= 0 && f.byOrigin(i, r) && (f.travels || r.live == 0 || r.liveEnd() <= home.liveEnd()) || i < 0 && (f.static(r.at) || o.code == pointer && f.global(r.at)) {
 		return
 	}
 	if len(r.plan.ops) == 1 && r.plan.ops[0].code == unwritable {

@@ -26,6 +26,7 @@ type plan struct {
 	dense   bool // all of its bytes are numbers
 	refers  bool // its values can lead to other memory
 	guarded bool // it has a file or an atomic variable, so other goroutines may be using it
+	atomic  bool // a pointer to it is one
 	opaque  bool // it has a part that the prints leave out, so it is always written
 	private bool // it is one of dxex's own internal types, which a release may change
 }
@@ -80,6 +81,7 @@ func (all plans) of(t reflect.Type) *plan {
 	}
 	p := &plan{typ: t, size: t.Size(), units: 1, depth: depth(t), guarded: guarded(t)}
 	p.unit, p.private, p.refers = p, strings.Contains(t.PkgPath(), "dxex/internal/"), kernel.Refers(t)
+	p.atomic = t.Kind() == reflect.Struct && kernel.IsAtomic(reflect.PointerTo(t))
 	all[t] = p // first, since t may refer to itself
 	unit := t
 	for ; unit.Kind() == reflect.Array && !marshals(unit); unit = unit.Elem() {
