@@ -19,11 +19,13 @@ import (
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/internal/engine/ranks"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/sim/codec"
 	"github.com/dxex-sim/dxex/internal/sim/libmpi"
 )
 
 // Join starts MPI and returns the ranks of this job. A process calls it once. With no launcher there is one rank.
 func Join() (*dxex.Ranks, error) {
+	go codec.Program() // which the ranks compare, and which takes about as long as MPI does to start
 	wire, err := libmpi.Open()
 	if err != nil {
 		return nil, err
