@@ -1,7 +1,8 @@
 package codec
 
 import (
-	"crypto/sha256"
+	"fmt"
+	"hash/crc32"
 	"io"
 	"os"
 	"reflect"
@@ -94,11 +95,12 @@ var programSum = sync.OnceValue(func() string {
 		return ""
 	}
 	defer f.Close()
-	sum := sha256.New()
-	if _, err := io.Copy(sum, f); err != nil {
+	sum := crc32.New(crc32.MakeTable(crc32.Castagnoli)) // every rank waits for it, so it is the fastest that shows an accident
+	size, err := io.Copy(sum, f)
+	if err != nil {
 		return ""
 	}
-	return string(sum.Sum(nil))
+	return fmt.Sprint(size, " ", sum.Sum32())
 })
 
 // A methodValue is what a function such as s.serve points to, if s is a pointer.

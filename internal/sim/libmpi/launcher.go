@@ -49,3 +49,12 @@ func LaunchedAsFollower() bool {
 	rank, _ := strconv.Atoi(os.Getenv(l.rank))
 	return size > 0 && rank > 0
 }
+
+// spareTheProbing has Open MPI use shared memory at once where all ranks are on one host, unless the
+// user has chosen. It would otherwise spend a fifth of a second looking for networks.
+func spareTheProbing() {
+	const layer = "OMPI_MCA_pml"
+	if size := os.Getenv("OMPI_COMM_WORLD_SIZE"); size != "" && size == os.Getenv("OMPI_COMM_WORLD_LOCAL_SIZE") && os.Getenv(layer) == "" {
+		_ = os.Setenv(layer, "ob1") // which fails only for a wrong name
+	}
+}

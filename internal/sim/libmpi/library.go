@@ -117,6 +117,7 @@ func Open() (*Wire, error) {
 		return nil, errors.New("MPI has been started already, and a process can do that only once")
 	}
 	l, launched := launchedBy()
+	spareTheProbing()
 	restore := keepSignals()
 	defer restore()
 	m, err := load(l)
