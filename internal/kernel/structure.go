@@ -54,6 +54,10 @@ type Coupled struct {
 	Self     any   // the *core.Coupled
 
 	Resolution float64
+
+	// Fields names, by output port, the fields of its messages that get columns of their own in
+	// a table. An empty list stands for all those of the port's struct. Only the top model's count.
+	Fields map[string][]string
 }
 
 // NewComponent returns an empty component. Those of one model lie side by side.
