@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 
@@ -92,5 +93,12 @@ func ofSweep(path string) bool {
 		return true
 	}
 	header, err := csv.NewReader(buffered).Read()
-	return err == nil && slices.Contains(header, "seed") && header[len(header)-1] == "error"
+	if err != nil || !slices.Contains(header, "seed") || header[len(header)-1] != "error" {
+		return false
+	} else if header[0] != "time" || header[1] != "port" {
+		return true
+	}
+	// A run's outputs start so, and may have fields with those names. They have no plan beside them.
+	target, _ := filepath.EvalSymlinks(path)
+	return regular(path+".json") != nil || regular(target+".json") != nil
 }

@@ -1,20 +1,13 @@
 package runcmd
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
 	"io"
-	"reflect"
-	"slices"
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/internal/command/outfile"
-	"github.com/dxex-sim/dxex/internal/format/calendar"
-	"github.com/dxex-sim/dxex/internal/format/cell"
-	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/qss"
 )
 
 // files are those that a run writes: its traces and its outputs.
@@ -56,7 +49,7 @@ func (f *files) openGrowing(what, path, holds string) (*opened, error) {
 }
 
 // attach opens the files, and has a run write to them. Call close whether or not it fails.
-func (f *files) attach(options *dxex.Options, traces []string, output string, top *kernel.Coupled) error {
+func (f *files) attach(options *dxex.Options, traces []string, output string, top *kernel.Coupled) (err error) {
 	for _, path := range traces {
 		w, err := f.openTrace(path)
 		if err != nil {
@@ -65,44 +58,10 @@ func (f *files) attach(options *dxex.Options, traces []string, output string, to
 		f.tracers = append(f.tracers, w)
 		options.Trace = f.tracers
 	}
-	if output == "" {
-		return nil
+	if output != "" {
+		options.Output, err = f.openOutput(output, top)
 	}
-	if err := outfile.CheckCSV(output); err != nil && !outfile.IsStream(output) {
-		return err
-	}
-	file, err := f.openGrowing("output", output, outputRows)
-	if err != nil {
-		return err
-	}
-	w := bufio.NewWriterSize(file.File, 1<<16)
-	header, dates := []string{"time", "port", "value"}, calendar.Of(top)
-	if dates.Unit != 0 {
-		header = append(header, "date")
-	}
-	// A signal's value is JSON, which no spreadsheet can plot.
-	signals := slices.ContainsFunc(top.Ports, func(p *kernel.Port) bool { return !p.Input && p.Kind.Type == reflect.TypeFor[qss.Signal]() })
-	if signals {
-		header = append(header, "signal")
-	}
-	if !f.kept.resumed() {
-		_, _ = w.Write(cell.AppendRow(nil, header...)) // an error sticks
-	}
-	file.flush, file.finish = w.Flush, w.Flush
-	options.Output = func(o dxex.Output) error {
-		row := append(make([]string, 0, 5), cell.Number(o.Time), cell.Text(o.Port), cell.JSON(jsonvalue.Of(o.Message)))
-		if dates.Unit != 0 {
-			row = append(row, dates.Format(o.Time))
-		}
-		if signal, ok := o.Message.(qss.Signal); ok && signals {
-			row = append(row, cell.Number(signal.Value))
-		} else if signals {
-			row = append(row, "")
-		}
-		_, err := w.Write(cell.AppendRow(w.AvailableBuffer(), row...))
-		return err
-	}
-	return nil
+	return err
 }
 
 func (f *files) close(started bool) (first error) {
