@@ -80,6 +80,9 @@ type Options struct {
 	// Resolution, if set, rounds each time that the kernel computes to a multiple of it.
 	// It stands in for that of [core.Coupled.SetResolution].
 	Resolution core.Time
+	// Warmup, if set, is the time before which the blocks' results count nothing. It stands in
+	// for that of [core.Coupled.SetWarmup].
+	Warmup core.Time
 	// Seed selects the atomics' random streams. The command line's default is 1.
 	Seed uint64
 	// MaxSteps is how many steps one time may have before the run fails. It

@@ -94,7 +94,7 @@ func (o *Options) method() string {
 
 func newGraph(model *core.Coupled, o *Options) (*graph.Graph, error) {
 	settings := graph.Settings{
-		Seed: o.Seed, Grid: kernel.NewGrid(o.Resolution), Classic: o.Formalism == Classic, RiskFree: o.RiskFree, Flat: o.Flatten,
+		Seed: o.Seed, Warmup: o.Warmup, Grid: kernel.NewGrid(o.Resolution), Classic: o.Formalism == Classic, RiskFree: o.RiskFree, Flat: o.Flatten,
 		Lean: !o.Saveable && o.world() == nil, Traced: o.Trace != nil, Observed: o.Output != nil, NewScheduler: listMaker(o.NewScheduler),
 	}
 	if len(o.TraceOnly) > 0 {

@@ -75,12 +75,13 @@ type Delay[T any] struct {
 	In  core.In[T]  `dxex:"name=in" help:"jobs"`
 	Out core.Out[T] `dxex:"name=out" help:"the same jobs, later"`
 
-	Time Distribution `json:"-" help:"how long a job is held"`
+	Time Distribution `json:"-" help:"how long a job is held" sees:"job,number,length"`
 
 	agenda[T]
+	count int64 `json:"-"`
 }
 
-func (d *Delay[T]) Validate() error { return d.Time.validate("time") }
+func (d *Delay[T]) Validate() error { return validateFor[T](&d.Time, "time") }
 
 func (d *Delay[T]) Init(*core.Context) { d.gap = core.Infinity }
 
@@ -102,7 +103,9 @@ func (d *Delay[T]) Internal(c *core.Context) {
 func (d *Delay[T]) External(c *core.Context, _ core.Time) {
 	before := d.next()
 	for _, job := range d.In.Bag() {
-		d.add(held[T]{job: job, end: after(c, d.Time.duration(c, "time"))})
+		d.count++
+		v := Visit[T]{Context: c, Job: job, Number: d.count, Length: d.Length()}
+		d.add(held[T]{job: job, end: after(c, v.duration(&d.Time, "time"))})
 	}
 	d.reschedule(c, before)
 }

@@ -19,6 +19,7 @@ type Distribution struct {
 	kind    kind
 	a, b, c float64
 	formula *func(Chance) float64 `dxex:"shared"` // behind a pointer, so that distributions can be compared
+	byJob   any                   `dxex:"shared"` // a *func(Visit[T]) float64
 }
 
 // Chance is what a [Formula] draws from.
@@ -48,6 +49,7 @@ const (
 	gamma
 	weibull
 	formula
+	byJob
 )
 
 // Constant is always x, and draws no random number.
@@ -89,12 +91,18 @@ func Formula(least float64, draw func(c Chance) float64) Distribution {
 	return Distribution{kind: formula, a: least, formula: &draw}
 }
 
+// ByJob is a [Formula] that sees the job, such as one that returns the work that a job needs.
+// It is for the settings of a block whose jobs are of type T.
+func ByJob[T any](least float64, draw func(Visit[T]) float64) Distribution {
+	return Distribution{kind: byJob, a: least, byJob: &draw}
+}
+
 // String returns the distribution as a model file writes it, or else "formula".
 func (d Distribution) String() string {
 	switch d.kind {
 	case constant:
 		return fmt.Sprint(d.a)
-	case formula:
+	case formula, byJob:
 		return "formula"
 	}
 	name := [...]string{"", "uniform", "exponential", "normal", "lognormal", "triangular", "gamma", "weibull"}[d.kind]
@@ -104,7 +112,7 @@ func (d Distribution) String() string {
 
 // validate is for a duration.
 func (d Distribution) validate(name string) error {
-	if d.kind != formula && !(d.a >= 0 && d.b >= 0 && d.c >= 0) {
+	if d.kind != formula && d.kind != byJob && !(d.a >= 0 && d.b >= 0 && d.c >= 0) {
 		return fmt.Errorf("%s is %v: it cannot be negative", name, d)
 	}
 	return d.validateAmount(name)
@@ -113,6 +121,8 @@ func (d Distribution) validate(name string) error {
 func (d Distribution) validateAmount(name string) error {
 	var rule string
 	switch size := math.Abs(d.a) + math.Abs(d.b) + math.Abs(d.c); {
+	case d.kind == byJob:
+		return fmt.Errorf("%s depends on the job, but there is no job when it is drawn: use Formula", name)
 	case d.kind == formula && *d.formula == nil:
 		rule = "its function is nil"
 	case math.IsNaN(size), d.kind != constant && d.kind != formula && math.IsInf(size, 0):
@@ -133,7 +143,7 @@ func (d Distribution) validateAmount(name string) error {
 
 // least returns what no duration is below.
 func (d Distribution) least() float64 {
-	if d.kind == constant || d.kind == uniform || d.kind == triangular || d.kind == formula {
+	if d.kind == constant || d.kind == uniform || d.kind == triangular || d.kind == formula || d.kind == byJob {
 		return max(d.a, 0)
 	}
 	return 0
@@ -152,14 +162,18 @@ func (d *Distribution) duration(c *core.Context, name string) core.Time {
 	if d.kind != formula {
 		return d.Draw(c.Rand())
 	}
-	x := d.at(c)
+	return d.checked(c, name, d.at(c))
+}
+
+func (d *Distribution) checked(c *core.Context, name string, x float64) core.Time {
 	if !(x >= d.least()) {
 		c.Fail(fmt.Errorf("%s came out as %v: it must be %v or more", name, x, d.least()))
 	}
 	return x
 }
 
-// Draw returns a value. What it takes from r is the same in every release. A Formula sees the time 0.
+// Draw returns a value. What it takes from r is the same in every release. A Formula sees the time 0,
+// and ByJob, which needs a job, gives NaN.
 func (d Distribution) Draw(r *rand.Rand) float64 {
 	switch d.kind {
 	case uniform:
@@ -187,6 +201,8 @@ func (d Distribution) Draw(r *rand.Rand) float64 {
 		return d.b * math.Pow(r.ExpFloat64(), 1/d.a)
 	case formula:
 		return (*d.formula)(chance{r: r})
+	case byJob:
+		return math.NaN()
 	default:
 		return d.a
 	}

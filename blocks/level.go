@@ -7,16 +7,33 @@ import (
 )
 
 // A level is a quantity that holds between changes, and its integral over time.
+// To leave out a warm-up, start it with since at the end of that.
 type level struct {
 	value, area float64
 	since       core.Time
 }
 
 func (l *level) set(now core.Time, value float64) {
-	l.value, l.area, l.since = value, l.integral(now), now
+	if now > l.since {
+		l.area, l.since = l.integral(now), now
+	}
+	l.value = value
 }
 
-func (l *level) integral(now core.Time) float64 { return l.area + float64(l.value*(now-l.since)) }
+func (l *level) integral(now core.Time) float64 {
+	if now <= l.since {
+		return l.area
+	}
+	return l.area + float64(l.value*(now-l.since))
+}
+
+// counted returns n, or 0 during the warm-up.
+func counted[N int | int64 | float64](c *core.Context, n N) N {
+	if c.Now() < c.Warmup() {
+		return 0
+	}
+	return n
+}
 
 // ratio is NaN where there is nothing to average.
 func ratio(sum, over float64) float64 {

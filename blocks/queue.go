@@ -25,14 +25,17 @@ type Queue[T any] struct {
 	requests     int64
 	passed, lost int64
 	waited       core.Time
-	length       level `json:"-"`
+	length       level     `json:"-"`
+	warmup       core.Time `json:"-"`
 }
 
 func (q *Queue[T]) Validate() error {
 	return cmp.Or(notNegative("capacity", q.Capacity), notNegative("ready", q.Ready))
 }
 
-func (q *Queue[T]) Init(*core.Context) { q.requests = q.Ready }
+func (q *Queue[T]) Init(c *core.Context) {
+	q.requests, q.warmup, q.length.since = q.Ready, c.Warmup(), c.Warmup()
+}
 
 func (q *Queue[T]) leaving() []waiting[T] { return q.line[:min(int64(len(q.line)), q.requests)] }
 
@@ -49,9 +52,9 @@ func (q *Queue[T]) Output(c *core.Context) {
 func (q *Queue[T]) Internal(c *core.Context) {
 	left := q.leaving()
 	for _, w := range left {
-		q.waited += c.Now() - w.since
+		q.waited += counted(c, c.Now()-w.since)
 	}
-	q.passed, q.requests = q.passed+int64(len(left)), q.requests-int64(len(left))
+	q.passed, q.requests = q.passed+counted(c, int64(len(left))), q.requests-int64(len(left))
 	q.line, q.refused = rest(q.line, len(left)), emptied(q.refused)
 }
 
@@ -59,7 +62,7 @@ func (q *Queue[T]) External(c *core.Context, _ core.Time) {
 	q.requests += int64(len(q.Next.Bag()))
 	for _, job := range q.In.Bag() {
 		if (q.Capacity > 0 || q.Bounded) && int64(len(q.line))-q.requests >= q.Capacity {
-			q.refused, q.lost = append(q.refused, job), q.lost+1
+			q.refused, q.lost = append(q.refused, job), q.lost+counted(c, int64(1))
 		} else {
 			q.line = append(q.line, waiting[T]{job, c.Now()})
 		}
@@ -80,4 +83,6 @@ func (q *Queue[T]) Lost() int64 { return q.lost }
 func (q *Queue[T]) MeanWait() float64 { return ratio(q.waited, float64(q.passed)) }
 
 // MeanLength is weighted by time.
-func (q *Queue[T]) MeanLength(now core.Time) float64 { return ratio(q.length.integral(now), now) }
+func (q *Queue[T]) MeanLength(now core.Time) float64 {
+	return ratio(q.length.integral(now), now-q.warmup)
+}

@@ -26,6 +26,7 @@ type Router[T any] struct {
 	routed []routed[T]
 	load   []int64
 	count  int64
+	tally  int64 `json:"-"` // from the warm-up on
 }
 
 type routed[T any] struct {
@@ -83,7 +84,7 @@ func (r *Router[T]) External(c *core.Context, _ core.Time) {
 	}
 	for _, job := range r.In.Bag() {
 		r.routed = append(r.routed, routed[T]{job, r.choose(c)})
-		r.count++
+		r.count, r.tally = r.count+1, r.tally+counted(c, int64(1))
 	}
 }
 
@@ -122,4 +123,4 @@ func (r *Router[T]) leastBusy() (to int) {
 }
 
 // Count returns how many jobs it has had.
-func (r *Router[T]) Count() int64 { return r.count }
+func (r *Router[T]) Count() int64 { return r.tally }

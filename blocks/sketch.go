@@ -107,4 +107,18 @@ func (h *histogram) at(rank int64) float64 {
 	return between(b.low, b.high, float64(max(rank+1-b.atLow, 0))/float64(max(b.count-b.atLow, 1)))
 }
 
+// below returns how many numbers are less than x, spread as at has them.
+func (h *histogram) below(x float64) (n int64) {
+	for _, b := range h.bins {
+		switch {
+		case b.high < x:
+			n += b.count
+		case b.low < x:
+			spread := b.count - b.atLow
+			n += b.atLow + min(max(int64(math.Ceil(float64(spread)*(x-b.low)/(b.high-b.low)))-1, 0), spread)
+		}
+	}
+	return n
+}
+
 func between(low, high, fraction float64) float64 { return min(low+float64((high-low)*fraction), high) }

@@ -30,6 +30,7 @@ type Source struct {
 
 	count int64
 	gap   core.Time
+	tally int64  `json:"-"` // from the warm-up on
 	key   uint64 `json:"-"` // of the amounts' own stream
 }
 
@@ -85,6 +86,7 @@ func (s *Source) amount(c *core.Context) float64 {
 }
 
 func (s *Source) Internal(c *core.Context) {
+	s.tally += counted(c, int64(1))
 	if s.count++; s.count == s.Limit {
 		s.gap = core.Infinity
 	} else {
@@ -95,4 +97,4 @@ func (s *Source) Internal(c *core.Context) {
 func (*Source) External(*core.Context, core.Time) {}
 
 // Count returns how many have arrived.
-func (s *Source) Count() int64 { return s.count }
+func (s *Source) Count() int64 { return s.tally }

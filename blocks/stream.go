@@ -45,8 +45,9 @@ type Stream[T any] struct {
 	// Reader, in order, and twice for each of a File.
 	Parse func(Row) (T, error) `json:"-" dxex:"shared"`
 
-	sent int64
-	gap  core.Time
+	sent  int64
+	gap   core.Time
+	tally int64 `json:"-"` // from the warm-up on
 	// early says that no advance reaches the next row's time, so a silent step comes first.
 	early bool   `json:"-"`
 	sum   uint64 `json:"-"` // of the rows up to those that are due, which a run that carries on from a checkpoint reads again
@@ -159,13 +160,14 @@ func (s *Stream[T]) Internal(c *core.Context) {
 		release, sent := s.release, before
 		c.Defer(func() { release(sent) })
 	}
+	s.tally += counted(c, s.sent-before)
 	s.schedule(c)
 }
 
 func (*Stream[T]) External(*core.Context, core.Time) {}
 
 // Count returns how many rows it has sent.
-func (s *Stream[T]) Count() int64 { return s.sent }
+func (s *Stream[T]) Count() int64 { return s.tally }
 
 type event[T any] struct {
 	// A row's time is worked out when it is asked for, since the first is read before the model's clock is known.

@@ -23,6 +23,19 @@ func (c *Context) Seed() uint64 { return c.open().Seed }
 // keep the generator, but must not give it to another.
 func (c *Context) Rand() *rand.Rand { return c.open().Rand() }
 
+// WithStream calls draw, during which Rand is a stream that depends only on the run's seed,
+// the atomic's path, a purpose and a number, such as "patience" and that of a customer. So
+// each customer has the same patience in every scenario, whatever else has been drawn.
+//
+// The atomic's own stream stays where it was. Calls may nest, and Output may make them.
+// The generator is valid only until draw returns.
+func (c *Context) WithStream(purpose string, n int64, draw func()) {
+	c.open().WithStream(purpose, n, draw)
+}
+
+// Warmup returns the time from which results are to count: see [Coupled.SetWarmup].
+func (c *Context) Warmup() Time { return c.open().Warmup }
+
 // KeepSchedule in External leaves the atomic due exactly when it was,
 // and TimeAdvance is not asked. In the default confluent transition it keeps what
 // Internal has just scheduled. It has no effect in Init, in Internal or in a

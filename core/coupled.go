@@ -32,6 +32,10 @@ func (m *Coupled) SetUntil(t Time) { m.open().Until = t }
 // is given another. With one, 0.1 + 0.2 and 0.3 are simultaneous.
 func (m *Coupled) SetResolution(t Time) { m.open().Resolution = t }
 
+// SetWarmup sets the time before which the blocks' results count nothing, unless a run of this
+// model is given another. It changes no event. Other atomics find it in [Context.Warmup].
+func (m *Coupled) SetWarmup(t Time) { m.open().Warmup = t }
+
 // Now returns the time that the model's run has been taken to, for a result that
 // depends on it. That is until, even if the events ran out before. Atomics use [Context.Now].
 func (m *Coupled) Now() Time {

@@ -57,7 +57,7 @@ type key struct{ point, replication int }
 // about adds the options that change a run's meaning.
 func (e *Experiment) about(given map[string]string) map[string]string {
 	o, about := &e.Options, map[string]string{}
-	for name, value := range map[string]float64{"until": o.Until, "resolution": o.Resolution, "max-steps": float64(o.MaxSteps)} {
+	for name, value := range map[string]float64{"until": o.Until, "resolution": o.Resolution, "warmup": o.Warmup, "max-steps": float64(o.MaxSteps)} {
 		if value != 0 {
 			about[name] = fmt.Sprint(value)
 		}

@@ -52,8 +52,12 @@ type Context struct {
 	Seed    uint64
 	Streams []Stream     // by atomic
 	Drawn   *atomic.Bool // some atomic of the run has asked for its generator
+	// aside stands in for the running atomic's generator while diverted is set.
+	aside    *generator
+	diverted bool
 
-	Grid Grid
+	Warmup float64
+	Grid   Grid
 	// Router, if set, stands in for the outlets' legs. It returns the route to a
 	// destination, or all routes for Everyone, and they are valid until its next call.
 	Router   func(o *Outlet, destination int) []Route

@@ -39,7 +39,33 @@ func (s *Stream) Rewind(to rand.PCG) {
 }
 
 // Rand returns the generator of the atomic that is running.
-func (c *Context) Rand() *rand.Rand { return c.Streams[c.Current()].Rand(c.Drawn) }
+func (c *Context) Rand() *rand.Rand {
+	if c.diverted {
+		return &c.aside.Rand
+	}
+	return c.Streams[c.Current()].Rand(c.Drawn)
+}
+
+// WithStream has Rand give the stream of a purpose and a number during draw. Stored results
+// depend on those streams, so they must never change.
+func (c *Context) WithStream(purpose string, n int64, draw func()) {
+	if c.aside == nil {
+		c.aside = new(generator)
+		c.aside.Rand = *rand.New(&c.aside.state)
+	}
+	outer, nested := c.aside.state, c.diverted
+	defer func() { c.aside.state, c.diverted = outer, nested }() // a run outlives a panic in speculation
+	key := c.Streams[c.Current()].seed
+	for i := range len(purpose) {
+		key = (key ^ uint64(purpose[i])) * 0x100000001B3 // FNV-1a
+	}
+	key = Scramble(key)
+	// Both halves of the state are hashed, since PCG's streams from nearby states are alike.
+	high := Scramble(key + uint64(n)*golden)
+	c.aside.state.Seed(high, Scramble(high^key))
+	c.diverted = true
+	draw()
+}
 
 // Rand returns the stream's generator. Drawn is that of a Context.
 func (s *Stream) Rand(drawn *atomic.Bool) *rand.Rand {
@@ -62,9 +88,11 @@ func (s *Stream) begin(drawn *atomic.Bool) {
 	}
 }
 
+const golden = 0x9E3779B97F4A7C15
+
 // Scramble is one round of SplitMix64.
 func Scramble(z uint64) uint64 {
-	z += 0x9E3779B97F4A7C15
+	z += golden
 	z = (z ^ z>>30) * 0xBF58476D1CE4E5B9
 	z = (z ^ z>>27) * 0x94D049BB133111EB
 	return z ^ z>>31

@@ -53,7 +53,7 @@ type Coupled struct {
 	Live     *Live // set once a run has taken the atomics
 	Self     any   // the *core.Coupled
 
-	Resolution float64
+	Resolution, Warmup float64
 
 	// Fields names, by output port, the fields of its messages that get columns of their own in
 	// a table. An empty list stands for all those of the port's struct. Only the top model's count.

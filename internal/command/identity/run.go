@@ -27,6 +27,7 @@ type Run struct {
 	Seed       uint64            `json:"seed"`
 	Formalism  dxex.Formalism    `json:"formalism"`
 	Resolution float64           `json:"resolution"`
+	Warmup     float64           `json:"warmup,omitempty"`
 	// Data has the checksums of what the model reads, by names that have no folder, so a run can be moved.
 	Data map[string]string `json:"data"`
 
@@ -41,6 +42,7 @@ func OfRun(f *request.Flags, m catalogue.Model, built *core.Coupled, flag string
 	r := Run{
 		Model: m.Name, Params: map[string]string{}, Data: map[string]string{}, given: params.Given, doubtful: map[string]fs.FileInfo{},
 		Seed: f.Options.Seed, Formalism: cmp.Or(f.Options.Formalism, dxex.Parallel), Resolution: build.Declared(built).Resolution,
+		Warmup: build.Declared(built).Warmup,
 	}
 	if m.File != nil {
 		r.Model, r.Meaning = filepath.Base(m.Name), meaning(m.File)
@@ -99,6 +101,8 @@ func (r Run) Continues(stored Run) error {
 		return fmt.Errorf("it has another formalism: %s, and not %s", stored.Formalism, r.Formalism)
 	case r.Resolution != stored.Resolution:
 		return fmt.Errorf("it has another resolution: %v, and not %v", stored.Resolution, r.Resolution)
+	case r.Warmup != stored.Warmup:
+		return fmt.Errorf("it has another warm-up: %v, and not %v", stored.Warmup, r.Warmup)
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.Params)) {
 		was, known := stored.Params[name]

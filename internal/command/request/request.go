@@ -52,6 +52,7 @@ func (r *Flags) AddModelFlags(cmd *cobra.Command) {
 func (r *Flags) AddFlags(cmd *cobra.Command) {
 	r.AddModelFlags(cmd)
 	f := cmd.Flags()
+	f.Float64Var(&r.Options.Warmup, "warmup", 0, "the `time` before which the blocks' results count nothing (default: the model's own)")
 	f.StringArrayVar(&r.StopWhen, "stop-when", nil, "stop once a result meets a `CONDITION` such as 'served>=1000'; repeatable")
 	f.Float64Var(&r.CheckEvery, "check-every", 0, "the simulated `time` between checks of --stop-when")
 	f.IntVar(&r.Options.Nodes, "nodes", 0, "nodes of a parallel run (default: the usable cores)")
@@ -94,6 +95,9 @@ func (r *Flags) Start() (end func(), err error) {
 	if !(r.Until >= 0) {
 		return nil, fmt.Errorf("--until is %v: it must be 0 or more", r.Until)
 	}
+	if w := r.Options.Warmup; !(w >= 0 && w < core.Infinity) {
+		return nil, fmt.Errorf("--warmup is %v: it must be finite, and 0 or more", w)
+	}
 	if r.Cmd.Flags().Changed("check-every") && len(r.StopWhen) == 0 {
 		return nil, errors.New("--check-every needs a condition to check: give --stop-when")
 	}
@@ -120,13 +124,16 @@ func (r *Flags) Build(m catalogue.Model) (*core.Coupled, core.Time, error) {
 	return model, build.Declared(model).Until, err
 }
 
-// SetEnd gives a model the flags that say when its run ends, and how its times are rounded.
+// SetEnd gives a model the flags that say when its run and its warm-up end, and how its times are rounded.
 func (r *Flags) SetEnd(model *core.Coupled) error {
 	if r.Cmd.Flags().Changed("until") {
 		model.SetUntil(math.Abs(r.Until))
 	}
 	if r.Cmd.Flags().Changed("resolution") { // as an option, 0 would leave the model's
 		model.SetResolution(r.Options.Resolution)
+	}
+	if r.Cmd.Flags().Changed("warmup") {
+		model.SetWarmup(r.Options.Warmup)
 	}
 	for _, condition := range r.StopWhen {
 		if err := addStop(model, condition, r.CheckEvery); err != nil {

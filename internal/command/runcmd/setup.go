@@ -23,6 +23,7 @@ type setup struct {
 	Formalism  dxex.Formalism             `json:"formalism"`
 	Until      *core.Time                 `json:"until,omitempty"`
 	Resolution *float64                   `json:"resolution,omitempty"`
+	Warmup     *core.Time                 `json:"warmup,omitempty"`
 	MaxSteps   int                        `json:"max_steps,omitempty"`
 	StopWhen   []string                   `json:"stop_when,omitempty"`
 	CheckEvery float64                    `json:"check_every,omitempty"`
@@ -40,6 +41,9 @@ func setupOf(f *request.Flags, m catalogue.Model, until core.Time) setup {
 	}
 	if f.Cmd.Flags().Changed("resolution") { // even 0, which overrides the model's own
 		s.Resolution = &o.Resolution
+	}
+	if f.Cmd.Flags().Changed("warmup") {
+		s.Warmup = &o.Warmup
 	}
 	params, _ := m.Settle(f.Params) // the model was built from them
 	for _, p := range params.List() {
@@ -79,6 +83,9 @@ func (s *setup) setupRows() [][]string {
 	add(s.Formalism == dxex.Classic, "formalism", s.Formalism)
 	if s.Resolution != nil {
 		add(true, "resolution", *s.Resolution)
+	}
+	if s.Warmup != nil {
+		add(true, "warmup", valueText(jsonvalue.Of(*s.Warmup)))
 	}
 	add(s.MaxSteps != 0, "max-steps", s.MaxSteps)
 	for _, condition := range s.StopWhen {

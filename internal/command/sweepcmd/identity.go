@@ -63,6 +63,9 @@ func (s *sweeper) about(m catalogue.Model, params []sweep.Param) map[string]stri
 	if m.File != nil && m.File.Resolution != nil && s.Cmd.Flags().Changed("resolution") && s.Options.Resolution == 0 {
 		about["rounding"] = "none" // the plan holds any other resolution
 	}
+	if s.Cmd.Flags().Changed("warmup") && s.Options.Warmup == 0 {
+		about["warmup"] = "0" // which overrides the model's own; the plan holds any other
+	}
 	if s.StopWhen != nil {
 		about["stop condition"] = fmt.Sprintf("%s, every %v", strings.Join(s.StopWhen, " or "), s.CheckEvery)
 	}

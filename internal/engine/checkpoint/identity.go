@@ -14,7 +14,7 @@ type identity struct {
 	atomics               uint64
 	components, couplings uint64 // digests
 	seed                  uint64
-	resolution            float64
+	resolution, warmup    float64
 	classic               bool
 }
 
@@ -30,7 +30,7 @@ func identify(g *graph.Graph, resolution float64) identity {
 		d.port(out.Port)
 	}
 	_, _ = d.components.Flush(), d.couplings.Flush()
-	return identity{g.Top.Name, uint64(len(g.Atomics)), components.Sum64(), couplings.Sum64(), g.Seed, resolution, g.Classic}
+	return identity{g.Top.Name, uint64(len(g.Atomics)), components.Sum64(), couplings.Sum64(), g.Seed, resolution, g.Warmup, g.Classic}
 }
 
 type describer struct {
@@ -87,11 +87,12 @@ func (id identity) write(w *codec.Writer) {
 		w.Uint(n)
 	}
 	w.Float(id.resolution)
+	w.Float(id.warmup)
 	w.Bool(id.classic)
 }
 
 func readIdentity(r *codec.Reader) identity {
-	return identity{r.Text(), r.Uint(), r.Uint(), r.Uint(), r.Uint(), r.Float(), r.Bool()}
+	return identity{r.Text(), r.Uint(), r.Uint(), r.Uint(), r.Uint(), r.Float(), r.Float(), r.Bool()}
 }
 
 // require fails unless a checkpoint's identity is this one.
@@ -110,6 +111,8 @@ func (id identity) require(saved identity) {
 		codec.Fail("it is from a run with seed %d, and this one has %d", saved.seed, id.seed)
 	case saved.resolution != id.resolution:
 		codec.Fail("it is from a run with resolution %v, and this one has %v", saved.resolution, id.resolution)
+	case saved.warmup != id.warmup:
+		codec.Fail("it is from a run with a warm-up of %v, and this one has %v", saved.warmup, id.warmup)
 	case saved.classic && !id.classic:
 		codec.Fail("it is from a run of Classic DEVS, and this is one of Parallel DEVS")
 	case saved.classic != id.classic:

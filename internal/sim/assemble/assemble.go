@@ -61,6 +61,9 @@ func Model(model *core.Coupled, settings graph.Settings) (*graph.Graph, error) {
 	case top.Parent != nil:
 		return nil, fmt.Errorf("model %s is a component of %s: run the top model", top.Name, top.Parent.Name)
 	}
+	if settings.Warmup = cmp.Or(settings.Warmup, top.Warmup); !(settings.Warmup >= 0 && settings.Warmup < kernel.Infinity) {
+		return nil, fmt.Errorf("the warm-up is %v: it must be finite, and 0 or more", settings.Warmup)
+	}
 
 	n := Count(&top.Component)
 	g := &graph.Graph{

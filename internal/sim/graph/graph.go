@@ -91,9 +91,10 @@ type Settings struct {
 	Seed         uint64
 	MaxSteps     uint32 // at one time
 	Grid         kernel.Grid
-	Classic      bool // Classic DEVS
-	RiskFree     bool // the optimistic protocol sends other nodes only what is certain
-	Flat         bool // the hierarchical protocol has one coordinator
+	Warmup       float64 // 0 for the model's own
+	Classic      bool    // Classic DEVS
+	RiskFree     bool    // the optimistic protocol sends other nodes only what is certain
+	Flat         bool    // the hierarchical protocol has one coordinator
 	Traced       bool
 	Traces       func(path string) bool                // which atomics are; nil for all
 	Observed     bool                                  // what leaves the top model is wanted
@@ -189,7 +190,7 @@ func (g *Graph) Entry(p *kernel.Port) *kernel.Outlet {
 
 // Equip gives a context what it needs of the graph.
 func (g *Graph) Equip(c *kernel.Context) {
-	c.Seed, c.Streams, c.Grid, c.Observed = g.Seed, g.Streams, g.Grid, g.Observed
+	c.Seed, c.Streams, c.Grid, c.Observed, c.Warmup = g.Seed, g.Streams, g.Grid, g.Observed, g.Warmup
 	c.Inlets, c.Kinds, c.InletNode, c.Drawn = g.Inlets, g.Kinds, g.InletNode, g.Drawn
 	c.Keyed, c.Delays, c.Receivers, c.Headers = g.keyed, g.Delays, g.Receivers, unsafe.Pointer(unsafe.SliceData(g.Atomics))
 }
