@@ -15,7 +15,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
-// A reader makes one pass over a stream's table.
+// A reader makes one pass over a table.
 type reader struct {
 	*table.Table
 	times *table.Times
@@ -29,8 +29,9 @@ type reader struct {
 
 	values    string
 	valueUnit time.Duration
-	seen      map[int]bool // the columns whose units have been checked
-	converted bool         // a value has been, to the model's unit
+	seen      map[int]bool          // the columns whose units have been checked
+	stated    map[int]time.Duration // if not nil, the units in the headers are converted from
+	converted bool                  // a value has been, to the model's unit
 }
 
 // open returns what reads the stream's next event. That returns io.EOF after the last.

@@ -96,6 +96,8 @@ func (t *Table) split(line string) (cells []string, delimiter rune) {
 	return cells, delimiter
 }
 
+const misquoted = "a quote is out of place or is not closed: a cell with a quote in it is put in quotes, and has that one doubled"
+
 func (t *Table) readCSV(lines *bufio.Reader, limit *rowLimit) {
 	reader, header := newReader(lines, t.delimiter), t.Row
 	t.next = func() (err error) {
@@ -104,13 +106,16 @@ func (t *Table) readCSV(lines *bufio.Reader, limit *rowLimit) {
 			return io.EOF
 		} else if bad, ok := errors.AsType[*csv.ParseError](err); ok {
 			t.Row = header + bad.StartLine
-			return t.Errorf("a quote is out of place or is not closed: a cell with a quote in it is put in quotes, and has that one doubled")
+			return t.Errorf(misquoted)
 		} else if err != nil {
 			t.Row++
 			return t.Errorf("%w", err)
 		}
 		line, _ := reader.FieldPos(0)
 		t.Row = header + line
+		if t.Untimed && len(t.cells) != len(t.columns) && strings.HasPrefix(t.cells[0], "# ") {
+			t.cells = nil
+		}
 		for i, cell := range t.cells {
 			if t.cells[i] = trim(cell); i >= len(t.columns) && t.cells[i] != "" && !t.sheet {
 				return t.Errorf("it has %d cells, but the header has %d: a cell with a %q in it must be in quotes", len(t.cells), len(t.columns), t.delimiter)

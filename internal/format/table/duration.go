@@ -2,9 +2,11 @@ package table
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/format/text"
@@ -89,6 +91,8 @@ func (t *Table) Seconds(column int, way, setting string) (float64, error) {
 	}
 	if !ok {
 		return 0, t.Wrong(column, "is not a length of time, such as 0:05:30")
+	} else if doubt && t.Untimed {
+		return 0, t.Wrong(column, "could be hours and minutes, or minutes and seconds: write it as h:mm:ss, or end the header with (h:mm) or (mm:ss)")
 	} else if doubt {
 		return 0, t.Wrong(column, "could be hours and minutes, or minutes and seconds: set "+setting+" to h:mm or mm:ss")
 	}
@@ -113,6 +117,17 @@ func (t *Table) TimeUnit(column int) time.Duration {
 		return 0
 	}
 	return calendar.UnitOf(unit)
+}
+
+// StatedUnit is TimeUnit where there is no doubt that the numbers are lengths of time: "arrivals an hour" are none.
+func (t *Table) StatedUnit(column int) time.Duration {
+	name, _ := splitName(t.columns[column])
+	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) })
+	rate := slices.ContainsFunc(words, func(word string) bool { return word == "rate" || word == "per" })
+	if rate || !strings.ContainsAny(t.columns[column], "([") || !t.lasts(column) && !t.mentions(column, "time", "mean", "start", "end", "patience", "repair", "life", "mtbf", "mttr") {
+		return 0
+	}
+	return t.TimeUnit(column)
 }
 
 // countedIn is TimeUnit for a column of times, where m is no metre, and the unit may be all of the name.

@@ -86,9 +86,14 @@ func (t *Table) Column(names ...string) (int, error) {
 	if number, known := t.numbers[names[0]]; known {
 		return number, nil
 	}
-	switch found := match(t.columns, names); {
+	if known := t.absent[names[0]]; known.err != nil && known.among == len(t.columns) && len(names) == 1 {
+		return 0, known.err
+	}
+	switch found := find(t.columns, names); {
 	case len(found) == 0:
-		return 0, &Error{t.Name, 0, noColumn{suggest.Unknown("column", names[0], t.columns)}}
+		err := &Error{t.Name, 0, noColumn{suggest.Unknown("column", names[0], t.columns)}}
+		t.absent[names[0]] = lookup{err: err, among: len(t.columns)}
+		return 0, err
 	case len(found) > 1:
 		return 0, &Error{t.Name, 0, fmt.Errorf("columns %d and %d could both be %q: rename one", found[0]+1, found[1]+1, t.columns[found[0]])}
 	default:

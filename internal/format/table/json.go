@@ -9,6 +9,8 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/dxex-sim/dxex/internal/format/text"
 )
@@ -41,6 +43,9 @@ func (t *Table) startJSON(lines *bufio.Reader, limit *rowLimit) (err error) {
 		t.next = read
 		return nil
 	}
+	if t.Untimed {
+		return t.checkWanted()
+	}
 	t.KeyColumn, err = t.Column(t.Key...)
 	return err
 }
@@ -53,7 +58,11 @@ func (t *Table) readObject(line string, numbers map[string]int) error {
 	if err := json.Unmarshal([]byte(text.Repair(line)), &object); err != nil {
 		return t.Errorf("it is not one whole JSON object: %w", err)
 	}
-	for _, key := range slices.Sorted(maps.Keys(object)) {
+	keys := slices.Sorted(maps.Keys(object))
+	if t.Untimed && slices.ContainsFunc(t.Wanted, isPrefix) {
+		keys = t.spread(text.Repair(line), object)
+	}
+	for _, key := range keys {
 		number, known := numbers[plain(key, true)]
 		if !known {
 			if number = len(t.columns); number == maxColumns {
@@ -68,4 +77,23 @@ func (t *Table) readObject(line string, numbers map[string]int) error {
 		}
 	}
 	return nil
+}
+
+// spread returns the keys of a valid object in their order. A list whose key is a wanted prefix becomes a key for each item.
+func (t *Table) spread(line string, object map[string]json.RawMessage) (keys []string) {
+	decoder := json.NewDecoder(strings.NewReader(line))
+	for _, _ = decoder.Token(); decoder.More(); {
+		token, _ := decoder.Token()
+		key, _ := token.(string)
+		var items []json.RawMessage
+		if decoder.Decode(&items) != nil || items == nil || !slices.ContainsFunc(t.Wanted, func(name string) bool { return isPrefix(name) && identifier(name) == identifier(key) }) {
+			keys = append(keys, key)
+			continue
+		}
+		for i, item := range items {
+			name := key + " " + strconv.Itoa(i+1)
+			keys, object[name] = append(keys, name), item
+		}
+	}
+	return keys
 }

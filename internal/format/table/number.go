@@ -56,6 +56,9 @@ func marks(cell string) (point, comma string, ok bool) {
 	if allDigits(cell) {
 		return cell, cell, true
 	}
+	if whole, fraction, _ := strings.Cut(cell, "."); len(fraction) != 3 && allDigits(whole) && allDigits(fraction) {
+		return cell, "", true // the usual form, with no copy
+	}
 	if strings.ContainsFunc(cell, func(r rune) bool { return r > '~' || r == '\'' }) {
 		cell = numberForms.Replace(width.Fold.String(cell))
 	}
@@ -73,6 +76,15 @@ func (e *evidence) addNumber(cell string) {
 // number returns a cell as Go writes a number.
 func (t *Table) number(column int) (string, error) {
 	cell := t.Cell(column)
+	// A workbook gives 0.3 for what it shows, and saves as text, as 30%.
+	if digits, percent := strings.CutSuffix(cell, "%"); percent && t.Untimed && !strings.ContainsAny(digits, "eE") {
+		number, err := t.numberIn(column, trim(digits))
+		return number + "e-2", err
+	}
+	return t.numberIn(column, cell)
+}
+
+func (t *Table) numberIn(column int, cell string) (string, error) {
 	point, comma, ok := marks(cell)
 	switch {
 	case !ok:

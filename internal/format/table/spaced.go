@@ -47,6 +47,17 @@ func splitSpaced(line string, n int) ([]string, bool) {
 	return cells, len(cells) == n
 }
 
+// cutSpaced is splitSpaced into the table's cells, and is quick for a row of plain words.
+func (t *Table) cutSpaced(line string) {
+	t.cells = t.cells[:0]
+	for word := range strings.FieldsFuncSeq(line, func(r rune) bool { return r == ' ' || r == '\t' || r == '\f' }) {
+		t.cells = append(t.cells, word)
+	}
+	if len(t.cells) != len(t.columns) || strings.Contains(line, `"`) {
+		t.cells, _ = splitSpaced(line, len(t.columns))
+	}
+}
+
 func continuesTime(cell, more string) bool {
 	whole := cell + " " + more
 	if f, date := dateFields(whole); date {
@@ -98,11 +109,10 @@ func (t *Table) readSpaced(lines *bufio.Reader, limit *rowLimit) {
 		} else if t.Row++; err != nil && !errors.Is(err, io.EOF) {
 			return t.Errorf("%w", err)
 		}
-		if t.cells, line = nil, trim(line); isFiller(line) {
+		if t.cells, line = t.cells[:0], trim(line); isFiller(line) || t.Untimed && line[0] == '%' {
 			return nil
 		}
-		var fits bool
-		if t.cells, fits = splitSpaced(line, len(t.columns)); !fits {
+		if t.cutSpaced(line); len(t.cells) != len(t.columns) {
 			return t.Errorf("it has %d cells, but the header has %d: where spaces set the columns apart, an empty cell is written NA, and one with a space in it is put in quotes", len(t.cells), len(t.columns))
 		}
 		return nil

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -22,6 +23,10 @@ type Options struct {
 	Name string
 	// Key lists the names of which the header has one, the preferred first.
 	Key []string
+	// Untimed says that the table has no Key. It has all the Wanted columns, of which one
+	// that ends in [] stands for several with that prefix. With no header, they are in this order.
+	Untimed bool
+	Wanted  []string
 	// Dates is "dmy", "mdy" or "ymd", and Decimal is "." or ",". Either may be empty.
 	Dates, Decimal string
 	// Sheet names one of a workbook's, and may be empty.
@@ -61,10 +66,11 @@ type Table struct {
 	// Doubts lists what has been read in one of two ways, each with what would settle it.
 	Doubts []string
 
-	columns []string // as written
-	numbers map[string]int
-	cells   []string
-	next    func() error
+	columns          []string // as written
+	numbers          map[string]int
+	absent, prefixes map[string]lookup
+	cells            []string
+	next             func() error
 	// delimiter is 0 for JSON Lines.
 	delimiter rune
 	// again reads the file from its start, or as much of it as could be kept.
@@ -73,6 +79,10 @@ type Table struct {
 	orders   map[int]seenOrder
 	// sheet says that the text was made from a workbook.
 	sheet bool
+	// positioned says that it has no header, and totals that its last row may sum up the others.
+	positioned, totals bool
+	// turned has the line of each column, if the table lies on its side. Row then counts the file's columns.
+	turned []int
 
 	zone   *time.Location // of the dates that name none, or nil
 	latest time.Time      // of the row before
@@ -126,6 +136,7 @@ func (t *Table) start(r io.Reader) error {
 		return t.Errorf("%w", err)
 	}
 	t.numbers, t.orders = map[string]int{}, map[int]seenOrder{}
+	t.absent, t.prefixes = map[string]lookup{}, map[string]lookup{}
 	limited := &rowLimit{r: decoded}
 	lines := bufio.NewReaderSize(limited, 1<<16)
 	head, _ := lines.Peek(1 << 10) // an error comes again
@@ -139,6 +150,8 @@ func (t *Table) start(r io.Reader) error {
 		return t.startJSON(lines, limited)
 	case bytes.HasPrefix(head, []byte("[")) && bytes.HasPrefix(bytes.TrimSpace(head[1:]), []byte("{")):
 		return t.Errorf("it is one JSON array, but JSON Lines has an object on each line and nothing round them")
+	case t.Untimed:
+		return t.startUntimed(lines, limited)
 	}
 	return t.startCSV(lines, limited)
 }
@@ -169,6 +182,9 @@ func (t *Table) Next() error {
 			return err
 		}
 		if slices.ContainsFunc(t.cells, func(cell string) bool { return cell != "" && cell != "```" }) { // which ends a table that was pasted from Markdown
+			if t.totals && t.atTotal() {
+				return io.EOF
+			}
 			return nil
 		}
 	}
@@ -176,6 +192,9 @@ func (t *Table) Next() error {
 
 // Errorf returns an error at the current row.
 func (t *Table) Errorf(format string, args ...any) error {
+	if t.turned != nil {
+		return &Error{t.Name + ", column " + strconv.Itoa(t.Row), 0, fmt.Errorf(format, args...)}
+	}
 	return &Error{t.Name, t.Row, fmt.Errorf(format, args...)}
 }
 
@@ -201,10 +220,25 @@ func (t *Table) Missing(column int) bool {
 
 // Wrong returns an error about a cell.
 func (t *Table) Wrong(column int, why string) error {
-	if t.Missing(column) {
+	if t.Untimed {
+		return t.wrongUntimed(column, why)
+	} else if t.Missing(column) {
 		return t.Errorf("column %s has no value", t.columns[column])
 	}
 	return &Error{t.Name, t.Row, &wrongCell{t.Cell(column), t.columns[column], why}}
+}
+
+func (t *Table) wrongUntimed(column int, why string) error {
+	row, name := t.Row, t.columns[column]
+	if t.turned != nil {
+		row, name = t.turned[column], fmt.Sprintf("%d (%s)", t.Row, name)
+	}
+	if t.Missing(column) {
+		return &Error{t.Name, row, fmt.Errorf("column %s has no value: fill it in", name)}
+	} else if !strings.Contains(why, ": ") {
+		why += ": correct the cell"
+	}
+	return &Error{t.Name, row, &wrongCell{t.Cell(column), name, why}}
 }
 
 type wrongCell struct{ cell, column, why string }

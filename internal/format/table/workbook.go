@@ -57,12 +57,17 @@ func (t *Table) startWorkbook(r io.Reader) error {
 	}
 	var chosen []byte
 	var first error
+	var headed bool
 	for _, name := range names {
 		rows, err := book.text(name, cmp.Or(t.Decimal, "."))
 		if err != nil {
 			return t.Errorf("sheet %q cannot be read: %w", name, err)
 		}
-		if err = (&Table{Options: t.Options, sheet: true}).start(bytes.NewReader(rows)); err == nil {
+		trial := &Table{Options: t.Options, sheet: true}
+		if err = trial.start(bytes.NewReader(rows)); err == nil && (!headed || !trial.positioned) {
+			if !headed && !trial.positioned { // any sheet of numbers fits, so one with the names comes first
+				headed, fitting = true, nil
+			}
 			chosen, fitting = rows, append(fitting, name)
 		}
 		first = cmp.Or(first, err)
