@@ -11,6 +11,7 @@ import (
 )
 
 // An Estimate is of a result's mean, from the N runs in which that was a number other than NaN. A bool counts as 0 or 1.
+// For a difference, N counts the seeds for which both points have such a number.
 type Estimate struct {
 	N    int
 	Mean float64
@@ -42,7 +43,13 @@ type tally struct {
 }
 
 func (t *tally) add(text string) {
-	if value, ok := number(text); ok && !math.IsNaN(value) {
+	if value, ok := number(text); ok {
+		t.addNumber(value)
+	}
+}
+
+func (t *tally) addNumber(value float64) {
+	if !math.IsNaN(value) {
 		if t.batch = append(t.batch, value); len(t.batch) == batchSize {
 			t.fold()
 		}

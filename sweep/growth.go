@@ -116,6 +116,7 @@ func (p *plan) owns(k key) bool { return p.Shards == 1 || p.shardOf(k, p.Shards)
 // shardOf deals out runs. Shards that cannot see each other's rows leave each run where the
 // first design that had it dealt it.
 func (p *plan) shardOf(k key, shards int) int {
+	k.point = p.baseOf(p.paired, k.point) // whose runs the precision needs too
 	if !p.Pooled {
 		for len(p.deals) < len(p.Earlier) {
 			p.deals = append(p.deals, p.Earlier[len(p.deals)].places())
@@ -130,10 +131,10 @@ func (p *plan) shardOf(k key, shards int) int {
 	return p.deal(k) % shards
 }
 
-// deal numbers the runs, to be dealt out in turn. A precision needs all of a point's runs, so it has points dealt out.
+// deal numbers the runs, to be dealt out in turn. A precision needs all of a point's runs, so it has groups of points dealt out.
 func (d *design) deal(k key) int {
 	if d.Precision != nil {
-		return k.point
+		return d.group(k.point)
 	}
 	return k.point*d.Replications + k.replication
 }

@@ -2,12 +2,8 @@ package sweep
 
 import (
 	"iter"
-	"math"
 	"path/filepath"
 	"slices"
-
-	"github.com/dxex-sim/dxex/internal/format/invalid"
-	"github.com/dxex-sim/dxex/internal/format/suggest"
 )
 
 // A ledger has the rows of a plan.
@@ -70,6 +66,7 @@ func (l *ledger) count(test func(entry) bool) (n int) {
 // missing yields the runs of this shard that are planned by now, and have not ended.
 func (l *ledger) missing() iter.Seq[key] {
 	return func(yield func(key) bool) {
+		l.extend() // first, so that runs which end meanwhile add none
 		for point := range l.plan.points() {
 			for replication := range l.wanted(point) {
 				if k := (key{point, replication}); !l.rows.entry(k).counts() && l.plan.owns(k) && !yield(k) {
@@ -85,54 +82,4 @@ func (l *ledger) countMissing() (n int) {
 		n++
 	}
 	return n
-}
-
-// wanted returns how many replications a point needs, as far as its rows tell.
-func (l *ledger) wanted(point int) int {
-	n, want := max(l.plan.Replications, l.reached[point]), l.plan.Precision
-	for want != nil && n < want.MaxReplications {
-		e, known := l.estimate(point, n, want.Result)
-		if !known || want.met(e) {
-			break
-		}
-		// The margin falls as the root of n. An early estimate is rough, so n at most doubles.
-		needed := math.Ceil(float64(n) * math.Pow(e.Margin/want.bound(e), 2))
-		if !(needed < float64(2*n)) { // or NaN, for too few values
-			needed = float64(2 * n)
-		}
-		n = min(max(int(needed), n+max(n/10, 1)), want.MaxReplications)
-		l.reached[point] = n
-	}
-	return n
-}
-
-// estimate is from a point's first n replications. It is known once all have ended, and not all have failed.
-func (l *ledger) estimate(point, n int, result string) (_ Estimate, known bool) {
-	var t tally
-	for replication := range n {
-		e := l.rows.entry(key{point, replication})
-		if !e.counts() {
-			return Estimate{}, false
-		}
-		known = known || e.sound()
-		t.add(l.rows.row(e).results[result])
-	}
-	return t.estimate(), known
-}
-
-func (p *Precision) met(e Estimate) bool { return e.Margin <= p.bound(e) }
-
-func (p *Precision) bound(e Estimate) float64 {
-	if p.Relative {
-		return p.Margin * math.Abs(e.Mean)
-	}
-	return p.Margin
-}
-
-// checkPrecision refuses one for a result that the runs do not have.
-func (l *ledger) checkPrecision() error {
-	if l.plan.Precision == nil || len(l.results) == 0 || slices.Contains(l.results, l.plan.Precision.Result) {
-		return nil
-	}
-	return invalid.Mark(suggest.Unknown("result", l.plan.Precision.Result, l.results))
 }

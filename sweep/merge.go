@@ -18,7 +18,11 @@ import (
 func Merge(into string, shards ...string) (*Outcome, error) { return Merger{}.Merge(into, shards...) }
 
 // A Merger merges with settings, which mean what they do in an [Experiment].
-type Merger struct{ AllowCodeChange, Brief bool }
+type Merger struct {
+	AllowCodeChange, Brief bool
+	// Base defaults to that of the experiment's Precision, if it had both.
+	Base map[string]any
+}
 
 // Merge is [Merge] with the settings.
 func (m Merger) Merge(into string, shards ...string) (*Outcome, error) {
@@ -47,6 +51,9 @@ func (m Merger) Merge(into string, shards ...string) (*Outcome, error) {
 	split, source, err := largest(paths)
 	if err != nil {
 		return nil, err
+	}
+	if err := split.findBases(m.Base); err != nil {
+		return nil, invalid.Mark(err)
 	}
 	whole := split
 	whole.Shard, whole.Shards, whole.Mixed, whole.Pooled = 0, 1, false, false

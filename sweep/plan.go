@@ -22,6 +22,8 @@ type design struct {
 	Seed         uint64            `json:"seed"`
 	Replications int               `json:"replications"`
 	Precision    *Precision        `json:"precision"`
+	// PrecisionBase is set if the precision is that of differences. No other base decides any row.
+	PrecisionBase map[string]string `json:"precision_base,omitempty"`
 }
 
 // A plan says what a file's rows are. It is stored beside them, so its field names stay.
@@ -43,6 +45,8 @@ type plan struct {
 	Pooled bool               `json:"pooled,omitempty"`
 	Mixed  bool               `json:"mixed,omitempty"`
 	deals  [][]map[string]int // the places of Earlier, once they are needed
+	// These are the bases of the outcome's differences, and of the precision's.
+	shown, paired base
 }
 
 // An axis is a parameter, with its values as cells.
@@ -86,10 +90,24 @@ func (e *Experiment) plan() (plan, error) {
 		}
 	}
 	if e.Precision != nil {
+		p.PrecisionBase = p.baseCells(e.Base)
 		p.Precision, p.Replications = new(*e.Precision), cmp.Or(e.Replications, min(10, cmp.Or(e.Precision.MaxReplications, 10)))
 		p.Precision.MaxReplications = cmp.Or(p.Precision.MaxReplications, max(1000, p.Replications))
 	}
-	return p, p.check()
+	if err := p.check(); err != nil {
+		return p, err
+	}
+	return p, p.findBases(e.Base)
+}
+
+// findBases has the outcome compare with some values, or else with those that the precision does.
+func (p *plan) findBases(values map[string]any) (err error) {
+	if p.paired, err = p.findBase(p.PrecisionBase); err != nil || len(values) == 0 {
+		p.shown = p.paired
+		return err
+	}
+	p.shown, err = p.findBase(p.baseCells(values))
+	return err
 }
 
 func (p *plan) check() error {
@@ -149,6 +167,13 @@ func (d *design) choices(point int) []int {
 		chosen[i], point = point%len(a.Cells), point/len(a.Cells)
 	}
 	return chosen
+}
+
+func (d *design) names() (names []string) {
+	for _, a := range d.Axes {
+		names = append(names, a.Name)
+	}
+	return names
 }
 
 // axis returns the place of a parameter, or -1.

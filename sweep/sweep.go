@@ -1,5 +1,5 @@
 // Package sweep runs a model for each combination of some parameters' values, with several
-// seeds, and estimates the mean of each result.
+// seeds, and estimates the mean of each result, and its difference from that of a base.
 //
 // What a sweep gives does not depend on how many runs go at once, on the protocol, or on how
 // often it was stopped and taken up again.
@@ -36,6 +36,10 @@ type Experiment struct {
 	Replications int
 	// Precision, if set, replicates each point until it is reached.
 	Precision *Precision
+	// Base, if set, has one of the values of some Params. Each point is then compared with the one that has these
+	// values, and its own for the other Params. A text such as "3.0" also stands for the number or bool that it spells.
+	// A Base is no part of what makes two experiments the same.
+	Base map[string]any
 	// Options are those of each run. They can have no Trace, Output or Monitor.
 	Options dxex.Options
 	// Workers is how many runs go at once. The default fills the usable cores.
@@ -79,10 +83,11 @@ type Param struct {
 }
 
 // A Precision is a wanted half-width of a result's 95% confidence interval.
+// With a Base, that is the interval of the result's difference from the base.
 type Precision struct {
 	Result string  `json:"result"`
 	Margin float64 `json:"margin"`
-	// Relative makes Margin a share of the mean.
+	// Relative makes Margin a share of the mean, or of the difference.
 	Relative bool `json:"relative"`
 	// MaxReplications is where a point is given up. It defaults to 1000.
 	MaxReplications int `json:"max_replications"`

@@ -7,6 +7,7 @@ package sweep
 import (
 	"flag"
 	"math"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -32,6 +33,21 @@ func TestIntervalsCoverTheTheoreticalWait(t *testing.T) {
 	}
 	t.Logf("%d of %d", covered, all)
 	assert.InDelta(t, 0.95, float64(covered)/float64(all), 0.04)
+}
+
+// With four pairs, the normal distribution in place of Student's would cover 86%, and runs taken as unpaired nearly all.
+func TestIntervalsCoverAKnownDifference(t *testing.T) {
+	const all = 2000
+	var covered float64
+	for seed := range uint64(all) {
+		e := noisy(new(atomic.Int64))
+		e.Params, e.Replications, e.Options.Seed = []Param{{"shift", []any{0}}, {"n", []any{0, 3}}}, 4, 4*seed
+		if d := run(t, e).Points[1].Differences["x"]; math.Abs(d.Mean-3) <= d.Margin {
+			covered++
+		}
+	}
+	t.Logf("%v of %d", covered, all)
+	assert.InDelta(t, 0.95, covered/all, 0.015) // 3 standard errors
 }
 
 var sweeps = flag.Int("sweeps", 50, "how many sweeps of the M/M/1 queue to make")

@@ -28,16 +28,19 @@ type estimates struct {
 	Reused        int              `json:"reused"`
 	Missing       int              `json:"missing"`
 	MissingShards []int            `json:"missing_shards,omitempty"`
+	Base          json.RawMessage  `json:"base,omitempty"`
+	PrecisionBase json.RawMessage  `json:"precision_base,omitempty"`
 	Points        []pointEstimates `json:"points"`
 	Warnings      []string         `json:"warnings"`
 	outcome       *sweep.Outcome
 }
 
 type pointEstimates struct {
-	Params    json.RawMessage     `json:"params"`
-	Runs      int                 `json:"runs"`
-	Imprecise bool                `json:"imprecise,omitempty"`
-	Results   map[string]estimate `json:"results"`
+	Params      json.RawMessage       `json:"params"`
+	Runs        int                   `json:"runs"`
+	Imprecise   bool                  `json:"imprecise,omitempty"`
+	Results     map[string]estimate   `json:"results"`
+	Differences map[string]difference `json:"differences,omitempty"`
 }
 
 // An estimate has null for what is not finite.
@@ -45,6 +48,10 @@ type estimate struct {
 	N      int      `json:"n"`
 	Mean   *float64 `json:"mean"`
 	Margin *float64 `json:"margin"`
+}
+
+func estimateOf(e sweep.Estimate) estimate {
+	return estimate{e.N, ifFinite(e.Mean), ifFinite(e.Margin)}
 }
 
 func ifFinite(f float64) *float64 {
@@ -57,13 +64,13 @@ func ifFinite(f float64) *float64 {
 // finishSweep shows an outcome, and returns an error if any run has failed. A rank only
 // says so, since its launcher would end the others.
 func finishSweep(cmd *cobra.Command, asJSON, rank bool, o *sweep.Outcome, page *outfile.Report) error {
-	e := &estimates{o.About["model"], o.Seed, o.Runs, o.Failed, o.Reused, o.Missing, o.MissingShards, []pointEstimates{}, append([]string{}, o.Warnings...), o}
+	e := &estimates{o.About["model"], o.Seed, o.Runs, o.Failed, o.Reused, o.Missing, o.MissingShards, baseJSON(o.Base), baseJSON(o.PrecisionBase), []pointEstimates{}, append([]string{}, o.Warnings...), o}
 	defer debug.SetGCPercent(debug.SetGCPercent(25)) // with many points, garbage would treble the peak
 	for i := 0; asJSON && i < len(o.Points); i++ {
 		p := o.Points[i]
-		point := pointEstimates{jsonvalue.Of(p.Params), p.Runs, p.Imprecise, map[string]estimate{}}
+		point := pointEstimates{jsonvalue.Of(p.Params), p.Runs, p.Imprecise, map[string]estimate{}, differencesOf(p)}
 		for name, value := range p.Estimates {
-			point.Results[name] = estimate{value.N, ifFinite(value.Mean), ifFinite(value.Margin)}
+			point.Results[name] = estimateOf(value)
 		}
 		e.Points = append(e.Points, point)
 	}
@@ -96,6 +103,13 @@ func (e *estimates) describe(w io.Writer) {
 	for _, note := range notes {
 		fmt.Fprintf(w, "\n%s\n", note)
 	}
+	if e.outcome.Base == nil {
+		return
+	}
+	fmt.Fprintf(w, "\n%s:\n\n", e.differencesTitle())
+	rows, notes = e.differences()
+	show.Rows(w, rows)
+	fmt.Fprintf(w, "\n%s\n", strings.Join(notes, "\n"))
 }
 
 func (e *estimates) table() (rows [][]string, notes []string) {
@@ -103,11 +117,7 @@ func (e *estimates) table() (rows [][]string, notes []string) {
 	rows = [][]string{append(append(append([]string{}, o.Params...), "runs"), o.Results...)}
 	var intervals, imprecise bool
 	for _, p := range o.Points {
-		var row []string
-		for _, name := range o.Params {
-			row = append(row, show.OneLine(p.Params[name]))
-		}
-		row = append(row, strconv.Itoa(p.Runs)+map[bool]string{true: "*"}[p.Imprecise])
+		row := append(paramCells(p, o.Params), strconv.Itoa(p.Runs)+map[bool]string{true: "*"}[p.Imprecise])
 		for _, name := range o.Results {
 			value := p.Estimates[name]
 			row, intervals = append(row, interval(value, p.Runs)), intervals || value.N > 1
@@ -117,10 +127,20 @@ func (e *estimates) table() (rows [][]string, notes []string) {
 	if intervals {
 		notes = append(notes, "Each result is a mean, with its 95% confidence interval.")
 	}
+	if o.PrecisionBase != nil {
+		notes = append(notes, fmt.Sprintf("The precision is that of the difference from %s, and not of the mean.", e.baseName(o.PrecisionBase)))
+	}
 	if imprecise {
 		notes = append(notes, "* has not reached the precision.")
 	}
 	return rows, notes
+}
+
+func paramCells(p sweep.Point, names []string) (cells []string) {
+	for _, name := range names {
+		cells = append(cells, show.OneLine(p.Params[name]))
+	}
+	return cells
 }
 
 // interval writes as many digits as its margin lets one trust.

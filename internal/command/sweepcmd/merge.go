@@ -21,6 +21,7 @@ type merger struct {
 	cmd            *cobra.Command
 	output, report string
 	json           bool
+	base           []string
 	sweep.Merger
 }
 
@@ -34,13 +35,16 @@ func Merge() *cobra.Command {
 	}
 	m.cmd.Flags().StringVar(&m.output, "output", "", "write all the rows to `FILE.csv`")
 	m.cmd.Flags().BoolVar(&m.json, "json", false, "print the summary as JSON")
+	addBaseFlag(m.cmd, &m.base)
 	addCodeFlag(m.cmd, &m.AllowCodeChange)
 	outfile.AddReportFlag(m.cmd, &m.report)
 	return m.cmd
 }
 
-func (m *merger) merge(paths []string) error {
+func (m *merger) merge(paths []string) (err error) {
 	if err := outfile.CheckCSV(m.output); err != nil {
+		return err
+	} else if m.Base, err = readBase(m.base); err != nil {
 		return err
 	}
 	if len(paths) == 0 && m.output != "" {

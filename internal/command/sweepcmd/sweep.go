@@ -29,6 +29,7 @@ type sweeper struct {
 	experiment               sweep.Experiment
 	output, shard, precision string
 	most                     int
+	base                     []string
 	sample                   *core.Coupled // of the first point that can be built
 }
 
@@ -36,13 +37,15 @@ type sweeper struct {
 func Sweep(models catalogue.List) *cobra.Command {
 	var s sweeper
 	cmd := models.Command("sweep MODEL", "Run a model over a grid of parameters and seeds, and estimate each result", s.sweep)
-	cmd.Example = "  dxex sweep mm1.yaml -p load=0.1..0.9:0.1 --replications 20 --output waits.csv --report waits.html"
+	cmd.Example = "  dxex sweep mm1.yaml -p load=0.1..0.9:0.1 --replications 20 --output waits.csv --report waits.html\n" +
+		"  dxex sweep clinic.yaml -p nurses=3,4,5 --replications 30 --base nurses=3"
 	s.AddFlags(cmd)
 	s.AddProtocolFlags()
 	f := cmd.Flags()
 	f.Lookup("param").Usage = "a parameter's values, as `NAME=A,B,C`, where each may be FIRST..LAST, FIRST..LAST:STEP or FIRST..LAST:xFACTOR; repeatable"
 	f.IntVar(&s.experiment.Replications, "replications", 0, "runs of each point, with seeds from --seed on (default: 1, or with --precision 10 to start from)")
-	f.StringVar(&s.precision, "precision", "", "replicate until a result's 95% interval is this narrow on each side, as `RESULT=0.1` or RESULT=5%")
+	addBaseFlag(cmd, &s.base)
+	f.StringVar(&s.precision, "precision", "", "replicate until the 95% interval of a result, or with --base of its difference, is this narrow on each side, as `RESULT=0.1` or RESULT=5%")
 	f.IntVar(&s.most, "max-replications", 0, "where --precision gives up on a point (default: 1000)")
 	f.IntVar(&s.experiment.Workers, "workers", 0, "runs that go at once (default: as many as fill the usable cores)")
 	f.StringVar(&s.output, "output", "", "keep a row for each run in `FILE.csv`, and carry on from what is there")
@@ -79,6 +82,8 @@ func (s *sweeper) sweep(m catalogue.Model) error {
 		return model, s.SetEnd(model)
 	}
 	if e.Params, err = axes(m, s.Params); err != nil {
+		return err
+	} else if e.Base, err = typedBase(m, s.base); err != nil {
 		return err
 	}
 	if err := cmp.Or(s.checkFlags(), s.readPrecision()); err != nil {

@@ -28,6 +28,7 @@ type Chart struct {
 	// Calendar, if it has dates, shows them on the horizontal axis. XNames shows names at 0, 1, ...
 	Calendar calendar.Calendar
 	XNames   []string
+	XWhole   bool // has ticks only at whole numbers
 	Panels   []Panel
 }
 
@@ -37,6 +38,8 @@ type Panel struct {
 	// Names, if set, are what the values 0, 1, ... stand for.
 	Names []string
 	Lines []Line
+	// Differences has the lines drawn as points with their margins as whiskers, against a line at 0.
+	Differences bool
 }
 
 // A Line is drawn straight from point to point.
@@ -109,7 +112,7 @@ func (c Chart) ticks() plot.Ticker {
 	} else if c.Calendar.Unit != 0 {
 		return dates{c.Calendar}
 	}
-	return numbers{}
+	return numbers{whole: c.XWhole}
 }
 
 // span returns an axis's ends for some values, however few or far apart those are.
@@ -151,8 +154,12 @@ func (panel Panel) plot() *plot.Plot {
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 230}, color.Gray{Y: 230}
 	p.Add(grid)
-	for i, line := range panel.Lines {
-		line.addTo(p, i)
+	if panel.Differences {
+		addDifferences(p, panel.Lines)
+	} else {
+		for i, line := range panel.Lines {
+			line.addTo(p, i)
+		}
 	}
 	p.Y.Min, p.Y.Max = span(p.Y.Min, p.Y.Max, 0.05)
 	return p

@@ -14,7 +14,7 @@ import (
 const mostTicks = 8
 
 // numbers puts ticks at the multiples of 1, 2 or 5 times a power of ten.
-type numbers struct{}
+type numbers struct{ whole bool }
 
 func roundUp(least float64) float64 {
 	stride := math.Pow(10, math.Floor(math.Log10(least)))
@@ -26,8 +26,11 @@ func roundUp(least float64) float64 {
 	return stride
 }
 
-func (numbers) Ticks(low, high float64) (ticks []plot.Tick) {
+func (n numbers) Ticks(low, high float64) (ticks []plot.Tick) {
 	stride := roundUp((high - low) / mostTicks)
+	if n.whole {
+		stride = max(stride, 1)
+	}
 	for i, first := 0.0, math.Ceil(low/stride); i <= mostTicks && (first+i)*stride <= high; i++ {
 		value := (first+i)*stride + 0
 		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 13, 64)})

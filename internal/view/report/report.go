@@ -24,6 +24,7 @@ type Section struct {
 	Table, Facts [][]string
 	Nodes        []Node
 	Charts       []chart.Chart
+	TableFirst   bool // and the charts after it
 }
 
 // A Node has the percentages of its time that went on each thing.
