@@ -18,12 +18,14 @@ type agenda[T any] struct {
 type held[T any] struct {
 	job       T
 	end, wait core.Time
+	seat      int `json:"-"` // in a Server
 }
 
-// after returns the time that is a duration from now. Under a resolution it drops the error
-// of the sum, so that jobs due at 0.1 + 0.2 and at 0.3 leave in one step.
-func after(c *core.Context, duration core.Time) core.Time {
-	end := c.Now() + duration
+// after returns the time that is a duration from now.
+func after(c *core.Context, duration core.Time) core.Time { return snapped(c, c.Now()+duration) }
+
+// snapped drops the error of a sum under a resolution, so that jobs due at 0.1 + 0.2 and at 0.3 leave in one step.
+func snapped(c *core.Context, end core.Time) core.Time {
 	if grid := inner(c).Grid; grid.Rounds() && almost(grid.Add(0, end), end) {
 		return grid.Add(0, end)
 	}
@@ -32,6 +34,14 @@ func after(c *core.Context, duration core.Time) core.Time {
 
 // almost reports whether two times differ by no more than a few sums would make them.
 func almost(a, b core.Time) bool { return math.Abs(a-b) <= 1e-15*min(a, b) }
+
+// earlier is min without its care for NaN and -0, which costs on the hot path.
+func earlier(a, b core.Time) core.Time {
+	if b < a {
+		return b
+	}
+	return a
+}
 
 func inner(c *core.Context) *kernel.Context { return (*kernel.Sealed[kernel.Context])(c).Open() }
 

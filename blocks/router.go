@@ -23,6 +23,8 @@ type Router[T any] struct {
 	Policy  string    `json:"-" help:"turn, random, or least: the first output with the fewest jobs that are not done"`
 	Weights []float64 `json:"-" dxex:"shared" help:"for random, how likely each output is; for least, how many servers it has; by default all alike"`
 
+	To func(Visit[T]) int64 `json:"-" dxex:"shared" help:"the output for a job, from 0, in place of a policy" sees:"job,number"`
+
 	routed []routed[T]
 	load   []int64
 	count  int64
@@ -83,13 +85,18 @@ func (r *Router[T]) External(c *core.Context, _ core.Time) {
 		r.load[i] -= int64(len(r.Done[i].Bag()))
 	}
 	for _, job := range r.In.Bag() {
-		r.routed = append(r.routed, routed[T]{job, r.choose(c)})
+		r.routed = append(r.routed, routed[T]{job, r.choose(c, job)})
 		r.count, r.tally = r.count+1, r.tally+counted(c, int64(1))
 	}
 }
 
-func (r *Router[T]) choose(c *core.Context) (to int) {
+func (r *Router[T]) choose(c *core.Context, job T) (to int) {
 	switch {
+	case r.To != nil:
+		way := ask(&Visit[T]{Context: c, Job: job, Number: r.count + 1}, "to", r.To)
+		if to = int(way); way < 0 || way >= int64(len(r.Out)) {
+			c.Fail(fmt.Errorf("to came out as %d, but the outputs are 0 to %d: change it, or have more outputs", way, len(r.Out)-1))
+		}
 	case r.Policy == "least":
 		to = r.leastBusy()
 		r.load[to]++

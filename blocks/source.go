@@ -6,10 +6,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
@@ -28,10 +26,19 @@ type Source struct {
 	Bounded bool         `json:"-" help:"a limit of 0 means no arrivals"`
 	Streams string       `json:"-" help:"separate, so that a change of amount moves no arrival, or shared, which is the default"`
 
+	// With Rates the arrivals are Poisson, and Start is when the first entry begins. There
+	// are none from the end of the last entry until the next period.
+	Rates   []float64 `json:"-" dxex:"shared" help:"rates of random arrivals, one after the other, in place of every"`
+	Per     float64   `json:"-" help:"the time in which a rate counts arrivals, such as 60 for rates by the hour in a model in minutes; by default 1"`
+	Lasting []float64 `json:"-" dxex:"shared" help:"how long each entry of rates lasts; one number stands for all"`
+	Period  float64   `json:"-" help:"time after which rates starts again, or 0 for never"`
+
 	count int64
 	gap   core.Time
-	tally int64  `json:"-"` // from the warm-up on
-	key   uint64 `json:"-"` // of the amounts' own stream
+	tally int64     `json:"-"` // from the warm-up on
+	key   uint64    `json:"-"` // of the amounts' own stream
+	slot  slot      `json:"-"` // of Rates, in which the next arrival is
+	last  core.Time `json:"-"` // when that is, from Start
 }
 
 func notNegative[T int64 | float64](name string, value T) error {
@@ -42,16 +49,16 @@ func notNegative[T int64 | float64](name string, value T) error {
 }
 
 func (s *Source) Validate() error {
-	if s.Every == Constant(0) && s.Limit == 0 && !s.Bounded {
+	if err := s.validateRates(); err != nil {
+		return err
+	} else if len(s.Rates) == 0 && s.Every == Constant(0) && s.Limit == 0 && !s.Bounded {
 		return errors.New("every is 0 and there is no limit, so time would never pass")
-	} else if streams := []string{"separate", "shared"}; s.Streams != "" && !slices.Contains(streams, s.Streams) {
-		return suggest.Unknown("value of streams", s.Streams, streams)
 	}
-	return cmp.Or(s.Every.validate("every"), s.Amount.validateAmount("amount"), notNegative("start", s.Start), notNegative("limit", s.Limit))
+	return cmp.Or(oneOf("streams", s.Streams, "separate", "shared"), s.Every.validate("every"), s.Amount.validateAmount("amount"), notNegative("start", s.Start), notNegative("limit", s.Limit))
 }
 
 func (s *Source) Init(c *core.Context) {
-	if s.Streams == "" && s.Every.kind != constant && s.Amount.kind != constant {
+	if s.Streams == "" && len(s.Rates) == 0 && s.Every.kind != constant && s.Amount.kind != constant {
 		kernel.Warn(c, "amount and every draw from one random stream, so a change of amount moves the arrivals: "+
 			"write streams: separate, or streams: shared to keep these numbers")
 	}
@@ -60,7 +67,12 @@ func (s *Source) Init(c *core.Context) {
 			"write 0 + %[1]v to keep negative values, or max(0, %[1]v) to have none", d, d.a)
 	}
 	s.key, s.gap = inner(c).Peek(), core.Infinity
-	if s.Limit > 0 || !s.Bounded {
+	switch {
+	case s.Limit == 0 && s.Bounded:
+	case len(s.Rates) > 0:
+		s.slot = s.timetable().first()
+		s.gap = s.rateGap(c)
+	default:
 		s.gap = s.Start + s.Every.duration(c, "every")
 	}
 }
@@ -89,6 +101,8 @@ func (s *Source) Internal(c *core.Context) {
 	s.tally += counted(c, int64(1))
 	if s.count++; s.count == s.Limit {
 		s.gap = core.Infinity
+	} else if len(s.Rates) > 0 {
+		s.gap = s.rateGap(c)
 	} else {
 		s.gap = s.Every.duration(c, "every")
 	}

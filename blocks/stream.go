@@ -40,6 +40,8 @@ type Stream[T any] struct {
 	Gaps    bool   `json:"-" help:"each row gives the time since the one before"`
 	Sort    bool   `json:"-" help:"the rows may be in any order, and are all kept in memory"`
 
+	Set func(Visit[T]) T `json:"-" dxex:"shared" help:"changes each message as it is sent" sees:"job,number"`
+
 	Reader io.Reader `json:"-" dxex:"shared"`
 	// Parse, if set, makes the message in place of Column. It is called once for each row of a
 	// Reader, in order, and twice for each of a File.
@@ -146,8 +148,9 @@ func (s *Stream[T]) due(c *core.Context) []event[T] {
 }
 
 func (s *Stream[T]) Output(c *core.Context) {
-	for _, e := range s.due(c) {
-		s.Out.Send(c, e.message)
+	for i, e := range s.due(c) {
+		v := Visit[T]{Context: c, Job: e.message, Number: s.sent + int64(i) + 1}
+		s.Out.Send(c, v.changed(s.Set))
 	}
 }
 
