@@ -21,32 +21,55 @@ import (
 type picture struct {
 	*watch.Watcher
 	chart chart.Chart
+	// These are for a grid, which is drawn only as the file is written.
+	title string
+	end   core.Time
 }
 
 func newPicture(model *core.Coupled, groups []string) (*picture, error) {
-	w, err := watch.New(build.Declared(model), groups)
+	w, err := watch.NewOrGrid(build.Declared(model), groups)
 	return &picture{Watcher: w}, err
 }
 
 // attach opens the file of --plot.
 func (p *picture) attach(written *files, path string) error {
-	draw := map[string]func(chart.Chart, io.Writer) error{".svg": chart.Chart.SVG, ".png": chart.Chart.PNG}[strings.ToLower(filepath.Ext(path))]
-	if draw == nil {
-		return fmt.Errorf("plot file %s: its extension must be .svg or .png", path)
-	} else if p.Empty() {
-		return errors.New("the model has no output ports to plot: name a port or a variable with --watch")
+	draw, err := p.writer(path)
+	if err != nil {
+		return err
 	}
 	file, err := written.open("plot", path)
 	if err == nil {
 		out := file.File
-		file.finish = func() error { return draw(p.chart, out) }
+		file.finish = func() error { return draw(out) }
 	}
 	return err
+}
+
+// writer returns what draws the picture in the format that a file's name asks for.
+func (p *picture) writer(path string) (func(io.Writer) error, error) {
+	switch grid, extension := p.Grid() != "", strings.ToLower(filepath.Ext(path)); {
+	case grid && extension == ".png":
+		return func(w io.Writer) error { return p.Picture(p.title, p.end).PNG(w) }, nil
+	case grid && extension == ".gif":
+		return func(w io.Writer) error { return p.Picture(p.title, p.end).GIF(w) }, nil
+	case grid:
+		return nil, fmt.Errorf("plot file %s: %s is a grid, so its extension must be .png, for the state at the end, or .gif", path, p.Grid())
+	case extension == ".gif":
+		return nil, fmt.Errorf("plot file %s: a .gif shows a grid, so watch a variable of all its cells, as in --watch cell.alive; curves go in .svg or .png", path)
+	case extension != ".svg" && extension != ".png":
+		return nil, fmt.Errorf("plot file %s: its extension must be .svg or .png", path)
+	case p.Empty():
+		return nil, errors.New("the model has no output ports to plot: name a port or a variable with --watch")
+	case extension == ".svg":
+		return func(w io.Writer) error { return p.chart.SVG(w) }, nil
+	}
+	return func(w io.Writer) error { return p.chart.PNG(w) }, nil
 }
 
 // draw makes the chart of a run that has ended.
 func (p *picture) draw(title string, end core.Time, notes io.Writer) {
 	var blank []string
+	p.title, p.end = title, end
 	if p.chart, blank = p.Chart(title, end); len(blank) > 0 {
 		fmt.Fprintf(notes, "note: %s had no value that can be drawn; for a message with fields, add a dot and one of them\n", strings.Join(blank, ", "))
 	}

@@ -3,7 +3,6 @@ package watch
 import (
 	"bytes"
 	"encoding/json"
-	"maps"
 	"slices"
 	"strconv"
 
@@ -26,23 +25,21 @@ type series struct {
 
 // add takes a JSON value from a time on.
 func (s *series) add(t float64, value []byte) {
-	for _, field := range s.fields {
-		value = object(value)[field]
-	}
-	if piece, ok := s.piece(value); ok {
-		s.curve.Follow(t, piece)
+	if p, ok := piece(s.within(value), s.names); ok {
+		s.curve.Follow(t, p)
 	}
 }
 
-func object(value []byte) (fields map[string]json.RawMessage) {
-	_ = json.Unmarshal(value, &fields) // anything else has none
-	return fields
+// within returns the part of a message or a state that is watched.
+func (s *series) within(value []byte) []byte {
+	for _, name := range s.fields {
+		value = field(value, name)
+	}
+	return value
 }
 
-func keys(value []byte) []string { return slices.Sorted(maps.Keys(object(value))) }
-
-// piece reads a number as itself, a bool as 0 or 1, a list as its length and a text as its place on the axis.
-func (s *series) piece(value []byte) (p poly.Poly, ok bool) {
+// piece reads a number as itself, a bool as 0 or 1, a list as its length and a text as its place among some names.
+func piece(value []byte, names *[]string) (p poly.Poly, ok bool) {
 	if len(value) == 0 {
 		return p, false
 	}
@@ -56,17 +53,20 @@ func (s *series) piece(value []byte) (p poly.Poly, ok bool) {
 		ok = bytes.Contains(value, []byte(`"terms":`)) && json.Unmarshal(value, &signal) == nil
 		return poly.Poly{signal.Value, signal.Terms[0], signal.Terms[1], signal.Terms[2]}, ok
 	case '"':
+		if i := slices.Index(*names, string(value[1:len(value)-1])); i >= 0 && bytes.IndexByte(value, '\\') < 0 {
+			return poly.Poly{float64(i)}, true // the usual case, sooner
+		}
 		var text string
 		if _ = json.Unmarshal(value, &text); text == "NaN" || text == "+Inf" || text == "-Inf" {
 			return p, false
 		}
-		if !slices.Contains(*s.names, text) && len(*s.names) >= maxNames {
+		if !slices.Contains(*names, text) && len(*names) >= maxNames {
 			text = "(other)"
 		}
-		if !slices.Contains(*s.names, text) {
-			*s.names = append(*s.names, text)
+		if !slices.Contains(*names, text) {
+			*names = append(*names, text)
 		}
-		return poly.Poly{float64(slices.Index(*s.names, text))}, true
+		return poly.Poly{float64(slices.Index(*names, text))}, true
 	}
 	number, err := strconv.ParseFloat(string(value), 64)
 	return poly.Poly{number}, err == nil

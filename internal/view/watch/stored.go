@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/dxex-sim/dxex/internal/view/curve"
+	"github.com/dxex-sim/dxex/internal/view/film"
 )
 
 // A Stored is all that a Watcher has seen, panel by panel. Checkpoints hold it, so its field names stay.
@@ -16,6 +17,9 @@ type StoredPanel struct {
 	Names  []string `json:"names"`
 	Curves [][]byte `json:"curves"`
 	Texts  []string `json:"texts"` // on its axis
+	// Grid is set for a panel that is one, and Kind then says what its values are.
+	Grid *film.Stored `json:"grid,omitempty"`
+	Kind string       `json:"kind,omitempty"`
 }
 
 // String lists the names, with commas within a panel and spaces between them.
@@ -46,14 +50,22 @@ func (w *Watcher) Store() (stored Stored) {
 		}
 		stored = append(stored, panel)
 	}
+	if g := w.grid; g != nil {
+		stored[0].Grid, stored[0].Kind, stored[0].Texts = g.film.Store(), g.kind, slices.Clone(g.texts)
+	}
 	return stored
 }
 
 // Resume stands in for Start, where a run carries on.
 func (w *Watcher) Resume(stored Stored) (err error) {
-	sameNames := func(a, b StoredPanel) bool { return slices.Equal(a.Names, b.Names) && len(a.Curves) == len(b.Curves) }
+	sameNames := func(a, b StoredPanel) bool {
+		return slices.Equal(a.Names, b.Names) && len(a.Curves) == len(b.Curves) && (a.Grid == nil) == (b.Grid == nil)
+	}
 	if own := w.Store(); !slices.EqualFunc(own, stored, sameNames) {
 		return fmt.Errorf("it has watched %v, and not %v", stored, own)
+	} else if g := w.grid; g != nil {
+		g.kind, g.texts = stored[0].Kind, slices.Clone(stored[0].Texts[:min(len(stored[0].Texts), maxNames+1)])
+		return g.film.Resume(stored[0].Grid)
 	}
 	for i, p := range w.panels {
 		p.names = slices.Clone(stored[i].Texts)

@@ -1,4 +1,4 @@
-// Package watch follows chosen ports and variables through a run, for a chart.
+// Package watch follows chosen ports and variables through a run, for a chart or the picture of a grid.
 package watch
 
 import (
@@ -27,6 +27,7 @@ type Watcher struct {
 	panels  []*panel
 	taps    map[string][]tap // by the atomic's path
 	outputs map[string][]*series
+	grid    *grid // or nil; it is then all that is watched
 	values  jsonvalue.Encoder
 }
 
@@ -47,6 +48,15 @@ type tap struct {
 // New watches a model that has yet to run. Each group is a panel, and has names with commas
 // between them. With no groups, each of the top model's outputs is a panel.
 func New(top *kernel.Coupled, groups []string) (*Watcher, error) {
+	w, err := NewOrGrid(top, groups)
+	if err == nil && w.grid != nil {
+		return nil, fmt.Errorf("cannot watch %s here: it is a whole grid, which only dxex run --plot draws; name one cell", w.grid.name)
+	}
+	return w, err
+}
+
+// NewOrGrid is New, but the one name may also be a variable of a whole grid, as cell.alive is of cell[3][4].
+func NewOrGrid(top *kernel.Coupled, groups []string) (*Watcher, error) {
 	w := &Watcher{top: top, taps: map[string][]tap{}, outputs: map[string][]*series{}}
 	for _, p := range top.Ports {
 		if len(groups) == 0 && !p.Input && len(w.panels) < Most {
@@ -65,6 +75,9 @@ func New(top *kernel.Coupled, groups []string) (*Watcher, error) {
 				return nil, fmt.Errorf("cannot watch %s: %w", name, err)
 			}
 		}
+	}
+	if w.grid != nil && count > 1 {
+		return nil, fmt.Errorf("cannot watch %s with other names: a grid is drawn as a picture and they as curves, so draw each in a run of its own", w.grid.name)
 	}
 	return w, nil
 }
@@ -100,6 +113,14 @@ func (w *Watcher) find(m *kernel.Coupled, path []string, s *series) error {
 	if slices.Contains(known, path[0]) {
 		return fmt.Errorf("%s is a component: add a dot and one of its ports or variables", path[0])
 	}
+	if !strings.Contains(path[0], "[") {
+		for i, name := range known[:len(m.Children)] {
+			known[i] = stemOf(name)
+		}
+	}
+	if known = slices.Compact(known); slices.Contains(known, path[0]) {
+		return w.findGrid(m, path, s)
+	}
 	return suggest.Unknown("component or port", path[0], known)
 }
 
@@ -125,8 +146,16 @@ func portsOf(c *kernel.Component) (all ports) {
 	return all
 }
 
-// findIn looks among an atomic's outputs, its variables and its inputs, in that order.
 func (w *Watcher) findIn(c *kernel.Component, path []string, s *series) error {
+	found, err := w.tapIn(c, path, s)
+	if err == nil {
+		w.taps[c.Path()] = append(w.taps[c.Path()], found)
+	}
+	return err
+}
+
+// tapIn looks among an atomic's outputs, its variables and its inputs, in that order.
+func (w *Watcher) tapIn(c *kernel.Component, path []string, s *series) (tap, error) {
 	found := tap{series: s, atomic: c.Atomic.(core.Atomic)}
 	variables := keys(w.values.State(nil, found.atomic))
 	known := slices.Clone(variables)
@@ -138,11 +167,10 @@ func (w *Watcher) findIn(c *kernel.Component, path []string, s *series) error {
 	}
 	if found.port == "" {
 		if s.fields = path; !slices.Contains(variables, path[0]) {
-			return suggest.Unknown("port or variable", path[0], known)
+			return found, suggest.Unknown("port or variable", path[0], known)
 		}
 	}
-	w.taps[c.Path()] = append(w.taps[c.Path()], found)
-	return nil
+	return found, nil
 }
 
 // tapSources watches a coupled model's port, which no event shows, at the atomics that send through it.
@@ -179,11 +207,19 @@ func (w *Watcher) tapSources(m *kernel.Coupled, target *kernel.Port, s *series) 
 	return err
 }
 
-// Paths lists the atomics whose events it needs.
-func (w *Watcher) Paths() []string { return slices.Sorted(maps.Keys(w.taps)) }
+// Paths lists the atomics whose events it needs, as Options.TraceOnly does.
+func (w *Watcher) Paths() []string {
+	if w.grid != nil {
+		return []string{w.grid.before + "[*][*]" + w.grid.after}
+	}
+	return slices.Sorted(maps.Keys(w.taps))
+}
 
 // Start takes the variables' first values. Call it once the atomics are initialised.
 func (w *Watcher) Start() {
+	if w.grid != nil {
+		w.startGrid()
+	}
 	for _, taps := range w.taps {
 		for _, t := range taps {
 			if t.port == "" {
@@ -195,22 +231,30 @@ func (w *Watcher) Start() {
 
 // Trace implements trace.Tracer.
 func (w *Watcher) Trace(e *trace.Event) error {
+	if w.grid != nil {
+		w.grid.trace(e)
+	}
 	for _, t := range w.taps[e.Model] {
-		bags := e.Out
-		if t.port == "" {
-			t.add(e.Time, e.State)
-		} else if t.input {
-			bags = e.In
-		}
-		for _, bag := range bags {
-			if bag.Port == t.port {
-				for _, message := range elements(bag.Messages) {
-					t.add(e.Time+t.delay, message)
-				}
+		t.each(e, func(value []byte) { t.add(e.Time+t.delay, value) })
+	}
+	return nil
+}
+
+// each gives the state, or the messages on the port.
+func (t *tap) each(e *trace.Event, take func(value []byte)) {
+	bags := e.Out
+	if t.port == "" {
+		take(e.State)
+	} else if t.input {
+		bags = e.In
+	}
+	for _, bag := range bags {
+		if bag.Port == t.port {
+			for _, message := range elements(bag.Messages) {
+				take(message)
 			}
 		}
 	}
-	return nil
 }
 
 // Output takes what leaves the top model.
@@ -221,7 +265,14 @@ func (w *Watcher) Output(o dxex.Output) {
 }
 
 // Chart returns the lines up to a time, and the names that have had no value that can be drawn.
+// Those of a grid sum up its cells.
 func (w *Watcher) Chart(title string, end core.Time) (c chart.Chart, blank []string) {
+	if w.grid != nil {
+		if w.grid.kind == "" {
+			blank = []string{w.grid.name}
+		}
+		return w.Picture(title, end).Chart(), blank
+	}
 	c = chart.Chart{Title: title, XLabel: "time", Calendar: calendar.Of(w.top)}
 	if c.Calendar.Unit != 0 {
 		c.XLabel = "date"
