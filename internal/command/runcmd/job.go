@@ -20,15 +20,17 @@ type job struct {
 	until   core.Time
 	notes   io.Writer
 
-	written files
-	watched *picture // or nil
-	kept    *keeper  // or nil
-	started bool     // so the files are no longer as they were
+	written    files
+	watched    *picture         // or nil
+	kept       *keeper          // or nil
+	reported   bool             // so the atomics are read afterwards
+	simulation *dxex.Simulation // unless nothing needs one
+	started    bool             // so the files are no longer as they were
 }
 
 // run simulates. A result comes with an error if only the last checkpoint has failed.
 func (j *job) run(ctx context.Context) (result *dxex.Result, err error) {
-	if j.watched == nil && j.kept == nil {
+	if j.watched == nil && j.kept == nil && !j.reported {
 		defer show.Progress(j.notes, j.name, j.until, j.options.Monitor)()
 		result, err = dxex.Run(ctx, j.model, j.options)
 		j.started = !errors.Is(err, dxex.ErrInvalid)
@@ -42,6 +44,7 @@ func (j *job) run(ctx context.Context) (result *dxex.Result, err error) {
 		}
 		return nil, err
 	}
+	j.simulation = s
 	hide := show.Progress(j.notes, j.name, j.until, j.options.Monitor)
 	result, err = j.finish(ctx, s)
 	if hide(); j.watched != nil { // a run that fails leaves a picture of what went before

@@ -63,7 +63,7 @@ func (r *runner) run(m catalogue.Model) error {
 	if r.job.Follows() {
 		return r.follow(m)
 	}
-	j := &job{name: m.Name, options: r.Options, notes: r.Cmd.ErrOrStderr()}
+	j := &job{name: m.Name, options: r.Options, notes: r.Cmd.ErrOrStderr(), reported: r.Report != ""}
 	if j.kept, err = r.openCheckpoint(began); err != nil {
 		return err
 	} else if j.kept != nil {
@@ -103,7 +103,7 @@ func (r *runner) run(m catalogue.Model) error {
 	if j.kept.resumed() {
 		s.ResumedFrom = &j.kept.Found.Time
 	}
-	err = cmp.Or(exit.Failure(err), show.Value(r.Cmd, r.JSON, s, s.describe), page.Write(func() []report.Section { return runSections(s, j.watched, memory) }))
+	err = cmp.Or(exit.Failure(err), show.Value(r.Cmd, r.JSON, s, s.describe), page.Write(func() []report.Section { return j.sections(s, memory) }))
 	if err == nil && result.StopReason == dxex.Interrupted {
 		return exit.ErrInterrupted
 	}

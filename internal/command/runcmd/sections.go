@@ -9,13 +9,14 @@ import (
 	"github.com/dxex-sim/dxex/internal/view/report"
 )
 
-func runSections(s *summary, watched *picture, memory chart.Chart) []report.Section {
+func (j *job) sections(s *summary, memory chart.Chart) []report.Section {
 	results := report.Section{Title: "Results", Notes: []string{s.headline()}, Warnings: s.Warnings, Facts: s.resultRows()}
-	if watched != nil {
-		results.Charts = []chart.Chart{watched.chart}
+	if j.watched != nil {
+		results.Charts = []chart.Chart{j.watched.chart}
 		results.Charts[0].Title = ""
 	}
-	return []report.Section{results, {Title: "Settings", Facts: s.setupRows()}, s.work("Work and memory", memory)}
+	sections := append([]report.Section{results}, distributionsOf(j.simulation.Atomics())...)
+	return append(sections, report.Section{Title: "Settings", Facts: s.setupRows()}, s.work("Work and memory", memory))
 }
 
 func (s *summary) work(title string, memory chart.Chart) report.Section {

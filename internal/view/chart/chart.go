@@ -40,6 +40,8 @@ type Panel struct {
 	Lines []Line
 	// Differences has the lines drawn as points with their margins as whiskers, against a line at 0.
 	Differences bool
+	// Bars, if set, are drawn in place of lines.
+	Bars *Bars
 }
 
 // A Line is drawn straight from point to point.
@@ -154,7 +156,10 @@ func (panel Panel) plot() *plot.Plot {
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 230}, color.Gray{Y: 230}
 	p.Add(grid)
-	if panel.Differences {
+	if panel.Bars != nil {
+		panel.Bars.addTo(p)
+		return p
+	} else if panel.Differences {
 		addDifferences(p, panel.Lines)
 	} else {
 		for i, line := range panel.Lines {
