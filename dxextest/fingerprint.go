@@ -86,6 +86,7 @@ func (w *walker) walk(field string, v reflect.Value) {
 	}
 	switch t := v.Type(); {
 	case kernel.IsPort(t) || kernel.IsHandle(t) || t == reflect.TypeFor[*time.Location]() || t.PkgPath() == "sync" || t.PkgPath() == "os":
+	case t == reflect.TypeFor[kernel.Shadow]() || t == reflect.TypeFor[kernel.Host]():
 	case v.Kind() == reflect.Struct:
 		for i := range t.NumField() {
 			if f := t.Field(i); !kernel.Shared(f) || !kernel.Refers(f.Type) {

@@ -20,10 +20,11 @@ type plan struct {
 	refs   []ref     // the pointers that lead to more state
 	flat   bool      // one run covers it all
 	ports  bool
+	outbox bool // a pointer to it is a kernel.Outbox
 	atomic bool // a pointer to it is one
 	// Its runs lie between from and to. Saving copies all that in one go.
 	from, to uintptr
-	// Its refs are all slices, as in most models. Deep lists those whose elements are not flat.
+	// Its refs are all slices, as in most models. Deep lists those whose elements are not flat, and the pools.
 	slices bool
 	deep   []ref
 
@@ -38,6 +39,10 @@ type ref struct {
 	typ       reflect.Type
 	key, elem *plan
 	name      string
+	// Of the slots of a kernel.Pool: the type of a page.
+	page reflect.Type
+	// Of a deep slice: the length up to which the value is still shallow.
+	short uintptr
 }
 
 type plans struct {
@@ -48,7 +53,7 @@ type plans struct {
 func (all plans) of(t reflect.Type) *plan {
 	p := all.known[t]
 	if p == nil {
-		p = &plan{size: t.Size(), atomic: kernel.IsAtomic(reflect.PointerTo(t))}
+		p = &plan{size: t.Size(), atomic: kernel.IsAtomic(reflect.PointerTo(t)), outbox: reflect.PointerTo(t).Implements(outboxType)}
 		all.known[t] = p // first, since t may refer to itself
 		all.add(p, t, 0, "")
 		p.flat = len(p.runs) == 1 && p.runs[0].offset == 0 && !p.gap && len(p.words) == 0 && len(p.refs) == 0 && !p.ports
@@ -58,7 +63,7 @@ func (all plans) of(t reflect.Type) *plan {
 		}
 		p.from = min(p.from, p.to)
 		p.slices = !slices.ContainsFunc(p.refs, func(r ref) bool { return r.kind != reflect.Slice })
-		p.deep = slices.DeleteFunc(slices.Clone(p.refs), func(r ref) bool { return !p.slices || r.elem.flat })
+		p.deep = slices.DeleteFunc(slices.Clone(p.refs), func(r ref) bool { return !p.slices || r.elem.flat && r.page == nil })
 	}
 	return p
 }
@@ -66,7 +71,7 @@ func (all plans) of(t reflect.Type) *plan {
 // shallow reports whether the value at an address leads to nothing but slices of flat elements.
 func (p *plan) shallow(at unsafe.Pointer) bool {
 	for i := range p.deep {
-		if p.deep[i].elements(at).count > 0 {
+		if p.deep[i].elements(at).count > p.deep[i].short {
 			return false
 		}
 	}
@@ -83,6 +88,8 @@ func (all plans) add(p *plan, t reflect.Type, offset uintptr, name string) {
 	case unsavable(t):
 		r.kind, p.gap = reflect.Invalid, true
 		p.refs = append(p.refs, r)
+	case kernel.IsPool(t):
+		all.addPool(p, t, offset, name)
 	case r.kind == reflect.Struct:
 		for field := range t.Fields() {
 			switch {
@@ -113,6 +120,17 @@ func (all plans) add(p *plan, t reflect.Type, offset uintptr, name string) {
 		p.addRun(offset, t.Size())
 	default:
 		p.addShallow(t, offset)
+	}
+}
+
+func (all plans) addPool(p *plan, t reflect.Type, offset uintptr, name string) {
+	for field := range t.Fields() {
+		all.add(p, field.Type, offset+field.Offset, name)
+	}
+	slots := &p.refs[len(p.refs)-1]
+	slots.page = reflect.ArrayOf(kernel.PageSlots, slots.typ.Elem())
+	if slots.elem.flat {
+		slots.short = smallPool
 	}
 }
 

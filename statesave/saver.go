@@ -105,14 +105,17 @@ func (s *Saver) Check(subject Subject, foreign func(address uintptr) bool) error
 	return s.Save(subject, &s.scratch)
 }
 
+// An outbox holds only messages, which can be saved unless they refer to memory.
+var outboxType = reflect.TypeFor[kernel.Outbox]()
+
 // Certain reports whether the subject's type has no room for a value that would
-// pass Check now and fail Save later.
+// pass Check now and fail Save later, given that its messages refer to nothing.
 func (s *Saver) Certain(subject Subject) bool {
 	if subject.cloner != nil {
 		return true
 	}
 	open, _ := subject.plan.find(func(r *ref) bool {
-		return r.kind == reflect.Interface || r.kind == reflect.Func || r.kind == reflect.Pointer && r.elem.atomic && s.Handles == nil
+		return r.kind == reflect.Interface && r.typ != outboxType || r.kind == reflect.Func || r.kind == reflect.Pointer && r.elem.atomic && s.Handles == nil
 	}, s.certain)
 	if open != nil {
 		clear(s.certain)
@@ -184,7 +187,9 @@ func (s *Saver) follow(at unsafe.Pointer, p *plan, parent int) {
 		field, from := unsafe.Add(at, r.offset), origin{parent, r}
 		switch r.kind {
 		case reflect.Slice:
-			if elements := r.elements(at); elements.count > 0 {
+			if elements := r.elements(at); r.page != nil && elements.count > smallPool && !s.message {
+				s.addPool(field, from)
+			} else if elements.count > 0 {
 				s.add(elements, from)
 			} else if elements.count = (*[3]uintptr)(field)[2]; s.message && elements.count > 0 {
 				s.empty = append(s.empty, elements)

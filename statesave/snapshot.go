@@ -16,6 +16,8 @@ type Snapshot struct {
 	bytes   []byte           // the regions' runs, in order
 	words   []unsafe.Pointer // the regions' pointers, in order
 	maps    []*savedMap
+	pools   []savedPool
+	imaged  uintptr // the bytes that the pools' images have added to the earlier ones
 
 	// shallow, if set, stands for the regions: the atomic, and then its slices.
 	shallow region
@@ -48,12 +50,21 @@ func wordAt(at unsafe.Pointer, offset uintptr) *unsafe.Pointer {
 func (s *Snapshot) reset() {
 	s.regions, s.bytes, s.words, s.maps = s.regions[:0], s.bytes[:0], s.words[:0], s.maps[:0]
 	s.shallow, s.owners, s.clone = region{}, nil, clone{}
+	s.dropPools()
 }
 
 // Drop lets go of a snapshot's memory if it cannot be reused.
 func (s *Snapshot) Drop() {
 	if s.clone.live != nil {
 		s.clone = clone{}
+	}
+	s.dropPools()
+}
+
+func (s *Snapshot) dropPools() {
+	if len(s.pools) > 0 {
+		clear(s.pools)
+		s.pools, s.imaged = s.pools[:0], 0
 	}
 }
 
@@ -107,13 +118,13 @@ func (s *Snapshot) otherSize() (size uintptr) {
 	if s.clone.live != nil {
 		size += uintptr(kernel.Weigh(s.clone.copied))
 	}
-	return size
+	return size + s.imaged
 }
 
 // Cost returns about how many nanoseconds it took to take the snapshot. It is counted and
 // not timed, since reading the clock costs more than most snapshots do.
 func (s *Snapshot) Cost() int {
-	cost := 8 + len(s.bytes)/8 + max(len(s.bytes)-1024, 0)/4 + len(s.words) + 30*len(s.regions)
+	cost := 8 + len(s.bytes)/8 + max(len(s.bytes)-1024, 0)/4 + len(s.words) + 30*len(s.regions) + int(s.imaged)/2
 	for _, m := range s.maps {
 		cost += 100 + 30*m.keys.Len()
 	}
@@ -159,6 +170,9 @@ func (s *Snapshot) restore(given []span) {
 		if s.owners.foreign(m.live.UnsafePointer(), s.regions[0].at) == 0 {
 			m.restore()
 		}
+	}
+	for i := range s.pools {
+		s.pools[i].restore()
 	}
 }
 

@@ -45,6 +45,7 @@ type atomicType struct {
 	layout kernel.Layout
 	shape  uint16
 	points bool // it may keep ports behind pointers
+	agenda bool // it embeds one
 }
 
 // Model returns a model's graph, with no routes. The atomics belong to it from then on.
@@ -223,11 +224,14 @@ func (b *Builder) addAtomic(c *kernel.Component, path pathHash) {
 			g.Warnings.Add("", text)
 		}
 		// The pointers of one that changes the structure are handles on what it will add.
-		info = atomicType{kernel.LayoutOf(t), uint16(len(g.Shapes)), !lists && a.Flags&graph.Restructuring == 0 && kernel.PointsToPorts(t)}
+		info = atomicType{kernel.LayoutOf(t), uint16(len(g.Shapes)), !lists && a.Flags&graph.Restructuring == 0 && kernel.PointsToPorts(t), b.checkAgenda(c, t)}
 		b.types[t], g.Shapes = info, append(g.Shapes, graph.ShapeOf(reflect.TypeOf(a.Model).Elem()))
 		if len(g.Shapes) > math.MaxUint16 {
 			b.mistake("the model has more than %d types of atomic", math.MaxUint16)
 		}
+	}
+	if info.agenda {
+		kernel.HostOf(c.Atomic).Atomic = c.Atomic
 	}
 	if g.Atomics[a.Number].Shape = info.shape; b.Bare {
 		return
@@ -239,6 +243,9 @@ func (b *Builder) addAtomic(c *kernel.Component, path pathHash) {
 	}
 	if info.points {
 		b.addPointed()
+	}
+	if info.agenda && inlets < len(g.Inlets) {
+		b.checkReceives(c)
 	}
 	if lists || !known {
 		b.checkPortNames(c, b.portsFrom(inlets, outlets))

@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"time"
 	"unsafe"
+
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // About what the decoder allocates beside the values themselves.
@@ -249,6 +251,8 @@ func (d *Decoder) value(p *plan, base unsafe.Pointer) {
 			*(*sliceHeader)(at) = d.slice(o.elem)
 		case table:
 			reflect.NewAt(o.typ, at).Elem().Set(d.table(o))
+		case shadow:
+			*(*kernel.Shadow)(at) = kernel.Shadow{}
 		case unwritable: // it is shared, and stays as it was built
 		default:
 			*(*unsafe.Pointer)(at) = d.single(o)

@@ -59,6 +59,7 @@ const (
 	handle     // points to what the kernel owns
 	outside    // a channel or an unsafe.Pointer
 	unwritable // such as a file or a sync.Once
+	shadow     // is not written, and is wiped when the pool that it describes is read
 )
 
 // A class says how a value was reached. Whatever it leads to is of that class at least.
@@ -140,6 +141,8 @@ func codeOf(t reflect.Type) opcode {
 		return zone
 	case kernel.IsHandle(t) && !kernel.IsPort(t.Elem()):
 		return handle
+	case t == reflect.TypeFor[kernel.Shadow]():
+		return shadow
 	case marshals(t):
 		return marshalled
 	case foreign(t):
@@ -155,7 +158,8 @@ var generatorType = reflect.TypeFor[*rand.Rand]()
 
 // skipped reports whether a type has no state. A lock has none at a cut.
 func skipped(t reflect.Type) bool {
-	return t.Size() == 0 || kernel.IsPort(t) || kernel.IsBarePort(t) || t == reflect.TypeFor[sync.Mutex]() || t == reflect.TypeFor[sync.RWMutex]()
+	return t.Size() == 0 || kernel.IsPort(t) || kernel.IsBarePort(t) || t == reflect.TypeFor[kernel.Host]() ||
+		t == reflect.TypeFor[sync.Mutex]() || t == reflect.TypeFor[sync.RWMutex]()
 }
 
 // foreign reports whether a struct's meaning lies in the operating system, the Go runtime or the kernel.

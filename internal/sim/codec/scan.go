@@ -95,6 +95,7 @@ func (s *scanner) part(o *op, at unsafe.Pointer) {
 		s.links.refer(o, regionOf(h.at, o.elem, h.len, h.room))
 	case table:
 		s.links.table(o, reflect.NewAt(o.typ, at).Elem())
+	case shadow:
 	case unwritable:
 		if s.class == state {
 			s.refuse("a "+o.typ.String(), remedy)

@@ -27,6 +27,8 @@ func partsOf(parts []part, t reflect.Type, field string, isShared bool) []part {
 	is := bare(fullName(t))
 	switch code := codeOf(t); {
 	case kernel.IsPort(t) || kernel.IsBarePort(t):
+	case code == shadow || t == reflect.TypeFor[kernel.Host]():
+		return parts
 	case code == marshalled || code == moment:
 		is += ", which writes itself"
 	case isShared && code > repeat:
