@@ -11,36 +11,32 @@ import (
 )
 
 type generator struct {
+	core.Agenda[int]
 	Jobs core.Out[int]
-	next int
 }
 
-func (g *generator) TimeAdvance() core.Time            { return 2 }
-func (g *generator) Output(c *core.Context)            { g.Jobs.Send(c, g.next) }
-func (g *generator) Internal(*core.Context)            { g.next++ }
-func (g *generator) External(*core.Context, core.Time) {}
+func (g *generator) Init(c *core.Context) { g.After(c, 2, 0) }
+
+func (g *generator) Fire(c *core.Context, job int) {
+	g.Jobs.SendAfter(c, 0, job)
+	g.After(c, 2, job+1)
+}
 
 type server struct {
+	core.Agenda[int]
 	Jobs       core.In[int]
+	free       core.Time // when it will have served its line
 	line, done []int
 }
 
-func (s *server) TimeAdvance() core.Time {
-	if len(s.line) == 0 {
-		return core.Infinity
+func (s *server) Receive(c *core.Context) {
+	for _, job := range s.Jobs.Bag() {
+		s.line, s.free = append(s.line, job), max(s.free, c.Now())+3
+		s.At(c, s.free, job)
 	}
-	return 3
 }
 
-func (s *server) Output(*core.Context)   {}
-func (s *server) Internal(*core.Context) { s.done, s.line = append(s.done, s.line[0]), s.line[1:] }
-
-func (s *server) External(c *core.Context, _ core.Time) {
-	if len(s.line) > 0 {
-		c.KeepSchedule() // the job in service ends when it was going to
-	}
-	s.line = append(s.line, s.Jobs.Bag()...)
-}
+func (s *server) Fire(_ *core.Context, job int) { s.line, s.done = s.line[1:], append(s.done, job) }
 
 func main() {
 	shop := core.NewCoupled("shop")

@@ -14,30 +14,27 @@ import (
 
 // callers sends the length of each call.
 type callers struct {
+	core.Agenda[struct{}]
 	Calls core.Out[core.Time]
 	rate  float64
-	gap   core.Time
 }
 
-// TimeAdvance must not change the state, so the gap is drawn in the transitions.
-func (a *callers) Init(c *core.Context)              { a.Internal(c) }
-func (a *callers) Internal(c *core.Context)          { a.gap = c.Rand().ExpFloat64() / a.rate }
-func (a *callers) TimeAdvance() core.Time            { return a.gap }
-func (a *callers) Output(c *core.Context)            { a.Calls.Send(c, c.Rand().ExpFloat64()) }
-func (a *callers) External(*core.Context, core.Time) {}
+func (a *callers) Init(c *core.Context) { a.After(c, c.Rand().ExpFloat64()/a.rate, struct{}{}) }
 
-// An exchange is passive: it need only know when each line is free again.
+func (a *callers) Fire(c *core.Context, _ struct{}) {
+	a.Calls.SendAfter(c, 0, c.Rand().ExpFloat64())
+	a.Init(c)
+}
+
+// An exchange only reacts: it need only know when each line is free again.
 type exchange struct {
+	core.Reactor
 	Calls       core.In[core.Time]
 	free        []core.Time
 	calls, lost int
 }
 
-func (e *exchange) TimeAdvance() core.Time { return core.Infinity }
-func (e *exchange) Output(*core.Context)   {}
-func (e *exchange) Internal(*core.Context) {}
-
-func (e *exchange) External(c *core.Context, _ core.Time) {
+func (e *exchange) Receive(c *core.Context) {
 	for _, length := range e.Calls.Bag() {
 		e.calls++
 		if i := slices.IndexFunc(e.free, func(t core.Time) bool { return t <= c.Now() }); i >= 0 {

@@ -12,25 +12,22 @@ import (
 
 // A cell lives for a while, and then leaves two daughters or none.
 type cell struct {
+	core.Reactor
 	Change    core.Out[int]
 	name      string
-	life      core.Time
 	daughters int
 	census    *census `dxex:"shared"` // only to couple to
 }
 
 func (a *cell) Init(c *core.Context) {
-	if a.life = 1 + c.Rand().Float64(); c.Rand().Float64() < 0.8 {
+	life := 1 + c.Rand().Float64()
+	if c.Rand().Float64() < 0.8 {
 		a.daughters = 2
 	}
+	a.Change.SendAfter(c, life, a.daughters-1)
 }
 
-func (a *cell) TimeAdvance() core.Time            { return a.life }
-func (a *cell) Output(c *core.Context)            { a.Change.Send(c, a.daughters-1) }
-func (a *cell) Internal(*core.Context)            {}
-func (a *cell) External(*core.Context, core.Time) {}
-
-// Restructure is called after each of the cell's transitions, and it makes only one.
+// Restructure is called after each of the cell's transitions, and it makes only one: as its message leaves.
 func (a *cell) Restructure(s *core.Structure) {
 	for i := range a.daughters {
 		addCell(s.Parent(), fmt.Sprint(a.name, i), a.census)
@@ -43,15 +40,12 @@ func addCell(dish *core.Coupled, name string, to *census) {
 }
 
 type census struct {
+	core.Reactor
 	Changes core.In[int]
 	alive   int
 }
 
-func (a *census) TimeAdvance() core.Time { return core.Infinity }
-func (a *census) Output(*core.Context)   {}
-func (a *census) Internal(*core.Context) {}
-
-func (a *census) External(c *core.Context, _ core.Time) {
+func (a *census) Receive(c *core.Context) {
 	before := a.alive
 	for _, change := range a.Changes.Bag() {
 		a.alive += change

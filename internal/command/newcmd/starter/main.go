@@ -15,35 +15,29 @@ type Params struct {
 	Service float64 `help:"time to serve one job"`
 }
 
-// A Server serves the first job of its line.
+// A Server serves jobs in the order in which they come.
 type Server struct {
+	core.Agenda[int64] // a timer for each job
+
 	Jobs    core.In[int64]
 	Done    core.Out[int64]
 	Service core.Time
-	line    []int64
+	free    core.Time // when it will have served all that have come
 	served  int
 }
 
-// TimeAdvance says how long it is until Output and Internal, if no job comes.
-func (s *Server) TimeAdvance() core.Time {
-	if len(s.line) == 0 {
-		return core.Infinity
+// Receive is called when jobs come.
+func (s *Server) Receive(c *core.Context) {
+	for _, job := range s.Jobs.Bag() {
+		s.free = max(s.free, c.Now()) + s.Service
+		s.At(c, s.free, job)
 	}
-	return s.Service
 }
 
-// Output sends the job that is done.
-func (s *Server) Output(c *core.Context) { s.Done.Send(c, s.line[0]) }
-
-// Internal goes on to the next.
-func (s *Server) Internal(*core.Context) { s.line, s.served = s.line[1:], s.served+1 }
-
-// External takes in the jobs that have come.
-func (s *Server) External(c *core.Context, _ core.Time) {
-	if len(s.line) > 0 {
-		c.KeepSchedule() // the job in service ends when it was going to
-	}
-	s.line = append(s.line, s.Jobs.Bag()...)
+// Fire is called when a job's timer is due.
+func (s *Server) Fire(c *core.Context, job int64) {
+	s.served++
+	s.Done.SendAfter(c, 0, job)
 }
 
 func newShop(p Params) (*core.Coupled, error) {
