@@ -1,8 +1,8 @@
 // Package core is the modelling API: atomics, typed ports and coupled models.
 //
 // An atomic is a plain struct with [In] and [Out] fields and the four methods of
-// [Atomic]. It knows nothing of protocols. To give the same result under each of
-// them it keeps to three rules:
+// [Atomic], which it can get by embedding an [Agenda]. It knows nothing of protocols.
+// To give the same result under each of them it keeps to three rules:
 //
 //   - It shares no memory that changes with another atomic or with the program.
 //   - It lets go of what it sends. Only a message's one receiver may change it.

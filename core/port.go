@@ -25,7 +25,8 @@ func (in *In[T]) declared() *kernel.Port {
 // as an [In] is.
 type Out[T any] struct{ port kernel.Outlet }
 
-// Send sends a message to all of the port's destinations. Only Output may send.
+// Send sends a message to all of the port's destinations. Only Output may send:
+// a transition uses [Out.SendAfter].
 func (out *Out[T]) Send(c *Context, message T) { kernel.Send(c.open(), &out.port, message) }
 
 // SendTo sends a message to one destination. A destination is an input of an
