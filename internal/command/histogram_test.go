@@ -2,6 +2,7 @@ package command
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"strings"
 	"testing"
@@ -77,4 +78,24 @@ func TestAReportSaysWhichHistogramsItLacks(t *testing.T) {
 	for _, want := range []string{"That leaves out 3.", "short has no histogram", "2 edges for 2 counts", "panics has no histogram"} {
 		assert.Contains(t, section, want)
 	}
+}
+
+func TestAReportHasTheLargestClassesOfASink(t *testing.T) {
+	t.Chdir(t.TempDir())
+	models := counting(func(m *core.Coupled, out *core.Out[int]) {
+		core.Connect(out, &core.Add(m, "exit", &blocks.Sink[int]{
+			Value: func(v blocks.Visit[int]) float64 { return float64(v.Job) },
+			By:    func(v blocks.Visit[int]) string { return fmt.Sprint(int(math.Sqrt(float64(v.Job)))) }, // 10 has one job, and each other k has 2k+1
+		}).In)
+	})
+	whole := distributions(t, models, "")
+	for _, want := range []string{
+		htmlRow("exit", "", "101", "50", "50", "90", "100"), htmlRow("exit", "4", "9", "20", "20", "23.2", "24"), ">count of class 9<", "That leaves out 5.",
+	} {
+		assert.Contains(t, whole, want)
+	}
+	assert.Equal(t, 6, strings.Count(whole, "count of class"))
+
+	distributions(t, models, "--checkpoint=run.ckpt --until=40")
+	assert.Equal(t, whole, distributions(t, models, "--checkpoint=run.ckpt --protocol=conservative --nodes=2"))
 }

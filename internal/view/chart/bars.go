@@ -27,6 +27,8 @@ func (b *Bars) addTo(p *plot.Plot) {
 			h.Bins = append(h.Bins, plotter.HistogramBin{Min: low, Max: high, Weight: float64(count)})
 		}
 	}
-	p.Add(h)
+	if p.Add(h); len(b.Counts) == 1 { // across the whole axis, one value would look like an even spread
+		p.X.Min, p.X.Max = span(p.X.Min, p.X.Max, 20)
+	}
 	p.Y.Min, p.Y.Max, p.Y.Tick.Marker = 0, max(p.Y.Max, 1)*1.05, numbers{whole: true}
 }
