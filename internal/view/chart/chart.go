@@ -156,12 +156,13 @@ func (panel Panel) plot() *plot.Plot {
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 230}, color.Gray{Y: 230}
 	p.Add(grid)
-	if panel.Bars != nil {
+	switch {
+	case panel.Bars != nil:
 		panel.Bars.addTo(p)
 		return p
-	} else if panel.Differences {
+	case panel.Differences:
 		addDifferences(p, panel.Lines)
-	} else {
+	default:
 		for i, line := range panel.Lines {
 			line.addTo(p, i)
 		}
