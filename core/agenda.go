@@ -7,7 +7,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
-// An Agenda, embedded in a struct, makes that an atomic that sets timers for events of type T.
+// An Agenda makes the struct that embeds it an atomic that sets timers for events of type T.
 // It has the four methods of [Atomic]. In their place the struct has one or both of:
 //
 //	Receive(c *core.Context)       // messages are in the bags

@@ -235,7 +235,7 @@ type amoeba struct {
 	core.Agenda[int]
 	Age       core.Out[core.Time]
 	name      string
-	daughters int // below 0 while it lives
+	daughters int   // below 0 while it lives
 	pond      *pond `dxex:"shared"`
 }
 
