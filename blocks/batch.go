@@ -14,7 +14,8 @@ import (
 // a job that a [Fork] has copied, it is a join.
 //
 // If Parts is coupled, it keeps the members until the job that stands for them comes back on Split.
-// A job that comes just as a batch's patience ends starts the next.
+// A job that comes just as a batch's patience ends starts the next. Out, All and Parts
+// send the same jobs, so if those are or have pointers, Set must make the one on Out its own.
 type Batch[T any] struct {
 	_ struct{} `dxex:"version=1"`
 

@@ -20,6 +20,7 @@ import (
 // With Hold a server stays taken after its job has left, until a message comes on Release. A bed that
 // a patient keeps over several steps is a Server with Hold and no Service. For blocking after service, give
 // one station Hold and the next a Room and Full "wait", and couple the second's Entered to the first's Release.
+// Entered sends a job that the Server still has, so if that is or has a pointer, its receiver must not follow it.
 type Server[T any] struct {
 	_ struct{} `dxex:"version=1"`
 

@@ -130,8 +130,7 @@ func (s *Server[T]) validateBreakdowns() error {
 func (s *Server[T]) openFloor(c *core.Context) {
 	s.staff, s.shift.end, s.breakdown = s.Servers, core.Infinity, core.Infinity
 	if len(s.Staff) > 0 {
-		s.staff, s.shift = s.Staff[0], s.timetable().first()
-		s.shift.end = snapped(c, s.shift.end)
+		s.beginShift(c, s.timetable().at(c.Now()))
 	}
 	if s.Life != nil {
 		s.machines = make([]machine, s.mostServers())
@@ -140,6 +139,11 @@ func (s *Server[T]) openFloor(c *core.Context) {
 		}
 	}
 	s.countUsable()
+}
+
+func (s *Server[T]) beginShift(c *core.Context, shift slot) {
+	shift.end = snapped(c, shift.end)
+	s.staff, s.shift = s.Staff[min(shift.entry, len(s.Staff)-1)], shift
 }
 
 // drawFor draws a machine's life or repair from a stream of the machine and its failures so far.
@@ -164,8 +168,7 @@ func (s *Server[T]) changeFloor(c *core.Context, t core.Time) {
 		}
 	}
 	if s.shift.end == t {
-		s.shift = s.timetable().after(s.shift)
-		s.staff, s.shift.end = s.Staff[min(s.shift.entry, len(s.Staff)-1)], snapped(c, s.shift.end)
+		s.beginShift(c, s.timetable().after(s.shift))
 	}
 	s.countUsable()
 	for s.Leavers == "stop" && s.Busy() > s.usable && len(s.held) > 0 {

@@ -45,7 +45,7 @@ func (s *sketch) histogram() *histogram {
 	for c := s.earlier; c != nil; c = c.earlier {
 		numbers = append(numbers, c.numbers[:]...)
 	}
-	slices.Sort(numbers)
+	sortMany(numbers)
 	var h histogram
 	if s.binned != nil {
 		h = *s.binned
@@ -68,6 +68,33 @@ func (s *sketch) histogram() *histogram {
 		}
 	}
 	return &h
+}
+
+// sortMany sorts up to a batch of numbers. Comparing them in a random order would be most
+// of what a summary costs, so a radix sort first orders them by their top 32 bits.
+func sortMany(numbers []float64) {
+	digit := func(x float64, shift int) uint8 {
+		bits := math.Float64bits(x)
+		return uint8((bits ^ (uint64(int64(bits)>>63) | 1<<63)) >> shift) // negative ones count down
+	}
+	var room [batch]float64
+	from, to := numbers, room[:len(numbers)]
+	for shift := 32; shift < 64; shift, from, to = shift+8, to, from {
+		var next [256]uint16
+		for _, x := range from {
+			next[digit(x, shift)]++
+		}
+		var sum uint16
+		for i, n := range &next {
+			next[i], sum = sum, sum+n
+		}
+		for _, x := range from {
+			d := digit(x, shift)
+			to[next[d]] = x
+			next[d]++
+		}
+	}
+	slices.Sort(numbers) // which sees that little is left to do
 }
 
 // A histogram has a bin for each run of numbers that are alike but for their last bits.

@@ -70,7 +70,8 @@ func (s *Source) Init(c *core.Context) {
 	switch {
 	case s.Limit == 0 && s.Bounded:
 	case len(s.Rates) > 0:
-		s.slot = s.timetable().first()
+		s.last = max(c.Now()-s.Start, 0)
+		s.slot = s.timetable().at(s.last)
 		s.gap = s.rateGap(c)
 	default:
 		s.gap = s.Start + s.Every.duration(c, "every")

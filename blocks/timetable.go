@@ -2,6 +2,7 @@ package blocks
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/dxex-sim/dxex/core"
@@ -59,7 +60,17 @@ func (t timetable) length() (sum core.Time) {
 	return sum
 }
 
-func (t timetable) first() slot { return t.after(slot{entry: -1}) }
+// at returns the slot that a time is in. That is not the first for a block that joins a running model.
+func (t timetable) at(time core.Time) slot {
+	s := slot{entry: -1}
+	if t.period > 0 {
+		s.cycle = math.Floor(time / t.period)
+	}
+	for s = t.after(s); s.end <= time; {
+		s = t.after(s)
+	}
+	return s
+}
 
 // after returns the slot that follows one with an end. Times are multiples where they can be, since sums would drift.
 func (t timetable) after(s slot) slot {

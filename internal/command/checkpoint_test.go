@@ -267,6 +267,7 @@ func TestWhatCannotCarryOnIsRefusedAndLeftAsItIs(t *testing.T) {
 		{nil, tillLine + " --seed=2", "another seed: 1, and not 2"},
 		{nil, tillLine + " --formalism=classic", "another formalism"},
 		{nil, tillLine + " --resolution=0.25", "another resolution: 0, and not 0.25"},
+		{nil, tillLine + " --warmup=2", "another warm-up: 0, and not 2"},
 		{nil, tillLine + " --until=4", "it is at time 5, after this run's end at 4"},
 		{nil, tillLine + " --protocol=fast", "unknown protocol"},
 

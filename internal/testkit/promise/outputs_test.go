@@ -26,7 +26,7 @@ func (s *survey) outputs() {
 		line   string
 	}{
 		{"run", 0, "run line.yaml --json --scheduler calendar --formalism parallel --output out.csv --trace t.jsonl --trace t.ndjson --trace t.csv --trace t.txt --trace t.log --trace t.vcd"},
-		{"run", 0, "run line.yaml --json --scheduler heap --formalism classic"},
+		{"run", 0, "run line.yaml --json --scheduler heap --formalism classic --warmup 1"},
 		{"run", 0, "run line.yaml --json --protocol conservative --nodes 2"},
 		{"run", 0, "run line.yaml --json --checkpoint line.ckpt"},
 		{"run", 0, "run line.yaml --json --checkpoint line.ckpt"}, // which carries on
