@@ -76,6 +76,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		{"# from,to\nto,from\n1,0\n", "from to", "0 1"},
 		{"%%MatrixMarket matrix coordinate real general\n3 3 1\n1 2 0.5\n", "from to weight", "1 2 0.5"},
 		{"New York,Boston\nBoston,Salem\n", "$from $to", "New York Boston|Boston Salem"},
+		{"```csv\nsep=,\n0,1\n```", "from to", "0 1"},
 		{"7\n8\n", "rate", "7|8"},
 		{"1 0.5 0.25\n2 0 1\n", "n to[]", "1 [0.5 0.25]|2 [0 1]"},
 	} {

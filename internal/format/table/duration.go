@@ -89,11 +89,12 @@ func (t *Table) Seconds(column int, way, setting string) (float64, error) {
 	if doubt {
 		seconds, _, doubt = parseDuration(t.Cell(column), t.way(column))
 	}
-	if !ok {
+	switch {
+	case !ok:
 		return 0, t.Wrong(column, "is not a length of time, such as 0:05:30")
-	} else if doubt && t.Untimed {
+	case doubt && t.Untimed:
 		return 0, t.Wrong(column, "could be hours and minutes, or minutes and seconds: write it as h:mm:ss, or end the header with (h:mm) or (mm:ss)")
-	} else if doubt {
+	case doubt:
 		return 0, t.Wrong(column, "could be hours and minutes, or minutes and seconds: set "+setting+" to h:mm or mm:ss")
 	}
 	return seconds, nil

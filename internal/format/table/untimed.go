@@ -3,7 +3,6 @@ package table
 import (
 	"bufio"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -89,8 +88,11 @@ func isComment(line string) bool {
 	return line != "" && (line[0] == '#' || line[0] == '%')
 }
 
-// isBlank reports whether a line has no cell with anything in it, or is a rule.
-func isBlank(line string) bool { return strings.Trim(trim(line), ",;|\t \"-=+:`") == "" }
+// isBlank reports whether a line has no cell with anything in it, or is a rule, a fence of Markdown or a spreadsheet's note of the delimiter.
+func isBlank(line string) bool {
+	line = strings.Trim(trim(line), "\"")
+	return strings.Trim(line, ",;|\t \"-=+:") == "" || strings.HasPrefix(line, "```") || strings.HasPrefix(line, "sep=")
+}
 
 func isAmount(cell string) bool {
 	return isValue(strings.TrimSpace(strings.TrimSuffix(cell, "%"))) || isDuration(cell)
@@ -135,7 +137,7 @@ func (t *Table) headingAt(top []string, i int) heading {
 	}
 	var loose heading
 	for _, names := range spacedNames(trim(top[i])) {
-		if len(names) < 2 || t.sheet || len(t.lacking(names)) > 0 {
+		if len(names) < 2 || len(cells) > 1 || t.sheet || len(t.lacking(names)) > 0 {
 			continue
 		}
 		below, fits := nextRow(top, i+1), !named
@@ -145,11 +147,12 @@ func (t *Table) headingAt(top []string, i int) heading {
 		if below >= 0 {
 			_, fits = splitSpaced(trim(top[below]), len(names))
 		}
-		if fits && !slices.ContainsFunc(names, isValue) && len(cells) < 2 {
+		switch {
+		case fits && !slices.ContainsFunc(names, isValue):
 			return heading{i, names, ' ', sure}
-		} else if fits && len(cells) < 2 {
+		case fits:
 			loose = heading{i, names, ' ', amongValues}
-		} else if len(cells) < 2 && len(t.Wanted) == len(names) {
+		case len(t.Wanted) == len(names):
 			loose = heading{i, names, ' ', amongWords}
 		}
 	}
@@ -200,5 +203,5 @@ func (t *Table) noHeader(top []string) error {
 	case len(lacks) < len(t.Wanted):
 		return t.Errorf("%w", unknown(lacks[0], nearest))
 	}
-	return t.Errorf("%w", fmt.Errorf("%w; if this row is no header, add one above it, such as %q", unknown(lacks[0], nearest), example))
+	return t.Errorf("%w; if this row is no header, add one above it, such as %q, or start it with # if it is a title", unknown(lacks[0], nearest), example)
 }
