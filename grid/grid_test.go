@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -11,7 +12,10 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/flatten"
 	"github.com/dxex-sim/dxex/grid"
+	"github.com/dxex-sim/dxex/internal/engine/partition"
+	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
 
 func TestNeighbourhoods(t *testing.T) {
@@ -139,5 +143,23 @@ func TestGridsThatCannotBeCoupled(t *testing.T) {
 		} else {
 			assert.ErrorContains(t, err, c.want)
 		}
+	}
+}
+
+func TestAGridIsCutWellWithoutHints(t *testing.T) {
+	for _, c := range []struct{ rows, columns, nodes, straight int }{{64, 64, 2, 2 * 64}, {64, 64, 16, 8 * 64}, {8, 512, 4, 4 * 8}, {512, 8, 4, 4 * 8}, {128, 128, 4, 4 * 128}} {
+		model, _ := life(c.rows, c.columns, torus, pentomino)
+		g, err := flatten.Model(model, graph.Settings{})
+		require.NoError(t, err)
+		nodeOf, sizes, crossing := partition.Within(g, c.nodes), make([]int, c.nodes), 0
+		for _, node := range nodeOf {
+			sizes[node]++
+		}
+		for between := range g.Crossings(nodeOf) {
+			crossing += between.Count
+		}
+		// Six couplings cross each side of a cell, where the cuts are straight.
+		assert.Less(t, float64(crossing), 1.5*float64(6*c.straight), c)
+		assert.Less(t, float64(slices.Max(sizes)*c.nodes), 1.06*float64(len(nodeOf)), c)
 	}
 }
