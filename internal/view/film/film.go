@@ -25,6 +25,7 @@ type Film struct {
 	pieces        []piece   // nil until a cell moves between events
 
 	frames []*frame // those with no change between them are one
+	spare  [][]byte // the cells of frames that have been dropped
 	stride float64
 	grain  float64 // the greatest power of two that divides the times of all changes, or 0
 }
@@ -54,7 +55,7 @@ func (f *Film) Set(t float64, cell int, value poly.Poly) {
 		return
 	}
 	if t > 0 {
-		f.reach(t)
+		f.reach(t, true)
 		if f.grain == 0 || math.Trunc(t/f.grain) != t/f.grain {
 			fraction, exponent := math.Frexp(t)
 			f.grain = math.Ldexp(1, exponent-53+bits.TrailingZeros64(uint64(fraction*(1<<53))))
@@ -74,8 +75,8 @@ func (f *Film) most() int {
 	return most
 }
 
-// reach takes the frames that come before a time.
-func (f *Film) reach(t float64) {
+// reach takes the frames that come before a time. It reuses those that it drops if they are its own.
+func (f *Film) reach(t float64, own bool) {
 	if t <= f.stride*float64(len(f.frames)) {
 		return
 	}
@@ -88,6 +89,11 @@ func (f *Film) reach(t float64) {
 		kept := make([]*frame, 0, int(most))
 		for i := 0; i < len(f.frames); i += 2 {
 			kept = append(kept, f.frames[i])
+		}
+		for i := 1; own && i < len(f.frames); i += 2 {
+			if dropped := f.frames[i]; !slices.Contains(kept, dropped) { // so it came only once
+				f.spare = append(f.spare, dropped.cells)
+			}
 		}
 		f.frames = kept
 	}
@@ -116,11 +122,19 @@ func (f *Film) take(t float64) *frame {
 			}
 		}
 	}
-	taken, count := &frame{low: math.MaxFloat64, high: -math.MaxFloat64, cells: make([]byte, len(values))}, 0
+	taken, count := &frame{low: math.MaxFloat64, high: -math.MaxFloat64}, 0
+	if last := len(f.spare) - 1; last >= 0 {
+		taken.cells, f.spare = f.spare[last], f.spare[:last]
+	} else {
+		taken.cells = make([]byte, len(values))
+	}
 	const share = 0x1p-32 // so that the sum cannot overflow
 	for _, v := range values {
 		if !math.IsNaN(v) {
-			taken.low, taken.high, taken.mean, count = min(taken.low, v), max(taken.high, v), taken.mean+float64(v*share), count+1
+			taken.mean, count = taken.mean+float64(v*share), count+1
+		}
+		if v < taken.low || v > taken.high {
+			taken.low, taken.high = min(taken.low, v), max(taken.high, v)
 		}
 	}
 	taken.mean = min(max(taken.mean/float64(max(count, 1))/share, taken.low), taken.high)
@@ -158,8 +172,8 @@ type shot struct {
 func (f *Film) shots(end float64) (all []shot) {
 	ended := *f
 	if f.pieces != nil && end > 0 {
-		ended.frames, ended.grain = slices.Clone(f.frames), 0
-		ended.reach(end)
+		ended.frames, ended.spare, ended.grain = slices.Clone(f.frames), nil, 0
+		ended.reach(end, false)
 	}
 	for i, frame := range ended.frames {
 		if at := ended.stride * float64(i); at < end && (ended.grain == 0 || math.Mod(at, ended.grain) == 0) {

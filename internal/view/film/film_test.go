@@ -19,11 +19,11 @@ import (
 func TestFramesAreEvenlySpreadAndShowTheirOwnTimes(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for _, growth := range []float64{1, 1.01, 1.5} {
-		f, times := New(1, 1), []float64{0}
+		f, times := New(1, 1000), []float64{0}
 		f.Set(0, 0, poly.Poly{})
 		for gap, at := 1e-9, 0.0; len(times) < 1000; gap *= growth {
 			at += gap * r.ExpFloat64()
-			f.Set(at, 0, poly.Poly{float64(len(times))})
+			f.Set(at, len(times), poly.Poly{float64(len(times))})
 			times = append(times, at)
 		}
 		shots := f.shots(times[999])
@@ -31,9 +31,10 @@ func TestFramesAreEvenlySpreadAndShowTheirOwnTimes(t *testing.T) {
 		assert.LessOrEqual(t, len(shots), mostFrames+1)
 		for i, s := range shots[:len(shots)-1] {
 			require.Equal(t, float64(i)*shots[1].time, s.time)
-			require.True(t, times[int(s.low)] <= s.time && s.time < times[int(s.low)+1])
+			require.True(t, times[int(s.high)] <= s.time && s.time < times[int(s.high)+1])
+			require.Equal(t, int(s.high)+1, bytes.IndexByte(s.cells, blank))
 		}
-		assert.Equal(t, 999.0, shots[len(shots)-1].low)
+		assert.Equal(t, 999.0, shots[len(shots)-1].high)
 	}
 }
 
