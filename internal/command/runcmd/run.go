@@ -45,7 +45,7 @@ func Run(models catalogue.List, job *Job) *cobra.Command {
 	f.StringArrayVar(&r.Options.TraceOnly, "trace-only", nil, "trace only the atomics at or below a `PATH`, where * is any text; repeatable")
 	f.StringVar(&r.output, "output", "", "write what leaves the top model's ports to `FILE.csv`")
 	f.StringArrayVar(&r.watches, "watch", nil, "plot a port or variable, as `PATH.NAME`; commas put several in one panel; repeatable (default: the top model's outputs)")
-	f.StringVar(&r.plot, "plot", "", "draw what is watched in a `FILE`: .svg or .png")
+	f.StringVar(&r.plot, "plot", "", "draw what is watched in a `FILE`: .svg or .png, or for a grid .png or .gif")
 	f.StringVar(&r.metricsAddr, "metrics-addr", "", "serve Prometheus metrics at `HOST:PORT`/metrics while running")
 	f.StringVar(&r.checkpoint, "checkpoint", "", "keep the run's state in a `FILE`, and carry on from it if it is there")
 	f.DurationVar(&r.checkpointEvery, "checkpoint-every", 10*time.Minute, "how long to simulate between checkpoints, such as 30s or 1h")
