@@ -79,8 +79,8 @@ func TestSeparateStreamsKeepTheArrivals(t *testing.T) {
 
 func TestADistributionsMistakesAreNamed(t *testing.T) {
 	for text, want := range map[string]string{
-		"EXPO(2)": "write exponential(mean)", "gauss(5, 1)": "write normal(mean, deviation)", "1 + erlang(2, 3)": "write gamma(k, scale)",
-		"constant(5)": "write the number by itself", "beta(2, 3)": `unknown function "beta" (known: `, "weibul(1, 2)": `did you mean "weibull"?`,
+		"EXPO(2)": "write exponential(mean)", "gauss(5, 1)": "write normal(mean, deviation)", "1 + erla(2, 3)": "write erlang(k, mean)",
+		"constant(5)": "write the number by itself", "hypergeometric(2, 3)": `unknown function "hypergeometric" (known: `, "weibul(1, 2)": `did you mean "weibull"?`,
 		"exponential": "exponential needs its arguments: write exponential(mean)", "elapsed": "elapsed has no value here",
 	} {
 		_, err := Load(desk(t, "", "", fmt.Sprintf("service: %q", text)))

@@ -5,6 +5,7 @@
 package modelfile
 
 import (
+	"cmp"
 	"fmt"
 	"os/exec"
 	"path/filepath"
@@ -59,7 +60,7 @@ func TestGeneratedCodeGivesTheSameTrace(t *testing.T) {
 	root, err := filepath.Abs("..")
 	require.NoError(t, err)
 	features := filetest.Read(t, "testdata/features.yaml")
-	paths := glob(t, "testdata/conformance/*.yaml", "testdata/features.yaml", "testdata/chance.yaml", root+"/examples/models/*.yaml")
+	paths := glob(t, "testdata/conformance/*.yaml", "testdata/features.yaml", "testdata/chance.yaml", root+"/modelfile/testdata/records.yaml", root+"/examples/jobs/*.yaml", root+"/examples/models/*.yaml")
 	paths = append(paths, filetest.Write(t, "classic.yaml", features))
 	for seed := range 12 {
 		paths = append(paths, filetest.Write(t, "random.yaml", randomFile(seed)))
@@ -79,6 +80,9 @@ func TestGeneratedCodeGivesTheSameTrace(t *testing.T) {
 			continue
 		}
 		options := dxex.Options{Seed: 1, Formalism: formalismOf(path), Until: map[string]float64{"ring.yaml": 0.6, "mm1.yaml": 600}[filepath.Base(path)]}
+		if filepath.Base(filepath.Dir(path)) == "jobs" {
+			options.Until = cmp.Or(map[string]float64{"life.yaml": 1, "shifts.yaml": 200}[filepath.Base(path)], 1010)
+		}
 		trace, result, err := filetest.Trace(t, load(t, path)(), options)
 		require.NoError(t, err, path)
 		wanted[name] = trace + fmt.Sprint(result.Results)

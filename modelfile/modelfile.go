@@ -83,13 +83,8 @@ func (f *File) Build(params map[string]any) (*core.Coupled, error) {
 			break
 		}
 		if i := slices.IndexFunc(f.model.Top.Params, func(p spec.Param) bool { return p.Name == name }); i >= 0 {
-			if v := reflect.ValueOf(value); v.IsValid() && library.TypeOf(v.Type()) != expr.Invalid {
-				values[name] = library.Value(v)
-			}
 			want := f.model.Top.Params[i].Type
-			if whole, ok := values[name].(int64); ok && want == expr.Float {
-				values[name] = float64(whole)
-			} else if expr.TypeOf(values[name]) != want {
+			if values[name] = converted(value, want); expr.TypeOf(values[name]) != want {
 				return nil, fmt.Errorf("parameter %s is %#v: it must be %s", name, value, want.Noun())
 			}
 		}
@@ -99,4 +94,21 @@ func (f *File) Build(params map[string]any) (*core.Coupled, error) {
 		return nil, err
 	}
 	return m.Coupled, nil
+}
+
+// converted returns a Go value as one of a file's. Whole numbers go where floats are wanted.
+func converted(value any, want expr.Type) any {
+	if v := reflect.ValueOf(value); v.IsValid() && library.TypeOf(v.Type()) != expr.Invalid {
+		value = library.Value(v)
+	}
+	if whole, ok := value.(int64); ok && want == expr.Float {
+		return float64(whole)
+	} else if wholes, ok := value.([]int64); ok && want == expr.FloatList {
+		floats := make([]float64, len(wholes))
+		for i, n := range wholes {
+			floats[i] = float64(n)
+		}
+		return floats
+	}
+	return value
 }

@@ -155,7 +155,7 @@ func TestSchema(t *testing.T) {
 		require.NoError(t, json.Unmarshal(asJSON, &value))
 		return compiled.Validate(value)
 	}
-	for _, path := range glob(t, "testdata/*.yaml", "testdata/conformance/*.yaml", "../examples/models/*.yaml", "../internal/command/newcmd/starter/*.yaml") {
+	for _, path := range glob(t, "testdata/*.yaml", "testdata/conformance/*.yaml", "../examples/models/*.yaml", "../examples/jobs/*.yaml", "../internal/command/newcmd/starter/*.yaml") {
 		assert.NoError(t, validate(filetest.Read(t, path)), path)
 	}
 	for _, pair := range [][]string{{"until:", "untill:"}, {"when:", "guard:"}, {"job: int", "job: integer"}, {"do: push(line, job)", "send: {done: 1}"}, {"-> done", "done"}} {
@@ -165,7 +165,7 @@ func TestSchema(t *testing.T) {
 
 // FuzzLoad wants a problem with a place for any text, or else a model that builds, runs and prints.
 func FuzzLoad(f *testing.F) {
-	filetest.Seed(f, 1500, sound, filetest.Read(f, "testdata/features.yaml"), filetest.Read(f, "../examples/models/traffic.yaml"))
+	filetest.Seed(f, 1500, sound, clinic, filetest.Read(f, "testdata/features.yaml"), filetest.Read(f, "../examples/testdata/jobs.yaml"), filetest.Read(f, "../examples/models/traffic.yaml"))
 	f.Fuzz(func(t *testing.T, text string) {
 		var log document.Log
 		model, err := spec.Load("fuzz.yaml", spec.Options{Read: func(path string) (string, error) {
@@ -178,11 +178,13 @@ func FuzzLoad(f *testing.F) {
 		for _, p := range log.Problems() {
 			require.Positive(t, min(p.Line, p.Column))
 		}
-		if log.Errors() > 0 || strings.Contains(text, "Stream") { // which would read the machine's files
+		if log.Errors() > 0 {
 			return
 		}
 		_, err = gogen.File(model, "fuzz")
-		require.NoError(t, err)
+		if require.NoError(t, err); strings.Contains(text, "Stream") || strings.Contains(text, "tables") { // which would read the machine's files
+			return
+		}
 		if built, err := (&File{model: model}).Build(nil); err == nil {
 			_, err = dxex.Run(t.Context(), built, dxex.Options{Until: 3, MaxSteps: 100, WallLimit: time.Second})
 			require.NotContains(t, fmt.Sprint(err), "panic")

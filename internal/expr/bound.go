@@ -18,12 +18,14 @@ func Least(e *Expr) *Expr {
 	switch e.Op {
 	case "float", "uniform", "randint", "triangular", Redrawn:
 		return Least(e.Args[0])
-	case "exponential", "lognormal", "gamma", "weibull", "len", "sqrt", "exp", Now, Elapsed:
+	case "exponential", "lognormal", "gamma", "weibull", "erlang", "beta", "poisson", "discrete", "empirical", "len", "sqrt", "exp", Now, Elapsed:
 		return Constant(0.0)
 	case "abs", "%":
 		if by, _ := e.Args[len(e.Args)-1].Value.(int64); e.Type == Float || by > 0 {
 			return Constant(0.0)
 		}
+	case "stream":
+		return Least(e.Args[2])
 	case "min":
 		return Smallest(bounds(e.Args))
 	case "cond":

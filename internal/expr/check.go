@@ -15,7 +15,9 @@ func (c *checker) check(parsed *Expr) *Expr {
 	case Name:
 		return c.name(e)
 	case selector:
-		return c.path(e, false)
+		return c.selected(e)
+	case Gives:
+		return c.wrong(Span{e.From, e.From + len(e.Name)}, "unexpected =: to compare, write ==, as only a record's fields are given by name")
 	case call:
 		return c.call(e)
 	}
@@ -66,6 +68,9 @@ func (c *checker) numbers(e *Expr) *Expr {
 }
 
 func (c *checker) operator(e *Expr) *Expr {
+	if e.Op == List {
+		return c.list(e)
+	}
 	switch t := common(e.Args); e.Op {
 	case Index:
 		return c.index(e)
@@ -74,6 +79,8 @@ func (c *checker) operator(e *Expr) *Expr {
 	case "+", "-", "*", Negate:
 		if t == String && e.Op == "+" {
 			return c.typed(e, String, String)
+		} else if t.IsList() && e.Op == "+" {
+			return c.joined(e)
 		}
 		return c.numbers(e)
 	case "/":
@@ -81,6 +88,8 @@ func (c *checker) operator(e *Expr) *Expr {
 	case "==", "!=", "<", "<=", ">", ">=":
 		if t.Elem() != Invalid {
 			return c.wrong(e.Span, "lists cannot be compared: compare their lengths or their elements")
+		} else if t.IsRecord() {
+			return c.wrong(e.Span, "records cannot be compared: compare their fields")
 		} else if t == Bool && e.Op != "==" && e.Op != "!=" {
 			return c.wrong(e.Span, "%s is a bool, which has no order: write a < b && b < c for a range", c.source(e.Args[0]))
 		}
@@ -130,6 +139,10 @@ func (c *checker) convert(e *Expr, want Type) *Expr {
 		return e
 	case e.Type == Int && want == Float:
 		return c.fold(&Expr{Op: "float", Type: Float, Args: []*Expr{e}, Span: e.Span})
+	case e.Type == IntList && want == FloatList && e.Op == List:
+		return &Expr{Op: List, Type: want, Args: each(e.Args, func(a *Expr) *Expr { return c.convert(a, Float) }), Span: e.Span, Name: e.Name}
+	case e.Type == IntList && want == FloatList:
+		return &Expr{Op: "floatsOf", Type: want, Args: []*Expr{e}, Span: e.Span, Name: e.Name}
 	}
 	var hint string
 	switch {
@@ -141,13 +154,17 @@ func (c *checker) convert(e *Expr, want Type) *Expr {
 		hint = ": compare it, as in x != 0"
 	case e.Type == Bool && want.Numeric():
 		hint = ": write cond(test, 1, 0)"
+	case e.Type.IsRecord() && want.Plain():
+		hint = ": add a dot and one of its fields"
+	case want.IsRecord():
+		hint = ": make one with " + want.String() + "(field = value)"
 	}
 	return c.wrong(e.Span, "type mismatch: %s is %s, but %s is needed%s", c.source(e), e.Type.Noun(), want.Noun(), hint)
 }
 
 // fold replaces an operation on literals with its value. One that faults is left to do so in the run.
 func (c *checker) fold(e *Expr) *Expr {
-	if e.Type == Invalid || e.Random() || slices.ContainsFunc(e.Args, func(a *Expr) bool { return a.Op != Literal }) {
+	if !e.Type.Plain() || e.Random() || slices.ContainsFunc(e.Args, func(a *Expr) bool { return a.Op != Literal }) {
 		return e
 	}
 	value, err := Evaluate(new(Compiler).Any(e), nil)
@@ -171,15 +188,21 @@ func (c *checker) statement(parsed *Expr) *Expr {
 	if !c.operands(e) {
 		return nil
 	}
+	if field := e.Args[0]; e.Op == Assign && field.Op == FieldOf { // which is to set the whole record
+		record, value := field.Args[0], c.convert(e.Args[1], field.Type)
+		if e.Args = []*Expr{record, {Op: With, Type: record.Type, Args: []*Expr{record, Giving(field.Field(), value)}}}; value.Type == Invalid {
+			return nil
+		}
+	}
 	target, want := e.Args[0], e.Args[0].Type
 	if e.Op == Assign && target.Op == Index {
 		target = target.Args[0]
 	}
 	switch last := len(e.Args) - 1; {
+	case target.Op == FieldOf:
+		c.wrong(target.Span, "a list in a record can only be set as a whole, as in %s = %[1]s + [1]", c.source(target))
 	case target.Op != Name || target.Ref.Role != Variable:
 		c.wrong(target.Span, "%s cannot be changed: only what is declared under vars can", c.source(target))
-	case e.Op == Assign && want.Elem() != Invalid:
-		c.wrong(e.Span, "a list cannot be set as a whole: use push and pop")
 	case e.Op != Assign && want.Elem() == Invalid:
 		c.wrong(target.Span, "%s needs a list, and %s is %s", e.Op, target.Name, want.Noun())
 	case e.Op == Assign && want == Int && e.Args[last].Type == Float && e.Args[last].Op != "/" && e.Args[0].Op == Name:

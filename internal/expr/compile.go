@@ -31,10 +31,9 @@ func (k *Compiler) Any(e *Expr) Code[any] {
 		return boxed(k.Float(e))
 	case e.Type == Bool:
 		return boxed(k.Bool(e))
-	case e.Type == String:
-		return boxed(k.String(e))
 	}
-	return func(f *Frame, _ *core.Context) any { return f.Get(e.Ref) }
+	packed := k.String(e)
+	return func(f *Frame, c *core.Context) any { return unpack(packed(f, c), e.Type) }
 }
 
 func boxed[T any](code Code[T]) Code[any] {
@@ -62,11 +61,11 @@ func anyType[T any](k *Compiler, e *Expr, compile func(*Expr) Code[T]) Code[T] {
 			}
 			return no(f, c)
 		}
-	case Index: // of a list that is seen from outside
-		list, index := outside[[]T](k, e.Args[0]), k.Int(e.Args[1])
-		return func(f *Frame, c *core.Context) T {
-			elements := list(f, c)
-			return elements[within(e, index(f, c), len(elements))]
+	case "stream":
+		purpose, n, draw := k.String(e.Args[0]), k.Int(e.Args[1]), compile(e.Args[2])
+		return func(f *Frame, c *core.Context) (value T) {
+			c.WithStream(purpose(f, c), n(f, c), func() { value = draw(f, c) })
+			return value
 		}
 	}
 	return nil
@@ -77,9 +76,21 @@ func (k *Compiler) Bool(e *Expr) Code[bool] {
 	if code := anyType(k, e, k.Bool); code != nil {
 		return code
 	}
-	if e.Op == Name {
+	switch e.Op {
+	case Name:
 		slot := e.Ref.slot
 		return func(f *Frame, _ *core.Context) bool { return f.Words[slot] != 0 }
+	case Index, FieldOf:
+		word := k.Word(e)
+		return func(f *Frame, c *core.Context) bool { return word(f, c) != 0 }
+	case "bernoulli":
+		return drawnWith(k, e, k.Float(e.Args[0]), func(draw uint64, p float64) bool { return bernoulli(math.Float64frombits(draw), p) })
+	case "contains":
+		position := k.position(e)
+		return func(f *Frame, c *core.Context) bool {
+			i, _ := position(f, c)
+			return i >= 0
+		}
 	}
 	switch e.Args[0].Type {
 	case Int:
@@ -133,14 +144,39 @@ func compare[T cmp.Ordered](e *Expr, compile func(*Expr) Code[T]) Code[bool] {
 // maxText stops a string that doubles at each step before it fills the memory.
 const maxText = 1 << 20
 
-// String compiles an expression of that type.
+// String compiles a string, or anything else that is packed.
 func (k *Compiler) String(e *Expr) Code[string] {
-	if code := anyType(k, e, k.String); code != nil {
+	if code := k.listText(e); code != nil {
 		return code
 	}
-	if e.Op == Name {
+	switch e.Op {
+	case Literal:
+		value := Pack(e.Value)
+		return func(*Frame, *core.Context) string { return value }
+	case Path:
+		read := k.Read(e)
+		return func(*Frame, *core.Context) string { return Pack(read()) }
+	case Name:
 		slot := e.Ref.slot
 		return func(f *Frame, _ *core.Context) string { return f.Texts[slot] }
+	case Index:
+		return k.elementText(e)
+	case FieldOf:
+		return k.fieldText(e)
+	case With:
+		return k.with(e)
+	case "text":
+		word, t := k.Word(e.Args[0]), e.Args[0].Type
+		return func(f *Frame, c *core.Context) string {
+			if t == Float {
+				return text(math.Float64frombits(word(f, c)))
+			} else if t == Int {
+				return text(int64(word(f, c)))
+			}
+			return text(word(f, c) != 0)
+		}
+	case "cond", "stream":
+		return anyType(k, e, k.String)
 	}
 	a, b := k.String(e.Args[0]), k.String(e.Args[1])
 	return func(f *Frame, c *core.Context) string {
@@ -158,6 +194,10 @@ func (k *Compiler) Word(e *Expr) Code[uint64] {
 	case e.Op == Name:
 		slot := e.Ref.slot
 		return func(f *Frame, _ *core.Context) uint64 { return f.Words[slot] }
+	case e.Op == Index:
+		return k.element(e)
+	case e.Op == FieldOf:
+		return k.fieldWord(e)
 	case e.Type == Int:
 		code := k.Int(e)
 		return func(f *Frame, c *core.Context) uint64 { return uint64(code(f, c)) }
@@ -176,6 +216,11 @@ type Action func(f *Frame, c *core.Context)
 func (k *Compiler) Statement(e *Expr) Action {
 	target := e.Args[0]
 	switch ref := target.Ref; {
+	case e.Op == Assign && target.Type.IsList():
+		value := k.String(e.Args[1])
+		return func(f *Frame, c *core.Context) { f.Refill(ref, value(f, c)) }
+	case target.Type.Elem().Packed(), target.Op == Index && target.Type.Packed():
+		return k.onLine(e)
 	case e.Op == "pop":
 		return func(f *Frame, _ *core.Context) {
 			if f.Words[ref.slot+listLength] == 0 {
@@ -193,7 +238,7 @@ func (k *Compiler) Statement(e *Expr) Action {
 			elements := f.Elements(list)
 			elements[within(target, i, len(elements))] = word
 		}
-	case target.Type == String:
+	case target.Type.Packed():
 		value := k.String(e.Args[1])
 		return func(f *Frame, c *core.Context) { f.Texts[ref.slot] = value(f, c) }
 	case target.Type == Int:
@@ -205,5 +250,29 @@ func (k *Compiler) Statement(e *Expr) Action {
 	default:
 		slot, value := ref.slot, k.Word(e.Args[1])
 		return func(f *Frame, c *core.Context) { f.Words[slot] = value(f, c) }
+	}
+}
+
+// onLine compiles a statement on a list of what is packed.
+func (k *Compiler) onLine(e *Expr) Action {
+	target := e.Args[0]
+	if e.Op == "pop" {
+		return func(f *Frame, _ *core.Context) {
+			line := &f.Lines[target.Ref.slot]
+			if len(*line) == 0 {
+				e.Fail("pop(%s), but the list is empty", target.Ref.Name)
+			}
+			*line = (*line)[1:]
+		}
+	}
+	value := k.String(e.Args[1])
+	if e.Op == "push" {
+		slot := target.Ref.slot
+		return func(f *Frame, c *core.Context) { f.Lines[slot] = append(f.Lines[slot], value(f, c)) }
+	}
+	slot, index := target.Args[0].Ref.slot, k.Int(target.Args[1])
+	return func(f *Frame, c *core.Context) {
+		i, text := index(f, c), value(f, c)
+		f.Lines[slot][within(target, i, len(f.Lines[slot]))] = text
 	}
 }

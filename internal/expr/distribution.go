@@ -15,11 +15,12 @@ var otherNames = func() map[string]string {
 		"unif runif rand random":                                "write uniform(low, high)",
 		"tri tria triang triangle":                              "write triangular(low, mode, high)",
 		"gamm gammavariate rgamma":                              "write gamma(shape, scale)",
-		"erlang erla":                                           "write gamma(k, scale) for the sum of k exponentials that each have the mean scale",
+		"erla":                                                  "write erlang(k, mean), where the mean is that of all k stages together",
 		"weib weibullvariate rweibull":                          "write weibull(shape, scale)",
 		"const constant fixed det deterministic":                "write the number by itself",
-		"poisson pois rpois":                                    "for the gaps of a Poisson process, write exponential(mean), where the mean is 1 / rate",
-		"bernoulli":                                             "write cond(uniform(0, 1) < p, 1, 0)",
+		"pois rpois":                                            "write poisson(mean) for a count, or for the gaps of a Poisson process exponential(mean), where the mean is 1 / rate",
+		"choice choices sample disc categorical":                "write discrete(values, weights), or empirical(values) where all are as likely",
+		"rbeta betavariate":                                     "write beta(a, b)",
 	} {
 		for name := range strings.FieldsSeq(names) {
 			hints[name] = hint
@@ -28,12 +29,15 @@ var otherNames = func() map[string]string {
 	return hints
 }()
 
-// doubtExp warns of a term exp(2) where a distribution is expected, since textbooks write the exponential so.
+// doubtExp warns of a term exp(2) where a distribution is expected, since textbooks write the exponential so,
+// and of poisson where a time is.
 func (c *checker) doubtExp(parsed *Expr) {
 	switch {
 	case parsed.Op == "+":
 		c.doubtExp(parsed.Args[0])
 		c.doubtExp(parsed.Args[1])
+	case parsed.Op == call && parsed.Name == "poisson" && !c.Counts:
+		c.Warning(parsed.Span, "poisson gives a whole count: for the gaps of a Poisson process, write exponential(mean), where the mean is 1 / rate; to mean the count, write 1 * "+c.source(parsed))
 	case parsed.Op == call && parsed.Name == "exp" && parsed.Args[0].Op != Negate && c.check(parsed).Fixed():
 		c.Warning(parsed.Span, "exp is a power of e, with no chance in it: write exponential(mean) for the distribution, or 1 * "+c.source(parsed)+" for the number")
 	}
@@ -49,3 +53,13 @@ func AsTime(e *Expr) *Expr {
 
 // Gamma draws from that distribution, with a scale of 1.
 func Gamma(r *rand.Rand, shape float64) float64 { return drawGamma(r, shape) }
+
+// These draw for package blocks as expressions do. Each panics with a text if its arguments are wrong.
+var (
+	Erlang    = erlang
+	Beta      = beta
+	Poisson   = poisson
+	Bernoulli = bernoulli
+	Discrete  = discrete
+	Empirical = empirical
+)

@@ -6,59 +6,6 @@ import (
 	"slices"
 )
 
-// A Type is that of a value.
-type Type uint8
-
-// The types. Invalid is that of an expression whose mistake has been reported.
-const (
-	Invalid Type = iota
-	Int
-	Float
-	Bool
-	String
-	IntList
-	FloatList
-)
-
-func (t Type) String() string {
-	return [...]string{"invalid", "int", "float", "bool", "string", "[int]", "[float]"}[t]
-}
-
-// Noun names the type in a sentence.
-func (t Type) Noun() string {
-	return [...]string{"a mistake", "an int", "a float", "a bool", "a string", "a list of ints", "a list of floats"}[t]
-}
-
-// Numeric reports whether t is Int or Float.
-func (t Type) Numeric() bool { return t == Int || t == Float }
-
-// Elem returns the type of a list's elements, or Invalid if t is no list.
-func (t Type) Elem() Type {
-	if t < IntList {
-		return Invalid
-	}
-	return t - IntList + Int
-}
-
-// TypeOf returns the type of a value.
-func TypeOf(value any) Type {
-	switch value.(type) {
-	case int64:
-		return Int
-	case float64:
-		return Float
-	case bool:
-		return Bool
-	case string:
-		return String
-	case []int64:
-		return IntList
-	case []float64:
-		return FloatList
-	}
-	return Invalid
-}
-
 // The operations that are neither operators nor functions. Those stand as they are written.
 const (
 	Literal = "<literal>"
@@ -69,6 +16,11 @@ const (
 	Now     = "<now>"
 	Elapsed = "<elapsed>"
 	Redrawn = "<redrawn>" // a time that is drawn again while it is negative
+	FieldOf = "<field>"
+	With    = "<with>"  // a record, and a Gives for each field that differs from it
+	Gives   = "<gives>" // a field its value
+	List    = "<list>"
+	Join    = "<join>" // of two lists
 	Assign  = "="
 
 	selector = "<selector>" // until it is checked, and becomes a Path
@@ -85,7 +37,7 @@ type Expr struct {
 	Type Type
 	Args []*Expr
 	Span
-	Value any    // of a Literal
+	Value any    // of a Literal, or the number of a field
 	Name  string // as written, of a Name, a call or a selector
 	// Ref is what a Name stands for. For a random function it holds the draw, if that is made ahead.
 	Ref  *Ref
@@ -101,8 +53,9 @@ type Expr struct {
 
 // A Hop is a component of a path, or the variable at its end.
 type Hop struct {
-	Name  string
-	Index *Expr // or nil
+	Name string
+	// Index is nil, or picks one of a row, a class of a block, or with Column a cell of a grid.
+	Index, Column *Expr
 	Span
 }
 
@@ -117,7 +70,7 @@ func (e *Expr) All() iter.Seq[*Expr] { return func(yield func(*Expr) bool) { e.w
 
 func (e *Expr) walk(yield func(*Expr) bool) bool {
 	return e == nil || yield(e) && !slices.ContainsFunc(e.Args, func(a *Expr) bool { return !a.walk(yield) }) &&
-		!slices.ContainsFunc(e.Hops, func(s Hop) bool { return !s.Index.walk(yield) })
+		!slices.ContainsFunc(e.Hops, func(s Hop) bool { return !s.Index.walk(yield) || !s.Column.walk(yield) })
 }
 
 // Has reports whether anything in e matches.

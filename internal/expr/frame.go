@@ -14,6 +14,7 @@ const (
 	Variable
 	Message // the value that a transition receives, or that a coupling maps
 	Draw    // a random number that is drawn ahead of its use
+	Visit   // what a block tells a setting of a job
 )
 
 // A Ref is a named place in a Frame.
@@ -21,15 +22,32 @@ type Ref struct {
 	Name string
 	Type Type
 	Role Role
-	slot int
-	list int // which of the layout's lists it is
-	of   *Layout
+	// Columns has those of a table, which has no Type. An Int with columns is a row's number.
+	Columns []*Ref
+	slot    int
+	list    int // which of the layout's lists it is
+	of      *Layout
 }
+
+// As returns the same place under another name.
+func (r *Ref) As(name string) *Ref {
+	alias := *r
+	alias.Name = name
+	return &alias
+}
+
+// Aliases reports whether two refs are one place.
+func (r *Ref) Aliases(other *Ref) bool {
+	return other != nil && r.of == other.of && r.slot == other.slot && r.Type == other.Type && r.Role == other.Role
+}
+
+// changes reports whether it is a list that can be pushed to. Any other is packed.
+func (r *Ref) changes() bool { return r.Role == Variable && r.Type.IsList() }
 
 // A Layout gives each name of a type its place.
 type Layout struct {
-	words, texts int
-	lists        []int
+	words, texts, lines int
+	lists               []int
 }
 
 // A list's four words hold indexes into the frame: its room is from start to end, and
@@ -46,28 +64,35 @@ const (
 func (l *Layout) Declare(name string, t Type, role Role) *Ref {
 	ref := &Ref{Name: name, Type: t, Role: role, slot: l.words, list: len(l.lists), of: l}
 	switch {
-	case t == String:
+	case ref.changes() && t.Elem().Packed():
+		ref.slot = l.lines
+		l.lines++
+	case ref.changes():
+		l.lists, l.words = append(l.lists, l.words), l.words+listWords
+	case t.Packed():
 		ref.slot = l.texts
 		l.texts++
-	case t.Elem() != Invalid:
-		l.lists, l.words = append(l.lists, l.words), l.words+listWords
 	default:
 		l.words++
 	}
 	return ref
 }
 
-// A Frame holds the values of a Layout. All but the strings are in one flat slice, the
-// lists' elements too, so that saving a state is one copy.
+// A Frame holds the values of a Layout. All that is not packed is in one flat slice, the
+// elements of lists too, so that saving a state is mostly one copy.
 type Frame struct {
 	Words []uint64
 	Texts []string
-	Last  float64 // the time from which elapsed counts
+	Lines [][]string // the variables that are lists of what is packed
+	Last  float64    // the time from which elapsed counts
 }
 
 // NewFrame returns a frame of zeros and empty lists.
 func (l *Layout) NewFrame() Frame {
 	f := Frame{Words: make([]uint64, l.words), Texts: make([]string, l.texts)}
+	if l.lines > 0 {
+		f.Lines = make([][]string, l.lines)
+	}
 	for _, slot := range l.lists {
 		end := uint64(l.words)
 		f.Words[slot+listStart], f.Words[slot+listEnd], f.Words[slot+listFirst] = end, end, end
@@ -81,10 +106,38 @@ func (f *Frame) SetWord(ref *Ref, word uint64) { f.Words[ref.slot] = word }
 // Word returns the bits of an int, a float or a bool.
 func (f *Frame) Word(ref *Ref) uint64 { return f.Words[ref.slot] }
 
-// SetText sets a string.
+// SetText sets what is packed.
 func (f *Frame) SetText(ref *Ref, text string) { f.Texts[ref.slot] = text }
 
-// Set sets a value that is of ref's type, and no list.
+// Text returns what is packed, or packs a list.
+func (f *Frame) Text(ref *Ref) string {
+	switch {
+	case !ref.changes():
+		return f.Texts[ref.slot]
+	case ref.Type.Elem().Packed():
+		return packTexts(f.Lines[ref.slot])
+	}
+	return packWords(f.Elements(ref))
+}
+
+// Refill gives a list that is a variable the elements of a packed one.
+func (f *Frame) Refill(list *Ref, packed string) {
+	if list.Type.Elem().Packed() {
+		f.Lines[list.slot] = unpacked[string](packed, String)
+		return
+	}
+	f.Drop(list, len(f.Elements(list)))
+	for i := range len(packed) / wordSize {
+		f.Push(list, wordAt(packed, i))
+	}
+}
+
+// Duplicate returns a copy of a frame that has no variables.
+func (f *Frame) Duplicate() *Frame {
+	return &Frame{Words: slices.Clone(f.Words), Texts: slices.Clone(f.Texts)}
+}
+
+// Set sets a value that is of ref's type, but for a list that is a variable.
 func (f *Frame) Set(ref *Ref, value any) {
 	switch v := value.(type) {
 	case int64:
@@ -93,8 +146,8 @@ func (f *Frame) Set(ref *Ref, value any) {
 		f.SetWord(ref, math.Float64bits(v))
 	case bool:
 		f.SetWord(ref, BoolWord(v))
-	case string:
-		f.SetText(ref, v)
+	default:
+		f.SetText(ref, Pack(v))
 	}
 }
 
@@ -108,28 +161,18 @@ func BoolWord(b bool) uint64 {
 
 // Get returns a value. A list is copied.
 func (f *Frame) Get(ref *Ref) any {
-	switch ref.Type {
-	case Int:
-		return int64(f.Word(ref))
-	case Float:
-		return math.Float64frombits(f.Word(ref))
-	case Bool:
-		return f.Word(ref) != 0
-	case String:
-		return f.Texts[ref.slot]
-	case IntList:
-		return decode(f.Elements(ref), func(w uint64) int64 { return int64(w) })
-	default:
-		return decode(f.Elements(ref), math.Float64frombits)
+	if ref.Type.Packed() {
+		return unpack(f.Text(ref), ref.Type)
 	}
+	return ofWord(f.Word(ref), ref.Type)
 }
 
-func decode[T any](words []uint64, value func(uint64) T) []T {
-	values := make([]T, len(words))
-	for i, w := range words {
-		values[i] = value(w)
+// AppendValue writes one as JSON.
+func (f *Frame) AppendValue(b []byte, ref *Ref) []byte {
+	if ref.Type.Packed() {
+		return appendPacked(b, f.Text(ref), ref.Type)
 	}
-	return values
+	return appendWord(b, f.Word(ref), ref.Type)
 }
 
 // Elements returns the bits of a list's elements, in place.

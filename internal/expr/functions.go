@@ -28,13 +28,19 @@ var (
 )
 
 var functions = map[string]function{
-	"len":   {arguments: []string{"list"}},
-	"cond":  {arguments: []string{"test", "yes", "no"}},
-	"min":   {goName: "min"},
-	"max":   {goName: "max"},
-	"abs":   {arguments: x, goName: "abs"},
-	"float": {arguments: x, result: Float, goName: "float64"},
-	"div":   {ab, Int, Int, "div", "", true, nil},
+	"len":      {arguments: []string{"list"}},
+	"sum":      {arguments: []string{"list"}},
+	"text":     {arguments: x, result: String, goName: "text"},
+	"find":     {[]string{"list", "value"}, Int, Invalid, "find", "", true, nil},
+	"contains": {[]string{"list", "value"}, Bool, Invalid, "slices.Contains", "", false, nil},
+	"with":     {arguments: []string{"record", "field = value"}},
+	"stream":   {arguments: []string{`"purpose"`, "n", "draw"}},
+	"cond":     {arguments: []string{"test", "yes", "no"}},
+	"min":      {goName: "min"},
+	"max":      {goName: "max"},
+	"abs":      {arguments: x, goName: "abs"},
+	"float":    {arguments: x, result: Float, goName: "float64"},
+	"div":      {ab, Int, Int, "div", "", true, nil},
 
 	"sign":  {x, Int, Float, "sign", "", false, sign},
 	"int":   {x, Int, Float, "whole", "", true, whole},
@@ -66,7 +72,16 @@ var functions = map[string]function{
 	"triangular":  {[]string{"low", "mode", "high"}, Float, Float, "triangular", "Float64", true, triangular},
 	"gamma":       {[]string{"shape", "scale"}, Float, Float, "gamma", "Uint64", true, gamma},
 	"weibull":     {[]string{"shape", "scale"}, Float, Float, "weibull", "ExpFloat64", true, weibull},
+	"erlang":      {[]string{"k", "mean"}, Float, Float, "erlang", "Uint64", true, erlang},
+	"beta":        {ab, Float, Float, "beta", "Uint64", true, beta},
+	"poisson":     {[]string{"mean"}, Int, Float, "poisson", "Uint64", true, nil},
+	"bernoulli":   {[]string{"p"}, Bool, Float, "bernoulli", "Float64", true, nil},
+	"discrete":    {[]string{"values", "weights"}, Int, Invalid, "discrete", "Float64", true, nil},
+	"empirical":   {[]string{"values"}, Int, Invalid, "empirical", "Uint64", true, nil},
 }
+
+// ofLists are the operations on a whole list that are called by other names than these, or by none.
+var ofLists = []string{"total", "lowest", "highest", "floatsOf"}
 
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
 
@@ -94,15 +109,23 @@ func (c *checker) counted(e *Expr, wanted []string) bool {
 func (c *checker) call(e *Expr) *Expr {
 	f, known := functions[e.Name]
 	switch {
-	case e.Name == "sum" && c.Path != nil:
+	case c.Records[e.Name] != Invalid || e.Name == "with":
+		return c.with(e, c.Records[e.Name])
+	case e.Name == "stream":
+		return c.stream(e)
+	case e.Name == "len" && len(e.Args) == 1 && c.table(e.Args[0]) != nil:
+		return Length(Use(c.table(e.Args[0]).Columns[0]))
+	case e.Name == "sum" && c.Path != nil && len(e.Args) == 1 && e.Args[0].Op == selector && c.table(e.Args[0].Args[0]) == nil:
 		return c.sum(e)
+	case !known && len(e.Args) > 0 && e.Args[0].Op == Gives:
+		return c.wrong(Span{e.From, e.From + len(e.Name)}, "%v", suggest.Unknown("record", e.Name, sortedKeys(c.Records)))
 	case !known:
 		c.operands(e)
 		return c.unknownFunction(e, sortedKeys(functions))
-	case f.arguments == nil && len(e.Args) < 2:
-		return c.wrong(e.Span, "%s needs two arguments or more", e.Name)
-	case f.arguments != nil && !c.counted(e, f.arguments), !c.operands(e):
+	case f.arguments != nil && (e.Name != "discrete" || len(e.Args) != 1) && !c.counted(e, f.arguments), !c.operands(e):
 		return &Expr{Span: e.Span}
+	case f.arguments == nil && (len(e.Args) == 0 || len(e.Args) == 1 && !e.Args[0].Type.IsList()):
+		return c.wrong(e.Span, "%s needs two arguments or more, or a list", e.Name)
 	case f.draw != "" && !c.Running && !c.Drawn:
 		return c.wrong(e.Span, "%s cannot be called here: only an atomic has a random stream", e.Name)
 	}
@@ -110,11 +133,12 @@ func (c *checker) call(e *Expr) *Expr {
 		e.Ref = c.Ahead(e)
 	}
 	switch first := e.Args[0]; {
-	case e.Op == "len" && first.Type.Elem() == Invalid:
-		return c.wrong(first.Span, "len needs a list, and %s is %s", c.source(first), first.Type.Noun())
-	case e.Op == "len":
-		e.Type = Int
-		return e
+	case f.arguments == nil && len(e.Args) == 1, slices.Contains([]string{"len", "sum", "find", "contains", "discrete", "empirical"}, e.Op):
+		return c.overList(e)
+	case e.Op == "text" && !first.Type.Plain():
+		return c.wrong(first.Span, "text needs a number, a bool or a string, and %s is %s", c.source(first), first.Type.Noun())
+	case e.Op == "text":
+		return AsText(first)
 	case e.Op == "cond":
 		return c.fold(c.cond(e))
 	case e.Op == "float":
@@ -129,8 +153,8 @@ func (c *checker) call(e *Expr) *Expr {
 
 func (c *checker) cond(e *Expr) *Expr {
 	t := common(e.Args[1:])
-	if t.Elem() != Invalid {
-		return c.wrong(e.Span, "cond cannot choose between lists")
+	if t == IntList && e.Args[2].Type == FloatList {
+		t = FloatList
 	}
 	for i, want := range []Type{Bool, t, t} {
 		e.Args[i] = c.convert(e.Args[i], want)
@@ -142,12 +166,27 @@ func (c *checker) cond(e *Expr) *Expr {
 }
 
 func (c *checker) sum(e *Expr) *Expr {
-	if len(e.Args) != 1 || e.Args[0].Op != selector {
-		return c.wrong(e.Span, "sum adds up one variable over a counted component: write sum(teller.served)")
-	}
 	path := c.path(e.Args[0], true)
-	if path.Type != Invalid && !path.Type.Numeric() {
+	if path.Op != Path && path.Type != Invalid {
+		return c.wrong(e.Span, "sum adds up one variable over a counted component, and no field of one: write sum(teller.served)")
+	} else if path.Type != Invalid && !path.Type.Numeric() {
 		return c.wrong(path.Span, "sum needs numbers, and %s is %s", c.source(path), path.Type.Noun())
 	}
 	return path
+}
+
+// table returns the one that an expression names, or nil.
+func (c *checker) table(parsed *Expr) *Ref {
+	if ref := c.Find(parsed.Name); parsed.Op == Name && ref != nil && ref.Columns != nil && ref.Type != Int {
+		return ref
+	}
+	return nil
+}
+
+// AsText returns a plain value as a string.
+func AsText(e *Expr) *Expr {
+	if e.Type == String || e.Type == Invalid {
+		return e
+	}
+	return new(checker).fold(&Expr{Op: "text", Type: String, Args: []*Expr{e}, Span: e.Span})
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"go/token"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -15,10 +16,8 @@ import (
 //go:embed helpers.go
 var Helpers string
 
-// GoType names a type in Go.
-func (t Type) GoType() string {
-	return [...]string{"any", "int64", "float64", "bool", "string", "[]int64", "[]float64"}[t]
-}
+// GoType names one in Go, but for what holds records.
+func (t Type) GoType() string { return new(Printer).Type(t) }
 
 // A Printer writes checked expressions as Go that computes the same bits. An atomic's
 // context is called c.
@@ -26,6 +25,44 @@ type Printer struct {
 	Name         func(*Ref) string
 	Path         func(*Expr) string
 	Now, Elapsed string
+	// Record names one and its fields.
+	Record func(Type) (name string, fields []string)
+}
+
+// Type names one.
+func (p *Printer) Type(t Type) string {
+	if t.IsList() {
+		return "[]" + p.Type(t.Elem())
+	} else if t.IsRecord() {
+		name, _ := p.Record(t)
+		return name
+	}
+	return [...]string{"any", "int64", "float64", "bool", "string"}[t]
+}
+
+// Field names one of a record.
+func (p *Printer) Field(record Type, number int) string {
+	_, fields := p.Record(record)
+	return fields[number]
+}
+
+// Kept prints a value that is stored or sent. A list that is a variable may change later, so it is copied.
+func (p *Printer) Kept(e *Expr) string {
+	if e.Type.IsList() && e.Op != List && e.Has(func(x *Expr) bool { return x.Op == Name && x.Ref.changes() }) {
+		return "slices.Clone(" + p.Value(e) + ")"
+	}
+	return p.Rounded(e)
+}
+
+func (p *Printer) with(e *Expr) string {
+	if e.Args[0].Op == Literal {
+		fields := each(e.Args[1:], func(g *Expr) string { return p.Field(e.Type, g.Field()) + ": " + p.Kept(g.Args[0]) })
+		return "(" + p.Type(e.Type) + "{" + strings.Join(fields, ", ") + "})"
+	}
+	fields := each(e.Args[1:], func(g *Expr) string {
+		return "changed." + p.Field(e.Type, g.Field()) + " = " + p.Kept(g.Args[0]) + "\n"
+	})
+	return fmt.Sprintf("func() %s {\nchanged := %s\n%sreturn changed\n}()", p.Type(e.Type), p.Value(e.Args[0]), strings.Join(fields, ""))
 }
 
 // Value prints an expression.
@@ -60,6 +97,11 @@ func (p *Printer) Statement(e *Expr) string {
 		return fmt.Sprintf("%s = append(%[1]s, %s)", target, p.Rounded(e.Args[1]))
 	}
 	value := e.Args[1]
+	if value.Type.IsList() {
+		return target + " = slices.Clone(" + p.Value(value) + ")"
+	} else if value.Op == With && len(value.Args) == 2 && value.Args[0] == e.Args[0] && !e.Args[0].Has((*Expr).Random) {
+		return target + "." + p.Field(value.Type, value.Args[1].Field()) + " = " + p.Kept(value.Args[1].Args[0])
+	}
 	if (value.Op == "+" || value.Op == "-") && e.Args[0].Op == Name && Same(value.Args[0], e.Args[0]) {
 		if value.Args[1].Is(int64(1)) {
 			return target + value.Op + value.Op
@@ -90,6 +132,9 @@ func (p *Printer) operand(e *Expr, least int) string {
 func (p *Printer) print(e *Expr) (text string, binds int) {
 	switch e.Op {
 	case Literal:
+		if e.Type.IsRecord() {
+			return "(" + p.Type(e.Type) + "{})", token.HighestPrec
+		}
 		text = GoLiteral(e.Value)
 		return text, cond(text[0] == '-', token.UnaryPrec, token.HighestPrec)
 	case Name:
@@ -102,6 +147,16 @@ func (p *Printer) print(e *Expr) (text string, binds int) {
 		return p.Elapsed, token.SUB.Precedence()
 	case Index:
 		text = p.Value(e.Args[0]) + "[" + p.Value(e.Args[1]) + "]"
+	case FieldOf:
+		text = p.Value(e.Args[0]) + "." + p.Field(e.Args[0].Type, e.Field())
+	case With:
+		text = p.with(e)
+	case List:
+		text = p.Type(e.Type) + "{" + strings.Join(each(e.Args, p.Rounded), ", ") + "}"
+	case Join:
+		text = p.call("slices.Concat", e)
+	case "stream":
+		text = fmt.Sprintf("streamed(c, %s, %s, func() %s { return %s })", p.Value(e.Args[0]), p.Value(e.Args[1]), p.Type(e.Type), p.Rounded(e.Args[2]))
 	case Negate:
 		return "-" + p.rounded(e.Args[0], token.HighestPrec), token.UnaryPrec
 	case "!":
@@ -119,7 +174,7 @@ func (p *Printer) print(e *Expr) (text string, binds int) {
 		case e.Op == "/" && faults(e):
 			text = p.call("quotient", e)
 		case precedence(e.Op) == 0:
-			text = p.call(functions[e.Op].goName, e)
+			text = p.call(cmp.Or(functions[e.Op].goName, e.Op), e)
 		default:
 			return p.binary(e), precedence(e.Op)
 		}
@@ -169,20 +224,23 @@ func faults(e *Expr) bool {
 	case Index, "<<", ">>":
 		return true
 	}
-	return functions[e.Op].faults
+	return functions[e.Op].faults || slices.Contains(ofLists, e.Op)
 }
 
 // cond must not evaluate the other branch, unless nothing can come of that.
 func (p *Printer) cond(e *Expr) string {
 	test, yes, no := p.Value(e.Args[0]), p.Rounded(e.Args[1]), p.Rounded(e.Args[2])
 	if e.Args[1].Has(faults) || e.Args[2].Has(faults) {
-		return fmt.Sprintf("func() %s {\nif %s {\nreturn %s\n}\nreturn %s\n}()", e.Type.GoType(), test, yes, no)
+		return fmt.Sprintf("func() %s {\nif %s {\nreturn %s\n}\nreturn %s\n}()", p.Type(e.Type), test, yes, no)
 	}
-	return fmt.Sprintf("cond[%s](%s, %s, %s)", e.Type.GoType(), test, yes, no)
+	return fmt.Sprintf("cond[%s](%s, %s, %s)", p.Type(e.Type), test, yes, no)
 }
 
-// GoLiteral prints an int64, a float64, a bool or a string.
+// GoLiteral prints a plain value, or a list of them.
 func GoLiteral(value any) string {
+	if floats, ok := value.([]float64); ok {
+		return "[]float64{" + strings.Join(each(floats, func(f float64) string { return GoLiteral(f) }), ", ") + "}"
+	}
 	f, isFloat := value.(float64)
 	switch {
 	case !isFloat:

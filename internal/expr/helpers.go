@@ -7,6 +7,10 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // div rounds down, where Go's / rounds to zero.
@@ -186,6 +190,111 @@ func drawGamma(r *rand.Rand, shape float64) float64 {
 			return d * v
 		}
 	}
+}
+
+// erlang is the sum of k exponentials, which together have the mean.
+func erlang(draw uint64, k, mean float64) float64 {
+	if k < 1 || k != math.Trunc(k) || mean < 0 {
+		panic("erlang(k, mean) needs a whole k of 1 or more, and a mean of 0 or more")
+	}
+	return gamma(draw, k, mean/k)
+}
+
+func beta(draw uint64, a, b float64) float64 {
+	if !(a > 0 && b > 0 && a+b <= math.MaxFloat64) {
+		panic("beta(a, b) needs finite arguments above 0")
+	}
+	source := rand.NewPCG(draw, draw)
+	if x := (distuv.Beta{Alpha: a, Beta: b, Src: source}).Rand(); !math.IsNaN(x) {
+		return x
+	}
+	return cond(rand.New(source).Float64()*(a+b) < a, 1.0, 0.0) // so small are a and b that it is one end or the other
+}
+
+func poisson(draw uint64, mean float64) int64 {
+	if !(mean >= 0 && mean <= 1e15) {
+		panic("poisson needs a mean from 0 to 1e15")
+	} else if mean == 0 {
+		return 0
+	}
+	return int64(distuv.Poisson{Lambda: mean, Src: rand.NewPCG(draw, draw)}.Rand())
+}
+
+func bernoulli(draw, p float64) bool {
+	if !(p >= 0 && p <= 1) {
+		panic("bernoulli needs a probability from 0 to 1")
+	}
+	return draw < p
+}
+
+// discrete returns an index, each as often as its weight says. There are to be as many weights as values, unless that is negative.
+func discrete(draw float64, weights []float64, values int64) (index int64) {
+	all := total(weights)
+	if values >= 0 && values != int64(len(weights)) {
+		panic("discrete(values, weights) needs a weight for each value")
+	} else if !(all > 0 && all <= math.MaxFloat64) || slices.Min(weights) < 0 {
+		panic("discrete needs weights that are finite, not negative, and not all 0")
+	}
+	for i, rest := 0, float64(draw*all); i < len(weights) && rest >= 0; i++ {
+		if weights[i] > 0 {
+			index, rest = int64(i), rest-weights[i]
+		}
+	}
+	return index
+}
+
+// empirical returns the index of one of so many values.
+func empirical(draw uint64, values int64) int64 {
+	if values == 0 {
+		panic("empirical of a list that is empty")
+	}
+	return randint(draw, 0, values-1)
+}
+
+// streamed draws number n of the stream for a purpose.
+func streamed[T any](c interface{ WithStream(string, int64, func()) }, purpose string, n int64, draw func() T) (value T) {
+	c.WithStream(purpose, n, func() { value = draw() })
+	return value
+}
+
+func total[T int64 | float64](list []T) (all T) {
+	for _, x := range list {
+		all += x
+	}
+	return all
+}
+
+func lowest[T int64 | float64](list []T) T {
+	if len(list) == 0 {
+		panic("min of a list that is empty")
+	}
+	return slices.Min(list)
+}
+
+func highest[T int64 | float64](list []T) T {
+	if len(list) == 0 {
+		panic("max of a list that is empty")
+	}
+	return slices.Max(list)
+}
+
+func floatsOf(ints []int64) []float64 {
+	floats := make([]float64, len(ints))
+	for i, n := range ints {
+		floats[i] = float64(n)
+	}
+	return floats
+}
+
+// text writes a whole float as it does an int, so that either names the same class.
+func text[T int64 | float64 | bool](x T) string {
+	switch x := any(x).(type) {
+	case int64:
+		return strconv.FormatInt(x, 10)
+	case float64:
+		return strconv.FormatFloat(x+0, cond[byte](math.Abs(x) < 1e21, 'f', 'g'), -1, 64)
+	}
+	return strconv.FormatBool(any(x) == true)
 }
 
 // redrawn draws a time until it is not negative. It gives up where that is hopeless.

@@ -12,6 +12,8 @@ func arithmetic[T int64 | float64](k *Compiler, e *Expr, compile func(*Expr) Cod
 	case Negate:
 		a := compile(e.Args[0])
 		return func(f *Frame, c *core.Context) T { return -a(f, c) }
+	case "total", "lowest", "highest":
+		return summary[T](k, e)
 	case "abs":
 		a := compile(e.Args[0])
 		return func(f *Frame, c *core.Context) T { return abs(a(f, c)) }
@@ -50,13 +52,28 @@ func (k *Compiler) Int(e *Expr) Code[int64] {
 	case e.Op == Name:
 		slot := e.Ref.slot
 		return func(f *Frame, _ *core.Context) int64 { return int64(f.Words[slot]) }
-	case e.Op == Index && e.Args[0].Op == Name:
-		element := k.element(e)
+	case e.Op == Index || e.Op == FieldOf:
+		element := k.Word(e)
 		return func(f *Frame, c *core.Context) int64 { return int64(element(f, c)) }
 	case e.Op == "len":
 		return k.length(e.Args[0])
 	case e.Op == "randint":
 		return k.randint(e)
+	case e.Op == "poisson":
+		return drawnWith(k, e, k.Float(e.Args[0]), poisson)
+	case e.Op == "empirical":
+		return drawnWith(k, e, k.Int(e.Args[0]), empirical)
+	case e.Op == "discrete":
+		return k.discrete(e)
+	case e.Op == "find":
+		position := k.position(e)
+		return func(f *Frame, c *core.Context) int64 {
+			i, value := position(f, c)
+			if i < 0 {
+				e.Fail("%s does not have %#v", e.Args[0].Name, value)
+			}
+			return i
+		}
 	}
 	if code := arithmetic(k, e, k.Int); code != nil {
 		return code
@@ -90,40 +107,14 @@ func (k *Compiler) intOperator(e *Expr) Code[int64] {
 	}
 }
 
-func (k *Compiler) length(list *Expr) Code[int64] {
-	if list.Op == Name {
-		slot := list.Ref.slot + listLength
-		return func(f *Frame, _ *core.Context) int64 { return int64(f.Words[slot]) }
-	}
-	read := k.Read(list)
-	return func(*Frame, *core.Context) int64 {
-		value := read()
-		ints, _ := value.([]int64)
-		floats, _ := value.([]float64)
-		return int64(len(ints) + len(floats))
-	}
-}
-
-func (k *Compiler) element(e *Expr) Code[uint64] {
-	slot, index := e.Args[0].Ref.slot, k.Int(e.Args[1])
-	if i, literal := e.Args[1].Value.(int64); literal {
-		return func(f *Frame, _ *core.Context) uint64 {
-			return f.Words[f.Words[slot+listFirst]+uint64(within(e, i, int(f.Words[slot+listLength])))]
-		}
-	}
-	return func(f *Frame, c *core.Context) uint64 {
-		return f.Words[f.Words[slot+listFirst]+uint64(within(e, index(f, c), int(f.Words[slot+listLength])))]
-	}
-}
-
 // Float compiles an expression of that type.
 func (k *Compiler) Float(e *Expr) Code[float64] {
 	switch {
 	case e.Op == Name:
 		slot := e.Ref.slot
 		return func(f *Frame, _ *core.Context) float64 { return math.Float64frombits(f.Words[slot]) }
-	case e.Op == Index && e.Args[0].Op == Name:
-		element := k.element(e)
+	case e.Op == Index || e.Op == FieldOf:
+		element := k.Word(e)
 		return func(f *Frame, c *core.Context) float64 { return math.Float64frombits(element(f, c)) }
 	case e.Op == Now && k.Now != nil:
 		return func(*Frame, *core.Context) float64 { return k.Now() }

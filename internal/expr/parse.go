@@ -46,7 +46,7 @@ func (p *parser) expect(t token.Token, wanted string) lexeme {
 
 var instead = map[string]string{
 	"and": "write &&", "or": "write ||", "not": "write !", "mod": "write %", "if": "write cond(test, yes, no)",
-	"=": "to compare, write ==", ":=": "write =", "==": "to set a variable, write =",
+	"{": "a record is written Type(field = value)", "=": "to compare, write ==", ":=": "write =", "==": "to set a variable, write =",
 }
 
 func (p *parser) unexpected(wanted string) {
@@ -175,16 +175,35 @@ func (p *parser) primary() *Expr {
 		e := p.binary(1)
 		p.expect(token.RPAREN, "a )")
 		return e
+	case p.take(token.LBRACK):
+		elements := p.arguments(token.RBRACK)
+		return node(List, Span{l.From, p.expect(token.RBRACK, "a ]").To}, elements...)
 	}
 	name := p.expect(token.IDENT, "a value")
 	if !p.take(token.LPAREN) {
 		return &Expr{Op: Name, Name: name.text, Span: name.Span}
 	}
-	var args []*Expr
-	for more := p.rest[0].token != token.RPAREN; more; more = p.take(token.COMMA) && p.rest[0].token != token.RPAREN {
-		args = append(args, p.binary(1))
-	}
+	args := p.arguments(token.RPAREN)
 	e := node(call, Span{name.From, p.expect(token.RPAREN, "a )").To}, args...)
 	e.Name = name.text
 	return e
+}
+
+// arguments reads up to a closing bracket. One that is written name = value is a Gives.
+func (p *parser) arguments(end token.Token) (args []*Expr) {
+	for more := p.rest[0].token != end; more; more = p.take(token.COMMA) && p.rest[0].token != end {
+		name := p.rest[0]
+		if name.token != token.IDENT || p.rest[1].token != token.ASSIGN && p.rest[1].token != token.COLON {
+			args = append(args, p.binary(1))
+			continue
+		}
+		p.next()
+		if sign := p.next(); sign.token == token.COLON {
+			fail(sign.Span, "a field is given its value with =, as in %s = 1", name.text)
+		}
+		value := p.binary(1)
+		args = append(args, node(Gives, Span{name.From, value.To}, value))
+		args[len(args)-1].Name = name.text
+	}
+	return args
 }

@@ -44,5 +44,51 @@ func (k *Compiler) randint(e *Expr) Code[int64] {
 	}
 }
 
+// drawnWith compiles a random function of one argument.
+func drawnWith[A, T any](k *Compiler, e *Expr, argument Code[A], function func(draw uint64, a A) T) Code[T] {
+	draw := k.draw(e)
+	return func(f *Frame, c *core.Context) T {
+		draw, a := draw(f, c), argument(f, c)
+		defer e.blame()
+		return function(draw, a)
+	}
+}
+
+func (k *Compiler) discrete(e *Expr) Code[int64] {
+	draw, weights, values := k.draw(e), k.String(e.Args[0]), k.Int(e.Args[1])
+	return func(f *Frame, c *core.Context) int64 {
+		draw, weights, values := draw(f, c), weights(f, c), values(f, c)
+		defer e.blame()
+		return discrete(math.Float64frombits(draw), inPlace[float64](weights), values)
+	}
+}
+
+// stream checks stream(purpose, n, draw).
+func (c *checker) stream(e *Expr) *Expr {
+	if !c.counted(e, functions["stream"].arguments) {
+		return &Expr{Span: e.Span}
+	} else if !c.Running && !c.Visiting {
+		return c.wrong(e.Span, "stream cannot be called here: only a state machine can, or a block's setting that sees job")
+	}
+	ahead := c.Ahead
+	c.Ahead = nil // it gives the same each time that it is asked
+	sound := c.operands(e)
+	if c.Ahead = ahead; sound {
+		e.Args[0], e.Args[1] = c.convert(e.Args[0], String), c.convert(e.Args[1], Int)
+	}
+	if !valid(e.Args) {
+		return e
+	}
+	return Streamed(e.Args[0], e.Args[1], e.Args[2])
+}
+
+// Streamed returns a value that is drawn as number n of the stream for a purpose.
+func Streamed(purpose, n, value *Expr) *Expr {
+	if value.Type == Invalid || !value.Has((*Expr).Random) {
+		return value
+	}
+	return &Expr{Op: "stream", Type: value.Type, Args: []*Expr{purpose, n, value}, Span: value.Span, Site: value.Site}
+}
+
 // Pick returns the index of one of those that are true, by 64 random bits, or -1.
 func Pick(draw uint64, enabled []bool) int { return pick(draw, enabled...) }

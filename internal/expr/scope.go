@@ -21,9 +21,16 @@ type Scope struct {
 	Timed bool
 	// Drawn says that a distribution is expected, so it may draw even if it is not Running.
 	Drawn bool
+	// Counts says that the distribution is of amounts, and not of times.
+	Counts bool
+	// Visiting says that it is a block's setting for a job, which may draw from streams.
+	Visiting bool
+	// Records has the declared ones.
+	Records map[string]Type
 	// Ahead, if set, is told of each random call, and returns where its draw is kept.
 	Ahead func(call *Expr) *Ref
-	// Path, if set, returns the type of an atomic's variable. It reports what is wrong with the path.
+	// Path, if set, returns the type of an atomic's variable. It reports what is wrong with the path,
+	// and cuts off the hops that lead on into a record.
 	Path func(path *Expr, r Reporter) Type
 	// Elsewhere says why a name that the user has declared cannot be used here.
 	Elsewhere map[string]string
@@ -116,7 +123,9 @@ func (c *checker) source(e *Expr) string {
 }
 
 func (c *checker) name(e *Expr) *Expr {
-	if e.Ref = c.Find(e.Name); e.Ref != nil {
+	if e.Ref = c.Find(e.Name); e.Ref != nil && e.Ref.Columns != nil && e.Ref.Type != Int {
+		return c.wrong(e.Span, "%s is a table: write %[1]s.%s for a column, %[1]s[i].%[2]s for a cell, or len(%[1]s)", e.Name, e.Ref.Columns[0].Name)
+	} else if e.Ref != nil {
 		e.Type = e.Ref.Type
 		return e
 	}
@@ -131,8 +140,12 @@ func (c *checker) name(e *Expr) *Expr {
 		e.Op, e.Type = Elapsed, Float
 	case Reserved(e.Name):
 		return c.wrong(e.Span, "%s has no value here: only the phases and transitions of an atomic can use it", e.Name)
+	case e.Name == "yes" || e.Name == "no":
+		return c.wrong(e.Span, "unknown name %q: a bool is written true or false", e.Name)
 	case c.Elsewhere[e.Name] != "":
 		return c.wrong(e.Span, "%s", c.Elsewhere[e.Name])
+	case c.Records[e.Name] != Invalid:
+		return c.wrong(e.Span, "%s is a kind of record: make one with %[1]s(), or %[1]s(field = value)", e.Name)
 	case e.Name == "pi": // not reserved, so that a user's own comes first
 		e.Op, e.Value, e.Type = Literal, math.Pi, Float
 	default:
@@ -160,15 +173,15 @@ func (c *checker) unknownName(e *Expr) *Expr {
 // path turns a chain of selectors into a Path.
 func (c *checker) path(e *Expr, sum bool) *Expr {
 	if c.Path == nil {
-		return c.wrong(e.Span, "%s cannot be read here: an atomic sees only its own variables, and the messages that it gets", c.source(e))
+		return c.foreign(e)
 	}
 	path := &Expr{Op: Path, Span: e.Span, Sum: sum, Name: c.text[e.From:e.To], Site: c.Site(e.Span)}
-	for x := e; x != nil; {
+	for x := e; x != nil; x = x.Args[0] {
 		var hop Hop
-		if x.Op == Index {
-			if hop.Index, x = c.convert(c.check(x.Args[1]), Int), x.Args[0]; hop.Index.Type == Invalid {
+		for ; x.Op == Index && hop.Column == nil; x = x.Args[0] {
+			if hop.Index, hop.Column = c.check(x.Args[1]), hop.Index; hop.Index.Type == Invalid {
 				return hop.Index
-			} else if !hop.Index.Fixed() {
+			} else if !hop.Index.Fixed() || !hop.Index.Type.Plain() {
 				return c.wrong(hop.Index.Span, "which component is meant may depend only on parameters")
 			}
 		}
@@ -179,11 +192,38 @@ func (c *checker) path(e *Expr, sum bool) *Expr {
 		if path.Hops = append(path.Hops, hop); x.Op == Name {
 			break
 		}
-		x = x.Args[0]
 	}
 	slices.Reverse(path.Hops)
-	path.Type = c.Path(path, c.Reporter)
-	return path
+	hops := slices.Clone(path.Hops)
+	if path.Type = c.Path(path, c.Reporter); len(path.Hops) == len(hops) || path.Type == Invalid {
+		return path
+	}
+	variable := &path.Hops[len(path.Hops)-1]
+	e, path.To = path, variable.To
+	if variable.Index != nil {
+		e = c.index(&Expr{Op: Index, Args: []*Expr{path, variable.Index}, Span: path.Span, Site: path.Site})
+		variable.Index = nil
+	}
+	for _, hop := range hops[len(path.Hops):] {
+		if e.Type != Invalid {
+			e = c.field(&Expr{Name: hop.Name, Args: []*Expr{e}, Span: Span{path.From, hop.To}})
+		}
+	}
+	return e
+}
+
+// foreign reports a selector on a name that is unknown.
+func (c *checker) foreign(e *Expr) *Expr {
+	root := e
+	for root.Op != Name {
+		root = root.Args[0]
+	}
+	for _, ref := range c.Names {
+		if _, edits := suggest.Nearest(root.Name, []string{ref.Name}); (ref.Type.IsRecord() || ref.Columns != nil) && (edits <= 2 || ref.Role == Visit) {
+			return c.wrong(root.Span, "unknown name %q: did you mean %q?", root.Name, ref.Name)
+		}
+	}
+	return c.wrong(e.Span, "%s cannot be read here: an atomic sees only its own variables, and the messages that it gets", c.source(e))
 }
 
 // Errors is a Reporter for an expression that stands in no file. It keeps the first error.

@@ -58,6 +58,8 @@ type Coupled struct {
 	// Fields names, by output port, the fields of its messages that get columns of their own in
 	// a table. An empty list stands for all those of the port's struct. Only the top model's count.
 	Fields map[string][]string
+	// Tables lists the files that were read to build the model.
+	Tables []string
 }
 
 // NewComponent returns an empty component. Those of one model lie side by side.

@@ -32,8 +32,10 @@ func (m Model) Inputs(settings []string, built *core.Coupled) (paths []string) {
 	return append(paths, Tables(built)...)
 }
 
-// Tables lists the paths in a model's atomics, which it is certain to read.
-func Tables(built *core.Coupled) []string { return pathFields{}.collect(nil, build.Declared(built)) }
+// Tables lists the files that a model was built from and the paths in its atomics, which it is certain to read.
+func Tables(built *core.Coupled) []string {
+	return pathFields{}.collect(slices.Clone(build.Declared(built).Tables), build.Declared(built))
+}
 
 // List gives each value with its parameter.
 func (v Values) List() []Parameter {

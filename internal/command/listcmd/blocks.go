@@ -61,7 +61,7 @@ func pickBlocks(all []*library.Block, names []string) (picked []*library.Block, 
 
 func describeBlock(w io.Writer, b *library.Block) {
 	fmt.Fprintf(w, "%s: %s\n", b.Name, b.Summary)
-	v := b.Variants[0]
+	v := b.Fullest()
 	for _, p := range v.Ports {
 		side, name, carried := "out", p.Name, spec.TypeName(p.Message)
 		if p.Input {
@@ -76,7 +76,11 @@ func describeBlock(w io.Writer, b *library.Block) {
 		fmt.Fprintf(w, "  %s\t%s\t%s\t%s\n", side, name, carried, p.Help)
 	}
 	for _, p := range v.Params {
-		fmt.Fprintf(w, "  param\t%s\t%s = %s\t%s\n", p.Name, p.TypeName(), p.DefaultText(), p.Help)
+		declared, help := strings.TrimSuffix(p.TypeName()+" = "+p.DefaultText(), " = "), p.Help
+		if p.Sees != nil {
+			help += " (sees " + strings.Join(p.Sees, ", ") + ")"
+		}
+		fmt.Fprintf(w, "  param\t%s\t%s\t%s\n", p.Name, declared, help)
 	}
 	var results []string
 	for _, r := range v.Readings {

@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/grid"
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -43,8 +44,9 @@ type Model struct {
 // An instance is a component that has been made.
 type instance struct {
 	atomic   core.Atomic
-	children [][]instance   // by the type's components
-	ports    []*kernel.Port // of a coupled model: its inputs, and then its outputs
+	children [][]instance            // by the type's components
+	ports    [][]*kernel.Port        // of a coupled model: its inputs, and then its outputs
+	widths   map[*spec.Component]int // of its grids, whose cells are listed row by row
 }
 
 type builder struct {
@@ -53,7 +55,12 @@ type builder struct {
 	compiler expr.Compiler
 	programs map[*spec.Type]*machine.Program
 	codes    map[*expr.Expr]expr.Code[any]
-	formulas map[*expr.Expr]formula
+	texts    map[*expr.Expr]expr.Code[string]
+	settings map[*spec.Arg]*setting
+	read     map[reading][]string
+	files    []string       // that tables were read from
+	within   *spec.Coupling // that is being made
+	frame    *expr.Frame    // of that
 	advice   advice
 	maps     map[*spec.Coupling]*mapping
 	failed   map[document.Place]bool
@@ -69,7 +76,7 @@ func New(file *spec.Model, o Options) (*Model, error) {
 	b := &builder{
 		Options: o, compiler: expr.Compiler{Choose: o.Choose}, programs: map[*spec.Type]*machine.Program{},
 		codes: map[*expr.Expr]expr.Code[any]{}, maps: map[*spec.Coupling]*mapping{}, failed: map[document.Place]bool{},
-		formulas: map[*expr.Expr]formula{},
+		texts: map[*expr.Expr]expr.Code[string]{}, settings: map[*spec.Arg]*setting{}, read: map[reading][]string{},
 	}
 	m := &Model{Coupled: core.NewCoupled(file.Top.Name), spec: file, frame: defaults(file.Top)}
 	var known []string
@@ -98,7 +105,7 @@ func New(file *spec.Model, o Options) (*Model, error) {
 		return nil, b.log.Problems()
 	}
 	top := Declared(m.Coupled)
-	m.Warnings = b.log.Problems()
+	m.Warnings, top.Tables = b.log.Problems(), b.files
 	top.Warnings = slices.Concat(file.Warnings, m.Warnings.Warnings(), top.Warnings)
 	return m, nil
 }
@@ -106,7 +113,9 @@ func New(file *spec.Model, o Options) (*Model, error) {
 // errorf reports only the first error at a place, which a count or a loop would repeat.
 func (b *builder) errorf(at document.Place, format string, args ...any) {
 	if !b.failed[at] {
-		b.failed[at] = true
+		if b.failed[at] = true; b.within != nil {
+			format, args = format+"%s", append(args, turn(b.within, b.frame))
+		}
 		b.log.Errorf(at, format, args...)
 	}
 }
@@ -114,7 +123,11 @@ func (b *builder) errorf(at document.Place, format string, args ...any) {
 func defaults(t *spec.Type) expr.Frame {
 	f := t.Layout.NewFrame()
 	for _, p := range t.Params {
-		f.Set(p.Ref, p.Default)
+		if p.Type.IsList() {
+			f.SetText(p.Ref, p.Packed)
+		} else {
+			f.Set(p.Ref, p.Default)
+		}
 	}
 	return f
 }
@@ -130,33 +143,62 @@ func (b *builder) evaluate(e *expr.Expr, at document.Place, f *expr.Frame) any {
 	value, err := expr.Evaluate(b.codes[e], f)
 	if err != nil {
 		b.errorf(at, "%v", err)
-		return [...]any{expr.Int: int64(0), expr.Float: 0.0, expr.Bool: false, expr.String: ""}[e.Type]
+		return e.Type.Zero()
 	}
 	return value
 }
 
 func (b *builder) int(v *spec.Value, f *expr.Frame) int64 { return b.evaluate(v.Expr, v.At, f).(int64) }
 
-func (b *builder) count(c *spec.Component, f *expr.Frame) int64 {
-	if c.Count == nil {
+func (b *builder) bool(v *spec.Value, f *expr.Frame) bool { return b.evaluate(v.Expr, v.At, f).(bool) }
+
+// packed evaluates a list without unpacking it, so that any number of components can share a long one.
+func (b *builder) packed(e *expr.Expr, at document.Place, f *expr.Frame) string {
+	if b.texts[e] == nil {
+		b.texts[e] = b.compiler.String(e)
+	}
+	list, err := expr.Evaluate(b.texts[e], f)
+	if err != nil {
+		b.errorf(at, "%v", err)
+	}
+	return list
+}
+
+// howMany returns a count, which is 1 if it is not given.
+func (b *builder) howMany(count *spec.Value, name string, f *expr.Frame) int64 {
+	if count == nil {
 		return 1
 	}
-	n := b.int(c.Count, f)
+	n := b.int(count, f)
 	if n < 0 {
-		b.errorf(c.Count.At, "the count of %s is %d: it must be 0 or more", c.Name, n)
+		b.errorf(count.At, "the count of %s is %d: it must be 0 or more", name, n)
 	}
-	return max(n, 0)
+	return min(max(n, 0), spec.MaxComponents+1)
+}
+
+func (b *builder) count(c *spec.Component, f *expr.Frame) int64 {
+	return b.howMany(c.Count, c.Name, f) * b.howMany(c.Columns, c.Name, f)
 }
 
 // arguments returns the frame of a component, given that of its coupled model.
 func (b *builder) arguments(c *spec.Component, i int64, f *expr.Frame) expr.Frame {
+	if c.Columns != nil {
+		columns := b.int(c.Columns, f)
+		f.SetWord(c.Column, uint64(i%columns))
+		i /= columns
+	}
 	if c.Index != nil {
 		f.SetWord(c.Index, uint64(i))
 	}
+	if c.Type.Go != nil {
+		return expr.Frame{}
+	}
 	own := defaults(c.Type)
 	for _, arg := range c.Args {
-		if c.Type.Go == nil {
-			own.Set(c.Type.Params[arg.Number].Ref, b.evaluate(arg.Values[0], arg.At, f))
+		if p := c.Type.Params[arg.Number]; p.Type.IsList() {
+			own.SetText(p.Ref, b.packed(arg.Values[0], arg.At, f))
+		} else {
+			own.Set(p.Ref, b.evaluate(arg.Values[0], arg.At, f))
 		}
 	}
 	return own
@@ -166,18 +208,21 @@ func indexed(name string, i int64) string { return name + "[" + strconv.FormatIn
 
 func (b *builder) coupled(t *spec.Type, m *core.Coupled, f *expr.Frame) instance {
 	self := instance{children: make([][]instance, len(t.Coupled.Components))}
+	b.tables(t, f)
 	for _, p := range slices.Concat(t.In, t.Out) {
-		self.ports = append(self.ports, kernel.PortOf(messageTypes[p.Type].newPort(m, p)))
+		self.ports = append(self.ports, b.ports(m, p, f))
 	}
 	for n, c := range t.Coupled.Components {
-		self.children[n] = make([]instance, b.count(c, f))
-		for i := range int64(len(self.children[n])) {
-			name := c.Name
-			if c.Count != nil {
-				name = indexed(name, i)
+		if self.children[n] = make([]instance, b.count(c, f)); c.Columns != nil {
+			if self.widths == nil {
+				self.widths = map[*spec.Component]int{}
 			}
+			self.widths[c] = int(b.int(c.Columns, f))
+		}
+		for i := range self.children[n] {
+			name := self.name(c, i)
 			b.path = append(b.path, name)
-			self.children[n][i] = b.component(c, m, name, b.arguments(c, i, f), f)
+			self.children[n][i] = b.component(c, m, name, b.arguments(c, int64(i), f), f)
 			b.path = b.path[:len(b.path)-1]
 		}
 	}
@@ -187,6 +232,42 @@ func (b *builder) coupled(t *spec.Type, m *core.Coupled, f *expr.Frame) instance
 	}
 	w.rank(m)
 	return self
+}
+
+// name returns that of a child.
+func (in *instance) name(c *spec.Component, i int) string {
+	if c.Columns != nil {
+		return grid.Name(c.Name, i/in.widths[c], i%in.widths[c])
+	} else if c.Count != nil {
+		return indexed(c.Name, int64(i))
+	}
+	return c.Name
+}
+
+// child finds one by its indexes, of which it takes as many as it needs.
+func (in *instance) child(c *spec.Component, index, column int64) (int, error) {
+	n, width := len(in.children[c.Number]), in.widths[c]
+	if c.Columns == nil {
+		return int(index), checkIndex(c.Name, index, n)
+	} else if rows := n / max(width, 1); index < 0 || index >= int64(rows) || column < 0 || column >= int64(width) {
+		return 0, fmt.Errorf("there is no %s: the grid is %d by %d, and its rows and columns count from 0", grid.Name(c.Name, int(index), int(column)), rows, width)
+	}
+	return int(index)*width + int(column), nil
+}
+
+// ports gives a coupled model one, or an array of them.
+func (b *builder) ports(m *core.Coupled, p *spec.Port, f *expr.Frame) []*kernel.Port {
+	ports := make([]*kernel.Port, b.howMany(p.Count, p.Name, f))
+	for i := range ports {
+		name := p.Name
+		if p.Count != nil {
+			name = indexed(name, int64(i))
+		}
+		if ports[i] = kernel.PortOf(messageTypes[p.Type].newPort(m, name, p.Input)); len(b.path) == 0 && !p.Input && p.Scalar().IsRecord() {
+			core.Columns(m, name, p.Record.Record().FieldNames()...)
+		}
+	}
+	return ports
 }
 
 func (b *builder) component(c *spec.Component, parent *core.Coupled, name string, own expr.Frame, f *expr.Frame) instance {
@@ -199,7 +280,10 @@ func (b *builder) component(c *spec.Component, parent *core.Coupled, name string
 		if b.programs[t] == nil {
 			b.programs[t] = machine.Compile(t, &b.compiler)
 		}
-		m := b.programs[t].New(own)
+		if b.Choose != nil && slices.ContainsFunc(slices.Concat(t.In, t.Out), (*spec.Port).Array) {
+			b.errorf(c.At, "%s has an array of ports, whose states cannot be explored: give each port a name", c.Name)
+		}
+		m := b.programs[t].New(own, func(p *spec.Port) int { return int(b.howMany(p.Count, p.Name, &own)) })
 		if b.Choose != nil {
 			core.Add(parent, name, &machine.Scripted{Machine: m.Self()})
 		} else {
@@ -216,6 +300,13 @@ func (b *builder) times(m *Model) {
 			b.errorf(v.At, "the resolution is %v: it must be finite and above 0, or 0 for none", resolution)
 		}
 		m.SetResolution(resolution)
+	}
+	if v := m.spec.Warmup; v != nil {
+		warmup := b.evaluate(v.Expr, v.At, &m.frame).(float64)
+		if !(warmup >= 0) || math.IsInf(warmup, 0) {
+			b.errorf(v.At, "warmup is %v: it must be finite, and 0 or more", warmup)
+		}
+		m.SetWarmup(math.Abs(warmup))
 	}
 	if v := m.spec.Until; v != nil {
 		until := b.evaluate(v.Expr, v.At, &m.frame).(float64)
@@ -251,8 +342,8 @@ func (w *wiring) rank(m *core.Coupled) {
 		if s.Index != nil {
 			ranks[indexed(s.Component.Name, w.index(s.Index, s.Component.Name, len(row)))] = rank
 		} else if ranks[s.Component.Name] = rank; s.Component.Count != nil {
-			for j := range int64(len(row)) {
-				ranks[indexed(s.Component.Name, j)] = rank
+			for j := range row {
+				ranks[w.self.name(s.Component, j)] = rank
 			}
 		}
 	}

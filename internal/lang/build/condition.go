@@ -3,6 +3,7 @@ package build
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
@@ -11,10 +12,8 @@ import (
 // Condition compiles a test over the variables of the model's atomics. The warnings say
 // where it may not mean what it seems to.
 func (m *Model) Condition(text string) (holds func() (bool, error), warnings []string, err error) {
-	scope := expr.Scope{Path: m.spec.Top.CheckPath}
-	for _, p := range m.spec.Top.Params {
-		scope.Names = append(scope.Names, p.Ref)
-	}
+	scope := m.spec.Scope()
+	scope.Path = m.spec.Top.CheckPath
 	var mistakes expr.Errors
 	e := scope.Value(text, expr.Bool, &mistakes)
 	if mistakes.Err != nil {
@@ -42,12 +41,17 @@ func (m *Model) Condition(text string) (holds func() (bool, error), warnings []s
 func (m *Model) mayHave(text string) bool {
 	gives := func(e *expr.Expr) bool { return e.Is(text) || e.Op == "+" && e.Type == expr.String }
 	passed := func(c *spec.Component) bool {
-		return slices.ContainsFunc(c.Args, func(a spec.Arg) bool { return len(a.Values) > 0 && a.Values[0].Has(gives) })
+		return slices.ContainsFunc(c.Args, func(a spec.Arg) bool {
+			return slices.ContainsFunc(a.Values, func(e *expr.Expr) bool { return e.Has(gives) })
+		})
 	}
 	mapped := func(k *spec.Coupling) bool { return k.Map != nil && k.Map.Has(gives) }
-	return slices.Contains(m.frame.Texts, text) || slices.ContainsFunc(m.spec.Types, func(t *spec.Type) bool {
-		return slices.ContainsFunc(t.Params, func(p spec.Param) bool { return p.Default == text }) ||
-			t.Machine != nil && t.Machine.Uses(gives) ||
-			t.Coupled != nil && (slices.ContainsFunc(t.Coupled.Components, passed) || slices.ContainsFunc(t.Coupled.Couplings, mapped))
-	})
+	return slices.ContainsFunc(m.frame.Texts, func(packed string) bool {
+		return packed == text || strings.Contains(packed, "\x00") && strings.Contains(packed, text)
+	}) ||
+		slices.ContainsFunc(m.spec.Types, func(t *spec.Type) bool {
+			return slices.ContainsFunc(t.Params, func(p spec.Param) bool { return p.Default == text }) ||
+				t.Machine != nil && t.Machine.Uses(gives) ||
+				t.Coupled != nil && (slices.ContainsFunc(t.Coupled.Components, passed) || slices.ContainsFunc(t.Coupled.Couplings, mapped))
+		})
 }

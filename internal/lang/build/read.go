@@ -47,12 +47,26 @@ func (m *Model) readers(t *spec.Type, at *instance, hops []expr.Hop) (all []func
 	}
 	c := t.Coupled.Component(hops[0].Name)
 	row := at.children[c.Number]
-	if hops[0].Index != nil {
-		i, err := expr.Evaluate(new(expr.Compiler).Int(hops[0].Index), &m.frame)
-		if err = cmp.Or(err, checkIndex(c.Name, i, len(row))); err != nil {
+	var indexes []any
+	for _, e := range []*expr.Expr{hops[0].Index, hops[0].Column} {
+		if e != nil {
+			index, err := expr.Evaluate(new(expr.Compiler).Any(e), &m.frame)
+			if indexes = append(indexes, index); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if c.Count != nil && indexes != nil {
+		column, _ := indexes[len(indexes)-1].(int64)
+		i, err := at.child(c, indexes[0].(int64), column)
+		if err != nil {
 			return nil, err
 		}
 		row = row[i : i+1]
+	}
+	if c.HasClass(hops[0]) {
+		read, err := probe.OfClass(row[0].atomic, indexes[len(indexes)-1], hops[1].Name, m.Now)
+		return []func() any{read}, err
 	}
 	for i := range row {
 		readers, err := m.readers(c.Type, &row[i], hops[1:])

@@ -1,6 +1,8 @@
 package build
 
 import (
+	"slices"
+
 	"github.com/dustin/go-humanize"
 
 	"github.com/dxex-sim/dxex/internal/expr"
@@ -18,12 +20,18 @@ type Size struct {
 
 // measure counts a model before any of it is made, and stops at a limit.
 func (b *builder) measure(t *spec.Type, f *expr.Frame, size *Size) {
+	if b.tables(t, f); b.log.Errors() > 0 {
+		return
+	}
+	if size.parts += b.arrayed(t, f); size.parts > spec.MaxComponents {
+		b.errorf(t.At, tooManyParts, humanize.Comma(spec.MaxComponents))
+	}
 	for _, c := range t.Coupled.Components {
 		n := b.count(c, f)
 		if b.grow(size, c, n); c.Type.Coupled == nil {
 			size.Atomics += n
 		}
-		for i := int64(0); i < n && c.Type.Machine == nil && b.log.Errors() == 0; i++ {
+		for i := int64(0); i < n && (c.Type.Machine == nil || slices.ContainsFunc(slices.Concat(c.Type.In, c.Type.Out), (*spec.Port).Array)) && b.log.Errors() == 0; i++ {
 			before := *size
 			b.measureOne(c, i, f, size)
 			// What does not depend on i is counted once, so a model of billions is refused at once.
@@ -42,10 +50,7 @@ func (b *builder) measure(t *spec.Type, f *expr.Frame, size *Size) {
 		}
 	}
 	for _, k := range t.Coupled.Couplings {
-		first, last := b.loop(k, f)
-		if first <= last {
-			size.Couplings += int64(min(uint64(last-first), spec.MaxCouplings)) + 1
-		}
+		size.Couplings += b.repeats(k, f)
 		if size.Couplings > spec.MaxCouplings {
 			b.errorf(k.At, tooManyCouplings, humanize.Comma(spec.MaxCouplings))
 			return
@@ -53,11 +58,27 @@ func (b *builder) measure(t *spec.Type, f *expr.Frame, size *Size) {
 	}
 }
 
-const tooManyCouplings = "the model has more than the limit of %s couplings"
+const (
+	tooManyCouplings = "the model has more than the limit of %s couplings"
+	tooManyParts     = "the model has more than the limit of %s atomics and coupled models"
+)
+
+// arrayed counts the ports that a type has in arrays.
+func (b *builder) arrayed(t *spec.Type, f *expr.Frame) (n int64) {
+	for _, p := range slices.Concat(t.In, t.Out) {
+		if p.Count != nil {
+			n += b.howMany(p.Count, p.Name, f)
+		}
+	}
+	return n
+}
 
 func (b *builder) measureOne(c *spec.Component, i int64, f *expr.Frame, size *Size) {
 	if own := b.arguments(c, i, f); c.Type.Coupled != nil {
 		b.measure(c.Type, &own, size)
+		return
+	} else if c.Type.Machine != nil {
+		b.grow(size, c, b.arrayed(c.Type, &own))
 		return
 	}
 	for _, arg := range c.Args {
@@ -70,7 +91,7 @@ func (b *builder) measureOne(c *spec.Component, i int64, f *expr.Frame, size *Si
 func dependsOnIndex(c *spec.Component) bool {
 	for _, arg := range c.Args {
 		for _, value := range arg.Values {
-			if c.Index != nil && value.Has(func(e *expr.Expr) bool { return e.Ref == c.Index }) {
+			if c.Index != nil && value.Has(func(e *expr.Expr) bool { return e.Ref == c.Index || e.Ref != nil && e.Ref == c.Column }) {
 				return true
 			}
 		}
@@ -80,16 +101,8 @@ func dependsOnIndex(c *spec.Component) bool {
 
 func (b *builder) grow(size *Size, c *spec.Component, parts int64) {
 	if size.parts += min(parts, spec.MaxComponents+1); size.parts > spec.MaxComponents && b.log.Errors() == 0 {
-		b.errorf(c.At, "the model has more than the limit of %s atomics and coupled models", humanize.Comma(spec.MaxComponents))
+		b.errorf(c.At, tooManyParts, humanize.Comma(spec.MaxComponents))
 	}
-}
-
-// loop returns the range over which a coupling is repeated.
-func (b *builder) loop(k *spec.Coupling, f *expr.Frame) (first, last int64) {
-	if k.Loop == nil {
-		return 0, 0
-	}
-	return b.int(k.Loop.First, f), b.int(k.Loop.Last, f)
 }
 
 // An origin is a port at which routes start, and its first coupling.

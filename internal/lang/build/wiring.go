@@ -21,14 +21,9 @@ type wiring struct {
 }
 
 func (w *wiring) couplings(k *spec.Coupling) {
-	first, last := w.loop(k, w.frame)
-	errors := w.log.Errors()
-	for i := first; i <= last && i >= first && w.log.Errors() == errors; i++ {
-		if k.Loop != nil {
-			w.frame.SetWord(k.Loop.Ref, uint64(i))
-		}
-		w.couple(k)
-	}
+	w.within, w.builder.frame = k, w.frame
+	w.repeat(k, w.frame, func() { w.couple(k) })
+	w.within = nil
 }
 
 func (w *wiring) couple(k *spec.Coupling) {
@@ -66,8 +61,10 @@ func (w *wiring) name(e spec.End, withPort bool) string {
 		return e.Port.Name
 	}
 	name := e.Component.Name
-	if e.Index != nil {
-		name = indexed(name, w.int(e.Index, w.frame))
+	for _, index := range []*spec.Value{e.Index, e.Column} {
+		if index != nil {
+			name = indexed(name, w.int(index, w.frame))
+		}
 	}
 	if withPort {
 		name += "." + e.Port.Name
@@ -100,28 +97,49 @@ func checkIndex(name string, i int64, length int) error {
 func (w *wiring) end(e spec.End) (owner *instance, port *kernel.Port) {
 	owner, t := w.self, w.t
 	if c := e.Component; c != nil {
-		row := w.self.children[c.Number]
-		i := w.index(e.Index, c.Name, len(row))
-		if i < 0 {
+		var index, column int64
+		if e.Index != nil {
+			index = w.int(e.Index, w.frame)
+		}
+		if e.Column != nil {
+			column = w.int(e.Column, w.frame)
+		}
+		i, err := w.self.child(c, index, column)
+		if err != nil {
+			w.errorf(e.Index.At, "%v", err)
 			return nil, nil
 		}
-		owner, t = &row[i], c.Type
+		owner, t = &w.self.children[c.Number][i], c.Type
 	}
+	var ports reflect.Value // a pointer to the port, or to a slice of ports
 	switch {
-	case t.Coupled != nil && e.Port.Input:
-		return owner, owner.ports[e.Port.Number]
 	case t.Coupled != nil:
-		return owner, owner.ports[len(t.In)+e.Port.Number]
+		all := owner.ports[e.Port.Number]
+		if !e.Port.Input {
+			all = owner.ports[len(t.In)+e.Port.Number]
+		}
+		if i := w.portIndex(e, len(all)); i >= 0 {
+			return owner, all[i]
+		}
+		return nil, nil
 	case t.Machine != nil:
-		return owner, kernel.PortOf(owner.atomic.(machine.Atomic).Self().Port(e.Port))
+		ports = reflect.ValueOf(owner.atomic.(machine.Atomic).Self().Port(e.Port))
+	default:
+		ports = reflect.ValueOf(owner.atomic).Elem().FieldByIndex(e.Port.Go.Field.Index).Addr()
 	}
-	field := reflect.ValueOf(owner.atomic).Elem().FieldByIndex(e.Port.Go.Field.Index)
 	if e.PortIndex != nil {
-		i := w.index(e.PortIndex, e.String(), field.Len())
+		i := w.portIndex(e, ports.Elem().Len())
 		if i < 0 {
 			return nil, nil
 		}
-		field = field.Index(int(i))
+		ports = ports.Elem().Index(int(i)).Addr()
 	}
-	return owner, kernel.PortOf(field.Addr().Interface())
+	return owner, kernel.PortOf(ports.Interface())
+}
+
+func (w *wiring) portIndex(e spec.End, length int) int64 {
+	if e.PortIndex == nil {
+		return 0
+	}
+	return w.index(e.PortIndex, e.String(), length)
 }

@@ -24,6 +24,7 @@ type generator struct {
 	refusal error
 	global  *namespace
 	types   map[*spec.Type]*typeNames
+	records map[expr.Type]*recordNames
 	imports map[string]string // paths, by the names that the code uses
 }
 
@@ -40,7 +41,11 @@ func (g *generator) line(format string, args ...any) { fmt.Fprintf(g, format+"\n
 func File(m *spec.Model, pkg string) ([]byte, error) {
 	g := &generator{
 		global: newNamespace("New", "Defaults"), types: map[*spec.Type]*typeNames{},
-		imports: map[string]string{"core": module + "/core", "cli": module + "/cli", "blocks": module + "/blocks", "qss": module + "/qss"},
+		imports: map[string]string{
+			"core": module + "/core", "cli": module + "/cli", "blocks": module + "/blocks", "qss": module + "/qss",
+			"grid": module + "/grid", "distuv": "gonum.org/v1/gonum/stat/distuv",
+		},
+		records: map[expr.Type]*recordNames{},
 	}
 	types := m.Types
 	if m.Top != nil {
@@ -49,8 +54,11 @@ func File(m *spec.Model, pkg string) ([]byte, error) {
 	for _, t := range types {
 		g.christen(t)
 	}
+	for _, r := range m.Records {
+		g.record(r)
+	}
 	if m.Top != nil {
-		g.top(m, pkg == "main")
+		g.top(m, pkg == "main", slices.ContainsFunc(types, func(t *spec.Type) bool { return t.Coupled != nil && t.Coupled.Tables != nil }))
 	}
 	for _, t := range types {
 		if g.paramsType(t); t.Machine != nil {
@@ -86,7 +94,7 @@ func reachable(t *spec.Type, all []*spec.Type, seen map[*spec.Type]bool) []*spec
 
 func (g *generator) importBlock(used map[string]bool) string {
 	var standard, others strings.Builder
-	for _, p := range []string{"cmp", "errors", "fmt", "math", "math/bits", "math/rand/v2", "os", "path/filepath", "slices", "strings"} {
+	for _, p := range []string{"cmp", "errors", "fmt", "math", "math/bits", "math/rand/v2", "os", "path/filepath", "slices", "strconv", "strings"} {
 		if used[path.Base(strings.TrimSuffix(p, "/v2"))] {
 			standard.WriteString(strconv.Quote(p) + "\n")
 		}
@@ -105,6 +113,40 @@ func (g *generator) goType(t reflect.Type) string {
 		g.imports[name] = t.PkgPath()
 	}
 	return strings.NewReplacer("main.", "", module+"/", "").Replace(t.String())
+}
+
+// carrying names a type that may hold records, which are those of a file's type.
+func (g *generator) carrying(t reflect.Type, record expr.Type) string {
+	if t == reflect.TypeFor[expr.Record]() {
+		return g.records[record].name
+	} else if !record.IsRecord() {
+		return g.goType(t)
+	}
+	return strings.ReplaceAll(g.goType(t), "internal/expr.Record", g.records[record].name)
+}
+
+func (g *generator) message(p *spec.Port) string { return g.carrying(p.Type, p.Record) }
+
+func (g *generator) typeOf(t expr.Type) string { return (&expr.Printer{Record: g.recordNames}).Type(t) }
+
+type recordNames struct {
+	name   string
+	fields []string
+}
+
+func (g *generator) recordNames(t expr.Type) (string, []string) {
+	return g.records[t].name, g.records[t].fields
+}
+
+func (g *generator) record(r spec.Record) {
+	n, fields := &recordNames{name: g.global.exported(r.Name)}, newNamespace()
+	g.line("// %s is the record at %s.\ntype %[1]s struct {", n.name, site(r.At))
+	for i, f := range r.Fields {
+		n.fields = append(n.fields, fields.exported(f.Name))
+		g.line("%s %s `json:%q`", n.fields[i], f.Type.GoType(), f.Name)
+	}
+	g.line("}\n")
+	g.records[r.Type] = n
 }
 
 func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
@@ -140,6 +182,11 @@ func (g *generator) christen(t *spec.Type) {
 		for _, c := range t.Coupled.Components {
 			n.of[c] = n.fields.exported(c.Name)
 		}
+		for _, table := range t.Coupled.Tables {
+			for _, column := range table.Columns {
+				n.of[column] = "m." + n.fields.exported(table.Name+"_"+column.Name)
+			}
+		}
 		return
 	}
 	for _, v := range t.Machine.Vars {
@@ -160,7 +207,7 @@ func (g *generator) paramsType(t *spec.Type) {
 	}
 	g.line("// %s are the parameters of %s.\ntype %[1]s struct {", n.params, n.name)
 	for _, p := range t.Params {
-		g.line("%s %s `param:%q`", n.of[p.Ref], p.Type.GoType(), p.Name)
+		g.line("%s %s `param:%q%s`", n.of[p.Ref], p.Type.GoType(), p.Name, map[bool]string{true: ` dxex:"shared"`}[p.Type.IsList()])
 	}
 	g.line("}\n")
 }
@@ -178,17 +225,32 @@ func (g *generator) arguments(t *spec.Type, given map[int]string) string {
 	return g.types[t].params + "{" + strings.Join(fields, ", ") + "}"
 }
 
-func (g *generator) top(m *spec.Model, program bool) {
+func (g *generator) top(m *spec.Model, program, tables bool) {
 	n := g.types[m.Top]
 	if program {
 		g.line("func main() { cli.Main(cli.Define(%q, %q, Defaults(), New)) }\n", library.FileName(n.name), oneLine(m.Description))
 	}
 	g.line("// Defaults returns the parameters that the file gives.\nfunc Defaults() %s { return %s }\n", n.params, g.arguments(m.Top, nil))
-	g.line("// New builds the model.\nfunc New(p %s) (*core.Coupled, error) {\nm := %s(%q, p)", n.params, n.constructor, m.Top.Name)
+	if g.line("// New builds the model."); tables {
+		g.line("func New(p %s) (_ *core.Coupled, err error) {\ndefer caught(&err)", n.params)
+	} else {
+		g.line("func New(p %s) (*core.Coupled, error) {", n.params)
+	}
+	g.line("m := %s(%q, p)", n.constructor, m.Top.Name)
+	for _, port := range m.Top.Out {
+		if port.Scalar().IsRecord() && port.Count == nil {
+			g.line("core.Columns(m.Model, %q)", port.Name)
+		} else if port.Scalar().IsRecord() {
+			g.line("for i := range m.%s {\ncore.Columns(m.Model, %s)\n}", n.of[port], indexedName(port.Name, "i"))
+		}
+	}
 	p := g.printer(m.Top, "p.", newNamespace())
 	p.Now, p.Path = "m.Model.Now()", func(path *expr.Expr) string { return g.path(m.Top, "m", path.Hops, path.Type, p) }
 	if m.Until != nil {
 		g.line("m.Model.SetUntil(%s)", p.Value(m.Until.Expr))
+	}
+	if m.Warmup != nil {
+		g.line("m.Model.SetWarmup(%s)", p.Value(m.Warmup.Expr))
 	}
 	if m.Resolution != nil {
 		g.line("m.Model.SetResolution(%s)", p.Value(m.Resolution.Expr))
@@ -206,8 +268,13 @@ func (g *generator) top(m *spec.Model, program bool) {
 // printer returns one for a type's expressions. Its parameters are behind a prefix.
 func (g *generator) printer(t *spec.Type, params string, locals *namespace) *expr.Printer {
 	n := g.types[t]
-	return &expr.Printer{Now: "c.Now()", Elapsed: "c.Now() - a.last", Name: func(ref *expr.Ref) string {
+	return &expr.Printer{Now: "c.Now()", Elapsed: "c.Now() - a.last", Record: g.recordNames, Name: func(ref *expr.Ref) string {
+		if i := slices.IndexFunc(t.In, func(p *spec.Port) bool { return ref.Aliases(p.Index) }); i >= 0 {
+			ref = t.In[i].Index
+		}
 		switch {
+		case ref.Role == expr.Visit:
+			return "c." + string(camel(ref.Name))
 		case ref.Role == expr.Parameter && t.Named(ref.Name) == ref:
 			return params + n.of[ref]
 		case ref.Role == expr.Variable || ref.Role == expr.Draw:
@@ -225,27 +292,40 @@ func (g *generator) path(t *spec.Type, at string, hops []expr.Hop, result expr.T
 		return g.variable(t, at, hops[0].Name)
 	}
 	c := t.Coupled.Component(hops[0].Name)
-	switch at += "." + g.types[t].of[c]; {
-	case hops[0].Index != nil:
-		at += "[" + p.Value(hops[0].Index) + "]"
-	case c.Count != nil:
+	indexes := slices.DeleteFunc([]*expr.Expr{hops[0].Index, hops[0].Column}, func(e *expr.Expr) bool { return e == nil })
+	at += "." + g.types[t].of[c]
+	if c.Count != nil && len(indexes) == 0 {
+		if c.Columns != nil {
+			at = "slices.Concat(" + at + "...)"
+		}
 		return fmt.Sprintf("sum(%s, func(each %s) %s { return %s })", at, g.pointerTo(c.Type), result.GoType(), g.path(c.Type, "each", hops[1:], result, p))
+	}
+	for i, index := range indexes {
+		if c.HasClass(hops[0]) && i == len(indexes)-1 {
+			return g.reading(c.Type.Go.OfClass, at+".Class("+p.Value(expr.AsText(index))+")", hops[1].Name, true)
+		}
+		at += "[" + p.Value(index) + "]"
 	}
 	return g.path(c.Type, at, hops[1:], result, p)
 }
 
+// reading prints a block's. One of a user's block may need converting.
+func (g *generator) reading(all []library.Reading, at, name string, standard bool) string {
+	r := all[slices.IndexFunc(all, func(r library.Reading) bool { return r.Name == name })]
+	if at += "." + r.GoName; r.Timed {
+		at += "(m.Model.Now())"
+	} else if r.Method {
+		at += "()"
+	}
+	if !standard && !r.Type.IsList() {
+		return r.Type.GoType() + "(" + at + ")"
+	}
+	return at
+}
+
 func (g *generator) variable(t *spec.Type, at, name string) string {
 	if t.Go != nil {
-		r := t.Go.Readings[slices.IndexFunc(t.Go.Readings, func(r library.Reading) bool { return r.Name == name })]
-		if at += "." + r.GoName; r.Timed {
-			at += "(m.Model.Now())"
-		} else if r.Method {
-			at += "()"
-		}
-		if !strings.HasPrefix(t.Go.Prototype.Type().PkgPath(), module) && r.Type.Elem() == expr.Invalid {
-			return r.Type.GoType() + "(" + at + ")"
-		}
-		return at
+		return g.reading(t.Go.Readings, at, name, strings.HasPrefix(t.Go.Prototype.Type().PkgPath(), module))
 	}
 	switch ref := t.Named(name); {
 	case name == "phase":
@@ -259,7 +339,7 @@ func (g *generator) variable(t *spec.Type, at, name string) string {
 
 func (g *generator) pointerTo(t *spec.Type) string {
 	if t.Go != nil {
-		return "*" + g.goType(t.Go.Prototype.Type())
+		return "*" + g.carrying(t.Go.Prototype.Type(), t.Of)
 	}
 	return "*" + g.types[t].name
 }

@@ -30,6 +30,28 @@ func sum[C any, T int64 | float64](components []C, read func(C) T) (total T) {
 	return total
 }
 
+func find[T comparable](list []T, value T) int64 {
+	i := slices.Index(list, value)
+	if i < 0 {
+		panic(fmt.Sprintf("the list does not have %#v", value))
+	}
+	return int64(i)
+}
+
+// must gives up building the model if a table cannot be read.
+func must(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+// caught makes an error of what building the model has given up on.
+func caught(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("%v", cause)
+	}
+}
+
 // orNil keeps a result that has no value from costing a run the others.
 func orNil(read func() any) func() any {
 	return func() any {

@@ -33,6 +33,7 @@ func (g *generator) machine(t *spec.Type) {
 		w.entries[phase] = w.fields.local("enter_" + phase.Name)
 	}
 	w.declare(w.phaseType())
+	w.arrays()
 	w.start()
 	w.line("func (a *%s) TimeAdvance() core.Time { return a.sigma }\n", w.name)
 	w.method("Output(c *core.Context)", func() { w.due(w.send) })
@@ -72,14 +73,14 @@ func (w *machineWriter) declare(phaseType string) {
 	name := w.name
 	w.line("// %s is the state machine at %s.\n%stype %[1]s struct {", name, site(w.t.At), comment(w.t.Description))
 	for _, p := range slices.Concat(w.t.In, w.t.Out) {
-		w.line("%s core.%s[%s] `dxex:\"name=%s\"`", w.of[p], map[bool]string{true: "In", false: "Out"}[p.Input], p.Type, p.Name)
+		w.line("%s %s `dxex:\"name=%s\"`", w.of[p], w.portType(p), p.Name)
 	}
 	if len(w.t.Params) > 0 {
 		w.line("\nParams %s `json:\"-\"`", w.params)
 	}
 	w.line("\nPhase %s `json:\"phase\"`", phaseType)
 	for _, v := range w.Vars {
-		w.line("%s %s `json:%q`", w.of[v.Ref], v.Type.GoType(), v.Name)
+		w.line("%s %s `json:%q`", w.of[v.Ref], w.typeOf(v.Type), v.Name)
 	}
 	if w.line("\nsigma core.Time `json:\"-\"`"); w.UsesElapsed() {
 		w.line("last core.Time `json:\"-\"` // the time of the last transition")
@@ -96,17 +97,37 @@ func (w *machineWriter) declare(phaseType string) {
 	w.line("}\n")
 }
 
+func (g *generator) portType(p *spec.Port) string {
+	return map[bool]string{true: "[]"}[p.Count != nil] + "core." + map[bool]string{true: "In", false: "Out"}[p.Input] + "[" + g.message(p) + "]"
+}
+
+// arrays prints the constructor of a machine that has arrays of ports.
+func (w *machineWriter) arrays() {
+	if !hasArrays(w.t) {
+		return
+	}
+	w.line("// %s makes one, with its ports.\nfunc %[1]s(a *%s) *%[2]s {", w.constructor, w.name)
+	for _, p := range slices.Concat(w.t.In, w.t.Out) {
+		if p.Count != nil {
+			w.line("a.%s = make(%s, %s)", w.of[p], w.portType(p), w.p.Value(p.Count.Expr))
+		}
+	}
+	w.line("return a\n}\n")
+}
+
+func hasArrays(t *spec.Type) bool {
+	return slices.ContainsFunc(slices.Concat(t.In, t.Out), (*spec.Port).Array)
+}
+
 func (w *machineWriter) start() {
 	w.method("Init(c *core.Context)", func() {
 		for _, v := range w.Vars {
-			var values []string
-			for _, e := range v.Init {
-				values = append(values, w.p.Rounded(e))
-			}
-			if v.Type.Elem() == expr.Invalid && !slices.Contains([]string{"0", "0.0", "false", `""`}, values[0]) {
-				w.line("a.%s = %s", w.of[v.Ref], values[0])
-			} else if v.Type.Elem() != expr.Invalid && len(values) > 0 {
-				w.line("a.%s = %s{%s}", w.of[v.Ref], v.Type.GoType(), strings.Join(values, ", "))
+			if v.Init == nil {
+				continue
+			} else if value := w.p.Rounded(v.Init); v.Type.IsList() && v.Init.Op != expr.List {
+				w.line("a.%s = slices.Clone(%s)", w.of[v.Ref], value)
+			} else if !slices.Contains([]string{"0", "0.0", "false", `""`}, value) {
+				w.line("a.%s = %s", w.of[v.Ref], value)
 			}
 		}
 		if w.Lookahead != nil && w.Lookahead.Op != expr.Literal {
@@ -199,7 +220,11 @@ func (w *machineWriter) due(body func(*spec.Transition)) {
 
 func (w *machineWriter) send(t *spec.Transition) {
 	for _, s := range t.Send {
-		w.line("a.%s.Send(c, %s)", w.of[s.Port], w.p.Value(s.Value))
+		if s.Index != nil {
+			w.line("a.%s[%s].Send(c, %s)", w.of[s.Port], w.p.Value(s.Index), w.p.Value(s.Value))
+		} else {
+			w.line("a.%s.Send(c, %s)", w.of[s.Port], w.p.Value(s.Value))
+		}
 	}
 }
 
@@ -280,7 +305,11 @@ func (w *machineWriter) bags() {
 			head = "for _, " + name(port.Message) + " := range"
 		}
 		w.Builder = outer
-		w.line("%s a.%s.Bag() {\n%s}", head, w.of[port], body)
+		if port.Count != nil {
+			w.line("for %s := range int64(len(a.%s)) {\n%s a.%[2]s[%[1]s].Bag() {\n%[4]s}\n}", name(port.Index), w.of[port], head, body)
+		} else {
+			w.line("%s a.%s.Bag() {\n%s}", head, w.of[port], body)
+		}
 	}
 }
 

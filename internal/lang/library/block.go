@@ -23,12 +23,32 @@ type Block struct {
 // A Variant is one Go type.
 type Variant struct {
 	Prototype reflect.Value // a struct
-	// Of is the type that a generic block carries.
-	Of       expr.Type
-	Params   []Param
-	Ports    []Port
-	Readings []Reading
+	// Job is the type that a generic block carries, or that the settings of another see.
+	Job reflect.Type
+	// Makes says that it is a source whose other variants make records.
+	Makes  bool
+	Params []Param
+	Ports  []Port
+	// OfClass has the readings of one class, for a block that has classes.
+	Readings, OfClass []Reading
 }
+
+// Of returns the type of its jobs in a file, or Invalid. Which record is for the file to say.
+func (v *Variant) Of() expr.Type {
+	if v.Job == nil {
+		return expr.Invalid
+	}
+	return TypeOf(v.Job)
+}
+
+// Fullest returns the variant that has every port and parameter.
+func (b *Block) Fullest() *Variant { return b.Variants[len(b.Variants)-1] }
+
+// Chance is that of package blocks.
+type Chance = blocks.Chance
+
+// Visited names what a setting can see of a blocks.Visit.
+var Visited = []string{"job", "number", "length", "busy", "wait", "interruptions", "part"}
 
 // A Kind is a sort of parameter.
 type Kind uint8
@@ -37,7 +57,10 @@ type Kind uint8
 const (
 	Scalar       Kind = iota
 	Distribution      // a blocks.Distribution
-	Floats            // a []float64
+	List              // a []float64 or an []int64, or any list that a file declares
+	Setting           // a function of a blocks.Visit
+	Changes           // one that returns the job
+	Columns           // a function of a blocks.Row that returns the job
 	Count             // the length of some slices of ports
 )
 
@@ -46,7 +69,7 @@ type Param struct {
 	Name, Help string
 	Field      reflect.StructField // not of a Count
 	Kind       Kind
-	Type       expr.Type // of a Scalar or a Count
+	Type       expr.Type // of a Scalar, a List, a Setting or a Count
 	Default    any
 	// Path says that it names a file.
 	Path bool
@@ -56,23 +79,39 @@ type Param struct {
 	Zero string
 	// Constants, if set, is the field that gets the parameters which this one's text names.
 	Constants string
+	// Optional says that the field is a pointer, which is nil by default.
+	Optional bool
+	// Sees lists what it is told of each job.
+	Sees []string
+	// Usual lists expressions, of which the first that suits the job is the default. Needed says that one must.
+	Usual  []string
+	Needed bool
+	// Fills has the expression for a field of that name, which a source gives it by default.
+	Fills map[string]string
 }
 
 // TypeName says what a file can give for it.
 func (p Param) TypeName() string {
-	if p.Kind == Distribution {
+	switch {
+	case p.Kind == Distribution:
 		return "distribution"
+	case p.Kind == Changes || p.Kind == Columns:
+		return "fields"
+	case p.Kind == Setting && p.Type == expr.String:
+		return "key"
 	}
 	return p.Type.String()
 }
 
-// DefaultText returns the default as a file would write it.
+// DefaultText returns the default as a file would write it, or "" if it has none.
 func (p Param) DefaultText() string {
 	if p.Default == "" {
 		return `""`
+	} else if p.Default == nil {
+		return strings.Join(p.Usual, ", or ")
 	}
 	text := strings.NewReplacer("+Inf", "inf", "-Inf", "-inf").Replace(fmt.Sprint(p.Default))
-	if p.Kind == Floats {
+	if p.Kind == List {
 		return strings.ReplaceAll(text, " ", ", ")
 	}
 	return text
@@ -102,6 +141,8 @@ type Reading struct {
 // TypeOf returns the type in a file of a Go type's values, or Invalid.
 func TypeOf(t reflect.Type) expr.Type {
 	switch k := t.Kind(); {
+	case t == reflect.TypeFor[expr.Record]():
+		return expr.Invalid
 	case k >= reflect.Int && k <= reflect.Uint64:
 		return expr.Int
 	case k == reflect.Float32 || k == reflect.Float64:
@@ -111,7 +152,7 @@ func TypeOf(t reflect.Type) expr.Type {
 	case k == reflect.String:
 		return expr.String
 	case k == reflect.Slice && t.Elem().Kind() != reflect.Slice && TypeOf(t.Elem()).Numeric():
-		return TypeOf(t.Elem()) - expr.Int + expr.IntList
+		return TypeOf(t.Elem()).List()
 	}
 	return expr.Invalid
 }
@@ -165,11 +206,11 @@ func New(name, summary string, prototypes ...core.Atomic) (*Block, error) {
 			return nil, fmt.Errorf("block %s is a %T: an atomic is a pointer to a struct, and not nil", name, prototype)
 		}
 		v := &Variant{Prototype: p.Elem(), Readings: Readings(p.Type())}
-		for field, value := range p.Elem().Fields() {
-			if field.IsExported() && !field.Anonymous {
-				v.addField(field, value)
-			}
+		if class, ok := p.Type().MethodByName("Class"); ok && class.Type.NumIn() == 2 && class.Type.In(1) == reflect.TypeFor[string]() &&
+			class.Type.NumOut() == 1 && class.Type.Out(0) == reflect.TypeFor[*blocks.Summary]() {
+			v.OfClass = Readings(class.Type.Out(0))
 		}
+		v.addFields(p.Elem(), nil)
 		for _, port := range v.Ports {
 			if port.Count != "" && !slices.ContainsFunc(v.Params, func(p Param) bool { return p.Name == port.Count }) {
 				length := int64(p.Elem().FieldByIndex(port.Field.Index).Len())
@@ -181,12 +222,28 @@ func New(name, summary string, prototypes ...core.Atomic) (*Block, error) {
 	for _, v := range b.Variants {
 		for i := range v.Ports {
 			p := &v.Ports[i]
-			if p.Carries = slices.ContainsFunc(b.Variants, func(o *Variant) bool { return o.Ports[i].Message != p.Message }); p.Carries {
-				v.Of = TypeOf(p.Message)
+			differs := func(o *Variant) bool { return i >= len(o.Ports) || o.Ports[i].Message != p.Message }
+			if p.Carries = slices.ContainsFunc(b.Variants, differs); p.Carries {
+				v.Job = p.Message
+			}
+		}
+		for i, p := range v.Params {
+			if p.Kind == Distribution && len(b.Variants) == 1 { // only a standard block can draw by the job
+				v.Params[i].Sees = nil
 			}
 		}
 	}
 	return b, nil
+}
+
+func (v *Variant) addFields(of reflect.Value, within []int) {
+	for field, value := range of.Fields() {
+		if field.Index = slices.Concat(within, field.Index); field.Anonymous && field.Type == reflect.TypeFor[blocks.Source]() && of.Type().PkgPath() == field.Type.PkgPath() {
+			v.addFields(value, field.Index)
+		} else if field.IsExported() && !field.Anonymous {
+			v.addField(field, value)
+		}
+	}
 }
 
 func (v *Variant) addField(field reflect.StructField, value reflect.Value) {
@@ -206,17 +263,52 @@ func (v *Variant) addField(field reflect.StructField, value reflect.Value) {
 	if name, tagged := field.Tag.Lookup("param"); tagged {
 		p.Name = name
 	}
+	if sees := field.Tag.Get("sees"); sees != "" {
+		p.Sees = strings.Split(sees, ",")
+	}
+	if t.Kind() == reflect.Pointer && value.IsNil() {
+		t, p.Type, p.Default, p.Optional = t.Elem(), TypeOf(t.Elem()), nil, true
+	}
 	switch {
 	case p.Name == "-":
 		return
+	case t.Kind() == reflect.Func:
+		if p.Default = nil; p.Optional || !v.setting(&p) {
+			return
+		}
 	case t == reflect.TypeFor[blocks.Distribution]():
 		p.Kind = Distribution
-	case t == reflect.TypeFor[[]float64]():
-		p.Kind = Floats
+	case !p.Optional && (t == reflect.TypeFor[[]float64]() || t == reflect.TypeFor[[]int64]()):
+		p.Kind = List
 	case p.Type == expr.Invalid || p.Type.Elem() != expr.Invalid:
 		return
 	}
 	v.Params = append(v.Params, p)
+}
+
+// setting describes a function of a job's visit, and reports whether a file can give one.
+func (v *Variant) setting(p *Param) bool {
+	t := p.Field.Type
+	if t.NumIn() == 1 && t.In(0) == reflect.TypeFor[blocks.Row]() && v.Prototype.Type().PkgPath() == t.In(0).PkgPath() {
+		p.Kind, p.Name, p.Help = Columns, "columns", "the column that each field of a record is read from; by default that of its own name"
+		return true
+	} else if t.NumIn() != 1 || t.NumOut() != 1 || visits[t.In(0)] == nil {
+		return false
+	}
+	if v.Job, p.Type = visits[t.In(0)], TypeOf(t.Out(0)); p.Sees == nil {
+		p.Sees = []string{"job"}
+	}
+	if p.Kind = Setting; p.Field.Name == "Set" && t.Out(0) == v.Job {
+		p.Kind = Changes
+	}
+	return p.Kind == Changes || p.Type.Plain() && t.Out(0).String() == p.Type.GoType()
+}
+
+// visits has the type of the job in each that a file can give a setting for.
+var visits = map[reflect.Type]reflect.Type{
+	reflect.TypeFor[blocks.Visit[int64]](): reflect.TypeFor[int64](), reflect.TypeFor[blocks.Visit[float64]](): reflect.TypeFor[float64](),
+	reflect.TypeFor[blocks.Visit[bool]](): reflect.TypeFor[bool](), reflect.TypeFor[blocks.Visit[string]](): reflect.TypeFor[string](),
+	reflect.TypeFor[blocks.Visit[expr.Record]](): reflect.TypeFor[expr.Record](),
 }
 
 func (v *Variant) addPort(field reflect.StructField, t reflect.Type, count string) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/dxex-sim/dxex/blocks"
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/qss"
 )
 
@@ -34,30 +35,55 @@ func must(name, summary string, prototypes ...core.Atomic) *Block {
 	return b
 }
 
-func carrying[T any]() []core.Atomic {
-	return []core.Atomic{
-		&blocks.Stream[T]{},
-		&blocks.Queue[T]{Ready: 1},
-		&blocks.Server[T]{Servers: 1, Service: blocks.Constant(1)},
-		&blocks.Delay[T]{Time: blocks.Constant(1)},
-		&blocks.Router[T]{Policy: "turn", Done: make([]core.In[T], 2), Out: make([]core.Out[T], 2)},
-		&blocks.Counter[T]{},
+// A generic is a block that can carry any type.
+type generic struct {
+	name, summary string
+	prototype     core.Atomic
+}
+
+func carrying[T any]() []generic {
+	return []generic{
+		{"Stream", "Sends the rows of a CSV, JSON Lines or .xlsx file at their times", &blocks.Stream[T]{}},
+		{"Queue", "Holds jobs, and lets one go for each request", &blocks.Queue[T]{Ready: 1}},
+		{"Server", "Serves jobs with some identical servers and one line", &blocks.Server[T]{Servers: 1, Service: blocks.Constant(1)}},
+		{"Resource", "A Server that a job holds until it is released, as a patient does a bed", &blocks.Server[T]{Servers: 1, Hold: true}},
+		{"Delay", "Holds each job for a time of its own", &blocks.Delay[T]{Time: blocks.Constant(1)}},
+		{"Router", "Passes each job on to one of its outputs", &blocks.Router[T]{Policy: "turn", Done: make([]core.In[T], 2), Out: make([]core.Out[T], 2)}},
+		{"Assign", "Changes each job, and passes it on", &blocks.Assign[T]{}},
+		{"Fork", "Makes several parts of each job", &blocks.Fork[T]{}},
+		{"Join", "A Batch of the parts that belong to one job", &blocks.Batch[T]{}},
+		{"Batch", "Collects jobs, and sends them on together", &blocks.Batch[T]{}},
+		{"Counter", "Counts messages", &blocks.Counter[T]{}},
+		{"Sink", "Summarises the time in system of the jobs that end here, or any other value, by class", &blocks.Sink[T]{}},
 	}
+}
+
+// usual has what the fields arrived and id mean to the blocks, by block and parameter.
+var usual = map[[2]string]Param{
+	{"Source", "set"}: {Fills: map[string]string{"arrived": "now", "id": "number"}},
+	{"Stream", "set"}: {Fills: map[string]string{"arrived": "now"}},
+	{"Sink", "value"}: {Usual: []string{"now - job.arrived", "now - job"}, Needed: true},
+	{"Join", "by"}:    {Usual: []string{"job.id", "job"}, Needed: true},
+	{"Join", "id"}:    {Usual: []string{"job.id", "job"}},
+	{"Batch", "id"}:   {Usual: []string{"job.id", "job"}},
 }
 
 // Standard returns the blocks that every file can use. Stored files rely on their names and defaults.
 var Standard = sync.OnceValue(func() []*Block {
-	all := []*Block{must("Source", "Makes arrivals at fixed or random intervals", &blocks.Source{Every: blocks.Constant(1)})}
-	floats, ints, bools, texts := carrying[float64](), carrying[int64](), carrying[bool](), carrying[string]()
-	for i, b := range [][2]string{
-		{"Stream", "Sends the rows of a CSV, JSON Lines or .xlsx file at their times"},
-		{"Queue", "Holds jobs, and lets one go for each request"},
-		{"Server", "Serves jobs with some identical servers and one line"},
-		{"Delay", "Holds each job for a time of its own"},
-		{"Router", "Passes each job on to one of its outputs"},
-		{"Counter", "Counts messages"},
-	} {
-		all = append(all, must(b[0], b[1], floats[i], ints[i], bools[i], texts[i]))
+	source := blocks.Source{Every: blocks.Constant(1)}
+	all := []*Block{must("Source", "Makes arrivals at fixed or random intervals, or by a table of rates", &source, &blocks.Arrivals[expr.Record]{Source: source})}
+	all[0].Variants[0].Makes = true
+	ints, bools, texts, records := carrying[int64](), carrying[bool](), carrying[string](), carrying[expr.Record]()
+	for i, b := range carrying[float64]() {
+		all = append(all, must(b.name, b.summary, b.prototype, ints[i].prototype, bools[i].prototype, texts[i].prototype, records[i].prototype))
+	}
+	for _, b := range all {
+		for _, v := range b.Variants {
+			for i := range v.Params {
+				p, u := &v.Params[i], usual[[2]string{b.Name, v.Params[i].Name}]
+				p.Usual, p.Needed, p.Fills = u.Usual, u.Needed, u.Fills
+			}
+		}
 	}
 	return append(all,
 		must("Statistics", "Gives the mean, deviation, quantiles and time-weighted mean of numbers", &blocks.Statistics{}),

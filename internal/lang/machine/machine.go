@@ -3,6 +3,7 @@ package machine
 import (
 	"fmt"
 	"math"
+	"reflect"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr"
@@ -137,29 +138,49 @@ func (m *Machine) enter(c *core.Context, p *phase) {
 
 // receiveAll handles the bags, and reports whether a message entered a phase.
 func (m *Machine) receiveAll(c *core.Context) (entered bool) {
-	for i, message := range m.program.inputs {
-		switch in := m.ports[i].(type) {
-		case *core.In[int64]:
-			for _, value := range in.Bag() {
-				m.SetWord(message, uint64(value))
-				entered = m.handle(c, i) || entered
-			}
-		case *core.In[float64]:
-			for _, value := range in.Bag() {
-				m.SetWord(message, math.Float64bits(value))
-				entered = m.handle(c, i) || entered
-			}
-		case *core.In[bool]:
-			for _, value := range in.Bag() {
-				m.SetWord(message, expr.BoolWord(value))
-				entered = m.handle(c, i) || entered
-			}
-		case *core.In[string]:
-			for _, value := range in.Bag() {
-				m.SetText(message, value)
-				entered = m.handle(c, i) || entered
-			}
+	for i := range m.program.inputs {
+		entered = m.receive(c, i, m.ports[i]) || entered
+	}
+	return entered
+}
+
+func (m *Machine) receive(c *core.Context, input int, port any) (entered bool) {
+	switch message := m.program.inputs[input]; in := port.(type) {
+	case *core.In[int64]:
+		for _, value := range in.Bag() {
+			m.SetWord(message, uint64(value))
+			entered = m.handle(c, input) || entered
 		}
+	case *core.In[float64]:
+		for _, value := range in.Bag() {
+			m.SetWord(message, math.Float64bits(value))
+			entered = m.handle(c, input) || entered
+		}
+	case *core.In[bool]:
+		for _, value := range in.Bag() {
+			m.SetWord(message, expr.BoolWord(value))
+			entered = m.handle(c, input) || entered
+		}
+	case *core.In[string]:
+		for _, value := range in.Bag() {
+			m.SetText(message, value)
+			entered = m.handle(c, input) || entered
+		}
+	case *core.In[expr.Record]:
+		for _, value := range in.Bag() {
+			m.SetText(message, string(value))
+			entered = m.handle(c, input) || entered
+		}
+	default:
+		return m.receiveArray(c, input, port)
+	}
+	return entered
+}
+
+func (m *Machine) receiveArray(c *core.Context, input int, array any) (entered bool) {
+	for i, ports := 0, reflect.ValueOf(array).Elem(); i < ports.Len(); i++ {
+		m.SetWord(m.Type().In[input].Index, uint64(i))
+		entered = m.receive(c, input, ports.Index(i).Addr().Interface()) || entered
 	}
 	return entered
 }

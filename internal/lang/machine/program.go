@@ -2,6 +2,7 @@
 package machine
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/dxex-sim/dxex/core"
@@ -52,12 +53,8 @@ func Compile(t *spec.Type, k *expr.Compiler) *Program {
 		p.inputs = append(p.inputs, in.Message)
 	}
 	for _, v := range m.Vars {
-		op := expr.Assign
-		if v.Type.Elem() != expr.Invalid {
-			op = "push"
-		}
-		for _, value := range v.Init {
-			p.start = append(p.start, k.Statement(&expr.Expr{Op: op, Args: []*expr.Expr{expr.Use(v.Ref), value}}))
+		if v.Init != nil {
+			p.start = append(p.start, k.Statement(&expr.Expr{Op: expr.Assign, Args: []*expr.Expr{expr.Use(v.Ref), v.Init}}))
 		}
 		p.keys = append(p.keys, append(jsonvalue.AppendString([]byte{','}, v.Name), ':'))
 	}
@@ -92,7 +89,7 @@ func (p *Program) transitions(tried []*spec.Transition, k *expr.Compiler) (all [
 			t.when = k.Bool(from.When)
 		}
 		for _, s := range from.Send {
-			t.sends = append(t.sends, send(len(p.inputs)+s.Port.Number, s.Value, k))
+			t.sends = append(t.sends, send(len(p.inputs)+s.Port.Number, s, k))
 		}
 		if k.Choose != nil {
 			p.expose(&t, k)
@@ -108,30 +105,42 @@ func (p *Program) transitions(tried []*spec.Transition, k *expr.Compiler) (all [
 	return all
 }
 
-func send(port int, value *expr.Expr, k *expr.Compiler) func(*Machine, *core.Context) {
-	switch value.Type {
+func send(port int, s spec.Send, k *expr.Compiler) func(*Machine, *core.Context) {
+	switch s.Value.Type {
 	case expr.Int:
-		code := k.Int(value)
-		return func(m *Machine, c *core.Context) { m.ports[port].(*core.Out[int64]).Send(c, code(&m.Frame, c)) }
+		return sending(port, s, k, k.Int(s.Value))
 	case expr.Float:
-		code := k.Float(value)
-		return func(m *Machine, c *core.Context) { m.ports[port].(*core.Out[float64]).Send(c, code(&m.Frame, c)) }
+		return sending(port, s, k, k.Float(s.Value))
 	case expr.Bool:
-		code := k.Bool(value)
-		return func(m *Machine, c *core.Context) { m.ports[port].(*core.Out[bool]).Send(c, code(&m.Frame, c)) }
-	default:
-		code := k.String(value)
-		return func(m *Machine, c *core.Context) { m.ports[port].(*core.Out[string]).Send(c, code(&m.Frame, c)) }
+		return sending(port, s, k, k.Bool(s.Value))
+	case expr.String:
+		return sending(port, s, k, k.String(s.Value))
+	}
+	packed := k.String(s.Value)
+	return sending(port, s, k, func(f *expr.Frame, c *core.Context) expr.Record { return expr.Record(packed(f, c)) })
+}
+
+func sending[T any](port int, s spec.Send, k *expr.Compiler, message expr.Code[T]) func(*Machine, *core.Context) {
+	if s.Index == nil {
+		return func(m *Machine, c *core.Context) { m.ports[port].(*core.Out[T]).Send(c, message(&m.Frame, c)) }
+	}
+	index := k.Int(s.Index)
+	return func(m *Machine, c *core.Context) {
+		ports, i := *m.ports[port].(*[]core.Out[T]), index(&m.Frame, c)
+		if i < 0 || i >= int64(len(ports)) {
+			c.Fail(fmt.Errorf("there is no port %s[%d]: there are %d, and they count from 0 (%s)", s.Port.Name, i, len(ports), s.At.Site()))
+		}
+		ports[i].Send(c, message(&m.Frame, c))
 	}
 }
 
 // New returns an atomic whose frame holds its parameters. It is a core.Lookaheader only
 // if it has something to promise, since the kernel checks each promise.
-func (p *Program) New(frame expr.Frame) Atomic {
+func (p *Program) New(frame expr.Frame, count func(array *spec.Port) int) Atomic {
 	m := Machine{Frame: frame, program: p, phase: &p.phases[0], ports: make([]any, 0, len(p.Type.In)+len(p.Type.Out)), sigma: math.Inf(1)}
 	for _, ports := range [][]*spec.Port{p.Type.In, p.Type.Out} {
 		for _, port := range ports {
-			m.ports = append(m.ports, newPort[port.Scalar()](port.Input))
+			m.ports = append(m.ports, newPort(port)(port, count))
 		}
 	}
 	if p.lookahead != nil {
@@ -142,10 +151,27 @@ func (p *Program) New(frame expr.Frame) Atomic {
 	return new(m)
 }
 
-var newPort = [...]func(input bool) any{expr.Int: portOf[int64], expr.Float: portOf[float64], expr.Bool: portOf[bool], expr.String: portOf[string]}
+func newPort(p *spec.Port) func(*spec.Port, func(*spec.Port) int) any {
+	switch p.Scalar() {
+	case expr.Int:
+		return portOf[int64]
+	case expr.Float:
+		return portOf[float64]
+	case expr.Bool:
+		return portOf[bool]
+	case expr.String:
+		return portOf[string]
+	}
+	return portOf[expr.Record]
+}
 
-func portOf[T any](input bool) any {
-	if input {
+func portOf[T any](p *spec.Port, count func(*spec.Port) int) any {
+	switch {
+	case p.Count != nil && p.Input:
+		return new(make([]core.In[T], count(p)))
+	case p.Count != nil:
+		return new(make([]core.Out[T], count(p)))
+	case p.Input:
 		return new(core.In[T])
 	}
 	return new(core.Out[T])

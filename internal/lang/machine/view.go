@@ -1,10 +1,9 @@
 package machine
 
 import (
-	"math"
+	"reflect"
 	"strconv"
 
-	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
@@ -22,12 +21,18 @@ func (m *Machine) Phase() *spec.Phase { return m.phase.Phase }
 func (m *Machine) Ports(each func(name string, port any)) {
 	for _, ports := range [][]*spec.Port{m.Type().In, m.Type().Out} {
 		for _, p := range ports {
-			each(p.Name, m.Port(p))
+			if p.Count == nil {
+				each(p.Name, m.Port(p))
+				continue
+			}
+			for i, array := 0, reflect.ValueOf(m.Port(p)).Elem(); i < array.Len(); i++ {
+				each(p.Name+"["+strconv.Itoa(i)+"]", array.Index(i).Addr().Interface())
+			}
 		}
 	}
 }
 
-// Port returns a *core.In or a *core.Out.
+// Port returns a *core.In or a *core.Out, or for an array a pointer to a slice of them.
 func (m *Machine) Port(p *spec.Port) any {
 	if p.Input {
 		return m.ports[p.Number]
@@ -50,29 +55,7 @@ func (m *Machine) Reader(name string) func() any {
 func (m *Machine) AppendJSON(b jsonvalue.Text) jsonvalue.Text {
 	b = append(b, m.phase.json...)
 	for i, v := range m.Type().Machine.Vars {
-		switch b = append(b, m.program.keys[i]...); {
-		case v.Type == expr.String:
-			b = jsonvalue.AppendString(b, m.Get(v.Ref).(string))
-		case v.Type.Elem() == expr.Invalid:
-			b = appendWord(b, v.Type, m.Word(v.Ref))
-		default:
-			b = append(b, '[')
-			for _, word := range m.Elements(v.Ref) {
-				b = append(appendWord(b, v.Type.Elem(), word), ',')
-			}
-			b = jsonvalue.CloseWith(b, ']')
-		}
+		b = m.AppendValue(append(b, m.program.keys[i]...), v.Ref)
 	}
 	return append(b, '}')
-}
-
-func appendWord(b []byte, t expr.Type, word uint64) []byte {
-	switch t {
-	case expr.Int:
-		return strconv.AppendInt(b, int64(word), 10)
-	case expr.Float:
-		return jsonvalue.AppendFloat(b, math.Float64frombits(word), 64)
-	default:
-		return strconv.AppendBool(b, word != 0)
-	}
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dxex-sim/dxex/blocks"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
@@ -47,6 +48,20 @@ func Reader(atomic core.Atomic, name string, now func() float64) (func() any, er
 	return nil, suggest.Unknown("variable", name, known)
 }
 
+type classified interface{ Class(string) *blocks.Summary }
+
+// OfClass returns what reads a figure of one class of a block's jobs.
+func OfClass(atomic core.Atomic, class any, name string, now func() float64) (func() any, error) {
+	key, _ := expr.AsText(expr.Constant(class)).Value.(string)
+	var known []string
+	for _, r := range library.Readings(reflect.TypeFor[*blocks.Summary]()) {
+		if known = append(known, r.Name); r.Name == name {
+			return func() any { return r.Reader(atomic.(classified).Class(key), now)() }, nil
+		}
+	}
+	return nil, suggest.Unknown("variable", name, known)
+}
+
 // Compile checks an expression over the paths and variables of some atomics, and returns what evaluates it.
 func Compile(text string, want expr.Type, atomics iter.Seq2[string, core.Atomic], now func() float64) (func() (any, error), error) {
 	byPath, readers := maps.Collect(atomics), map[*expr.Expr]func() any{}
@@ -73,15 +88,22 @@ func find(path *expr.Expr, byPath map[string]core.Atomic, now func() float64) (f
 	if path.Sum {
 		return nil, fmt.Errorf("sum is for the results of a model file: name each atomic, as in a[0].n + a[1].n")
 	}
-	var names []string
+	var name string
 	last := len(path.Hops) - 1
-	for _, hop := range path.Hops[:last] {
-		if hop.Index != nil {
-			hop.Name += fmt.Sprintf("[%v]", cmp.Or(hop.Index.Value, "?"))
+	for i, hop := range path.Hops[:last] {
+		if m, ok := byPath[name].(machine.Atomic); ok && m.Self().Type().Named(hop.Name) != nil && m.Self().Type().Named(hop.Name).Type.IsRecord() {
+			path.Hops, last = path.Hops[:i+1], i
+			break
 		}
-		names = append(names, hop.Name)
+		name = strings.TrimPrefix(name+"."+hop.Name, ".")
+		for _, index := range []*expr.Expr{hop.Index, hop.Column} {
+			if _, ok := byPath[name].(classified); ok && index != nil && index.Op == expr.Literal && i == last-1 {
+				return OfClass(byPath[name], index.Value, path.Hops[last].Name, now)
+			} else if index != nil {
+				name += fmt.Sprintf("[%v]", cmp.Or(index.Value, "?"))
+			}
+		}
 	}
-	name := strings.Join(names, ".")
 	if byPath[name] == nil {
 		return nil, suggest.Unknown("atomic", name, slices.Sorted(maps.Keys(byPath)))
 	}

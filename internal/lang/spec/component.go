@@ -2,16 +2,12 @@ package spec
 
 import (
 	"maps"
-	"reflect"
 	"slices"
-	"strings"
-	"unicode"
 
 	"go.yaml.in/yaml/v4"
 
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/lang/document"
-	"github.com/dxex-sim/dxex/internal/lang/library"
 )
 
 type coupledReader struct {
@@ -29,17 +25,24 @@ type coupledReader struct {
 
 func (r reader) coupled(t *Type, keys fields) {
 	c := &coupledReader{reader: r, Coupled: t.Coupled, t: t, locals: map[string]*expr.Ref{}, maps: map[*Coupling]*yaml.Node{}, listed: map[Selected]bool{}}
-	c.scope = expr.Scope{Names: t.refs(), Index: t.named, Elsewhere: map[string]string{
+	c.scope = expr.Scope{Names: t.refs(), Index: t.named, Records: r.records, Elsewhere: map[string]string{
 		"i":     "i has a value only in the params of a component with count, and in a coupling with for: i in 0..n-1",
+		"job":   "job has a value only in a setting that a block works out for each job: dxex blocks NAME says which those are",
 		"value": "value is the message, and only a coupling's map can use it",
 	}}
+	for _, e := range r.named(keys.value("tables"), "tables") {
+		c.table(e)
+	}
 	for _, e := range r.named(keys.value("components"), "components") {
 		c.component(e)
 	}
 	for _, n := range r.list(keys.value("couplings"), "couplings") {
-		c.coupling(n)
+		c.coupling(n, Repeat{scope: c.scope})
 	}
 	c.infer()
+	for _, part := range c.Components {
+		c.arguments(part)
+	}
 	c.checkCouplings()
 	for _, n := range document.Items(keys.value("select")) {
 		c.selected(n)
@@ -49,135 +52,98 @@ func (r reader) coupled(t *Type, keys fields) {
 	}
 }
 
-// with returns a scope that has one more name.
-func (c *coupledReader) with(scope expr.Scope, name string, t expr.Type, role expr.Role) (expr.Scope, *expr.Ref) {
+// local returns the place of a name that is no parameter.
+func (c *coupledReader) local(name string, t expr.Type, role expr.Role) *expr.Ref {
 	key := name + " " + t.String() + " " + string('0'+rune(role))
 	if c.locals[key] == nil {
 		c.locals[key] = c.t.Layout.Declare(name, t, role)
 	}
-	scope.Names = append(slices.Clip(scope.Names), c.locals[key])
-	return scope, c.locals[key]
+	return c.locals[key]
+}
+
+// with returns a scope that has one more name.
+func (c *coupledReader) with(scope expr.Scope, name string, t expr.Type, role expr.Role) (expr.Scope, *expr.Ref) {
+	ref := c.local(name, t, role)
+	scope.Names = append(slices.Clip(scope.Names), ref)
+	return scope, ref
 }
 
 func (c *coupledReader) component(e document.Entry) {
-	part := &Component{Name: e.Key.Value, Number: len(c.Components), At: c.doc.At(e.Key)}
+	part := &Component{Name: e.Key.Value, Number: len(c.Components), At: c.doc.At(e.Key), scope: c.scope}
 	c.Components, c.byName[part.Name] = append(c.Components, part), part
+	if ref := c.t.named[part.Name]; ref != nil && ref.Columns != nil {
+		c.errorf(e.Key, "%s is a table already: give the component another name", part.Name)
+	}
 	keys := fields{"type": e}
 	if e.Value.Kind == yaml.MappingNode {
-		keys = c.fields(e.Value, "a component", "type", "of", "count", "params")
+		keys = c.fields(e.Value, "a component", "type", "of", "count", "grid", "params")
 	}
-	if document.IsNull(keys.value("type")) {
+	if part.params = keys.value("params"); document.IsNull(keys.value("type")) {
 		c.errorf(e.Key, "component %s needs a type", part.Name)
 	} else {
 		c.findType(part, keys)
 	}
-	scope := c.scope
-	if n := keys.value("count"); n != nil {
-		part.Count = c.value(n, "count", scope, expr.Int)
-		scope, part.Index = c.with(scope, "i", expr.Int, expr.Parameter)
+	switch n := keys.value("count"); {
+	case keys["grid"].Key != nil:
+		c.grid(part, keys)
+	case n != nil && n.Kind == yaml.SequenceNode:
+		c.errorf(n, "count is one number: for rows and columns, write grid in its place")
+		c.grid(part, fields{"grid": keys["count"]})
+	case n != nil:
+		part.Count = c.value(n, "count", c.scope, expr.Int)
+		part.scope, part.Index = c.with(c.scope, "i", expr.Int, expr.Parameter)
 	}
-	for _, e := range c.entries(keys.value("params"), "params") {
-		if part.Type != nil && !c.log.Full() {
-			c.argument(part, e, scope)
-		}
+}
+
+func (c *coupledReader) grid(part *Component, keys fields) {
+	part.Count, part.Columns = &Value{Expr: new(expr.Expr)}, &Value{Expr: new(expr.Expr)}
+	if sides := document.Items(keys.value("grid")); len(sides) != 2 {
+		c.errorf(keys["grid"].Key, "grid is the numbers of rows and of columns, as in grid: [64, 64]")
+	} else if keys["count"].Key != nil {
+		c.errorf(keys["count"].Key, "a component has a count or a grid, and not both: remove one")
+	} else {
+		part.Count, part.Columns = c.value(sides[0], "the rows", c.scope, expr.Int), c.value(sides[1], "the columns", c.scope, expr.Int)
 	}
+	part.scope, part.Index = c.with(c.scope, "row", expr.Int, expr.Parameter)
+	part.scope, part.Column = c.with(part.scope, "column", expr.Int, expr.Parameter)
 }
 
 func (c *coupledReader) findType(part *Component, keys fields) {
 	name, ok := c.text(keys.value("type"), "a type")
+	var variants []*Type
 	if part.Type = c.types[name]; part.Type == nil && c.blocks[name] != nil {
-		if part.Type = c.blocks[name][0]; len(c.blocks[name]) > 1 {
-			part.variants = c.blocks[name]
-		}
+		variants = c.blocks[name]
+		part.Type = variants[0]
 	}
 	switch of := keys.value("of"); {
 	case part.Type == nil && ok && !c.incomplete:
 		c.unknown(c.doc.At(keys.value("type")), "type", name, slices.Concat(slices.Sorted(maps.Keys(c.types)), slices.Sorted(maps.Keys(c.blocks))))
-	case part.Type == nil || of == nil:
-	case part.variants == nil:
+	case part.Type == nil:
+	case variants != nil && part.Type.Go.Makes && (of != nil || document.Get(part.params, "set") != nil):
+		c.choose(part, keys, variants[1:])
+	case of != nil && (len(variants) < 2):
 		c.errorf(keys["of"].Key, "of is for a block that can carry any type, and %s is none", name)
+	case of != nil:
+		c.choose(part, keys, variants)
+	case len(variants) > 1 && !part.Type.Go.Makes:
+		part.variants = variants
+	}
+}
+
+// choose picks the variant that of names, or the only one.
+func (c *coupledReader) choose(part *Component, keys fields, variants []*Type) {
+	of, known := keys.value("of"), names(variants, func(t *Type) string { return t.Of.String() })
+	switch {
+	case of == nil && len(variants) == 1:
+		part.Type = variants[0]
+	case of != nil && slices.Contains(known, of.Value):
+		part.Type = variants[slices.Index(known, of.Value)]
+	case of != nil && len(variants) > 0:
+		c.unknown(c.doc.At(of), "type to carry", of.Value, known)
+		part.Type = nil
 	default:
-		known := names(part.variants, func(t *Type) string { return t.Go.Of.String() })
-		if i := slices.Index(known, of.Value); i >= 0 {
-			part.Type, part.variants = part.variants[i], nil
-		} else {
-			c.unknown(c.doc.At(of), "type to carry", of.Value, known)
-		}
-	}
-}
-
-// Parameters lists those of any type.
-func (t *Type) Parameters() []library.Param {
-	if t.Go != nil {
-		return t.Go.Params
-	}
-	all := make([]library.Param, len(t.Params))
-	for i, p := range t.Params {
-		all[i] = library.Param{Name: p.Name, Type: p.Type, Default: p.Default}
-	}
-	return all
-}
-
-type numbered struct {
-	library.Param
-	number int
-}
-
-func (l *loader) parametersOf(t *Type) map[string]numbered {
-	if l.parameters[t] == nil {
-		l.parameters[t] = map[string]numbered{}
-		for i, p := range t.Parameters() {
-			l.parameters[t][p.Name] = numbered{p, i}
-		}
-	}
-	return l.parameters[t]
-}
-
-func (c *coupledReader) argument(part *Component, e document.Entry, scope expr.Scope) {
-	p, known := c.parametersOf(part.Type)[e.Key.Value]
-	if !known {
-		c.unknown(c.doc.At(e.Key), "parameter", e.Key.Value, names(part.Type.Parameters(), func(p library.Param) string { return p.Name }))
-		return
-	}
-	arg := Arg{Number: p.number, At: c.doc.At(e.Value)}
-	switch p, what := p.Param, "parameter "+e.Key.Value; {
-	case p.Kind == library.Distribution:
-		c.distribution(&arg, e.Value, part.Type, p, scope)
-	case p.Kind == library.Floats:
-		for _, n := range c.list(e.Value, what) {
-			arg.Values = append(arg.Values, c.value(n, "an element", scope, expr.Float).Expr)
-		}
-	case p.Type == expr.String && e.Value.Kind == yaml.ScalarNode &&
-		!slices.ContainsFunc(scope.Names, func(ref *expr.Ref) bool {
-			return ref.Name == e.Value.Value && (p.Constants == "" || ref.Type == expr.String)
-		}):
-		arg.Values = append(arg.Values, expr.Constant(e.Value.Value))
-		used := strings.FieldsFunc(e.Value.Value, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-		for _, ref := range scope.Names {
-			if p.Constants != "" && ref.Type.Numeric() && slices.Contains(used, ref.Name) {
-				arg.Constants = append(arg.Constants, ref)
-			}
-		}
-	default:
-		arg.Values = append(arg.Values, c.value(e.Value, what, scope, p.Type).Expr)
-	}
-	part.Args = append(part.Args, arg)
-}
-
-// distribution reads any expression. A plain call of a family is left to the block, which checks its arguments.
-func (c *coupledReader) distribution(arg *Arg, n *yaml.Node, block *Type, p library.Param, scope expr.Scope) {
-	// Only the standard blocks tell a distribution the time.
-	scope.Drawn, scope.Timed = true, block.Go.Prototype.Type().PkgPath() == reflect.TypeOf(p.Default).PkgPath()
-	e := c.value(n, "parameter "+p.Name, scope, expr.Float).Expr
-	switch _, family := library.Families[e.Op]; {
-	case e.Type == expr.Invalid || e.Fixed():
-		arg.Values = []*expr.Expr{e}
-	case family && !slices.ContainsFunc(e.Args, func(a *expr.Expr) bool { return !a.Fixed() }):
-		arg.Family, arg.Values = e.Op, e.Args
-	case p.Signed:
-		arg.Formula, arg.Values = true, []*expr.Expr{e}
-	default:
-		arg.Formula, arg.Values = true, []*expr.Expr{expr.AsTime(e)}
+		c.log.Errorf(part.At, "the jobs that %s makes are records: declare one under records, and name it with of", part.Name)
+		part.Type = nil
 	}
 }
 
@@ -201,69 +167,16 @@ func (c *coupledReader) selected(n *yaml.Node) {
 	s := Selected{Component: c.findComponent(n, path[0])}
 	switch {
 	case s.Component == nil:
-	case path[0].indexed && s.Component.Count == nil:
+	case len(path[0].indexes) > 0 && s.Component.Columns != nil:
+		c.errorf(n, "select lists a grid as a whole: leave out the indexes")
+	case len(path[0].indexes) > 1:
+		c.errorf(n, "%s is no grid, so it takes one index", s.Component.Name)
+	case len(path[0].indexes) > 0 && s.Component.Count == nil:
 		c.errorf(n, "%s has no count, so it takes no index", s.Component.Name)
-	case !path[0].indexed && c.listed[s]:
+	case len(path[0].indexes) == 0 && c.listed[s]:
 		c.errorf(n, "%s is in select twice", s.Component.Name)
 	default:
-		s.Index = c.index(n, path[0], c.scope)
+		s.Index = c.index(n, path[0], 0, c.scope)
 		c.Select, c.listed[s] = append(c.Select, s), true
 	}
-}
-
-// CheckPath returns the type of a variable below a coupled type. It is an expr.Scope's Path.
-func (t *Type) CheckPath(path *expr.Expr, r expr.Reporter) expr.Type {
-	last := len(path.Hops) - 1
-	for _, hop := range path.Hops[:last] {
-		if t.Coupled == nil {
-			r.Error(hop.Span, "a variable has no parts: write the atomic's path, a dot and one name")
-			return expr.Invalid
-		}
-		part := t.Coupled.byName[hop.Name]
-		switch {
-		case part == nil:
-			r.Error(hop.Span, unknown("component", hop.Name, names(t.Coupled.Components, func(p *Component) string { return p.Name })))
-		case part.Count == nil && hop.Index != nil:
-			r.Error(hop.Span, hop.Name+" has no count, so it takes no index")
-		case part.Count != nil && hop.Index == nil && !path.Sum:
-			r.Error(hop.Span, hop.Name+" has a count: write "+hop.Name+"[0] for one, or sum("+path.Name+") for all")
-		case part.Type != nil:
-			t = part.Type
-			continue
-		}
-		return expr.Invalid
-	}
-	hop := path.Hops[last]
-	if ref := t.named[hop.Name]; ref != nil && t.Machine != nil && hop.Name != "phase" {
-		return ref.Type
-	}
-	variables := t.Variables()
-	if i := slices.IndexFunc(variables, func(v library.Reading) bool { return v.Name == hop.Name }); i >= 0 {
-		if hop.Name == "phase" && t.Machine != nil {
-			path.Phases = t.Machine.PhaseNames()
-		}
-		return variables[i].Type
-	} else if t.Coupled != nil {
-		r.Error(hop.Span, "only an atomic has variables, and "+path.Hops[last-1].Name+" is a coupled model: name a component of it, and then a variable")
-	} else {
-		r.Error(hop.Span, unknown("variable", hop.Name, names(variables, func(v library.Reading) string { return v.Name })))
-	}
-	return expr.Invalid
-}
-
-// Variables lists what can be read of an atomic from outside.
-func (t *Type) Variables() (all []library.Reading) {
-	if t.Go != nil {
-		return t.Go.Readings
-	} else if t.Machine == nil {
-		return nil
-	}
-	all = append(all, library.Reading{Name: "phase", Type: expr.String})
-	for _, v := range t.Machine.Vars {
-		all = append(all, library.Reading{Name: v.Name, Type: v.Type})
-	}
-	for _, p := range t.Params {
-		all = append(all, library.Reading{Name: p.Name, Type: p.Type})
-	}
-	return all
 }

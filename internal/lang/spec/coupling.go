@@ -2,6 +2,7 @@ package spec
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
@@ -13,43 +14,55 @@ import (
 
 // A segment is a name in a coupling's end, with any index. Its numbers are offsets in the scalar.
 type segment struct {
-	name               string
-	from               int
-	indexed            bool
-	indexFrom, indexTo int
+	name    string
+	from    int
+	indexes []expr.Span
 }
 
-var segmentPattern = text.Pattern(`^\s*([\pL_][\pL\pN_]*)\s*(?:\[([^\[\]]*)\])?\s*(\.|$)`)
+var namePattern = text.Pattern(`^\s*([\pL_][\pL\pN_]*)\s*`)
 
 // segments splits some of a text, such as stage[i+1].job. It returns nil if that is no path.
 func segments(text string, from, to int) (path []segment) {
-	for {
-		m := segmentPattern().FindStringSubmatchIndex(text[from:to])
+	for ; ; from++ {
+		m := namePattern().FindStringSubmatchIndex(text[from:to])
 		if m == nil {
 			return nil
 		}
-		path = append(path, segment{text[from+m[2] : from+m[3]], from + m[2], m[4] >= 0, from + m[4], from + m[5]})
-		if from += m[1]; m[6] == m[7] {
+		s := segment{name: text[from+m[2] : from+m[3]], from: from + m[2]}
+		for from += m[1]; from < to && text[from] == '['; from = to - len(strings.TrimLeft(text[from:to], " \t\n")) {
+			end := from + 1 + outermost(text[from+1:to], ']')
+			if end == to {
+				return nil
+			}
+			s.indexes, from = append(s.indexes, expr.Span{From: from + 1, To: end}), end+1
+		}
+		if path = append(path, s); from == to {
 			return path
+		} else if text[from] != '.' {
+			return nil
 		}
 	}
 }
 
-func (c *coupledReader) index(n *yaml.Node, s segment, scope expr.Scope) *Value {
-	if !s.indexed {
+func (r reader) index(n *yaml.Node, s segment, i int, scope expr.Scope) *Value {
+	if i >= len(s.indexes) {
 		return nil
 	}
-	return c.part(n, s.indexFrom, s.indexTo, scope, expr.Int)
+	return r.part(n, s.indexes[i].From, s.indexes[i].To, scope, expr.Int)
 }
 
-func (c *coupledReader) coupling(n *yaml.Node) {
-	k, sound := &Coupling{At: c.doc.At(n)}, false
-	if arrow := strings.Index(n.Value, "->"); n.Kind == yaml.MappingNode {
+// coupling reads one, or a group of them, within the loops of any groups that it is in.
+func (c *coupledReader) coupling(n *yaml.Node, outer Repeat) {
+	k, sound := &Coupling{At: c.doc.At(n), Repeat: outer}, false
+	if arrow := strings.Index(n.Value, "->"); document.Get(n, "couplings") != nil {
+		c.group(n, outer)
+		return
+	} else if n.Kind == yaml.MappingNode {
 		sound = c.longCoupling(k, n)
 	} else if arrow < 0 || n.Kind != yaml.ScalarNode {
 		c.errorf(n, "a coupling is written from -> to, as in arrivals.job -> server.job")
 	} else {
-		from, to := c.end(&k.From, n, 0, arrow, c.scope, true), c.end(&k.To, n, arrow+2, len(n.Value), c.scope, false)
+		from, to := c.end(k, n, 0, arrow, true), c.end(k, n, arrow+2, len(n.Value), false)
 		sound = from && to
 	}
 	if c.vague = c.vague || !sound; sound {
@@ -57,34 +70,46 @@ func (c *coupledReader) coupling(n *yaml.Node) {
 	}
 }
 
-var loopPattern = text.Pattern(`^\s*([\pL_][\pL\pN_]*)\s+in\s+(.+?)\.\.(.+)$`)
+func (c *coupledReader) group(n *yaml.Node, r Repeat) {
+	keys := c.fields(n, "a group of couplings", "for", "when", "couplings")
+	if !c.repeat(&r, keys) {
+		c.vague = true
+		return
+	}
+	for _, inner := range c.list(keys.value("couplings"), "couplings") {
+		c.coupling(inner, r)
+	}
+}
+
+func (c *coupledReader) repeat(r *Repeat, keys fields) bool {
+	if loops := keys.value("for"); loops != nil && !c.loops(r, loops) {
+		return false
+	}
+	if c.neighbourhood(r, keys); keys["when"].Key != nil {
+		r.When = append(slices.Clip(r.When), c.value(keys.value("when"), "when", r.scope, expr.Bool))
+	}
+	return true
+}
 
 func (c *coupledReader) longCoupling(k *Coupling, n *yaml.Node) bool {
 	if len(n.Content) > 0 && strings.Contains(n.Content[0].Value, "->") {
 		c.errorf(n.Content[0], "a coupling with more than its ends is written with from: and to:, and has no arrow")
 		return false
 	}
-	keys, scope := c.fields(n, "a coupling", "from", "to", "delay", "map", "for"), c.scope
-	if loop := keys.value("for"); loop != nil {
-		m := loopPattern().FindStringSubmatchIndex(loop.Value)
-		if m == nil {
-			c.errorf(loop, "for is written as in for: i in 0..n-1, and takes in both ends")
-			return false
-		}
-		k.Loop = &Loop{First: c.part(loop, m[4], m[5], scope, expr.Int), Last: c.part(loop, m[6], m[7], scope, expr.Int)}
-		scope, k.Loop.Ref = c.with(scope, loop.Value[m[2]:m[3]], expr.Int, expr.Parameter)
+	keys := c.fields(n, "a coupling", "from", "to", "delay", "map", "for", "when", "neighbours", "radius", "wrap")
+	if !c.repeat(&k.Repeat, keys) {
+		return false
 	}
 	if delay := keys.value("delay"); delay != nil {
-		k.Delay = c.value(delay, "delay", scope, expr.Float)
+		k.Delay = c.value(delay, "delay", k.scope, expr.Float)
 	}
 	c.maps[k] = keys.value("map")
 	sound := true
-	for i, end := range []*End{&k.From, &k.To} {
-		key := []string{"from", "to"}[i]
+	for i, key := range []string{"from", "to"} {
 		if value := keys.value(key); value == nil {
 			c.errorf(n, "a coupling needs %s", key)
 			sound = false
-		} else if _, ok := c.text(value, key); !ok || !c.end(end, value, 0, len(value.Value), scope, i == 0) {
+		} else if _, ok := c.text(value, key); !ok || !c.end(k, value, 0, len(value.Value), i == 0) {
 			sound = false
 		}
 	}
@@ -93,7 +118,11 @@ func (c *coupledReader) longCoupling(k *Coupling, n *yaml.Node) bool {
 }
 
 // end reads where a coupling starts or ends, and reports whether its port is known.
-func (c *coupledReader) end(e *End, n *yaml.Node, from, to int, scope expr.Scope, source bool) bool {
+func (c *coupledReader) end(k *Coupling, n *yaml.Node, from, to int, source bool) bool {
+	e := &k.To
+	if source {
+		e = &k.From
+	}
 	text := strings.TrimSpace(n.Value[from:to])
 	from += strings.Index(n.Value[from:to], text)
 	e.At = c.doc.Within(n, from, from+len(text))
@@ -105,12 +134,15 @@ func (c *coupledReader) end(e *End, n *yaml.Node, from, to int, scope expr.Scope
 	case len(path) == 0:
 		c.log.Errorf(e.At, "%q is no end of a coupling: write component.port, or the bare name of a port of %s", text, c.t.Name)
 		return false
+	case len(path) == 1 && k.Around != nil:
+		c.log.Errorf(e.At, "with neighbours, each end is a port of a grid, as in cell.out")
+		return false
 	case len(path) == 2:
 		if e.Component = c.findComponent(n, path[0]); e.Component == nil || e.Component.Type == nil {
 			return false
 		}
-		e.Index, owner = c.index(n, path[0], scope), e.Component.Type
-		c.checkIndex(e.At, path[0], e.Component.Count != nil)
+		owner = e.Component.Type
+		c.place(e, k, n, path[0])
 	}
 	last := path[len(path)-1]
 	ports, input := owner.Out, source == (e.Component == nil)
@@ -119,8 +151,10 @@ func (c *coupledReader) end(e *End, n *yaml.Node, from, to int, scope expr.Scope
 	}
 	switch e.Port = owner.ports[portKey{last.name, input}]; {
 	case e.Port != nil:
-		e.PortIndex = c.index(n, last, scope)
-		c.checkIndex(e.At, last, e.Port.Go != nil && e.Port.Go.Count != "")
+		e.PortIndex = c.index(n, last, 0, k.scope)
+		c.checkIndex(e.At, last, e.Port.Array())
+	case owner.Go != nil && owner.Go.Makes && last.name == "out":
+		c.log.Errorf(e.At, "%s has the port out only if it makes records: name one with of, or couple its port id, time or value", e.Component.Name)
 	case owner.ports[portKey{last.name, !input}] != nil:
 		c.log.Errorf(e.At, "the coupling is in the wrong direction: %s is an %s, and a coupling leads from a component's output or the type's own input, to a component's input or the type's own output",
 			text, map[bool]string{true: "input", false: "output"}[!input])
@@ -132,11 +166,33 @@ func (c *coupledReader) end(e *End, n *yaml.Node, from, to int, scope expr.Scope
 	return e.Port != nil
 }
 
-func (c *coupledReader) checkIndex(at document.Place, s segment, counted bool) {
-	if counted && !s.indexed {
-		c.log.Errorf(at, "there are several of %s: write %[1]s[0] for one, or %[1]s[i] with for: i in 0..n-1", s.name)
-	} else if !counted && s.indexed {
-		c.log.Errorf(at, "%s has no count, so it takes no index", s.name)
+// place reads which of a row or a grid an end is at.
+func (c *coupledReader) place(e *End, k *Coupling, n *yaml.Node, s segment) {
+	switch a, isGrid := k.Around, e.Component.Columns != nil; {
+	case a != nil && (!isGrid || len(s.indexes) > 0):
+		c.log.Errorf(e.At, "with neighbours, each end is a port of a whole grid: give %s a grid, and no index", s.name)
+	case a != nil && e == &k.From:
+		e.Index, e.Column = &Value{expr.Use(a.FromRow), e.At}, &Value{expr.Use(a.FromColumn), e.At}
+	case a != nil:
+		e.Index, e.Column = &Value{expr.Use(a.Row), e.At}, &Value{expr.Use(a.Column), e.At}
+	case isGrid && len(s.indexes) != 2:
+		c.log.Errorf(e.At, "%s is a grid: write %[1]s[row][column] for one cell, or give the coupling neighbours", s.name)
+	case isGrid:
+		e.Index, e.Column = c.index(n, s, 0, k.scope), c.index(n, s, 1, k.scope)
+	default:
+		e.Index = c.index(n, s, 0, k.scope)
+		c.checkIndex(e.At, s, e.Component.Count != nil)
+	}
+}
+
+func (r reader) checkIndex(at document.Place, s segment, counted bool) {
+	switch n := len(s.indexes); {
+	case counted && n == 0:
+		r.log.Errorf(at, "there are several of %s: write %[1]s[0] for one, or %[1]s[i] with for: i in 0..n-1", s.name)
+	case !counted && n > 0:
+		r.log.Errorf(at, "%s has no count, so it takes no index", s.name)
+	case n > 1:
+		r.log.Errorf(at, "%s is no grid, so it takes one index", s.name)
 	}
 }
 
@@ -150,11 +206,7 @@ func (e End) String() string {
 
 // mapScope returns what a coupling's map may use.
 func (c *coupledReader) mapScope(k *Coupling) (expr.Scope, *expr.Ref) {
-	scope := c.scope
-	if k.Loop != nil {
-		scope, _ = c.with(scope, k.Loop.Name, expr.Int, expr.Parameter)
-	}
-	return c.with(scope, "value", k.From.Port.Scalar(), expr.Message)
+	return c.with(k.scope, "value", k.From.Port.Scalar(), expr.Message)
 }
 
 // checkCouplings does what needs each component's type to be settled.
@@ -166,7 +218,7 @@ func (c *coupledReader) checkCouplings() {
 	lines := map[pair]int{}
 	for _, k := range c.Couplings {
 		c.checkTypes(k)
-		single := k.Loop == nil && k.From.Index == nil && k.To.Index == nil
+		single := k.Loops == nil && k.When == nil && k.Around == nil && k.From.Index == nil && k.To.Index == nil
 		if k.From.Component == nil && k.To.Component == nil {
 			c.log.Errorf(k.At, "an input of %s cannot be coupled straight to its output: put a component between them", c.t.Name)
 		} else if single && k.From.Component == k.To.Component && (k.Delay == nil || k.Delay.Is(0.0)) {
@@ -199,7 +251,7 @@ func (c *coupledReader) checkTypes(k *Coupling) {
 	hint := ": convert it with map"
 	switch n := c.maps[k]; {
 	case n != nil && (from.Scalar() == expr.Invalid || want == expr.Invalid):
-		c.errorf(n, "map works on ints, floats, bools and strings, and this coupling leads from a %s to a %s", TypeName(from.Type), TypeName(to.Type))
+		c.errorf(n, "map works on ints, floats, bools, strings and records, and this coupling leads from a %s to a %s", from.Carried(), to.Carried())
 		return
 	case n != nil:
 		var scope expr.Scope
@@ -208,14 +260,16 @@ func (c *coupledReader) checkTypes(k *Coupling) {
 		}
 		k.Map = c.value(n, "map", scope, want)
 		return
-	case from.Type == to.Type, from.Scalar() != expr.Invalid && (anything || from.Scalar() == want || from.Scalar() == expr.Int && want == expr.Float):
+	case from.Type == to.Type && from.Scalar() == to.Scalar(), from.Scalar() != expr.Invalid && (anything || from.Scalar() == want || from.Scalar() == expr.Int && want == expr.Float):
 		return
 	case from.Type == Signal:
 		hint = ": read a signal with a Sampler or a Crossing"
+	case from.Scalar().IsRecord() && want.Plain():
+		hint = ": pick a field with map, as in map: value." + append(from.Record.Record().FieldNames(), "x")[0]
 	case from.Scalar() == expr.Float && want == expr.Int:
 		hint += ": round(value)"
 	case from.Scalar() == expr.Invalid || want == expr.Invalid:
 		hint = ""
 	}
-	c.log.Errorf(k.At, "type mismatch: %v sends %s, but %v takes %s%s", k.From, TypeName(from.Type), k.To, TypeName(to.Type), hint)
+	c.log.Errorf(k.At, "type mismatch: %v sends %s, but %v takes %s%s", k.From, from.Carried(), k.To, to.Carried(), hint)
 }

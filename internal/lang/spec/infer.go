@@ -23,7 +23,7 @@ func (c *coupledReader) infer() {
 	// A type is set once and may then widen from int to float, so this ends.
 	var forward, backward []*Coupling
 	carry := func(part *Component, t expr.Type) {
-		i := slices.IndexFunc(part.variants, func(v *Type) bool { return v.Go.Of == t })
+		i := slices.IndexFunc(part.variants, func(v *Type) bool { return v.Of == t })
 		if i < 0 || carried[part] != expr.Invalid && (carried[part] != expr.Int || t != expr.Float) {
 			return
 		}

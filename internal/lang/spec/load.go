@@ -30,6 +30,7 @@ type loader struct {
 	log        *document.Log
 	model      *Model
 	types      map[string]*Type
+	records    map[string]expr.Type
 	blocks     map[string][]*Type
 	bodies     map[*Type]body
 	parameters map[*Type]map[string]numbered
@@ -51,16 +52,16 @@ func Load(path string, o Options, log *document.Log) (*Model, error) {
 	l := &loader{
 		Options: o, log: log, model: new(Model),
 		types: map[string]*Type{}, blocks: map[string][]*Type{}, bodies: map[*Type]body{}, read: map[string]bool{},
-		parameters: map[*Type]map[string]numbered{},
-	}
-	for _, b := range slices.Concat(library.Standard(), o.Blocks) {
-		l.blocks[b.Name] = blockTypes(b)
+		parameters: map[*Type]map[string]numbered{}, records: map[string]expr.Type{},
 	}
 	r, top, err := l.file(path)
 	if err != nil {
 		return nil, err
 	}
 	l.model.Doc = r.doc
+	for _, b := range slices.Concat(library.Standard(), o.Blocks) {
+		l.blocks[b.Name] = blockTypes(b, l.model.Records)
+	}
 	for _, t := range l.model.Types {
 		l.bodies[t].signature(t, l.bodies[t].keys)
 	}
@@ -110,12 +111,15 @@ func (l *loader) file(path string) (r reader, top fields, err error) {
 	if r.doc.Root.Kind != yaml.MappingNode {
 		return r, nil, nil
 	}
-	top = r.fields(r.doc.Root, "a model file", "dxex", "description", "import", "top", "until", "resolution", "results", "types", "$schema")
+	top = r.fields(r.doc.Root, "a model file", "dxex", "description", "import", "top", "until", "resolution", "warmup", "results", "records", "types", "$schema")
 	l.importer = append(l.importer, path)
 	for _, item := range document.Items(top.value("import")) {
 		r.importFile(item)
 	}
 	l.importer = l.importer[:len(l.importer)-1]
+	for _, e := range r.named(top.value("records"), "records") {
+		r.record(e)
+	}
 	for _, e := range r.entries(top.value("types"), "types") {
 		r.declare(e)
 	}
@@ -169,7 +173,7 @@ func Relative(file, name string) string {
 var (
 	sharedKeys  = []string{"description", "params", "in", "out"}
 	machineKeys = []string{"phases", "transitions", "vars", "confluent", "ties"}
-	coupledKeys = []string{"components", "couplings", "select"}
+	coupledKeys = []string{"components", "couplings", "select", "tables"}
 )
 
 func (r reader) declare(e document.Entry) {
@@ -235,7 +239,7 @@ func (r reader) run(top fields) {
 	m := r.model
 	m.Description = r.description(top)
 	if top["top"].Key == nil {
-		for _, key := range []string{"until", "resolution", "results"} {
+		for _, key := range []string{"until", "resolution", "warmup", "results"} {
 			if top[key].Key != nil {
 				r.errorf(top[key].Key, "%s needs a model to run: name its type with top", key)
 			}
@@ -250,9 +254,15 @@ func (r reader) run(top fields) {
 		return
 	}
 	if m.Top.Machine != nil {
+		if slices.ContainsFunc(slices.Concat(m.Top.In, m.Top.Out), (*Port).Array) {
+			r.errorf(top.value("top"), "a state machine with an array of ports cannot be the top: make it a component of a coupled type")
+		}
 		m.Top = around(m.Top)
 	}
-	scope := expr.Scope{Names: m.Top.refs(), Index: m.Top.named}
+	scope := m.Scope()
+	if top["warmup"].Key != nil {
+		m.Warmup = r.value(top.value("warmup"), "warmup", scope, expr.Float)
+	}
 	if top["until"].Key != nil {
 		m.Until = r.value(top.value("until"), "until", scope, expr.Float)
 	}
@@ -267,6 +277,18 @@ func (r reader) run(top fields) {
 		}
 		m.Results = append(m.Results, Result{e.Key.Value, v})
 	}
+}
+
+// Scope has what the top type's parameters and tables give to an expression.
+func (m *Model) Scope() expr.Scope {
+	scope := expr.Scope{Names: m.Top.refs(), Index: m.Top.named, Records: map[string]expr.Type{}}
+	for _, t := range m.Top.Coupled.Tables {
+		scope.Names = append(scope.Names, t.Ref)
+	}
+	for _, r := range m.Records {
+		scope.Records[r.Name] = r.Type
+	}
+	return scope
 }
 
 // around returns a coupled type with one atomic, whose parameters and ports it passes on.

@@ -94,15 +94,18 @@ func steady(phase *Phase, inputs []*Transition) bool {
 	}
 	// A push leaves a list's elements as they were, and an input may draw from the stream.
 	varies := func(e *expr.Expr) bool {
-		return e.Op == expr.Elapsed || e.Random() && e.Ref == nil || e.Op == expr.Name && changed[e.Ref] || e.Op == "len" && grown[e.Args[0].Ref]
+		return e.Op == expr.Elapsed || e.Random() && e.Ref == nil || e.Op == expr.Name && changed[e.Ref] ||
+			slices.ContainsFunc(e.Args, func(list *expr.Expr) bool { return e.Op != expr.Index && list.Op == expr.Name && grown[list.Ref] })
 	}
 	alike, sameChoice, always := true, true, false
 	for _, t := range phase.Internal {
-		if slices.ContainsFunc(t.Send, func(s Send) bool { return s.Value.Has(varies) }) {
+		if slices.ContainsFunc(t.Send, func(s Send) bool { return s.Value.Has(varies) || s.Index.Has(varies) }) {
 			return false
 		}
 		sameChoice, always = sameChoice && !t.When.Has(varies), always || t.When == nil
-		alike = alike && slices.EqualFunc(t.Send, phase.Internal[0].Send, func(a, b Send) bool { return a.Port == b.Port && expr.Same(a.Value, b.Value) })
+		alike = alike && slices.EqualFunc(t.Send, phase.Internal[0].Send, func(a, b Send) bool {
+			return a.Port == b.Port && expr.Same(a.Index, b.Index) && expr.Same(a.Value, b.Value)
+		})
 	}
 	return sameChoice || alike && always
 }

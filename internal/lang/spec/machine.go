@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"go.yaml.in/yaml/v4"
 
@@ -27,14 +28,16 @@ type machineReader struct {
 func (r reader) machine(t *Type, keys fields) {
 	m := &machineReader{reader: r, Machine: t.Machine, t: t, phases: map[string]*Phase{}}
 	errors := r.log.Errors()
-	m.scope = expr.Scope{Names: t.refs(), Index: t.named, Running: true, Elsewhere: map[string]string{}}
+	m.scope = expr.Scope{Names: t.refs(), Index: t.named, Running: true, Records: r.records, Elsewhere: map[string]string{}}
 	m.ExternalFirst = r.oneOf(keys, "confluent", "internal-first", "external-first")
 	m.RandomTies = r.oneOf(keys, "ties", "first", "random")
 	for _, p := range t.Out {
 		m.scope.Elsewhere[p.Name] = fmt.Sprintf("%s is an output port, which has no value to read", p.Name)
 	}
 	for _, p := range t.In {
-		p.Message = t.Layout.Declare(p.Name, p.Scalar(), expr.Message)
+		if p.Message = t.Layout.Declare(p.Name, p.Scalar(), expr.Message); p.Count != nil {
+			p.Index = t.Layout.Declare(p.Name+"_index", expr.Int, expr.Message)
+		}
 		m.scope.Elsewhere[p.Name] = fmt.Sprintf("port %s has a value only in the when and do of a transition with receive: %[1]s", p.Name)
 	}
 	for _, e := range r.named(keys.value("vars"), "vars") {
@@ -71,10 +74,8 @@ func (m *machineReader) variable(e document.Entry) {
 	if e.Value.Kind == yaml.SequenceNode {
 		t, v.Init = m.firstElements(e.Value)
 	} else {
-		v.Init = []*expr.Expr{m.firstValue(e.Value)}
-		if t = v.Init[0].Type; t.Elem() != expr.Invalid {
-			m.errorf(e.Value, "a list cannot start as a copy of another")
-		}
+		v.Init = m.firstValue(e.Value)
+		t = v.Init.Type
 	}
 	v.Ref = m.t.Layout.Declare(name, t, expr.Variable)
 	m.Vars, m.scope.Names, m.t.named[name] = append(m.Vars, v), append(m.scope.Names, v.Ref), v.Ref
@@ -85,6 +86,9 @@ var words = text.Pattern(`^(\pL[\pL\d_]*([ -][\pL\d_]+)*)?$`)
 // firstValue reads an expression, but takes as a string what can only be meant as one.
 func (m *machineReader) firstValue(n *yaml.Node) *expr.Expr {
 	var trial expr.Errors
+	if t := m.records[n.Value]; t != expr.Invalid && !document.Quoted(n) && m.scope.Find(n.Value) == nil {
+		return expr.Constant(t.Zero())
+	}
 	if text, isText := plain(n).(string); isText && n.Kind == yaml.ScalarNode && !document.IsNull(n) && words().MatchString(text) && !m.log.Full() {
 		if document.Quoted(n) && expr.IsName(text) && !expr.Reserved(text) && m.scope.Find(text) == nil {
 			return expr.Constant(text) // as below, with no search for what else may be meant
@@ -108,29 +112,24 @@ func (m *machineReader) firstValue(n *yaml.Node) *expr.Expr {
 	return m.value(n, "a variable", m.scope, expr.Invalid).Expr
 }
 
-func (m *machineReader) firstElements(n *yaml.Node) (expr.Type, []*expr.Expr) {
+func (m *machineReader) firstElements(n *yaml.Node) (expr.Type, *expr.Expr) {
 	items := document.Items(n)
-	if len(items) == 0 || PortTypes[items[0].Value] != nil {
-		t := expr.Invalid
-		if len(items) == 1 {
-			t = map[string]expr.Type{"int": expr.IntList, "float": expr.FloatList}[items[0].Value]
+	if len(items) == 0 || !document.Quoted(items[0]) && (PortTypes[items[0].Value] != nil || m.records[items[0].Value] != expr.Invalid) {
+		if len(items) == 1 && m.valueType(items[0].Value) != expr.Invalid {
+			return m.valueType(items[0].Value).List(), nil
 		}
-		if t == expr.Invalid {
-			m.errorf(n, "an empty list is written [int] or [float]")
-		}
-		return t, nil
+		m.errorf(n, "an empty list is written with the type of its elements, as [int] or [float]")
+		return expr.Invalid, nil
 	}
-	t := expr.IntList
+	elem := expr.Int
 	for _, item := range items {
-		if m.scope.Value(item.Value, expr.Invalid, new(expr.Errors)).Type == expr.Float {
-			t = expr.FloatList
+		if t := m.scope.Value(item.Value, expr.Invalid, new(expr.Errors)).Type; elem == expr.Int && t != expr.Invalid && !t.IsList() {
+			elem = t
+		} else if t == expr.Invalid && item == items[0] && document.Quoted(item) && words().MatchString(item.Value) {
+			elem = expr.String
 		}
 	}
-	var elements []*expr.Expr
-	for _, item := range items {
-		elements = append(elements, m.value(item, "an element", m.scope, t.Elem()).Expr)
-	}
-	return t, elements
+	return elem.List(), m.listValue(n, "a list", m.scope, elem.List())
 }
 
 func (m *machineReader) phase(e document.Entry) {
@@ -167,20 +166,36 @@ func names[T any](all []T, name func(T) string) (list []string) {
 
 func portName(p *Port) string { return p.Name }
 
-func (m *machineReader) findPort(n *yaml.Node, input bool) *Port {
+// findPort also returns the segment that names it, with any index.
+func (m *machineReader) findPort(n *yaml.Node, input bool) (*Port, segment) {
 	ports, kind, other := m.t.Out, "output", "an input: it can be received, and not sent on"
 	if input {
 		ports, kind, other = m.t.In, "input", "an output: it can be sent on, and not received"
 	}
 	name, ok := m.text(n, "a port")
+	s := segment{name: name}
+	if path := segments(name, 0, len(name)); len(path) == 1 && path[0].indexes != nil {
+		s, name = path[0], path[0].name
+	}
 	if p := m.t.ports[portKey{name, input}]; p != nil || !ok {
-		return p
+		if ok && (!input || s.indexes != nil) {
+			m.checkPortIndex(n, s, p)
+		}
+		return p, s
 	} else if m.t.ports[portKey{name, !input}] != nil {
 		m.errorf(n, "port %s is %s", name, other)
 	} else {
 		m.unknown(m.doc.At(n), kind+" port", name, names(ports, portName))
 	}
-	return nil
+	return nil, s
+}
+
+func (m *machineReader) checkPortIndex(n *yaml.Node, s segment, p *Port) {
+	if p.Count != nil && s.indexes == nil {
+		m.errorf(n, "there are several of %s: say which, as in \"%[1]s[0]\"", s.name)
+	} else {
+		m.checkIndex(m.doc.At(n), s, p.Count != nil)
+	}
 }
 
 func (m *machineReader) transition(n *yaml.Node) {
@@ -222,7 +237,8 @@ func (m *machineReader) transition(n *yaml.Node) {
 func (m *machineReader) receive(t *Transition, n *yaml.Node) expr.Scope {
 	m.scope.Names = slices.Grow(m.scope.Names, 1) // which each transition uses in turn
 	scope := m.scope
-	if t.Receive = m.findPort(n, true); t.Receive == nil {
+	var s segment
+	if t.Receive, s = m.findPort(n, true); t.Receive == nil {
 		if m.vague = true; m.log.Full() {
 			return scope
 		}
@@ -235,18 +251,28 @@ func (m *machineReader) receive(t *Transition, n *yaml.Node) expr.Scope {
 	if scope.Find(t.Receive.Name) != nil {
 		m.log.Warnf(m.doc.At(n), "in this transition %s is the message, which hides the parameter or variable of that name", t.Receive.Name)
 	}
-	scope.Names = append(scope.Names, t.Receive.Message)
+	if scope.Names = append(scope.Names, t.Receive.Message); len(s.indexes) > 0 && t.Receive.Index != nil {
+		index := t.Receive.Index.As(strings.TrimSpace(n.Value[s.indexes[0].From:s.indexes[0].To]))
+		if !expr.IsName(index.Name) || scope.Find(index.Name) != nil {
+			m.errorf(n, "the index after receive is a new name for the port's number, as in %s[k]: to take only one port, add when: k == 0", s.name)
+		}
+		scope.Names = append(scope.Names, index)
+	}
 	return scope
 }
 
 func (m *machineReader) actions(t *Transition, keys fields, scope expr.Scope) {
 	for _, e := range m.entries(keys.value("send"), "send") {
-		p, want := m.findPort(e.Key, false), expr.Invalid
+		p, s := m.findPort(e.Key, false)
+		want, index := expr.Invalid, (*expr.Expr)(nil)
 		if p != nil {
 			want = p.Scalar()
 		}
+		if s.indexes != nil {
+			index = m.index(e.Key, s, 0, scope).Expr
+		}
 		if value := m.value(e.Value, "the message on "+e.Key.Value, scope, want); p != nil {
-			t.Send = append(t.Send, Send{p, value.Expr})
+			t.Send = append(t.Send, Send{m.doc.At(e.Key), p, index, value.Expr})
 		}
 	}
 	for _, n := range document.Items(keys.value("do")) {

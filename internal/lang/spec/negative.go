@@ -18,7 +18,7 @@ func (m *machineReader) reviewTime(p *Phase) {
 	var values []*expr.Expr
 	for _, declared := range m.Vars {
 		if declared.Ref == v {
-			values = slices.Clone(declared.Init)
+			values = []*expr.Expr{declared.Init}
 		}
 	}
 	reads := func(e *expr.Expr) bool { return e.Has(func(x *expr.Expr) bool { return x.Ref == v }) }

@@ -82,6 +82,7 @@ var synonyms = map[string]string{
 	"guard": "when", "if": "when", "condition": "when", "action": "do", "actions": "do", "on": "receive", "trigger": "receive",
 	"output": "send", "emit": "send", "states": "phases", "variables": "vars", "parameters": "params", "inputs": "in", "outputs": "out",
 	"connections": "couplings", "links": "couplings", "imports": "import", "version": "dxex", "next": "to", "main": "top",
+	"neighbors": "neighbours", "neighborhood": "neighbours", "neighbourhood": "neighbours", "where": "when", "warm_up": "warmup", "path": "file",
 }
 
 func (r reader) fields(n *yaml.Node, what string, known ...string) fields {

@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"slices"
 
+	"go.yaml.in/yaml/v4"
+
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/lang/document"
 	"github.com/dxex-sim/dxex/internal/lang/library"
@@ -17,6 +19,8 @@ const Version = 1
 const (
 	MaxFiles      = 1000
 	MaxNesting    = 1000
+	MaxRecords    = 1000
+	MaxLoops      = 10
 	MaxComponents = 5_000_000
 	MaxCouplings  = 20_000_000
 )
@@ -26,11 +30,12 @@ type Model struct {
 	Doc         *document.Doc
 	Description string
 	// Top is a coupled type, or nil in a file of types alone.
-	Top               *Type
-	Until, Resolution *Value
-	Results           []Result
+	Top                       *Type
+	Until, Resolution, Warmup *Value
+	Results                   []Result
 	// Types has the files' own, in the order of declaration.
-	Types []*Type
+	Types   []*Type
+	Records []Record
 	// Files lists what was read.
 	Files []string
 	// Warnings has those of loading it, for the result of each run.
@@ -61,6 +66,8 @@ type Type struct {
 	Machine *Machine
 	Coupled *Coupled
 	Go      *library.Variant
+	// Of is the type of a block's jobs, or Invalid.
+	Of expr.Type
 
 	named map[string]*expr.Ref // the parameters and variables
 	ports map[portKey]*Port
@@ -78,6 +85,7 @@ func (t *Type) Named(name string) *expr.Ref { return t.named[name] }
 type Param struct {
 	*expr.Ref
 	Default any
+	Packed  string // the default, if that is a list
 	At      document.Place
 }
 
@@ -85,7 +93,12 @@ type Param struct {
 type Port struct {
 	Name string
 	// Type is that of its messages in Go, or nil after a mistake.
-	Type   reflect.Type
+	Type reflect.Type
+	// Record says which, if its messages are records.
+	Record expr.Type
+	// Count makes it an array, of a type that a file declares. Index then holds which one is receiving.
+	Count  *Value
+	Index  *expr.Ref
 	Input  bool
 	Number int // among the type's inputs, or its outputs
 	At     document.Place
@@ -111,10 +124,10 @@ func (m *Machine) PhaseNames() []string {
 	return names(m.Phases, func(p *Phase) string { return p.Name })
 }
 
-// A Var is a variable. Init has its first value, or a list's first elements.
+// A Var is a variable. Init has its first value, which is nil for an empty list.
 type Var struct {
 	*expr.Ref
-	Init []*expr.Expr
+	Init *expr.Expr
 }
 
 // A Phase is a state of a Machine.
@@ -177,7 +190,7 @@ func (m *Machine) Tied(tried []*Transition) int {
 func (t *Transition) Expressions() []*expr.Expr {
 	all := append([]*expr.Expr{t.When}, t.Do...)
 	for _, s := range t.Send {
-		all = append(all, s.Value)
+		all = append(all, s.Index, s.Value)
 	}
 	return all
 }
@@ -186,7 +199,7 @@ func (t *Transition) Expressions() []*expr.Expr {
 func (m *Machine) Uses(match func(*expr.Expr) bool) bool {
 	var all []*expr.Expr
 	for _, v := range m.Vars {
-		all = append(all, v.Init...)
+		all = append(all, v.Init)
 	}
 	for _, p := range m.Phases {
 		all = append(all, p.Advance)
@@ -204,12 +217,14 @@ func (m *Machine) UsesElapsed() bool {
 
 // A Send is a message of a transition.
 type Send struct {
-	Port  *Port
-	Value *expr.Expr
+	At           document.Place
+	Port         *Port
+	Index, Value *expr.Expr // the index is nil unless the port is an array
 }
 
 // Coupled is the structure of a coupled type.
 type Coupled struct {
+	Tables     []*Table
 	Components []*Component
 	Couplings  []*Coupling
 	Select     []Selected
@@ -219,54 +234,57 @@ type Coupled struct {
 // Component returns the one with a name, or nil.
 func (c *Coupled) Component(name string) *Component { return c.byName[name] }
 
-// A Component is one, or with a Count a row of them.
+// A Component is one, or with a Count a row of them, or with Columns too a grid.
 type Component struct {
-	Name   string
-	Number int
-	At     document.Place
-	Type   *Type // nil after a mistake
-	Count  *Value
-	Index  *expr.Ref // i, with a Count
-	Args   []Arg
+	Name           string
+	Number         int
+	At             document.Place
+	Type           *Type // nil after a mistake
+	Count, Columns *Value
+	// Index is i, or in a grid row.
+	Index, Column *expr.Ref
+	Args          []Arg
 
+	// These are for reading it.
 	variants []*Type // among which its type is still to be chosen
+	params   *yaml.Node
+	scope    expr.Scope
 }
 
 // An Arg is what a component gives for a parameter.
 type Arg struct {
 	Number int // of the parameter
 	At     document.Place
-	// Values has one, or the elements of a list, or the arguments of a distribution.
+	// Values has one, or the arguments of a distribution, or with a Job what gives each of its fields a value.
 	Values []*expr.Expr
+	Job    *expr.Ref
 	Family string
 	// Formula says that a distribution is of no family, and that its one value is evaluated for each draw.
 	Formula bool
+	// ByJob says that a formula needs a job's visit.
+	ByJob bool
+	// Columns has the header that each field of a Stream's record is read from, or "".
+	Columns []string
 	// Constants are the parameters that a formula names.
 	Constants []*expr.Ref
 }
 
-// A Coupling is one, or with a Loop many.
+// A Coupling is one, or many.
 type Coupling struct {
-	At       document.Place
-	Loop     *Loop
+	At document.Place
+	Repeat
 	From, To End
 	Delay    *Value
 	Map      *Value
 	Value    *expr.Ref // what Map is given
 }
 
-// A Loop repeats a coupling from First to Last.
-type Loop struct {
-	*expr.Ref
-	First, Last *Value
-}
-
 // An End is a port of a component, or with no Component one of the coupled type.
 type End struct {
-	At               document.Place
-	Component        *Component
-	Port             *Port
-	Index, PortIndex *Value
+	At                       document.Place
+	Component                *Component
+	Port                     *Port
+	Index, Column, PortIndex *Value
 }
 
 // Selected is an entry of select: all of a component, or with an Index one of its row.

@@ -180,10 +180,10 @@ func pathTo(n *yaml.Node, line, column int) []string {
 func describe(registered []*library.Block) (all []block) {
 	for _, b := range slices.Concat(library.Standard(), registered) {
 		made := block{Name: b.Name, Summary: b.Summary, Ports: []port{}, Params: []param{}}
-		for _, p := range b.Variants[0].Ports {
+		for _, p := range b.Fullest().Ports {
 			made.Ports = append(made.Ports, port{p.Name, p.Help, p.Input, p.Count != ""})
 		}
-		for _, p := range b.Variants[0].Params {
+		for _, p := range b.Fullest().Params {
 			made.Params = append(made.Params, param{p.Name, p.Help, p.DefaultText()})
 		}
 		all = append(slices.DeleteFunc(all, func(hidden block) bool { return hidden.Name == b.Name }), made)

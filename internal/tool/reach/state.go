@@ -25,10 +25,13 @@ func appendTime(b []byte, t core.Time) []byte { return appendWord(b, expr.Float,
 
 func appendCount(b []byte, n int) []byte { return binary.AppendUvarint(b, uint64(n)) }
 
+// packed reports whether a variable is written as its bytes, and not word by word.
+func packed(t expr.Type) bool { return !t.IsList() && t.Packed() || t.Elem().Packed() }
+
 func appendValue(b []byte, f *expr.Frame, ref *expr.Ref) []byte {
 	switch {
-	case ref.Type == expr.String:
-		text := f.Get(ref).(string)
+	case packed(ref.Type):
+		text := f.Text(ref)
 		return append(appendCount(b, len(text)), text...)
 	case ref.Type.Elem() == expr.Invalid:
 		return appendWord(b, ref.Type, f.Word(ref))
@@ -82,9 +85,13 @@ func (d *decoder) count() int      { return int(d.word(expr.Int)) }
 
 func (d *decoder) value(f *expr.Frame, ref *expr.Ref) {
 	switch {
-	case ref.Type == expr.String:
+	case packed(ref.Type):
 		n := d.count()
-		f.SetText(ref, string(d.rest[:n]))
+		if text := string(d.rest[:n]); ref.Type.IsList() {
+			f.Refill(ref, text)
+		} else {
+			f.SetText(ref, text)
+		}
 		d.rest = d.rest[n:]
 	case ref.Type.Elem() == expr.Invalid:
 		f.SetWord(ref, d.word(ref.Type))

@@ -41,7 +41,7 @@ func (s *system) start() {
 		a := s.running
 		for _, v := range a.Type().Machine.Vars {
 			if v.Type.Elem() != expr.Invalid {
-				a.Drop(v.Ref, len(a.Elements(v.Ref)))
+				a.Refill(v.Ref, "")
 			}
 		}
 		a.Last = 0
