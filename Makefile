@@ -66,6 +66,7 @@ fuzz:
 	go test ./internal/engine/checkpoint -run '^$$' -fuzz Restore -fuzztime $(FUZZTIME)
 	go test ./internal/expr -run '^$$' -fuzz Expression -fuzztime $(FUZZTIME)
 	go test ./internal/format/table -run '^$$' -fuzz Table -fuzztime $(FUZZTIME)
+	go test ./internal/format/table -run '^$$' -fuzz Untimed -fuzztime $(FUZZTIME)
 
 bench:
 	go test -run '^$$' -bench . -skip Profile ./benchmarks ./internal/sim/fel ./internal/tool/reach

@@ -95,4 +95,11 @@ func BenchmarkProfile(b *testing.B) {
 			})
 		}
 	}
+	for _, job := range []string{"call-centre", "priority"} {
+		b.Run(job, func(b *testing.B) {
+			for b.Loop() {
+				runJob(b, job, 1e6)
+			}
+		})
+	}
 }

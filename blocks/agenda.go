@@ -46,8 +46,18 @@ func earlier(a, b core.Time) core.Time {
 func inner(c *core.Context) *kernel.Context { return (*kernel.Sealed[kernel.Context])(c).Open() }
 
 func (a *agenda[T]) add(h held[T]) {
-	i := sort.Search(len(a.held), func(i int) bool { return a.held[i].end > h.end })
-	a.held = slices.Insert(a.held, i, h)
+	i := len(a.held)
+	if i > 32 {
+		i = sort.Search(i, func(i int) bool { return a.held[i].end > h.end })
+		a.held = slices.Insert(a.held, i, h)
+		return
+	}
+	a.held = append(a.held, h)
+	held := a.held // among a few, to search and then move takes twice as long
+	for ; i > 0 && held[i-1].end > h.end; i-- {
+		held[i] = held[i-1]
+	}
+	held[i] = h
 }
 
 func (a *agenda[T]) next() core.Time {

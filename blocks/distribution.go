@@ -151,7 +151,10 @@ func (d Distribution) least() float64 {
 
 // at is Draw for a block, which knows the time.
 func (d *Distribution) at(c Chance) float64 {
-	if d.kind == formula {
+	switch d.kind {
+	case constant:
+		return d.a
+	case formula:
 		return (*d.formula)(c)
 	}
 	return d.Draw(c.Rand())
@@ -159,10 +162,15 @@ func (d *Distribution) at(c Chance) float64 {
 
 // duration draws one, for the parameter of a name.
 func (d *Distribution) duration(c *core.Context, name string) core.Time {
-	if d.kind != formula {
-		return d.Draw(c.Rand())
+	switch d.kind {
+	case constant:
+		return d.a
+	case exponential: // the most usual, without copying d
+		return d.a * c.Rand().ExpFloat64()
+	case formula:
+		return d.checked(c, name, d.at(c))
 	}
-	return d.checked(c, name, d.at(c))
+	return d.Draw(c.Rand())
 }
 
 func (d *Distribution) checked(c *core.Context, name string, x float64) core.Time {

@@ -2,6 +2,7 @@ package blocks
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -22,7 +23,7 @@ type chunk struct {
 }
 
 const (
-	batch    = 1024 // numbers that are binned at once
+	batch    = 1024 // the fewest numbers that are binned at once
 	mostBins = 2048
 	// coarsest leaves 8 bits of a float's fraction. It wins over mostBins, which only numbers
 	// of many magnitudes then exceed, by 256 bins for each power of two.
@@ -34,22 +35,27 @@ func (s *sketch) add(x float64) {
 	if s.n++; s.n%len(s.latest) == 0 {
 		s.earlier = &chunk{s.latest, s.earlier}
 	}
-	if s.n == batch {
+	// Binning copies every bin, so it waits for more numbers where there are many. The bins come out the same.
+	if s.n >= batch && (s.binned == nil || s.n >= 4*len(s.binned.bins)) {
 		*s = sketch{binned: s.histogram()}
 	}
 }
 
 // histogram returns one of all the numbers so far.
 func (s *sketch) histogram() *histogram {
-	numbers := append(make([]float64, 0, s.n), s.latest[:s.n%len(s.latest)]...)
-	for c := s.earlier; c != nil; c = c.earlier {
-		numbers = append(numbers, c.numbers[:]...)
-	}
-	sortMany(numbers)
 	var h histogram
 	if s.binned != nil {
-		h = *s.binned
+		h = histogram{slices.Clone(s.binned.bins), s.binned.dropped}
 	}
+	index := h.index()
+	numbers := h.absorb(nil, s.latest[:s.n%len(s.latest)], index)
+	for c := s.earlier; c != nil; c = c.earlier {
+		numbers = h.absorb(numbers, c.numbers[:], index)
+	}
+	if len(numbers) == 0 {
+		return &h
+	}
+	slices.Sort(numbers)
 	old := h.bins
 	h.bins = make([]bin, 0, len(old)+len(numbers))
 	for _, x := range numbers {
@@ -70,31 +76,41 @@ func (s *sketch) histogram() *histogram {
 	return &h
 }
 
-// sortMany sorts up to a batch of numbers. Comparing them in a random order would be most
-// of what a summary costs, so a radix sort first orders them by their top 32 bits.
-func sortMany(numbers []float64) {
-	digit := func(x float64, shift int) uint8 {
-		bits := math.Float64bits(x)
-		return uint8((bits ^ (uint64(int64(bits)>>63) | 1<<63)) >> shift) // negative ones count down
+// key returns the bits that the numbers of a bin have in common, and a hash of those that keeps neighbours apart.
+func (h *histogram) key(x float64) (key, hash uint64) {
+	key = math.Float64bits(x) >> h.dropped
+	return key, key ^ key>>13 ^ key>>26 ^ key>>39 ^ key>>52
+}
+
+// index returns the place of most bins, plus 1, by their hashes.
+func (h *histogram) index() []int32 {
+	index := make([]int32, 2<<bits.Len(uint(len(h.bins))))
+	for i := range h.bins {
+		_, hash := h.key(h.bins[i].low)
+		index[hash&uint64(len(index)-1)] = int32(i + 1)
 	}
-	var room [batch]float64
-	from, to := numbers, room[:len(numbers)]
-	for shift := 32; shift < 64; shift, from, to = shift+8, to, from {
-		var next [256]uint16
-		for _, x := range from {
-			next[digit(x, shift)]++
+	return index
+}
+
+// absorb counts the numbers whose bins the index has, and appends the rest. To sort them all would be most of what a summary costs.
+func (h *histogram) absorb(rest, numbers []float64, index []int32) []float64 {
+	for _, x := range numbers {
+		key, hash := h.key(x)
+		place := index[hash&uint64(len(index)-1)]
+		if place == 0 || math.Float64bits(h.bins[place-1].low)>>h.dropped != key {
+			rest = append(rest, x)
+			continue
 		}
-		var sum uint16
-		for i, n := range &next {
-			next[i], sum = sum, sum+n
-		}
-		for _, x := range from {
-			d := digit(x, shift)
-			to[next[d]] = x
-			next[d]++
+		b := &h.bins[place-1]
+		if b.count++; x < b.low {
+			b.low, b.atLow = x, 1
+		} else if x == b.low {
+			b.atLow++
+		} else if x > b.high {
+			b.high = x
 		}
 	}
-	slices.Sort(numbers) // which sees that little is left to do
+	return rest
 }
 
 // A histogram has a bin for each run of numbers that are alike but for their last bits.

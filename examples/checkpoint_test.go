@@ -111,3 +111,9 @@ func glob(t *testing.T, pattern string) []string {
 	require.NotEmpty(t, paths, pattern)
 	return paths
 }
+
+func read(t *testing.T, path string) string {
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	return strings.ReplaceAll(string(text), "\r\n", "\n")
+}

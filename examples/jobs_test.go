@@ -29,7 +29,10 @@ type (
 )
 
 func job(t *testing.T, name string, p params, options dxex.Options) map[string]any {
-	file, err := modelfile.Load(filepath.Join("jobs", name+".yaml"))
+	if filepath.Ext(name) == "" {
+		name = filepath.Join("jobs", name+".yaml")
+	}
+	file, err := modelfile.Load(name)
 	require.NoError(t, err)
 	model, err := file.Build(p)
 	require.NoError(t, err)
@@ -41,7 +44,7 @@ func job(t *testing.T, name string, p params, options dxex.Options) map[string]a
 
 // holds wants the mean of 16 runs within 4 standard errors of each figure, where those are under 6% of it.
 func holds(t *testing.T, name string, until float64, p params, want figures) {
-	t.Run(fmt.Sprint(name, len(p)), func(t *testing.T) {
+	t.Run(fmt.Sprint(filepath.Base(name), len(p)), func(t *testing.T) {
 		t.Parallel()
 		samples := map[string][]float64{}
 		for seed := range uint64(16) {
@@ -61,13 +64,21 @@ func holds(t *testing.T, name string, until float64, p params, want figures) {
 func TestJobsGiveTheirExactFigures(t *testing.T) {
 	holds(t, "priority", 40e3, nil, figures{"urgent_wait": 0.5079, "routine_wait": 2.5397, "delayed": 0.7111, "utilization": 0.8})
 	holds(t, "preemption", 100e3, nil, figures{"urgent_time": 1.4286, "routine_time": 8.0952, "interruptions": 0.6, "utilization": 0.7})
-	holds(t, "call-centre", 15e3, nil, figures{"hang_up": 0.1339, "all_busy": 0.5099, "in_time": 0.6395, "time_in_line": 0.4017, "line": 1.0043, "utilization": 0.8661})
+	holds(t, "call-centre", 15e3, nil, figures{"hang_up": 0.1339, "all_busy": 0.5099, "time_in_line": 0.4017, "line": 1.0043, "utilization": 0.8661})
 	holds(t, "loss", 20e3, nil, figures{"lost": 0.1217, "busy": 7.027})
 	holds(t, "line", 20e3, nil, figures{"throughput": 0.6630, "blocked1": 0.3370, "blocked2": 0.0905, "time_in_line": 6.184})
 	holds(t, "breakdowns", 100e3, nil, figures{"time_in_system": 4.667, "jobs": 2.333, "down": 0.1667, "working": 0.5})
 	holds(t, "network", 15e3, nil, figures{"time_in_system": 7.654, "jobs": 11.481})
 	holds(t, "shifts", 1000*1440, nil, figures{"time_in_system": 14.486, "all_busy": 0.6905, "overtime": 9.631})
 	holds(t, "fork-join", 40e3, nil, figures{"time_in_system": 4.708, "one_part": 3.333, "wait_for_other": 2.75})
+}
+
+func TestCallsAnsweredInTime(t *testing.T) {
+	text := strings.NewReplacer(
+		"results:\n", "results:\n  in_time: answered.mean * answered.count / desk.arrived\n",
+		"    couplings:\n", "      answered: {type: Sink, params: {value: 'cond(job <= 0.5, 1, 0)'}}\n    couplings:\n      - desk.wait -> answered.in\n",
+	).Replace(read(t, "jobs/call-centre.yaml"))
+	holds(t, filetest.Write(t, "answered.yaml", text), 15e3, nil, figures{"in_time": 0.6395})
 }
 
 func TestJobsAreRightForOtherParameters(t *testing.T) {

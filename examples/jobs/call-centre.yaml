@@ -7,13 +7,12 @@ warmup: 1000
 results:
   hang_up: desk.gave_up / desk.arrived
   all_busy: desk.delayed
-  in_time: answered[true].count / desk.arrived
   time_in_line: desk.mean_wait
   line: desk.mean_length
   utilization: desk.utilization
 types:
   CallCentre:
-    params: {rate: 2.5, agents: 10, service: 4.0, patience: 3.0, target: 0.5}
+    params: {rate: 2.5, agents: 10, service: 4.0, patience: 3.0}
     components:
       calls: {type: Source, params: {every: exponential(1 / rate)}}
       desk:
@@ -22,7 +21,5 @@ types:
           servers: agents
           service: exponential(service)
           patience: exponential(patience)
-      answered: {type: Sink, params: {value: job, by: job <= target}}
     couplings:
       - calls.id -> desk.in
-      - desk.wait -> answered.in

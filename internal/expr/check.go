@@ -86,11 +86,12 @@ func (c *checker) operator(e *Expr) *Expr {
 	case "/":
 		return c.typed(e, Float, Float)
 	case "==", "!=", "<", "<=", ">", ">=":
-		if t.Elem() != Invalid {
+		switch {
+		case t.Elem() != Invalid:
 			return c.wrong(e.Span, "lists cannot be compared: compare their lengths or their elements")
-		} else if t.IsRecord() {
+		case t.IsRecord():
 			return c.wrong(e.Span, "records cannot be compared: compare their fields")
-		} else if t == Bool && e.Op != "==" && e.Op != "!=" {
+		case t == Bool && e.Op != "==" && e.Op != "!=":
 			return c.wrong(e.Span, "%s is a bool, which has no order: write a < b && b < c for a range", c.source(e.Args[0]))
 		}
 		return c.typed(e, Bool, t)

@@ -168,9 +168,10 @@ func (k *Compiler) String(e *Expr) Code[string] {
 	case "text":
 		word, t := k.Word(e.Args[0]), e.Args[0].Type
 		return func(f *Frame, c *core.Context) string {
-			if t == Float {
+			switch t {
+			case Float:
 				return text(math.Float64frombits(word(f, c)))
-			} else if t == Int {
+			case Int:
 				return text(int64(word(f, c)))
 			}
 			return text(word(f, c) != 0)

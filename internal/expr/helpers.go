@@ -252,6 +252,8 @@ func empirical(draw uint64, values int64) int64 {
 }
 
 // streamed draws number n of the stream for a purpose.
+//
+//nolint:unused // Only generated code calls it.
 func streamed[T any](c interface{ WithStream(string, int64, func()) }, purpose string, n int64, draw func() T) (value T) {
 	c.WithStream(purpose, n, func() { value = draw() })
 	return value

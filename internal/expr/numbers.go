@@ -48,24 +48,24 @@ func combine[T int64 | float64](op string, a, b Code[T], second *Expr) Code[T] {
 
 // Int compiles an expression of that type.
 func (k *Compiler) Int(e *Expr) Code[int64] {
-	switch {
-	case e.Op == Name:
+	switch e.Op {
+	case Name:
 		slot := e.Ref.slot
 		return func(f *Frame, _ *core.Context) int64 { return int64(f.Words[slot]) }
-	case e.Op == Index || e.Op == FieldOf:
+	case Index, FieldOf:
 		element := k.Word(e)
 		return func(f *Frame, c *core.Context) int64 { return int64(element(f, c)) }
-	case e.Op == "len":
+	case "len":
 		return k.length(e.Args[0])
-	case e.Op == "randint":
+	case "randint":
 		return k.randint(e)
-	case e.Op == "poisson":
+	case "poisson":
 		return drawnWith(k, e, k.Float(e.Args[0]), poisson)
-	case e.Op == "empirical":
+	case "empirical":
 		return drawnWith(k, e, k.Int(e.Args[0]), empirical)
-	case e.Op == "discrete":
+	case "discrete":
 		return k.discrete(e)
-	case e.Op == "find":
+	case "find":
 		position := k.position(e)
 		return func(f *Frame, c *core.Context) int64 {
 			i, value := position(f, c)

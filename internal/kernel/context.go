@@ -53,7 +53,7 @@ type Context struct {
 	Streams []Stream     // by atomic
 	Drawn   *atomic.Bool // some atomic of the run has asked for its generator
 	// aside stands in for the running atomic's generator while diverted is set.
-	aside    *generator
+	aside    *aside
 	diverted bool
 
 	Warmup float64
@@ -109,7 +109,7 @@ func (c *Context) admit(o *Outlet) bool {
 	case o.Owner() != c.Current():
 		panic(Misuse("sent on port " + o.Port.Path() + ", which belongs to another atomic"))
 	case o.key != c.sender:
-		panic(Misuse("sent on port " + o.Port.Name() + " outside Output"))
+		panic(Misuse("sent on port " + o.Port.Name() + " outside Output: an atomic that embeds a core.Agenda or a core.Reactor can use SendAfter there"))
 	case c.refusal != "":
 		panic(c.refusal)
 	}

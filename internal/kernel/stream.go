@@ -41,30 +41,54 @@ func (s *Stream) Rewind(to rand.PCG) {
 // Rand returns the generator of the atomic that is running.
 func (c *Context) Rand() *rand.Rand {
 	if c.diverted {
-		return &c.aside.Rand
+		return c.aside.generator(c)
 	}
 	return c.Streams[c.Current()].Rand(c.Drawn)
 }
 
-// WithStream has Rand give the stream of a purpose and a number during draw. Stored results
-// depend on those streams, so they must never change.
+// A diversion is the stream of a purpose and a number. Most settings draw nothing, so it is seeded only when it is asked for.
+type diversion struct {
+	purpose string
+	n       int64
+	seeded  bool
+	state   rand.PCG
+}
+
+type aside struct {
+	diversion
+	rand rand.Rand
+}
+
+// WithStream has Rand give the stream of a purpose and a number during draw.
 func (c *Context) WithStream(purpose string, n int64, draw func()) {
 	if c.aside == nil {
-		c.aside = new(generator)
-		c.aside.Rand = *rand.New(&c.aside.state)
+		c.aside = new(aside)
+		c.aside.rand = *rand.New(&c.aside.state)
 	}
-	outer, nested := c.aside.state, c.diverted
-	defer func() { c.aside.state, c.diverted = outer, nested }() // a run outlives a panic in speculation
-	key := c.Streams[c.Current()].seed
-	for i := range len(purpose) {
-		key = (key ^ uint64(purpose[i])) * 0x100000001B3 // FNV-1a
-	}
-	key = Scramble(key)
-	// Both halves of the state are hashed, since PCG's streams from nearby states are alike.
-	high := Scramble(key + uint64(n)*golden)
-	c.aside.state.Seed(high, Scramble(high^key))
-	c.diverted = true
+	outer, nested := c.aside.diversion, c.diverted
+	defer func() { // a run outlives a panic in speculation
+		if c.diverted = nested; nested {
+			c.aside.diversion = outer
+		}
+	}()
+	c.aside.purpose, c.aside.n, c.aside.seeded, c.diverted = purpose, n, false, true
 	draw()
+}
+
+// generator seeds the stream. Stored results depend on how, so that must never change.
+func (a *aside) generator(c *Context) *rand.Rand {
+	if !a.seeded {
+		key := c.Streams[c.Current()].seed
+		for i := range len(a.purpose) {
+			key = (key ^ uint64(a.purpose[i])) * 0x100000001B3 // FNV-1a
+		}
+		key = Scramble(key)
+		// Both halves of the state are hashed, since PCG's streams from nearby states are alike.
+		high := Scramble(key + uint64(a.n)*golden)
+		a.state.Seed(high, Scramble(high^key))
+		a.seeded = true
+	}
+	return &a.rand
 }
 
 // Rand returns the stream's generator. Drawn is that of a Context.

@@ -15,10 +15,11 @@ import (
 type advice struct {
 	given   map[document.Place]bool
 	servers map[*kernel.Port]int64 // behind the inputs of Servers and Queues
-	routers []router               // with the policy least
+	routers []placed               // with the policy least
+	holders []placed               // Servers with hold
 }
 
-type router struct {
+type placed struct {
 	at    document.Place
 	block reflect.Value
 }
@@ -43,29 +44,39 @@ func (b *builder) advise(c *spec.Component, block reflect.Value) {
 		p := params[arg.Number]
 		if p.Zero != "" && block.FieldByIndex(p.Field.Index).IsZero() && !slices.ContainsFunc(c.Args, func(o spec.Arg) bool { return params[o.Number].Name == p.Zero }) {
 			advice := "add " + p.Zero + ": true if it is to mean none at all"
-			if c.Type.Name == "Server" {
-				advice = "for no room to wait, make it the number of servers"
+			if c.Type.Name == "Server" || c.Type.Name == "Resource" {
+				advice = "for no room to wait, write room: 0"
 			}
 			b.warnf(arg.At, "a %s of 0 gives %s no limit: %s; for no limit, leave it out or add %s: false", p.Name, c.Name, advice, p.Zero)
 		}
 	}
 	switch c.Type.Name {
-	case "Server":
-		a.servers[portOf(block.FieldByName("In"))] = block.FieldByName("Servers").Int()
+	case "Server", "Resource":
+		if block.FieldByName("Staff").Len() == 0 {
+			a.servers[portOf(block.FieldByName("In"))] = block.FieldByName("Servers").Int()
+		}
+		if block.FieldByName("Hold").Bool() {
+			a.holders = append(a.holders, placed{c.At, block})
+		}
 	case "Queue":
 		a.servers[portOf(block.FieldByName("In"))] = block.FieldByName("Ready").Int()
 	case "Router":
 		if block.FieldByName("Policy").String() == "least" {
-			a.routers = append(a.routers, router{c.At, block})
+			a.routers = append(a.routers, placed{c.At, block})
 		}
 	}
 }
 
 func portOf(field reflect.Value) *kernel.Port { return kernel.PortOf(field.Addr().Interface()) }
 
-// adviseRouters looks at them once they are coupled.
-func (b *builder) adviseRouters() {
+// adviseCoupled looks at the blocks once they are coupled.
+func (b *builder) adviseCoupled() {
 	a := &b.advice
+	for _, h := range a.holders {
+		if portOf(h.block.FieldByName("Release")).Fed == 0 {
+			b.warnf(h.at, "a job holds its server until a message comes on release, and none can: couple the port where the job is done with it to release")
+		}
+	}
 	for _, r := range a.routers {
 		var servers []int64
 		for i, outputs := 0, r.block.FieldByName("Out"); i < outputs.Len(); i++ {

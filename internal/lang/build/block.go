@@ -51,9 +51,10 @@ func (b *builder) set(block reflect.Value, t *spec.Type, arg *spec.Arg, f *expr.
 	p, value := t.Go.Params[arg.Number], b.argument(t, arg, f)
 	for _, port := range t.Go.Ports {
 		if n := 1; port.Count == p.Name {
-			if p.Kind == library.Count {
+			switch p.Kind {
+			case library.Count:
 				n = int(max(value.Int(), 0))
-			} else if p.Kind == library.List {
+			case library.List:
 				n = value.Len()
 			}
 			block.FieldByIndex(port.Field.Index).Set(reflect.MakeSlice(port.Field.Type, n, n))

@@ -98,7 +98,7 @@ func New(file *spec.Model, o Options) (*Model, error) {
 	}
 	if b.log.Errors() == 0 {
 		b.results(m)
-		b.adviseRouters()
+		b.adviseCoupled()
 		b.review(m)
 	}
 	if b.log.Errors() > 0 {

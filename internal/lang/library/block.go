@@ -105,9 +105,10 @@ func (p Param) TypeName() string {
 
 // DefaultText returns the default as a file would write it, or "" if it has none.
 func (p Param) DefaultText() string {
-	if p.Default == "" {
+	switch p.Default {
+	case "":
 		return `""`
-	} else if p.Default == nil {
+	case nil:
 		return strings.Join(p.Usual, ", or ")
 	}
 	text := strings.NewReplacer("+Inf", "inf", "-Inf", "-inf").Replace(fmt.Sprint(p.Default))

@@ -54,14 +54,15 @@ func (r reader) index(n *yaml.Node, s segment, i int, scope expr.Scope) *Value {
 // coupling reads one, or a group of them, within the loops of any groups that it is in.
 func (c *coupledReader) coupling(n *yaml.Node, outer Repeat) {
 	k, sound := &Coupling{At: c.doc.At(n), Repeat: outer}, false
-	if arrow := strings.Index(n.Value, "->"); document.Get(n, "couplings") != nil {
+	switch arrow := strings.Index(n.Value, "->"); {
+	case document.Get(n, "couplings") != nil:
 		c.group(n, outer)
 		return
-	} else if n.Kind == yaml.MappingNode {
+	case n.Kind == yaml.MappingNode:
 		sound = c.longCoupling(k, n)
-	} else if arrow < 0 || n.Kind != yaml.ScalarNode {
+	case arrow < 0 || n.Kind != yaml.ScalarNode:
 		c.errorf(n, "a coupling is written from -> to, as in arrivals.job -> server.job")
-	} else {
+	default:
 		from, to := c.end(k, n, 0, arrow, true), c.end(k, n, arrow+2, len(n.Value), false)
 		sound = from && to
 	}

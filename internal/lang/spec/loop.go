@@ -89,13 +89,14 @@ func (c *coupledReader) loop(r *Repeat, n *yaml.Node, from, to int) bool {
 		return false
 	}
 	name, loop := piece[m[2]:m[3]], new(Loop)
-	if slices.ContainsFunc(r.Loops, func(l *Loop) bool { return l.Name == name }) {
+	switch {
+	case slices.ContainsFunc(r.Loops, func(l *Loop) bool { return l.Name == name }):
 		c.log.Errorf(c.doc.Within(n, from+m[2], from+m[3]), "%s is the name of an outer loop: give this one another", name)
 		return false
-	} else if m[8] < 0 {
+	case m[8] < 0:
 		loop.First, loop.Last = c.part(n, from+m[4], from+m[5], r.scope, expr.Int), c.part(n, from+m[6], from+m[7], r.scope, expr.Int)
 		loop.Ref = c.local(name, expr.Int, expr.Parameter)
-	} else {
+	default:
 		at, table := c.doc.Within(n, from+m[8], from+m[9]), c.t.named[piece[m[8]:m[9]]]
 		if table == nil || table.Columns == nil {
 			c.log.Errorf(at, "for is written as in for: i in 0..n-1, or goes over a table: %s", unknown("table", piece[m[8]:m[9]], names(c.Tables, func(t *Table) string { return t.Name })))
