@@ -12,6 +12,8 @@ import (
 	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
+var yamlBlock = regexp.MustCompile("(?s)```yaml\n(.*?)```")
+
 func TestFirstModel(t *testing.T) {
 	page := strings.ReplaceAll(filetest.Read(t, "../../docs/first-model.md"), "\r\n", "\n")
 	t.Chdir(t.TempDir())
@@ -19,10 +21,33 @@ func TestFirstModel(t *testing.T) {
 	require.Len(t, commands, 3)
 	for _, at := range commands {
 		var file string
-		for _, piece := range regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(page[:at[0]], -1) {
+		for _, piece := range yamlBlock.FindAllStringSubmatch(page[:at[0]], -1) {
 			file += piece[1]
 		}
 		require.NoError(t, os.WriteFile("wash.yaml", []byte(file), 0o600))
 		assert.Regexp(t, filetest.Shown(page[at[4]:at[5]]), succeed(t, strings.TrimPrefix(page[at[2]:at[3]], "dxex")))
 	}
+}
+
+func TestTheClinicsPage(t *testing.T) {
+	page := strings.ReplaceAll(filetest.Read(t, "../../docs/clinic.md"), "\r\n", "\n")
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS("../../examples/clinic")))
+	t.Chdir(dir)
+	assert.Contains(t, strings.ReplaceAll(filetest.Read(t, "clinic.yaml"), "\r\n", "\n"), yamlBlock.FindStringSubmatch(page)[1])
+	commands := filetest.Console.FindAllStringSubmatch(page, -1)
+	require.Len(t, commands, 2)
+	for _, shown := range commands {
+		assert.Regexp(t, filetest.Shown(shown[2]), succeed(t, strings.TrimPrefix(shown[1], "dxex")))
+	}
+	assert.Contains(t, filetest.Read(t, "visits.csv"), "time,port,date,arrived,urgent,need,wait")
+	assert.NotContains(t, call(t.Context(), childModels, "run clinic.yaml --report week.html").stderr, "note:", "nobody asked for the visits to be drawn")
+}
+
+func TestTheReadmesModel(t *testing.T) {
+	page := strings.ReplaceAll(filetest.Read(t, "../../README.md"), "\r\n", "\n")
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("centre.yaml", []byte(yamlBlock.FindStringSubmatch(page)[1]), 0o600))
+	command := regexp.MustCompile("`dxex( sweep centre.yaml.*?)`").FindStringSubmatch(page)[1]
+	assert.Regexp(t, `\n10 +20 +0\.13\d* ± (?s:.*)\n11 +20 +-0\.04\d* ± \S+ LOWER`, succeed(t, command))
 }

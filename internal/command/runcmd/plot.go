@@ -21,6 +21,7 @@ import (
 type picture struct {
 	*watch.Watcher
 	chart chart.Chart
+	asked bool // by --watch or --plot, and not just for a report
 	// These are for a grid, which is drawn only as the file is written.
 	title string
 	end   core.Time
@@ -28,11 +29,12 @@ type picture struct {
 
 func newPicture(model *core.Coupled, groups []string) (*picture, error) {
 	w, err := watch.NewOrGrid(build.Declared(model), groups)
-	return &picture{Watcher: w}, err
+	return &picture{Watcher: w, asked: len(groups) > 0}, err
 }
 
 // attach opens the file of --plot.
 func (p *picture) attach(written *files, path string) error {
+	p.asked = true
 	draw, err := p.writer(path)
 	if err != nil {
 		return err
@@ -70,7 +72,7 @@ func (p *picture) writer(path string) (func(io.Writer) error, error) {
 func (p *picture) draw(title string, end core.Time, notes io.Writer) {
 	var blank []string
 	p.title, p.end = title, end
-	if p.chart, blank = p.Chart(title, end); len(blank) > 0 {
+	if p.chart, blank = p.Chart(title, end); len(blank) > 0 && p.asked {
 		fmt.Fprintf(notes, "note: %s had no value that can be drawn; for a message with fields, add a dot and one of them\n", strings.Join(blank, ", "))
 	}
 }

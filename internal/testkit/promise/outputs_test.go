@@ -36,6 +36,7 @@ func (s *survey) outputs() {
 		{"check", 0, "check draws.yaml --json"},
 		{"sweep", 0, sweep + "whole.csv"},
 		{"sweep", 0, sweep + "part.csv --shard 0/2"},
+		{"sweep", 0, sweep + "paired.csv --base load=0.5"},
 		{"merge", 1, "merge --json part.csv --output joined.csv"},
 		{"reach", 1, "reach count.yaml --json --always c.n<2 --witness witness.json"},
 		{"reach", 2, "reach count.yaml --json --max-states 1"},
