@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/dxex-sim/dxex/internal/format/calendar"
@@ -48,14 +47,14 @@ func (s *Stream[T]) open(log *calendar.Log, first bool) (func() (event[T], error
 		return nil, nil, err
 	}
 	options := table.TimeOptions{Written: s.Times, Zone: s.Zone, Start: s.Start, Unit: unit, Sent: s.Column, Gaps: s.Gaps, Unsorted: s.Sort}
-	if r.Table, options.Columns, err = s.openTable(); err != nil {
+	format := table.Options{Dates: s.Dates, Decimal: s.Decimal, Sheet: s.Sheet}
+	if r.Table, options.Columns, err = table.OpenLog(s.Reader, s.File, format, s.Time, s.Gaps); err != nil {
 		return nil, nil, err
 	} else if r.times, err = r.Times(options); err != nil {
 		return nil, nil, err
 	}
 	if first {
-		log.Name, log.Counts, log.OwnUnit, log.OwnStart = r.Name, r.times.Counts, unit != 0, s.Start != ""
-		log.Unit = cmp.Or(unit, log.Counts, time.Second)
+		r.times.Describe(log)
 	}
 	if s.Sort {
 		next, err := sorted(r, parse)
@@ -68,44 +67,6 @@ func (s *Stream[T]) open(log *calendar.Log, first bool) (func() (event[T], error
 		}
 		return e.fromStart(r), err
 	}, r, nil
-}
-
-// openTable also returns the columns that give the time.
-func (s *Stream[T]) openTable() (t *table.Table, columns []int, err error) {
-	options := table.Options{Name: "the table", Key: []string{"time", "timestamp", "datetime", "date", "t"}, Dates: s.Dates, Decimal: s.Decimal, Sheet: s.Sheet}
-	names := strings.Split(s.Time, "+")
-	for i := range names {
-		names[i] = strings.TrimSpace(names[i])
-	}
-	switch {
-	case s.Time != "":
-		options.Key = slices.Compact([]string{s.Time, names[0]}) // a name may have a + of its own
-	case s.Gaps:
-		options.Key = append([]string{"gap", "interarrival", "interarrival time", "interval"}, options.Key...)
-	default:
-		options.Key = append(options.Key, "year")
-	}
-	if s.Reader != nil {
-		t, err = table.Open(s.Reader, options)
-	} else {
-		t, err = table.OpenFile(s.File, options)
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	if s.Time == "" && !t.Has(options.Key[:len(options.Key)-1]...) && !s.Gaps && t.PartsColumn() < 0 {
-		_, err = t.Column("time") // a year alone is none
-		return nil, nil, err
-	}
-	columns = []int{t.KeyColumn}
-	for i := 1; i < len(names) && !t.Has(s.Time); i++ {
-		column, err := t.Column(names[i])
-		if err != nil {
-			return nil, nil, err
-		}
-		columns = append(columns, column)
-	}
-	return t, columns, nil
 }
 
 func (s *Stream[T]) parser() (func(Row) (T, error), error) {
@@ -193,21 +154,10 @@ func sorted[T any](r *reader, parse func(Row) (T, error)) (func() (event[T], err
 
 // begin finds the table's own time 0, given its earliest row.
 func (r *reader) begin(first table.Instant) (err error) {
-	var daily bool
-	if r.start = (table.Instant{Form: first.Form, Time: first.Time}); r.times.Start != "" {
-		if r.start, daily, err = r.times.Origin(first); err != nil {
-			return err
-		}
-	}
-	if r.times.Gaps && r.start.Form != table.Number { // the start says when the gaps begin
-		first.Time = r.start.Time
-	}
-	if first.Before(r.start) {
-		return r.Errorf("its time is before the start, which is time 0")
-	}
+	var log *calendar.Log
 	if r.describes {
-		r.log.Start, r.log.First, r.log.Daily = r.start.Time, first.Time, daily
-		r.log.Kind = map[table.Form]calendar.Kind{table.Clock: calendar.TimeOfDay, table.Date: calendar.Local, table.Zoned: calendar.Zoned}[r.start.Form]
+		log = r.log
 	}
-	return nil
+	r.start, err = r.times.Begin(first, log)
+	return err
 }

@@ -99,10 +99,7 @@ func (s *Stream[T]) Validate() error {
 
 // Calendar implements core.Dated, once the stream has been validated.
 func (s *Stream[T]) Calendar() (start time.Time, unit time.Duration) {
-	if log := calendar.LogOf(s); log != nil && (log.Kind == calendar.Local || log.Kind == calendar.Zoned) {
-		return log.Start, log.Unit
-	}
-	return start, 0
+	return calendar.LogOf(s).Dates()
 }
 
 func (s *Stream[T]) Init(c *core.Context) {

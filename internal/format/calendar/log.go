@@ -28,6 +28,8 @@ type Log struct {
 	Counts time.Duration
 	// OwnStart and OwnUnit say that these are not to be changed. Daily says that the Start was given as a time of day.
 	OwnStart, OwnUnit, Daily bool
+	// Early says that it may have rows before time 0, as a signal may.
+	Early bool
 	// Lengths are the columns of lengths of time whose numbers are sent as they are.
 	Lengths []Length
 	// Doubts are for the run to warn of.
@@ -69,6 +71,14 @@ func (l *Log) At(number float64, date time.Time) float64 {
 	// Seconds and their parts are kept apart, since a Duration spans only 292 years.
 	seconds := float64(date.Unix()-l.Start.Unix()) + float64(date.Nanosecond()-l.Start.Nanosecond())/1e9
 	return number + seconds*1e3/(float64(l.Unit)/1e6)
+}
+
+// Dates returns what a core.Dated that keeps the log does. The log may be nil.
+func (l *Log) Dates() (start time.Time, unit time.Duration) {
+	if l != nil && (l.Kind == Local || l.Kind == Zoned) {
+		return l.Start, l.Unit
+	}
+	return start, 0
 }
 
 func (l *Log) doubt(format string, args ...any) {
@@ -164,7 +174,7 @@ func shareStart(logs []*Log) {
 		switch {
 		case l == leader || l.aligned || l.OwnStart && !sameHour:
 			continue
-		case own.Before(zero):
+		case own.Before(zero) && !l.Early:
 			l.doubt("it begins before the start of %s, so the two are not on one clock: give both the same start", leader.Name)
 			continue
 		case rival >= 0:
