@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/pflag"
+
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/lang/build"
@@ -16,6 +18,33 @@ import (
 	"github.com/dxex-sim/dxex/internal/view/watch"
 	"github.com/dxex-sim/dxex/trace"
 )
+
+// plotFlags say what a run draws, and where.
+type plotFlags struct {
+	watches []string
+	path    string
+}
+
+func (f *plotFlags) addFlags(set *pflag.FlagSet) {
+	set.StringArrayVar(&f.watches, "watch", nil, "plot a port or variable, as `PATH.NAME`; commas put several in one panel; repeatable (default: the top model's outputs)")
+	set.StringVar(&f.path, "plot", "", "draw what is watched in a `FILE`: .svg or .png, or for a grid .png or .gif")
+}
+
+// open returns the picture of a run, or nil if it needs none.
+func (f *plotFlags) open(written *files, model *core.Coupled, reported bool) (*picture, error) {
+	if nowhere := f.path == "" && !reported; nowhere && f.watches == nil {
+		return nil, nil
+	} else if nowhere {
+		return nil, errors.New("--watch needs somewhere to draw: give --plot FILE.svg or --report FILE.html")
+	}
+	p, err := newPicture(model, f.watches)
+	if err != nil || f.path == "" && p.Empty() {
+		return nil, err
+	} else if f.path == "" {
+		return p, nil
+	}
+	return p, p.attach(written, f.path)
+}
 
 // A picture is what --watch follows through a run.
 type picture struct {

@@ -3,7 +3,6 @@ package runcmd
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -25,12 +24,13 @@ import (
 
 type runner struct {
 	request.Flags
-	traces, watches           []string
-	output, plot, metricsAddr string
-	checkpoint                string
-	checkpointEvery           time.Duration
-	mpi                       bool
-	job                       *Job
+	traces              []string
+	plot                plotFlags
+	output, metricsAddr string
+	checkpoint          string
+	checkpointEvery     time.Duration
+	mpi                 bool
+	job                 *Job
 }
 
 // Run returns the run command, which may join a job.
@@ -44,8 +44,7 @@ func Run(models catalogue.List, job *Job) *cobra.Command {
 	f.StringArrayVar(&r.traces, "trace", nil, "write each committed transition to a `FILE`: .jsonl, .txt, .csv or .vcd; repeatable")
 	f.StringArrayVar(&r.Options.TraceOnly, "trace-only", nil, "trace only the atomics at or below a `PATH`, where * is any text; repeatable")
 	f.StringVar(&r.output, "output", "", "write what leaves the top model's ports to `FILE.csv`")
-	f.StringArrayVar(&r.watches, "watch", nil, "plot a port or variable, as `PATH.NAME`; commas put several in one panel; repeatable (default: the top model's outputs)")
-	f.StringVar(&r.plot, "plot", "", "draw what is watched in a `FILE`: .svg or .png, or for a grid .png or .gif")
+	r.plot.addFlags(f)
 	f.StringVar(&r.metricsAddr, "metrics-addr", "", "serve Prometheus metrics at `HOST:PORT`/metrics while running")
 	f.StringVar(&r.checkpoint, "checkpoint", "", "keep the run's state in a `FILE`, and carry on from it if it is there")
 	f.DurationVar(&r.checkpointEvery, "checkpoint-every", 10*time.Minute, "how long to simulate between checkpoints, such as 30s or 1h")
@@ -136,17 +135,9 @@ func (r *runner) prepare(j *job, m catalogue.Model) (page *outfile.Report, err e
 }
 
 // attach opens the files that the run writes, and returns its picture if it needs one.
-func (r *runner) attach(written *files, options *dxex.Options, model *core.Coupled) (watched *picture, err error) {
-	nowhere := r.plot == "" && r.Report == ""
-	if err := written.attach(options, r.traces, r.output, build.Declared(model)); err != nil || nowhere && r.watches == nil {
+func (r *runner) attach(written *files, options *dxex.Options, model *core.Coupled) (*picture, error) {
+	if err := written.attach(options, r.traces, r.output, build.Declared(model)); err != nil {
 		return nil, err
-	} else if nowhere {
-		return nil, errors.New("--watch needs somewhere to draw: give --plot FILE.svg or --report FILE.html")
 	}
-	if watched, err = newPicture(model, r.watches); err != nil || r.plot == "" && watched.Empty() {
-		return nil, err
-	} else if r.plot == "" {
-		return watched, nil
-	}
-	return watched, watched.attach(written, r.plot)
+	return r.plot.open(written, model, r.Report != "")
 }
