@@ -47,6 +47,7 @@ func TestEveryModelFileGoesOnFromCheckpoints(t *testing.T) {
 		"models/stiff.yaml": 100, "models/thermostat.yaml": 48, "models/traffic.yaml": 500, "testdata/blocks.yaml": 40,
 		"../modelfile/testdata/chance.yaml": 50, "../modelfile/testdata/features.yaml": 50, "../modelfile/testdata/records.yaml": 40,
 		"jobs/network.yaml": 1100, "jobs/shifts.yaml": 1600, "jobs/line.yaml": 1100, "jobs/fork-join.yaml": 1100,
+		"testdata/points.yaml": 40,
 	} {
 		t.Run(path, func(t *testing.T) {
 			var whole, pieces bytes.Buffer

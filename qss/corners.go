@@ -11,7 +11,11 @@ import (
 type corners struct {
 	series [][2]core.Time // each a time, and a period or 0
 	limits []float64      // values at which it stops
+	tables []corner
 }
+
+// A corner is corners.near for one block that has points.
+type corner func(t, doubt core.Time, value float64) bool
 
 // corners looks among the nearest blocks upstream.
 func (n *node) corners() *corners {
@@ -39,9 +43,13 @@ func (n *node) corners() *corners {
 			}
 		case *Saturation:
 			k.limits = append(k.limits, b.Low, b.High)
+		case interface{ corner() corner }:
+			if near := b.corner(); near != nil {
+				k.tables = append(k.tables, near)
+			}
 		}
 	}
-	if k.series == nil && k.limits == nil {
+	if k.series == nil && k.limits == nil && k.tables == nil {
 		return nil
 	}
 	return k
@@ -58,5 +66,5 @@ func (k *corners) near(t, doubt core.Time, value float64) bool {
 			return true
 		}
 	}
-	return slices.Contains(k.limits, value)
+	return slices.Contains(k.limits, value) || slices.ContainsFunc(k.tables, func(near corner) bool { return near(t, doubt, value) })
 }

@@ -126,6 +126,8 @@ func reviewWiring(top *kernel.Coupled) (found []kernel.Finding) {
 		}
 		if r, ok := n.Atomic.(relayer); ok {
 			r.asRelay().corners = n.corners()
+		} else if l, ok := n.Atomic.(*Lookup); ok {
+			l.corners = n.corners()
 		}
 	}
 	for _, always := range []bool{true, false} {
@@ -149,6 +151,8 @@ func (n *node) needs(input int) bool {
 		return b.parsed() && b.formula.Uses[input]
 	case *Product:
 		return input == 1 && n.inputs[0].port.Fed > 0
+	case *Lookup:
+		return true
 	}
 	return false
 }
@@ -164,6 +168,8 @@ func echoes(in, out *socket, always bool) bool {
 		return out.name == "state"
 	case *Saturation, *Switch:
 		return !always && in.name != "control"
+	case *Lookup:
+		return !always && in.Atomic.(*Lookup).Interpolation != "hold"
 	}
 	return false
 }

@@ -95,6 +95,8 @@ var Standard = sync.OnceValue(func() []*Block {
 		must("Sine", "A sine wave", &qss.Sine{Amplitude: 1, Frequency: 1}),
 		must("Pulse", "One pulse, or a train of them", &qss.Pulse{High: 1, Width: 1}),
 		must("Triangle", "A triangle wave that starts at its lowest", &qss.Triangle{Amplitude: 1, Frequency: 1}),
+		must("Series", "A signal through points in time, from lists or a file", &qss.Series{}),
+		must("Lookup", "Maps a signal through a curve that joins some points", &qss.Lookup{}),
 		must("Gain", "Multiplies a signal by a number", &qss.Gain{Gain: 1}),
 		must("Sum", "Adds up signals, each times its weight", &qss.Sum{Weights: []float64{1, 1}, In: make([]core.In[qss.Signal], 2)}),
 		must("Product", "Multiplies two signals", &qss.Product{}),
