@@ -3,6 +3,7 @@ package blocks
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -30,11 +31,17 @@ func (row Row) Float(column string) float64 { return cell(row, column, (*reader)
 func (row Row) Int(column string) int64 { return cell(row, column, (*reader).int) }
 
 // Floats reads the columns whose headers are a prefix and then something, such as "to A", "to_B" and "to 3",
-// in the file's order. A cell that is empty or a dash is 0.
+// in the file's order unless [Table.Columns] gives another. A cell that is empty or a dash is 0.
 func (row Row) Floats(prefix string) []float64 { return cells(row, prefix, (*reader).float) }
 
 // Ints is Floats for whole numbers.
 func (row Row) Ints(prefix string) []int64 { return cells(row, prefix, (*reader).int) }
+
+// Texts is Floats for texts, but it leaves out a cell that is empty or a dash. So routes can differ in length.
+func (row Row) Texts(prefix string) []string {
+	texts := cells(row, prefix, func(r *reader, column int) (string, error) { return strings.Clone(r.Cell(column)), nil })
+	return slices.DeleteFunc(texts, func(text string) bool { return text == "" })
+}
 
 func cells[T any](row Row, prefix string, read func(*reader, int) (T, error)) []T {
 	columns, err := row.r.Prefixed(strings.TrimSuffix(prefix, "[]"))

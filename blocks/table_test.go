@@ -232,3 +232,42 @@ func BenchmarkAMillionEdges(b *testing.B) {
 		})
 	}
 }
+
+func TestColumnsThatNameRowsAreMatchedOrRefused(t *testing.T) {
+	read := func(text, column string) (string, error) {
+		var rows [][]float64
+		err := blocks.Table{File: filetest.Write(t, "t.csv", text), Columns: []string{column}}.Read(func(r blocks.Row) error {
+			rows = append(rows, r.Floats("to"))
+			return nil
+		})
+		return fmt.Sprint(rows), err
+	}
+	const swapped, want = "station,to B,to A\nA,2,1\nB,4,3\n", "[[1 2] [3 4]]"
+	for _, text := range []string{
+		swapped, "station,to A,to B\nA,1,2\nB,3,4\n", "to_x_ray;To front desk (share);Station\n2;1;Front desk\n4;3;X-ray\n",
+		"station,to 1,to 2\n2,2,1\n1,4,3\n", "station,A,B\nto B,2,4\nto A,1,3\n", "station,to a,to A\nA,2,1\na,4,3\n",
+		`{"station":"A","to B":2,"to A":1}` + "\n" + `{"station":"B","to A":3,"to B":4,"note":0}`,
+		`{"station":"A","to":[1,2]}` + "\n" + `{"station":"B","to":[3,4]}`,
+	} {
+		got, err := read(text, "to[] by station")
+		require.NoError(t, err, text)
+		assert.Equal(t, want, got, text)
+	}
+	for text, message := range map[string]string{
+		"station,to A,to C\nA,1,2\nB,3,4\n":          `no column "to B"`,
+		"station,to A,to B,to C\nA,1,2,0\nB,3,4,0\n": `column "to C" names no row`,
+		"station,to A,to B\nA,1,2\nA,3,4\n":          `two rows are named "A"`,
+		"name,to A,to B\nA,1,2\nB,3,4\n":             `unknown column "station"`,
+	} {
+		_, err := read(text, "to[] by station")
+		require.ErrorContains(t, err, message)
+	}
+
+	_, err := read(swapped, "to[]")
+	require.ErrorContains(t, err, "in another order: put them in the rows' order, or have them matched with by: station")
+	for _, text := range []string{"station,to 1,to 2\n2,1,2\n1,3,4\n", "next,station,to A,to B\nB,A,1,2\nA,B,3,4\n", "station,to B,to C\nA,1,2\nB,3,4\n"} {
+		got, err := read(text, "to[]")
+		require.NoError(t, err, text)
+		assert.Equal(t, want, got, text)
+	}
+}

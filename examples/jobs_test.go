@@ -104,7 +104,7 @@ func TestJobsAreRightForOtherParameters(t *testing.T) {
 	holds(t, "line", 20e3, params{"service1": 2, "service2": 1, "service3": 0, "room2": 0, "room3": 0}, figures{"throughput": 3.0 / 7, "blocked1": 1.0 / 7})
 
 	// The visits are 4/3 and 2/3 a minute, so the stations hold 2 and 1/2 jobs.
-	two := filetest.Write(t, "two.csv", "Station;Arrivals from outside;Servers;Mean service (min);To front;To back;Leaves\nfront;1;1;0,5;0;0,5;0,5\nback;0;1;0,5;0,5;;0,5\n")
+	two := filetest.Write(t, "two.csv", "Station;Arrivals from outside;Servers;Mean service (min);To back;To front;Leaves\nfront;1;1;0,5;0,5;0;0,5\nback;0;1;0,5;;0,5;0,5\n")
 	holds(t, "network", 20e3, params{"stations": two}, figures{"time_in_system": 2.5})
 
 	// With staff to spare, 6 are present at the close on average, and the last to end takes 6 times their harmonic number.

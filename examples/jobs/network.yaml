@@ -1,4 +1,4 @@
-# Jackson's network. The table has a row for each station, and a column "to ..." for each in the same order.
+# Jackson's network. The table has a row for each station, and a column "to ..." for each.
 dxex: 1
 description: A network of stations with a routing table
 top: Network
@@ -13,7 +13,7 @@ types:
     tables:
       site:
         file: stations
-        columns: {arrivals_from_outside: float, servers: int, mean_service: float, to: [float], leaves: float}
+        columns: {arrivals_from_outside: float, servers: int, mean_service: float, to: {type: [float], by: station}, leaves: float}
     components:
       door: {type: Source, params: {every: exponential(1 / sum(site.arrivals_from_outside))}}
       entry: {type: Router, params: {policy: random, outputs: len(site), weights: site.arrivals_from_outside}}

@@ -99,11 +99,17 @@ func Pack(value any) string {
 	case []Record:
 		return packTexts(each(v, func(r Record) string { return string(r) }))
 	case [][]int64:
-		return packTexts(each(v, func(list []int64) string { return Pack(list) }))
+		return packLists(v)
 	case [][]float64:
-		return packTexts(each(v, func(list []float64) string { return Pack(list) }))
+		return packLists(v)
+	case [][]string:
+		return packLists(v)
 	}
 	return value.(string)
+}
+
+func packLists[T any](lists [][]T) string {
+	return packTexts(each(lists, func(list []T) string { return Pack(list) }))
 }
 
 func unpack(packed string, t Type) any {

@@ -20,7 +20,7 @@ const maxColumns = 10_000
 
 // startJSON reads the first object for its keys. A later one may bring more.
 func (t *Table) startJSON(lines *bufio.Reader, limit *rowLimit) (err error) {
-	t.Decimal = cmp.Or(t.Decimal, ".")
+	t.Decimal, t.lists = cmp.Or(t.Decimal, "."), map[string]bool{}
 	numbers := map[string]int{}
 	read := func() error {
 		limit.read = 0
@@ -90,6 +90,7 @@ func (t *Table) spread(line string, object map[string]json.RawMessage) (keys []s
 			keys = append(keys, key)
 			continue
 		}
+		t.lists[identifier(key)] = true
 		for i, item := range items {
 			name := key + " " + strconv.Itoa(i+1)
 			keys, object[name] = append(keys, name), item

@@ -69,6 +69,8 @@ type Table struct {
 	columns          []string // as written
 	numbers          map[string]int
 	absent, prefixes map[string]lookup
+	arranged         map[string][]int // by prefix
+	lists            map[string]bool  // the prefixes that are lists in JSON
 	cells            []string
 	next             func() error
 	// delimiter is 0 for JSON Lines.

@@ -45,22 +45,27 @@ func find(columns, names []string) []int {
 
 // hasPrefix reports whether a header is some words and then more, as "to A", "toA" and "to3" are, but not "total" or "to (min)".
 func hasPrefix(header, prefix string) bool {
+	_, has := cutPrefix(header, prefix)
+	return has
+}
+
+func cutPrefix(header, prefix string) (rest string, has bool) {
 	left, before := identifier(prefix), rune(0)
 	header = norm.NFKC.String(header)
 	for i, r := range header {
 		if left == "" {
-			rest := strings.Trim(header[i:], " _-.")
+			rest = strings.Trim(header[i:], " _-.")
 			word := !unicode.IsLetter(r) && !unicode.IsDigit(r) || unicode.IsDigit(r) != unicode.IsDigit(before) || unicode.IsUpper(r) && unicode.IsLower(before)
 			unit := strings.HasPrefix(rest, "(") && len(rest) > 3 && calendar.UnitOf(strings.Trim(rest, "()")) != 0
-			return (word || i == 0) && identifier(rest) != "" && !unit
+			return rest, (word || i == 0) && identifier(rest) != "" && !unit
 		}
 		var same bool
 		if left, same = strings.CutPrefix(left, identifier(string(r))); !same {
-			return false
+			break
 		}
 		before = r
 	}
-	return false
+	return "", false
 }
 
 func isPrefix(name string) bool { return strings.HasSuffix(name, "[]") }
@@ -83,7 +88,7 @@ func (t *Table) prefixed(columns []string, prefix string) (found []int) {
 	return found
 }
 
-// Prefixed returns the columns whose headers are a prefix and then something, in their order.
+// Prefixed returns the columns whose headers are a prefix and then something, in their order or that of Arrange.
 func (t *Table) Prefixed(prefix string) ([]int, error) {
 	known, asked := t.prefixes[prefix]
 	if !asked || known.among != len(t.columns) {
@@ -96,6 +101,8 @@ func (t *Table) Prefixed(prefix string) ([]int, error) {
 	}
 	if len(known.columns) == 0 {
 		return nil, &Error{t.Name, 0, unknown(prefix+"[]", t.columns)}
+	} else if order := t.arranged[prefix]; order != nil {
+		return order, nil
 	}
 	return known.columns, nil
 }

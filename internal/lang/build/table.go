@@ -92,7 +92,7 @@ type cell struct {
 
 var cells = map[expr.Type]cell{
 	expr.Int: cellOf(blocks.Row.Int), expr.Float: cellOf(blocks.Row.Float), expr.Bool: cellOf(blocks.Row.Bool), expr.String: cellOf(blocks.Row.Text),
-	expr.IntList: cellOf(blocks.Row.Ints), expr.FloatList: cellOf(blocks.Row.Floats),
+	expr.IntList: cellOf(blocks.Row.Ints), expr.FloatList: cellOf(blocks.Row.Floats), expr.String.List(): cellOf(blocks.Row.Texts),
 }
 
 func cellOf[T any](read func(blocks.Row, string) T) cell {

@@ -77,7 +77,7 @@ func (w *coupledWriter) port(p *spec.Port) {
 
 // cell prints what reads one from a row.
 func cell(t expr.Type, header string) string {
-	method := map[expr.Type]string{expr.Int: "Int", expr.Float: "Float", expr.Bool: "Bool", expr.String: "Text", expr.IntList: "Ints", expr.FloatList: "Floats"}
+	method := map[expr.Type]string{expr.Int: "Int", expr.Float: "Float", expr.Bool: "Bool", expr.String: "Text", expr.IntList: "Ints", expr.FloatList: "Floats", expr.String.List(): "Texts"}
 	return fmt.Sprintf("cells.%s(%q)", method[t], header)
 }
 

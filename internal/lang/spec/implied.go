@@ -37,7 +37,7 @@ func (c *coupledReader) imply(part *Component) {
 		}
 		if value := c.builtIn(set.Fills[f.Name], block, set.Param, f.Type); value.Type != expr.Invalid {
 			changes.Values = slices.Insert(changes.Values, 0, expr.Giving(i, value))
-		} else if read[i] = f.Name; columns.Kind == library.Columns && f.Type.IsList() && !f.Type.Elem().Numeric() {
+		} else if read[i] = f.Name; columns.Kind == library.Columns && f.Type.Elem() == expr.Bool {
 			c.log.Errorf(part.At, "field %s is %s, which cannot be read from a table: give it a value with set", f.Name, f.Type.Noun())
 		}
 	}

@@ -16,6 +16,7 @@ type Table struct {
 	// Settings has file, and any of sheet, decimal and unit.
 	Settings map[string]*Value
 	Headers  []string // by column
+	by       []string // for a list, the column whose rows its headers name, or ""
 }
 
 func (c *coupledReader) table(e document.Entry) {
@@ -41,17 +42,24 @@ func (c *coupledReader) table(e document.Entry) {
 }
 
 func (c *coupledReader) column(t *Table, e document.Entry) {
-	header, declared := e.Key.Value, e.Value
+	header, declared, by := e.Key.Value, e.Value, (*yaml.Node)(nil)
 	if e.Value.Kind == yaml.MappingNode {
-		keys := c.fields(e.Value, "a column", "type", "header")
-		if declared = keys.value("type"); keys["header"].Key != nil {
+		keys := c.fields(e.Value, "a column", "type", "header", "by")
+		if declared, by = keys.value("type"), keys.value("by"); keys["header"].Key != nil {
 			header, _ = c.text(keys.value("header"), "header")
 		}
 	}
 	cell := c.fieldType(e.Key, declared, "column")
-	if cell.IsList() && !cell.Elem().Numeric() {
-		c.errorf(declared, "several columns make a list only if they have numbers: write [int] or [float]")
+	if cell.Elem() == expr.Bool {
+		c.errorf(declared, "several columns make a list only if they have numbers or texts: write [int], [float] or [string]")
 	}
+	var names string
+	if by != nil && cell != expr.Invalid && !cell.Elem().Numeric() {
+		c.errorf(by, "by puts a list of numbers in the order of the rows, and %s is %s: write type: [float], or remove by", e.Key.Value, cell.Noun())
+	} else if by != nil {
+		names, _ = c.text(by, "by")
+	}
+	t.by = append(t.by, names)
 	t.Columns, t.Headers = append(t.Columns, c.t.Layout.Declare(e.Key.Value, cell.List(), expr.Parameter)), append(t.Headers, header)
 }
 
@@ -61,6 +69,12 @@ func (t *Table) Wanted() []string {
 	for i, column := range t.Columns {
 		if column.Type.Elem().IsList() {
 			wanted[i] += "[]"
+		}
+		if by := t.by[i]; by != "" {
+			if own := slices.IndexFunc(t.Columns, func(c *expr.Ref) bool { return c.Name == by }); own >= 0 {
+				by = t.Headers[own]
+			}
+			wanted[i] += " by " + by
 		}
 	}
 	return wanted
