@@ -12,7 +12,7 @@ type Code[T any] func(f *Frame, c *core.Context) T
 
 // A Compiler turns checked expressions into closures, which look up no names and box no values.
 type Compiler struct {
-	// Choose, if set, stands in for the random stream of randint. It returns a number below n.
+	// Choose, if set, stands in for the random stream of the functions that are Chosen. It returns a number below n.
 	Choose func(f *Frame, n uint64) uint64
 	// Read returns the reader of a Path.
 	Read func(path *Expr) func() any
@@ -84,7 +84,7 @@ func (k *Compiler) Bool(e *Expr) Code[bool] {
 		word := k.Word(e)
 		return func(f *Frame, c *core.Context) bool { return word(f, c) != 0 }
 	case "bernoulli":
-		return drawnWith(k, e, k.Float(e.Args[0]), func(draw uint64, p float64) bool { return bernoulli(math.Float64frombits(draw), p) })
+		return k.bernoulli(e)
 	case "contains":
 		position := k.position(e)
 		return func(f *Frame, c *core.Context) bool {

@@ -30,6 +30,8 @@ var (
 var functions = map[string]function{
 	"len":      {arguments: []string{"list"}},
 	"sum":      {arguments: []string{"list"}},
+	"mean":     {arguments: []string{"list"}},
+	"count":    {arguments: []string{"list == value"}},
 	"text":     {arguments: x, result: String, goName: "text"},
 	"find":     {[]string{"list", "value"}, Int, Invalid, "find", "", true, nil},
 	"contains": {[]string{"list", "value"}, Bool, Invalid, "slices.Contains", "", false, nil},
@@ -81,7 +83,7 @@ var functions = map[string]function{
 }
 
 // ofLists are the operations on a whole list that are called by other names than these, or by none.
-var ofLists = []string{"total", "lowest", "highest", "floatsOf"}
+var ofLists = []string{"total", "lowest", "highest", "average", "floatsOf"}
 
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
 
@@ -115,8 +117,8 @@ func (c *checker) call(e *Expr) *Expr {
 		return c.stream(e)
 	case e.Name == "len" && len(e.Args) == 1 && c.table(e.Args[0]) != nil:
 		return Length(Use(c.table(e.Args[0]).Columns[0]))
-	case e.Name == "sum" && c.Path != nil && len(e.Args) == 1 && e.Args[0].Op == selector && c.table(e.Args[0].Args[0]) == nil:
-		return c.sum(e)
+	case len(e.Args) == 1 && slices.Contains(summaries, e.Name):
+		return c.across(e)
 	case !known && len(e.Args) > 0 && e.Args[0].Op == Gives:
 		return c.wrong(Span{e.From, e.From + len(e.Name)}, "%v", suggest.Unknown("record", e.Name, sortedKeys(c.Records)))
 	case !known:
@@ -124,7 +126,7 @@ func (c *checker) call(e *Expr) *Expr {
 		return c.unknownFunction(e, sortedKeys(functions))
 	case f.arguments != nil && (e.Name != "discrete" || len(e.Args) != 1) && !c.counted(e, f.arguments), !c.operands(e):
 		return &Expr{Span: e.Span}
-	case f.arguments == nil && (len(e.Args) == 0 || len(e.Args) == 1 && !e.Args[0].Type.IsList()):
+	case f.arguments == nil && len(e.Args) == 0:
 		return c.wrong(e.Span, "%s needs two arguments or more, or a list", e.Name)
 	case f.draw != "" && !c.Running && !c.Drawn:
 		return c.wrong(e.Span, "%s cannot be called here: only an atomic has a random stream", e.Name)
@@ -133,7 +135,7 @@ func (c *checker) call(e *Expr) *Expr {
 		e.Ref = c.Ahead(e)
 	}
 	switch first := e.Args[0]; {
-	case f.arguments == nil && len(e.Args) == 1, slices.Contains([]string{"len", "sum", "find", "contains", "discrete", "empirical"}, e.Op):
+	case slices.Contains([]string{"len", "find", "contains", "discrete", "empirical"}, e.Op):
 		return c.overList(e)
 	case e.Op == "text" && !first.Type.Plain():
 		return c.wrong(first.Span, "text needs a number, a bool or a string, and %s is %s", c.source(first), first.Type.Noun())
@@ -163,16 +165,6 @@ func (c *checker) cond(e *Expr) *Expr {
 		e.Type = t
 	}
 	return e
-}
-
-func (c *checker) sum(e *Expr) *Expr {
-	path := c.path(e.Args[0], true)
-	if path.Op != Path && path.Type != Invalid {
-		return c.wrong(e.Span, "sum adds up one variable over a counted component, and no field of one: write sum(teller.served)")
-	} else if path.Type != Invalid && !path.Type.Numeric() {
-		return c.wrong(path.Span, "sum needs numbers, and %s is %s", c.source(path), path.Type.Noun())
-	}
-	return path
 }
 
 // table returns the one that an expression names, or nil.

@@ -280,6 +280,30 @@ func highest[T int64 | float64](list []T) T {
 	return slices.Max(list)
 }
 
+func average[T int64 | float64](list []T) T {
+	if len(list) == 0 {
+		panic("mean of a list that is empty")
+	}
+	return total(list) / T(len(list))
+}
+
+func trues(list []bool) (n int64) {
+	for _, x := range list {
+		n += cond[int64](x, 1, 0)
+	}
+	return n
+}
+
+// matching counts the elements that compare with a value as an operator says.
+func matching[T int64 | float64 | string](list []T, op string, value T) (n int64) {
+	for _, x := range list {
+		if x == value && (op == "==" || op == "<=" || op == ">=") || x != value && op == "!=" || x < value && op[0] == '<' || x > value && op[0] == '>' {
+			n++
+		}
+	}
+	return n
+}
+
 func floatsOf(ints []int64) []float64 {
 	floats := make([]float64, len(ints))
 	for i, n := range ints {

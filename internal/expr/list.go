@@ -78,16 +78,12 @@ func (c *checker) overList(e *Expr) *Expr {
 		e.Type = Int
 	case e.Op == "discrete" || e.Op == "empirical":
 		return c.drawnFrom(e)
-	case e.Op == "find" || e.Op == "contains":
-		if !elem.Plain() {
-			return c.wrong(list.Span, "%s looks among numbers, bools or strings, and %s is %s", e.Name, c.source(list), list.Type.Noun())
-		} else if e.Args[1] = c.convert(e.Args[1], elem); valid(e.Args) {
+	case !elem.Plain():
+		return c.wrong(list.Span, "%s looks among numbers, bools or strings, and %s is %s", e.Name, c.source(list), list.Type.Noun())
+	default: // find or contains
+		if e.Args[1] = c.convert(e.Args[1], elem); valid(e.Args) {
 			e.Type = functions[e.Op].result
 		}
-	case !elem.Numeric():
-		return c.wrong(list.Span, "%s needs numbers, and %s is %s", e.Name, c.source(list), list.Type.Noun())
-	default:
-		e.Op, e.Type = map[string]string{"sum": "total", "min": "lowest", "max": "highest"}[e.Op], elem
 	}
 	return e
 }
@@ -204,10 +200,10 @@ func (k *Compiler) elementText(e *Expr) Code[string] {
 	}
 }
 
-// summary compiles the sum, the least or the greatest of a list.
+// summary compiles the sum, the mean, the least or the greatest of a list.
 func summary[T int64 | float64](k *Compiler, e *Expr) Code[T] {
 	list := k.String(e.Args[0])
-	summarise := map[string]func([]T) T{"total": total[T], "lowest": lowest[T], "highest": highest[T]}[e.Op]
+	summarise := map[string]func([]T) T{"total": total[T], "lowest": lowest[T], "highest": highest[T], "average": average[T]}[e.Op]
 	return func(f *Frame, c *core.Context) T {
 		elements := inPlace[T](list(f, c))
 		defer e.blame()

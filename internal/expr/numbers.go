@@ -12,7 +12,7 @@ func arithmetic[T int64 | float64](k *Compiler, e *Expr, compile func(*Expr) Cod
 	case Negate:
 		a := compile(e.Args[0])
 		return func(f *Frame, c *core.Context) T { return -a(f, c) }
-	case "total", "lowest", "highest":
+	case "total", "lowest", "highest", "average":
 		return summary[T](k, e)
 	case "abs":
 		a := compile(e.Args[0])
@@ -59,10 +59,12 @@ func (k *Compiler) Int(e *Expr) Code[int64] {
 		return k.length(e.Args[0])
 	case "randint":
 		return k.randint(e)
+	case "trues", "matching":
+		return k.tally(e)
 	case "poisson":
 		return drawnWith(k, e, k.Float(e.Args[0]), poisson)
 	case "empirical":
-		return drawnWith(k, e, k.Int(e.Args[0]), empirical)
+		return k.empirical(e)
 	case "discrete":
 		return k.discrete(e)
 	case "find":

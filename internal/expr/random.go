@@ -54,8 +54,51 @@ func drawnWith[A, T any](k *Compiler, e *Expr, argument Code[A], function func(d
 	}
 }
 
+// Chosen reports whether a random function has so few outcomes that a Compiler's Choose stands in for its draw.
+func Chosen(function string) bool {
+	return function == "randint" || function == "bernoulli" || function == "discrete" || function == "empirical"
+}
+
+func (k *Compiler) bernoulli(e *Expr) Code[bool] {
+	p := k.Float(e.Args[0])
+	if k.Choose == nil {
+		return drawnWith(k, e, p, func(draw uint64, p float64) bool { return bernoulli(math.Float64frombits(draw), p) })
+	}
+	return func(f *Frame, c *core.Context) bool {
+		p := p(f, c)
+		defer e.blame()
+		return bernoulli(0, p) && (p == 1 || k.Choose(f, 2) == 1)
+	}
+}
+
+func (k *Compiler) empirical(e *Expr) Code[int64] {
+	values := k.Int(e.Args[0])
+	if k.Choose == nil {
+		return drawnWith(k, e, values, empirical)
+	}
+	return func(f *Frame, c *core.Context) int64 {
+		values := values(f, c)
+		defer e.blame()
+		return empirical(0, values) + int64(k.Choose(f, uint64(values)))
+	}
+}
+
 func (k *Compiler) discrete(e *Expr) Code[int64] {
 	draw, weights, values := k.draw(e), k.String(e.Args[0]), k.Int(e.Args[1])
+	if k.Choose != nil {
+		return func(f *Frame, c *core.Context) int64 {
+			weights, values := inPlace[float64](weights(f, c)), values(f, c)
+			defer e.blame()
+			discrete(0, weights, values) // for its faults
+			var possible []int64
+			for i, weight := range weights {
+				if weight > 0 {
+					possible = append(possible, int64(i))
+				}
+			}
+			return possible[k.Choose(f, uint64(len(possible)))]
+		}
+	}
 	return func(f *Frame, c *core.Context) int64 {
 		draw, weights, values := draw(f, c), weights(f, c), values(f, c)
 		defer e.blame()

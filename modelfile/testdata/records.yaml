@@ -14,6 +14,8 @@ results:
   towns: len(town) + sum(town.share[0]) + max(road.minutes) + min(odds)
   visitors: sum(stop.seen)
   gave_up: desk.gave_up
+  spread: max(cell.heat) - min(cell.heat) + mean(stop.seen) + mean(odds) + mean(cell.heat >= 30)
+  counts: count(stop.phase == "parked") + count(town.open) + sum(stop.seen > 20.5) + count(sorter.order != 1)
 records:
   Job: {id: int, arrived: float, colour: string, need: float, kind: int, urgent: bool, way: [int], wait: float}
   Visit: {arrived: float, name: string, need: float, step: [int], n: int}

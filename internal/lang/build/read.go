@@ -20,6 +20,8 @@ func (m *Model) compile(e *expr.Expr) (func() (any, error), error) {
 		readers, err := m.readers(m.spec.Top, &m.top, path.Hops)
 		if first = cmp.Or(first, err); err == nil && !path.Sum {
 			return readers[0]
+		} else if path.Sum && path.Type.IsList() {
+			return expr.Gathered(path, readers)
 		} else if path.Type == expr.Int {
 			return sum[int64](readers)
 		}

@@ -298,6 +298,9 @@ func (g *generator) path(t *spec.Type, at string, hops []expr.Hop, result expr.T
 		if c.Columns != nil {
 			at = "slices.Concat(" + at + "...)"
 		}
+		if result.IsList() {
+			return fmt.Sprintf("gathered[%s](%s, func(each %s) any { return %s })", result.Elem().GoType(), at, g.pointerTo(c.Type), g.path(c.Type, "each", hops[1:], result, p))
+		}
 		return fmt.Sprintf("sum(%s, func(each %s) %s { return %s })", at, g.pointerTo(c.Type), result.GoType(), g.path(c.Type, "each", hops[1:], result, p))
 	}
 	for i, index := range indexes {

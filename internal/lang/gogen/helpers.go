@@ -30,6 +30,19 @@ func sum[C any, T int64 | float64](components []C, read func(C) T) (total T) {
 	return total
 }
 
+// gathered lists a variable of some components, or of the counted components within them.
+func gathered[T, C any](components []C, read func(C) any) (all []T) {
+	for _, c := range components {
+		switch value := read(c).(type) {
+		case []T:
+			all = append(all, value...)
+		default:
+			all = append(all, value.(T))
+		}
+	}
+	return all
+}
+
 func find[T comparable](list []T, value T) int64 {
 	i := slices.Index(list, value)
 	if i < 0 {

@@ -66,7 +66,7 @@ func Compile(t *spec.Type, k *expr.Compiler) *Program {
 			to.external = append(to.external, p.transitions(tried, k))
 		}
 		for _, d := range from.Draws {
-			if draw := expr.Drawing(d.Function); k.Choose == nil || d.Function != "" && d.Function != "randint" {
+			if draw := expr.Drawing(d.Function); k.Choose == nil || d.Function != "" && !expr.Chosen(d.Function) {
 				to.draws = append(to.draws, func(f *expr.Frame, c *core.Context) { f.SetWord(d.Ref, draw(f, c)) })
 			}
 		}

@@ -72,8 +72,8 @@ func Compile(text string, want expr.Type, atomics iter.Seq2[string, core.Atomic]
 			r.Error(path.Span, err.Error())
 			return expr.Invalid
 		}
-		readers[path] = read
-		return expr.TypeOf(read())
+		readers[path] = read.value
+		return cmp.Or(read.declared, expr.TypeOf(read.value()))
 	}}.Value(text, want, &mistakes)
 	if mistakes.Err != nil {
 		return nil, mistakes.Err
@@ -84,31 +84,43 @@ func Compile(text string, want expr.Type, atomics iter.Seq2[string, core.Atomic]
 	return func() (any, error) { return expr.Evaluate(code, nil) }, nil
 }
 
-func find(path *expr.Expr, byPath map[string]core.Atomic, now func() float64) (func() any, error) {
+// A variable has a declared type if it is a machine's. The value of an empty list does not tell that.
+type variable struct {
+	value    func() any
+	declared expr.Type
+}
+
+func find(path *expr.Expr, byPath map[string]core.Atomic, now func() float64) (v variable, err error) {
 	if path.Sum {
-		return nil, fmt.Errorf("sum is for the results of a model file: name each atomic, as in a[0].n + a[1].n")
+		return v, fmt.Errorf("a figure over all of a counted component is for the results of a model file: name each atomic, as in a[0].n + a[1].n")
 	}
 	var name string
 	last := len(path.Hops) - 1
 	for i, hop := range path.Hops[:last] {
-		if m, ok := byPath[name].(machine.Atomic); ok && m.Self().Type().Named(hop.Name) != nil && m.Self().Type().Named(hop.Name).Type.IsRecord() {
-			path.Hops, last = path.Hops[:i+1], i
-			break
+		if m, ok := byPath[name].(machine.Atomic); ok {
+			if ref := m.Self().Type().Named(hop.Name); ref != nil && hop.Column == nil && (ref.Type.IsRecord() || ref.Type.Elem().IsRecord()) {
+				path.Hops, last = path.Hops[:i+1], i
+				break
+			}
 		}
 		name = strings.TrimPrefix(name+"."+hop.Name, ".")
 		for _, index := range []*expr.Expr{hop.Index, hop.Column} {
 			if _, ok := byPath[name].(classified); ok && index != nil && index.Op == expr.Literal && i == last-1 {
-				return OfClass(byPath[name], index.Value, path.Hops[last].Name, now)
+				v.value, err = OfClass(byPath[name], index.Value, path.Hops[last].Name, now)
+				return v, err
 			} else if index != nil {
 				name += fmt.Sprintf("[%v]", cmp.Or(index.Value, "?"))
 			}
 		}
 	}
 	if byPath[name] == nil {
-		return nil, suggest.Unknown("atomic", name, slices.Sorted(maps.Keys(byPath)))
+		return v, suggest.Unknown("atomic", name, slices.Sorted(maps.Keys(byPath)))
 	}
 	if m, ok := byPath[name].(machine.Atomic); ok && path.Hops[last].Name == "phase" {
 		path.Phases = m.Self().Type().Machine.PhaseNames()
+	} else if ok && m.Self().Type().Named(path.Hops[last].Name) != nil {
+		v.declared = m.Self().Type().Named(path.Hops[last].Name).Type
 	}
-	return Reader(byPath[name], path.Hops[last].Name, now)
+	v.value, err = Reader(byPath[name], path.Hops[last].Name, now)
+	return v, err
 }

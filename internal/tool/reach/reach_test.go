@@ -132,10 +132,12 @@ func TestFindings(t *testing.T) {
 
 func TestWhatIsNotFiniteProvesNothing(t *testing.T) {
 	for source, want := range map[string]string{
-		one(`phases: {p: exponential(1)}, transitions: [{from: p}]`):                 "t uses exponential, a continuous distribution (m.yaml:1)",
-		one(`vars: {x: 0.0}, phases: {p: 1}, transitions: [{from: p, do: x = now}]`): "t uses now",
-		echo("0.1", "0.2", "x = int(10 * elapsed)"):                                  "s reads elapsed",
-		one(`components: {s: Source}`):                                               "s is a block",
+		one(`phases: {p: exponential(1)}, transitions: [{from: p}]`):                  "t uses exponential, a continuous distribution (m.yaml:1)",
+		one(`vars: {x: 0.0}, phases: {p: 1}, transitions: [{from: p, do: x = now}]`):  "t uses now",
+		echo("0.1", "0.2", "x = int(10 * elapsed)"):                                   "s reads elapsed",
+		one(`phases: {p: poisson(1)}, transitions: [{from: p}]`):                      "poisson, a distribution with no end",
+		one(`phases: {p: 'stream("a", 1, randint(1, 2))'}, transitions: [{from: p}]`): "t uses stream",
+		one(`components: {s: Source}`):                                                "s is a block",
 	} {
 		_, err := Explore(t.Context(), load(t, source), Options{})
 		assert.ErrorContains(t, err, want)
@@ -211,4 +213,22 @@ func BenchmarkMillionStates(b *testing.B) {
 		require.Equal(b, 1_000_000, explore(b, source, Options{Always: []string{"sum(c.n) < 300"}}).States)
 	}
 	b.ReportMetric(float64(memory.Peak())/(1<<20), "peak-MiB")
+}
+
+func TestRecordsListsAndDiscreteChoicesAreExploredAndReplayed(t *testing.T) {
+	const source = `{dxex: 1, top: M, records: {R: {k: int, s: string, b: bool}}, types: {
+A: {params: {odds: [float], names: [string], p: 0.5}, out: {o: R}, phases: {on: 1, off: inf},
+  transitions: [{from: on, when: bernoulli(1), send: {o: "R(k = discrete(odds), s = empirical(names), b = bernoulli(p))"}, to: off}]},
+B: {in: {i: R}, vars: {got: [R]}, phases: {on: inf}, transitions: [{from: on, receive: i, do: "push(got, i)"}]},
+M: {params: {odds: [1.0, 0, 2], names: [x], p: 0.5}, components: {a: {type: A, count: 1, params: {odds: odds, names: names, p: p}}, b: B},
+  couplings: [{from: "a[0].o", to: b.i, delay: 1}]}}}`
+	never := []string{`len(b.got) == 0 || b.got[0].k != 1 || b.got[0].s != "y, z" || !b.got[0].b`, `count(a.phase == "on") <= 1`}
+	names := []string{"x", "y, z"}
+	r := explore(t, source, Options{Always: never, Params: map[string]any{"names": names}})
+	assert.Equal(t, []any{true, 1 + 2*(2*2*2)}, []any{r.Proved, r.States})
+	assert.True(t, explore(t, source, Options{Always: never, Params: map[string]any{"names": names, "odds": []float64{1, 1}, "p": 0.0}}).Proved)
+
+	r = explore(t, source, Options{Always: never, Params: map[string]any{"names": names, "odds": []float64{0, 0.5, 1}}})
+	require.False(t, r.Proved)
+	assert.Contains(t, fmt.Sprintf("%s", r.Findings[0].Trace), `"got":[{"k":1,"s":"y, z","b":true}]`)
 }

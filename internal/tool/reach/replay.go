@@ -112,12 +112,43 @@ func (r Replay) params(file *spec.Model) (map[string]any, error) {
 			break
 		}
 		if i := slices.IndexFunc(file.Top.Params, func(p spec.Param) bool { return p.Name == name }); i >= 0 && file.Top.Params[i].Type != expr.String {
-			value := reflect.New(reflect.TypeOf(file.Top.Params[i].Default))
-			if _, err := fmt.Sscanln(text, value.Interface()); err != nil {
+			var err error
+			if values[name], err = parseParam(text, reflect.TypeOf(file.Top.Params[i].Default)); err != nil {
 				return nil, fmt.Errorf("the replay has %s=%s, but that parameter is %s", name, text, file.Top.Params[i].Type.Noun())
 			}
-			values[name] = value.Elem().Interface()
 		}
 	}
 	return values, nil
+}
+
+// paramText writes a list as JSON, with each element as a text so that it can be infinite.
+func paramText(value any) string {
+	list := reflect.ValueOf(value)
+	if list.Kind() != reflect.Slice {
+		return fmt.Sprint(value)
+	}
+	texts := []string{}
+	for _, element := range list.Seq2() {
+		texts = append(texts, fmt.Sprint(element))
+	}
+	text, _ := json.Marshal(texts) // strings always can be
+	return string(text)
+}
+
+func parseParam(text string, t reflect.Type) (_ any, err error) {
+	value := reflect.New(t).Elem()
+	switch t.Kind() {
+	case reflect.String:
+		return text, nil
+	case reflect.Slice:
+		var texts []string
+		err = json.Unmarshal([]byte(text), &texts)
+		for _, text := range texts {
+			element, wrong := parseParam(text, t.Elem())
+			value, err = reflect.Append(value, reflect.ValueOf(element)), errors.Join(err, wrong)
+		}
+	default:
+		_, err = fmt.Sscanln(text, value.Addr().Interface())
+	}
+	return value.Interface(), err
 }

@@ -165,7 +165,7 @@ func (e *explorer) replayOf(path []int32, message string) Replay {
 		Steps: int64(len(path) - 1), Choices: map[string][]uint64{},
 	}
 	for name, value := range e.Params {
-		r.Params[name] = fmt.Sprint(value)
+		r.Params[name] = paramText(value)
 	}
 	e.follow(path, func() {
 		for _, c := range e.choices.made {
