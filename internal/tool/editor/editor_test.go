@@ -7,6 +7,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dxex-sim/dxex/internal/testkit/filetest"
+	"github.com/dxex-sim/dxex/internal/tool/splice"
 	"github.com/dxex-sim/dxex/modelfile"
 )
 
@@ -128,4 +130,48 @@ func TestExportTakesAllThatATypeNeeds(t *testing.T) {
 	require.NoError(t, err)
 	other := draft{"a.yaml", strings.Replace(source, "(0, 4)", "(0, 5)", 1)}
 	assert.Contains(t, post(t, s, "export", exporting{other, "Arrivals", "lib/parts.yaml"}).Body.String(), "would be lost")
+}
+
+func TestExportTakesRecords(t *testing.T) {
+	const source = `dxex: 1
+import: [shared.yaml]
+records: {Own: {n: int}, Unused: {n: int}}
+types:
+  Maker:
+    out: {made: Shared}
+    phases: {on: 1}
+    transitions: [{from: on, send: {made: Shared(n = Own().n)}}]
+`
+	s, path := serve(t, "a.yaml", source, "shared.yaml", "dxex: 1\nrecords: {Shared: {n: int}}\n", "other.yaml", "dxex: 1\nrecords: {Own: {x: float}}\n")
+	for range 2 {
+		assert.Equal(t, []string{"Maker", "Own"}, ask[[]string](t, s, "export", exporting{draft{"a.yaml", source}, "Maker", "parts.yaml"}))
+	}
+	_, err := modelfile.Load(filepath.Dir(path) + "/parts.yaml")
+	require.NoError(t, err)
+	assert.Contains(t, post(t, s, "export", exporting{draft{"a.yaml", source}, "Maker", "other.yaml"}).Body.String(), "another record named Own")
+}
+
+func TestRecordsTablesAndGridsRunAndSurviveAnEdit(t *testing.T) {
+	var files []string
+	for _, name := range []string{"records.yaml", "roads.csv", "towns.csv", "visits.csv"} {
+		files = append(files, name, filetest.Read(t, "../../../modelfile/testdata/"+name))
+	}
+	s, _ := serve(t, files...)
+	file := draft{files[0], files[1]}
+	for _, c := range [][4]string{
+		{"types/World/components/door/params/period", "9", "period: 8", "period: 9"},
+		{"types/World/components/split/params/parts", "2", "parts: 1 + job.kind", "parts: 2"},
+		{"types/World/components/cell/params/start", "row", "start: row * 10 + column", "start: row"},
+		{"types/World/couplings/23/couplings/0", "sorter.way[j] -> pair.visit[j]", "sorter.way[i] -> pair", "sorter.way[j] -> pair"},
+		{"types/World/couplings/27/delay", "2", "[2, 1]], delay: 1", "[2, 1]], delay: 2"},
+		{"types/Sorter/in/job", "Job", "", ""},
+	} {
+		got := ask[view](t, s, "edit", editing{file, []splice.Change{{Do: "set", Path: strings.Split(c[0], "/"), Value: json.RawMessage(strconv.Quote(c[1]))}}})
+		assert.Equal(t, strings.Replace(file.Text, c[2], c[3], 1), got.Text, c[0])
+		assert.Empty(t, got.Problems)
+	}
+	for _, r := range []running{{draft: file, Watch: []string{"desk.out.need"}}, {draft: file, Time: new(40.0)}} {
+		shot := ask[snapshot](t, s, "run", r)
+		assert.Equal(t, []string{"", "17"}, []string{shot.Fault, shot.Results["red"]})
+	}
 }

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
 
 	"go.yaml.in/yaml/v4"
 
@@ -88,7 +89,7 @@ type exporting struct {
 	Library string `json:"library"`
 }
 
-// export copies a type to a library file, with the types and the imports that it needs. It returns the types' names.
+// export copies a type to a library file, with the types, the records and the imports that it needs. It returns the names of what it has copied.
 func (s *Server) export(_ context.Context, e exporting) (copied []string, err error) {
 	s.writing.Lock()
 	defer s.writing.Unlock()
@@ -111,17 +112,24 @@ func (s *Server) export(_ context.Context, e exporting) (copied []string, err er
 	if len(own) == 0 {
 		return nil, fmt.Errorf("the file has no type %s", e.Type)
 	}
+	used := map[string]bool{}
 	for _, t := range own {
-		if there := document.Get(document.Get(before.Content[0], "types"), t.Key.Value); there == nil {
-			text, err = splice.Add(text, []string{"types"}, t)
-		} else if !splice.Same(there, t.Value) {
-			err = fmt.Errorf("%s has another type named %s, which would be lost: rename this one", e.Library, t.Key.Value)
+		noteWords(t.Value, used)
+	}
+	records := slices.DeleteFunc(document.Entries(document.Get(doc.Content[0], "records")), func(r document.Entry) bool { return !used[r.Key.Value] })
+	for i, entry := range slices.Concat(own, records) {
+		kind := map[bool]string{true: "type", false: "record"}[i < len(own)]
+		if there := document.Get(document.Get(before.Content[0], kind+"s"), entry.Key.Value); there == nil {
+			text, err = splice.Add(text, []string{kind + "s"}, entry)
+		} else if !splice.Same(there, entry.Value) {
+			err = fmt.Errorf("%s has another %s named %s, which would be lost: rename this one", e.Library, kind, entry.Key.Value)
 		}
-		if copied = append(copied, t.Key.Value); err != nil {
+		if copied = append(copied, entry.Key.Value); err != nil {
 			return nil, err
 		}
+		delete(used, entry.Key.Value)
 	}
-	if text, err = splice.Apply(text, s.imports(e.draft, foreign, library.path, before.Content[0])...); err != nil {
+	if text, err = splice.Apply(text, s.imports(e.draft, foreign, used, library.path, before.Content[0])...); err != nil {
 		return nil, err
 	}
 	return copied, library.write(text)
@@ -146,15 +154,36 @@ func needed(types []document.Entry, name string) (own []document.Entry, foreign 
 	return own, foreign
 }
 
-// imports returns the changes that let a library see some types that a draft imports.
-func (s *Server) imports(d draft, types []string, library string, root *yaml.Node) (changes []splice.Change) {
+// noteWords adds the words of a value's texts to a set. A record is named in types and in expressions alike.
+func noteWords(n *yaml.Node, words map[string]bool) {
+	for word := range strings.FieldsFuncSeq(n.Value, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
+		words[word] = true
+	}
+	for _, e := range children(n) {
+		noteWords(e.Value, words)
+	}
+}
+
+// imports returns the changes that let a library see some types and records that a draft imports.
+func (s *Server) imports(d draft, types []string, records map[string]bool, library string, root *yaml.Node) (changes []splice.Change) {
 	seen := []string{library}
 	for _, n := range document.Items(document.Get(root, "import")) {
 		seen = append(seen, spec.Relative(library, n.Value))
 	}
 	model, _, _ := s.load(d, new(document.Log)) // the draft stands in for its file
+	var paths []string
 	for _, t := range model.Types {
-		if path := t.At.Doc.Path; slices.Contains(types, t.Name) && !slices.Contains(seen, path) {
+		if slices.Contains(types, t.Name) {
+			paths = append(paths, t.At.Doc.Path)
+		}
+	}
+	for _, r := range model.Records {
+		if records[r.Name] {
+			paths = append(paths, r.At.Doc.Path)
+		}
+	}
+	for _, path := range paths {
+		if !slices.Contains(seen, path) {
 			relative, _ := filepath.Rel(filepath.Dir(library), path) // both are absolute
 			name, _ := json.Marshal(filepath.ToSlash(relative))
 			seen, changes = append(seen, path), append(changes, splice.Change{Do: "append", Path: []string{"import"}, Value: name})
