@@ -30,6 +30,9 @@ func axes(m catalogue.Model, settings []string) (all []sweep.Param, err error) {
 			return nil, err
 		}
 		texts, err := expand(list, known[i].Value.Kind() <= reflect.Float64)
+		if lists := bracketed(list); lists != nil && known[i].Value.Kind() == reflect.Slice {
+			texts = lists
+		}
 		if err != nil {
 			return nil, fmt.Errorf("parameter %s is %q: %w", name, list, err)
 		}
@@ -84,6 +87,15 @@ func expand(list string, numeric bool) (values []string, err error) {
 		values = append(values, more...)
 	}
 	return values, nil
+}
+
+// bracketed returns the lists in a text such as [1,2],[3,4], or nil if it is none.
+func bracketed(text string) []string {
+	const list = `\[[^][]*\]`
+	if !regexp.MustCompile(`^` + list + `(\s*,\s*` + list + `)*$`).MatchString(text) {
+		return nil
+	}
+	return regexp.MustCompile(list).FindAllString(text, -1)
 }
 
 const decimal = `([-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d{1,3})?)`

@@ -20,3 +20,8 @@ func TestRanges(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []string{"a,b", "../c"}, texts)
 }
+
+func TestListsInBrackets(t *testing.T) {
+	assert.Equal(t, []string{"[0.1,0.9]", "[]", "[1, 0]"}, bracketed("[0.1,0.9],[], [1, 0]"))
+	assert.Nil(t, bracketed("[1],2"))
+}
