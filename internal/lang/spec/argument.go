@@ -66,6 +66,7 @@ func (c *coupledReader) argument(part *Component, e document.Entry, scope expr.S
 	if p.Sees != nil {
 		scope = c.visiting(scope, part.Type, p.Param)
 	}
+	defer c.doubtHidden(&arg, p.Param, scope)
 	switch p, what := p.Param, "parameter "+e.Key.Value; {
 	case p.Kind == library.Distribution:
 		c.distribution(&arg, e.Value, part.Type, p, scope)
@@ -89,6 +90,21 @@ func (c *coupledReader) argument(part *Component, e document.Entry, scope expr.S
 		arg.Values = append(arg.Values, c.value(e.Value, what, scope, p.Type).Expr)
 	}
 	part.Args = append(part.Args, arg)
+}
+
+// doubtHidden warns of a parameter that stands where the block's own name may be meant. A service or a time by a parameter
+// called length or wait is too usual for that.
+func (c *coupledReader) doubtHidden(arg *Arg, p library.Param, scope expr.Scope) {
+	if p.Kind == library.Distribution && !p.Optional {
+		return
+	}
+	for _, name := range p.Sees {
+		ref := scope.Find(name)
+		uses := func(e *expr.Expr) bool { return e.Has(func(e *expr.Expr) bool { return e.Ref == ref }) }
+		if ref != nil && ref.Role != expr.Visit && slices.ContainsFunc(arg.Values, uses) {
+			c.log.Warnf(arg.At, "%s here is your parameter, which hides the block's own %[1]s: give the parameter another name", name)
+		}
+	}
 }
 
 // isText reports whether a string is to be taken as written: it is no name in scope, and no
@@ -208,6 +224,9 @@ func (c *coupledReader) changes(arg *Arg, n *yaml.Node, block *Type, scope expr.
 			value = c.listValue(e.Value, what, scope, t)
 		case t == expr.String && document.Quoted(e.Value) && words().MatchString(e.Value.Value) && scope.Find(e.Value.Value) == nil:
 			value = expr.Constant(e.Value.Value)
+		case t == expr.String && e.Value.Value != "" && words().MatchString(e.Value.Value) && scope.Find(e.Value.Value) == nil:
+			c.errorf(e.Value, "unknown name %q: for that text, put it in quotes", e.Value.Value)
+			continue
 		default:
 			value = c.value(e.Value, what, scope, t).Expr
 		}
@@ -230,7 +249,7 @@ func (c *coupledReader) columns(arg *Arg, e document.Entry, block *Type) {
 	for _, e := range c.entries(e.Value, "columns") {
 		if i := record.Field(e.Key.Value); i < 0 {
 			c.unknown(c.doc.At(e.Key), "field of "+record.Name, e.Key.Value, record.FieldNames())
-		} else if t := record.Fields[i].Type; t.IsList() && !t.Elem().Numeric() {
+		} else if t := record.Fields[i].Type; t.Elem() == expr.Bool {
 			c.errorf(e.Key, "field %s is %s, which cannot be read from a table: give it a value with set", e.Key.Value, t.Noun())
 		} else {
 			arg.Columns[i], _ = c.text(e.Value, "a column's name")
