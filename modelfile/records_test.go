@@ -107,7 +107,7 @@ func TestEachMistakeInANewKeyHasItsPlaceAndARemedy(t *testing.T) {
 		{"{urgency: number", "{urgncy: number", "24:43 urgncy", `did you mean "urgency"`},
 		{"number % 2", "number / 2", "24:52 number / 2", "div(a, b)"},
 		{"cell[1][0].n", "count(cell.n)", "5:65 cell.n", "count(cell.n == ...)"},
-		{"cell[1][0].n", `count(cell.phase == \"no\")`, "5:58 \"", `did you mean "on"`},
+		{`"cell[1][0].n"`, `count(cell.phase == "no")`, `5:78 "no"`, `did you mean "on"`},
 		{"cell[1][0].n", "max(cell.seen)", "5:63 cell.seen", "no field or list"},
 		{"cell[1][0].n", "max(done.mean)", "5:59 max(done.mean)", "two arguments or more"},
 		{"number % 2", "wait", "24:52 wait", "no value in set"},

@@ -15,7 +15,7 @@ results:
   visitors: sum(stop.seen)
   gave_up: desk.gave_up
   spread: max(cell.heat) - min(cell.heat) + mean(stop.seen) + mean(odds) + mean(cell.heat >= 30)
-  counts: count(stop.phase == "parked") + count(town.open) + sum(stop.seen > 20.5) + count(sorter.order != 1)
+  counts: count(stop.phase == "parked") + count(town.open) + sum(stop.seen > 20.5) + count(sorter.order != 1) + count(town.words[1] == "0")
 records:
   Job: {id: int, arrived: float, colour: string, need: float, kind: int, urgent: bool, way: [int], wait: float}
   Visit: {arrived: float, name: string, need: float, step: [int], n: int}
@@ -83,7 +83,7 @@ types:
     params: {warm: 2.0, odds: [0.2, 0.8], log: visits.csv, colours: [red, green]}
     out: {served: Job, sorted: {type: Visit, count: 2}, said: string}
     tables:
-      town: {file: towns.csv, columns: {name: string, open: bool, share: [float]}}
+      town: {file: towns.csv, columns: {name: string, open: bool, share: [float], words: {type: [string], header: share}}}
       road: {file: roads.csv, columns: {from: string, to: string, time: {type: float, header: minutes}, minutes: float}}
     components:
       door:
