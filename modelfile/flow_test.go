@@ -154,3 +154,9 @@ components: {s: {type: Source, of: R, params: {limit: 1}}, f: {type: Fork, param
 couplings: [s.out -> f.in, f.out -> d.in]}}}`)
 	assert.InDeltaMapValues(t, map[string]any{"mean": 1, "deviation": 1}, got, 0.1)
 }
+
+func TestAnEmptyTableIsNamedBesideWhatItBreaks(t *testing.T) {
+	found := problems(t, "m.yaml", `{dxex: 1, top: M, types: {M: {tables: {site: {file: t.csv, columns: {rate: float}}},
+components: {s: {type: Source, params: {every: 1 / sum(site.rate)}}}}}}`, "t.csv", "rate,name\n")
+	assert.ErrorContains(t, found, "table site is empty")
+}

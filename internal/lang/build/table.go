@@ -60,6 +60,9 @@ func (b *builder) readTable(r reading) []string {
 	for i, c := range columns {
 		packed[i] = c.packed()
 	}
+	if packed[0] == "" {
+		b.log.Warnf(at, "table %s is empty: %s has a header, but no rows", r.table.Name, path)
+	}
 	return packed
 }
 
