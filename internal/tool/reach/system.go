@@ -122,11 +122,12 @@ func (s *system) collect(m *kernel.Coupled) error {
 // finite refuses a type that has more states than can be listed, whatever it is coupled to.
 func finite(path string, t *spec.Type) (err error) {
 	t.Machine.Uses(func(e *expr.Expr) bool {
-		if e.Op == expr.Now {
+		switch {
+		case e.Op == expr.Now:
 			err = fmt.Errorf("the model is not finite: %s uses now, which never repeats (%s)", path, cmp.Or(e.Site, t.At.Site()))
-		} else if e.Op == "stream" {
+		case e.Op == "stream":
 			err = fmt.Errorf("nothing can be proved: %s uses stream, whose draws the seed fixes (%s); write the draw without it", path, cmp.Or(e.Site, t.At.Site()))
-		} else if e.Random() && !expr.Chosen(e.Op) {
+		case e.Random() && !expr.Chosen(e.Op):
 			kind := map[bool]string{true: "a distribution with no end", false: "a continuous distribution"}[e.Op == "poisson"]
 			err = fmt.Errorf("the model is not finite: %s uses %s, %s (%s); randint and discrete have a finite choice", path, e.Op, kind, cmp.Or(e.Site, t.At.Site()))
 		}
