@@ -4,12 +4,16 @@ import (
 	"go.uber.org/atomic"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/engine/feed"
 	"github.com/dxex-sim/dxex/internal/sim/stats"
 )
 
 // A Monitor shows the progress of the latest run that was given it. The zero value
 // is ready, and any goroutine may read it. Reading does not slow the run.
-type Monitor struct{ board atomic.Pointer[stats.Board] }
+type Monitor struct {
+	board    atomic.Pointer[stats.Board]
+	lateness atomic.Pointer[feed.Histogram]
+}
 
 // Progress is a run's state a moment ago.
 type Progress struct {
@@ -24,14 +28,20 @@ type Progress struct {
 	Protocol Protocol
 	// Switches and Migrated count as in a Result.
 	Switches, Migrated int64
+	// Lateness is that of a run in real time, since it began.
+	Lateness Lateness
 }
 
 // Progress returns how far the run has come.
 func (m *Monitor) Progress() Progress {
+	var p Progress
 	if board := m.board.Load(); board != nil {
-		return progressOf(board)
+		p = progressOf(board)
 	}
-	return Progress{}
+	if lateness := m.lateness.Load(); lateness != nil {
+		p.Lateness = Lateness(lateness.Spread())
+	}
+	return p
 }
 
 func progressOf(board *stats.Board) Progress {

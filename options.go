@@ -96,6 +96,17 @@ type Options struct {
 	// Output, if set, is given each message that leaves the top model, in order of time.
 	// An error fails the run.
 	Output func(Output) error
+	// RealTime, if set, is the wall time of one unit of simulated time. Each event then waits
+	// for the clock, which starts with the first call of [Simulation.RunUntil] and runs on between
+	// calls. A run with an end lasts until then, even if its events end sooner.
+	RealTime time.Duration
+	// Clock, if set, stands in for the system's under RealTime. WallLimit does not go by it.
+	Clock Clock
+	// Feed, if set, gives the top model inputs while it runs. A run with no end lasts until it is closed.
+	Feed *Feed
+	// Record, if set, is given each input of the Feed as it enters a run in RealTime, in order of
+	// time. Sending those at their times repeats the run. An error fails it.
+	Record func(Input) error
 	// RiskFree has the optimistic protocol speculate only within each node. A message
 	// for another waits until it is certain, so there are no anti-messages.
 	RiskFree bool
@@ -175,5 +186,5 @@ func (o *Options) conflict() error {
 	case len(o.TraceOnly) > 0 && o.Trace == nil:
 		return errors.New("there are paths to trace, but no trace to write them to")
 	}
-	return nil
+	return o.checkRealTime()
 }

@@ -157,6 +157,7 @@ func (s *Simulation) allot() error {
 	e.Budget = min(spare/6, max(int64(len(e.Board.Nodes)+1)*(8<<20), 2*used))
 	if o.Monitor != nil {
 		o.Monitor.board.Store(e.Board)
+		o.Monitor.lateness.Store(nil)
 	}
 	return nil
 }
@@ -167,6 +168,7 @@ func (s *Simulation) start() error {
 	if err := s.allot(); err != nil {
 		return err
 	}
+	s.attachFeed()
 	e.Journal.Output = func(out *kernel.Output) error { return o.Output(Output{out.At.Time, out.Port.Name(), out.Message}) }
 	defer func() { s.notes = nil }()
 	return s.drive(func() error { return e.Journal.Commit(s.notes) })

@@ -61,6 +61,8 @@ type Result struct {
 	Switches []Switch
 	// Migrated counts the moves of an atomic between nodes that Auto made.
 	Migrated int64
+	// Lateness is that of a run in real time.
+	Lateness Lateness
 	// Wall is how long the run took, its setting up included.
 	Wall time.Duration
 }
@@ -76,6 +78,9 @@ func (s *Simulation) Result() (result *Result, err error) {
 	e.Board.Advance(result.EndTime)
 	e.Graph.Top.Live.Now = s.Now() // the idle time up to until counts in a mean
 	progress := progressOf(e.Board)
+	if s.driver != nil {
+		result.Lateness = Lateness(s.driver.Lateness.Spread())
+	}
 	result.Stats, result.Nodes, result.GVTRounds, result.Migrated = statsOf(e.Total()), progress.Nodes, progress.GVTRounds, progress.Migrated
 	for _, counts := range e.Board.Elsewhere() {
 		result.Nodes = append(result.Nodes, statsOf(counts))

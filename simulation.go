@@ -11,6 +11,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/engine"
 	"github.com/dxex-sim/dxex/internal/engine/auto"
 	"github.com/dxex-sim/dxex/internal/engine/checkpoint"
+	"github.com/dxex-sim/dxex/internal/engine/feed"
 	"github.com/dxex-sim/dxex/internal/format/invalid"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/memory"
@@ -28,6 +29,7 @@ type Simulation struct {
 	protocol engine.Protocol
 	chooser  *auto.Chooser      // nil unless it picks the protocol
 	keeper   *checkpoint.Keeper // nil unless it is Saveable
+	driver   *feed.Driver       // nil unless it has a Feed or runs in RealTime
 
 	notes   []kernel.Note // of the atomics' Init, until they are committed
 	outputs []Output
@@ -108,16 +110,16 @@ func (s *Simulation) RunUntil(ctx context.Context, until core.Time) (StopReason,
 	defer stop()
 	err := s.drive(func() (err error) {
 		e, early := s.engine, false
-		if s.chooser != nil {
-			early, err = s.chooser.Run(ctx, until)
+		if s.driver != nil {
+			early, err = s.driver.Run(ctx, until)
 		} else {
-			early, err = e.Advance(ctx, s.protocol, until)
+			early, err = s.advance(ctx, until, false)
 		}
 		if exceeded := memory.Cause(ctx); exceeded != nil && (early || errors.Is(err, exceeded)) {
 			return fmt.Errorf("at time %v: %w", e.Board.Time.Load(), exceeded)
 		}
 		if err == nil {
-			s.reason = reasonFor(ctx, e, early)
+			s.reason = s.reasonFor(ctx, early)
 		}
 		return err
 	})
@@ -127,11 +129,22 @@ func (s *Simulation) RunUntil(ctx context.Context, until core.Time) (StopReason,
 	return s.reason, nil
 }
 
-func reasonFor(ctx context.Context, e *engine.Engine, early bool) StopReason {
+// advance runs to a cut. If that is briefly, it starts no nodes that have clocks of their own.
+func (s *Simulation) advance(ctx context.Context, until core.Time, brief bool) (early bool, err error) {
 	switch {
+	case brief && s.protocol.Meshed():
+		return s.engine.Advance(ctx, engine.Sequential, until)
+	case s.chooser != nil && !brief:
+		return s.chooser.Run(ctx, until)
+	}
+	return s.engine.Advance(ctx, s.protocol, until)
+}
+
+func (s *Simulation) reasonFor(ctx context.Context, early bool) StopReason {
+	switch e := s.engine; {
 	case e.Stopped:
 		return ConditionMet
-	case !early && e.Exhausted():
+	case !early && e.Exhausted() && (s.driver == nil || s.driver.Exhausted()):
 		return Exhausted
 	case !early:
 		return ReachedUntil
@@ -142,7 +155,7 @@ func reasonFor(ctx context.Context, e *engine.Engine, early bool) StopReason {
 }
 
 // Step makes the next step, and reports whether there was one. It checks no stop
-// condition, and needs only one core under any protocol.
+// condition, heeds neither RealTime nor the Feed, and needs only one core under any protocol.
 func (s *Simulation) Step() (made bool, err error) {
 	err = s.drive(func() (err error) {
 		if made, err = s.engine.Step(s.protocol); made {

@@ -80,12 +80,8 @@ func (e *Editor) Flatten() {
 	if e.gaps > 0 {
 		e.compact(g.Pending)
 	}
-	var top []*kernel.Port
-	for j := range e.members[g.Top].junctions() {
-		top = append(top, j.port)
-	}
 	e.declare()
-	flatten.Route(g, top)
+	flatten.Route(g, e.TopPorts())
 	for _, j := range e.junctions {
 		if j != nil {
 			j.port.Uncouple()

@@ -33,6 +33,14 @@ func (e *Editor) Coupleds() (models []*kernel.Coupled, ports []*kernel.Port) {
 	return models, ports
 }
 
+// TopPorts returns those that the top model has now, in no order.
+func (e *Editor) TopPorts() (ports []*kernel.Port) {
+	for j := range e.members[e.g.Top].junctions() {
+		ports = append(ports, j.port)
+	}
+	return ports
+}
+
 // Has reports whether a port of the run is still in the model.
 func (*Editor) Has(p *kernel.Port) bool { return present(p) }
 

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -87,6 +88,15 @@ func explainFlag(cmd *cobra.Command, err error) error {
 	unknown, ok := errors.AsType[*pflag.NotExistError](err)
 	if !ok || unknown.GetSpecifiedShortnames() != "" {
 		return err
+	}
+	var others []string
+	for _, other := range cmd.Root().Commands() {
+		if other.Flags().Lookup(unknown.GetSpecifiedName()) != nil {
+			others = append(others, other.Name())
+		}
+	}
+	if len(others) > 0 && slices.Contains([]string{"real-time", "input", "record"}, unknown.GetSpecifiedName()) {
+		return fmt.Errorf("%s does not take --%s: that is for %s", cmd.Name(), unknown.GetSpecifiedName(), strings.Join(others, " and "))
 	}
 	var known []string
 	cmd.Flags().VisitAll(func(f *pflag.Flag) { known = append(known, "--"+f.Name) })

@@ -25,6 +25,9 @@ func (e *Engine) Inject(port *kernel.Port, at float64, message any) {
 	e.inputs = slices.Insert(e.inputs, sort.Search(len(e.inputs), func(i int) bool { return in.At.Before(e.inputs[i].At) }), in)
 }
 
+// Simulated reports whether a time has been, in whole or in part.
+func (e *Engine) Simulated(t float64) bool { return t < e.Graph.Time || t == e.Graph.Time && e.begun }
+
 func (e *Engine) nextInput() kernel.Stamp {
 	if len(e.inputs) == 0 {
 		return kernel.Never

@@ -54,6 +54,20 @@ func (e *Engine) checking(ctx context.Context, until float64, run runner) (leg L
 	}
 }
 
+// NextCheck returns when a stop condition is next to be asked, if nothing has happened or will after some time.
+func (e *Engine) NextCheck(active float64) float64 {
+	next := kernel.Infinity
+	for _, stop := range e.Graph.Stops {
+		if due := kernel.NewGrid(stop.Every).From(max(active, math.SmallestNonzeroFloat64)); due > e.checked {
+			next = min(next, due)
+		}
+	}
+	return next
+}
+
+// SkipChecks has the next leg ask no stop condition before a time, as one leg skips those of idle times.
+func (e *Engine) SkipChecks(before float64) { e.checked = max(e.checked, justBefore(before)) }
+
 func (c *check) holds() (holds bool, err error) {
 	defer func() {
 		if value := recover(); value != nil {

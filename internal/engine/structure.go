@@ -43,6 +43,14 @@ func (e *Engine) Version() int64 {
 	return e.editor.Version()
 }
 
+// TopPorts returns the ports that the top model has now, in no order.
+func (e *Engine) TopPorts() []*kernel.Port {
+	if e.editor.Changed() {
+		return e.editor.TopPorts()
+	}
+	return e.Graph.Top.Ports
+}
+
 // Flat reports whether the graph has its routes and no gaps, and NodeOf fits it. Settle makes it so.
 func (e *Engine) Flat() bool { return e.version == e.Version() }
 

@@ -58,8 +58,18 @@ type Coupled struct {
 	// Fields names, by output port, the fields of its messages that get columns of their own in
 	// a table. An empty list stands for all those of the port's struct. Only the top model's count.
 	Fields map[string][]string
+	// Blanks has a zero message for each input whose Go type does not say what fields it has. Only the top model's count.
+	Blanks map[string]any
 	// Tables lists the files that were read to build the model.
 	Tables []string
+}
+
+// SetBlank adds to Blanks.
+func (m *Coupled) SetBlank(input string, zero any) {
+	if m.Blanks == nil {
+		m.Blanks = map[string]any{}
+	}
+	m.Blanks[input] = zero
 }
 
 // NewComponent returns an empty component. Those of one model lie side by side.

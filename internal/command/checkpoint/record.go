@@ -35,6 +35,15 @@ type Record struct {
 	Files     []Written    `json:"files"`
 	TraceOnly []string     `json:"trace_only"`
 	Watched   watch.Stored `json:"watched"`
+	Input     *Input       `json:"input,omitempty"`
+}
+
+// Input is the file of --input that a run at full speed reads.
+type Input struct {
+	Checksum string `json:"checksum"`
+	// Line is the number of the last that the simulation holds, and Done says that no other follows it.
+	Line int64 `json:"line"`
+	Done bool  `json:"done"`
 }
 
 // Written is a file that grows as the run goes on.

@@ -29,9 +29,14 @@ func Failure(err error) error {
 // ErrInterrupted ends a command without a message.
 var ErrInterrupted = errors.New("interrupted")
 
+// BadInput is a mistake in what a run reads as it goes.
+type BadInput struct{ Err error }
+
+func (e BadInput) Error() string { return e.Err.Error() }
+
 // OfRun marks an error of dxex.Run as a failure, unless the run never started or an input file is wrong.
 func OfRun(err error) error {
-	if _, badInput := errors.AsType[*table.Error](err); badInput || errors.Is(err, dxex.ErrInvalid) {
+	if errors.As(err, new(*table.Error)) || errors.As(err, new(BadInput)) || errors.Is(err, dxex.ErrInvalid) {
 		return err
 	}
 	return failure{err}

@@ -18,6 +18,7 @@ import (
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/internal/command/catalogue"
 	"github.com/dxex-sim/dxex/internal/command/exit"
+	"github.com/dxex-sim/dxex/internal/command/inputs"
 	"github.com/dxex-sim/dxex/internal/command/outfile"
 	"github.com/dxex-sim/dxex/internal/command/request"
 	"github.com/dxex-sim/dxex/internal/command/show"
@@ -30,6 +31,8 @@ import (
 type comparer struct {
 	request.Flags
 	digest    bool
+	input     string
+	noted     bool // what there is to say of the input has been
 	protocols []string
 }
 
@@ -64,6 +67,7 @@ func Compare(models catalogue.List) *cobra.Command {
 	cmd.Long = cmd.Short + ".\n\nEach protocol runs twice: once to be timed, and once, more slowly, to digest its trace."
 	c.AddFlags(cmd)
 	cmd.Flags().BoolVar(&c.digest, "digest", true, "compare the traces as well as the results")
+	cmd.Flags().StringVar(&c.input, "input", "", "read the top model's inputs as JSON Lines from a `FILE`")
 	cmd.Flags().StringSliceVar(&c.protocols, "protocols", nil, "the protocols to compare, as `A,B,...` (default: all that can run the model)")
 	return cmd
 }
@@ -75,7 +79,10 @@ func (c *comparer) compare(m catalogue.Model) error {
 		return err
 	}
 	defer end()
-	guard := outfile.Guard{Inputs: func() []string { return m.Inputs(c.Params, nil) }}
+	if c.input == inputs.Standard || outfile.IsStream(c.input) {
+		return fmt.Errorf("compare reads --input once for each run, so %s will not do: name a file", c.input)
+	}
+	guard := outfile.Guard{Inputs: func() []string { return append(m.Inputs(c.Params, nil), c.input) }}
 	page, err := guard.OpenReport(c.Cmd, c.Report, m.Name)
 	if err != nil {
 		return err
@@ -142,6 +149,17 @@ func (c *comparer) once(m catalogue.Model, protocol dxex.Protocol, tracer trace.
 	if tracer != nil {
 		label += ", traced"
 	}
+	var source *inputs.Source
+	if c.input != "" {
+		source = &inputs.Source{Path: c.input, Notes: io.Discard, Run: recordedRun(&c.Flags, m, model)}
+		if options.Feed, err = source.Open(); err != nil {
+			return nil, err
+		} else if !c.noted {
+			source.Notes, c.noted = c.Cmd.ErrOrStderr(), true
+		}
+		defer source.Close()
+		source.Start(c.Cmd.Context())
+	}
 	hide := show.Progress(c.Cmd.ErrOrStderr(), label, until, options.Monitor)
 	result, err := dxex.Run(c.Cmd.Context(), model, options)
 	hide()
@@ -151,7 +169,9 @@ func (c *comparer) once(m catalogue.Model, protocol dxex.Protocol, tracer trace.
 	case result.StopReason == dxex.Interrupted:
 		return nil, exit.ErrInterrupted
 	}
-	return summarise(m.Name, setupOf(&c.Flags, m, until), result, time.Since(began)), nil
+	s := summarise(m.Name, setupOf(&c.Flags, m, until), result, time.Since(began))
+	s.addLive(0, result.Lateness, source)
+	return s, nil
 }
 
 // shortestTimed is the least time that says more of a protocol than of starting up.

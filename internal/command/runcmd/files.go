@@ -2,6 +2,7 @@ package runcmd
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 
@@ -14,7 +15,10 @@ import (
 type files struct {
 	guard   outfile.Guard
 	kept    *keeper // or nil
+	live    bool    // the run is in real time
+	stdout  io.Writer
 	opened  []*opened
+	rows    *rowWriter // of the outputs, or nil
 	tracers tracers
 }
 
@@ -49,7 +53,7 @@ func (f *files) openGrowing(what, path, holds string) (*opened, error) {
 }
 
 // attach opens the files, and has a run write to them. Call close whether or not it fails.
-func (f *files) attach(options *dxex.Options, traces []string, output string, top *kernel.Coupled) (err error) {
+func (f *files) attach(options *dxex.Options, traces []string, output, format string, top *kernel.Coupled) (err error) {
 	for _, path := range traces {
 		w, err := f.openTrace(path)
 		if err != nil {
@@ -59,12 +63,17 @@ func (f *files) attach(options *dxex.Options, traces []string, output string, to
 		options.Trace = f.tracers
 	}
 	if output != "" {
-		options.Output, err = f.openOutput(output, top)
+		options.Output, err = f.openOutput(output, format, top)
+	} else if format != "" {
+		err = errors.New("--output-format needs something to write: give --output")
 	}
 	return err
 }
 
 func (f *files) close(started bool) (first error) {
+	if started && f.rows != nil {
+		_ = f.rows.Flush() // an error sticks
+	}
 	for _, file := range f.opened {
 		var err error
 		if started {

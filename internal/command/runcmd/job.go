@@ -9,6 +9,8 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/command/catalogue"
+	"github.com/dxex-sim/dxex/internal/command/inputs"
 	"github.com/dxex-sim/dxex/internal/command/show"
 )
 
@@ -20,7 +22,10 @@ type job struct {
 	until   core.Time
 	notes   io.Writer
 
+	quiet      bool // a progress bar would get in the way of lines that are typed or printed
 	written    files
+	source     *inputs.Source   // or nil
+	ended      *core.Time       // where a replay is to end, if that is known
 	watched    *picture         // or nil
 	kept       *keeper          // or nil
 	reported   bool             // so the atomics are read afterwards
@@ -30,8 +35,8 @@ type job struct {
 
 // run simulates. A result comes with an error if only the last checkpoint has failed.
 func (j *job) run(ctx context.Context) (result *dxex.Result, err error) {
-	if j.watched == nil && j.kept == nil && !j.reported {
-		defer show.Progress(j.notes, j.name, j.until, j.options.Monitor)()
+	if j.watched == nil && j.kept == nil && !j.reported && j.source == nil {
+		defer j.showProgress()()
 		result, err = dxex.Run(ctx, j.model, j.options)
 		j.started = !errors.Is(err, dxex.ErrInvalid)
 		return result, err
@@ -45,7 +50,7 @@ func (j *job) run(ctx context.Context) (result *dxex.Result, err error) {
 		return nil, err
 	}
 	j.simulation = s
-	hide := show.Progress(j.notes, j.name, j.until, j.options.Monitor)
+	hide := j.showProgress()
 	result, err = j.finish(ctx, s)
 	if hide(); j.watched != nil { // a run that fails leaves a picture of what went before
 		end := s.Now()
@@ -55,6 +60,22 @@ func (j *job) run(ctx context.Context) (result *dxex.Result, err error) {
 		j.watched.draw(j.name, end, j.notes)
 	}
 	return result, err
+}
+
+func (j *job) showProgress() (hide func()) {
+	if j.quiet {
+		return func() {}
+	}
+	return show.Progress(j.notes, j.name, j.until, j.options.Monitor)
+}
+
+// reads lists the files that the run does.
+func (j *job) reads(m catalogue.Model, params []string) []string {
+	paths := m.Inputs(params, j.model)
+	if j.source != nil {
+		paths = append(paths, j.source.File())
+	}
+	return paths
 }
 
 func (j *job) start() (s *dxex.Simulation, err error) {
@@ -79,12 +100,15 @@ func (j *job) start() (s *dxex.Simulation, err error) {
 func (j *job) finish(ctx context.Context, s *dxex.Simulation) (*dxex.Result, error) {
 	var reason dxex.StopReason
 	var stopped error
+	if j.source != nil {
+		j.source.Start(ctx)
+	}
 	if j.kept == nil {
 		reason, stopped = s.RunUntil(ctx, j.until)
 	} else {
 		reason, stopped = j.kept.run(ctx, s, j)
 	}
-	if reason == "" {
+	if j.noteEnd(s, reason, stopped); reason == "" {
 		return nil, stopped
 	}
 	result, err := s.Result()

@@ -11,6 +11,7 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/command/checkpoint"
 	"github.com/dxex-sim/dxex/internal/command/identity"
+	"github.com/dxex-sim/dxex/internal/command/inputs"
 )
 
 // A keeper stops a run now and then to write a checkpoint.
@@ -19,6 +20,7 @@ type keeper struct {
 	every  time.Duration
 	record checkpoint.Record // the part that each checkpoint starts from
 	began  time.Time         // as if all earlier commands had come just before this one
+	source *inputs.Source    // if it is a file whose place the record has
 }
 
 // openCheckpoint returns nil if none is asked for.
@@ -40,7 +42,7 @@ func (r *runner) openCheckpoint(began time.Time) (*keeper, error) {
 		began = began.Add(-time.Duration(file.Found.WallSeconds * float64(time.Second)))
 	}
 	only := slices.Compact(slices.Sorted(slices.Values(r.Options.TraceOnly)))
-	return &keeper{file, r.checkpointEvery, checkpoint.Record{StopWhen: r.StopWhen, CheckEvery: r.CheckEvery, TraceOnly: only}, began}, nil
+	return &keeper{file, r.checkpointEvery, checkpoint.Record{StopWhen: r.StopWhen, CheckEvery: r.CheckEvery, TraceOnly: only}, began, nil}, nil
 }
 
 // resumed reports whether the run carries on from a checkpoint. The keeper may be nil.
@@ -61,7 +63,9 @@ func (k *keeper) accept(run identity.Run, until core.Time) error {
 
 // resume readies the files and the picture to go on from the checkpoint, and changes nothing on disk.
 func (k *keeper) resume(written *files, watched *picture) error {
-	switch {
+	switch err := k.checkInput(); {
+	case err != nil:
+		return err
 	case len(written.tracers) > 0 && slices.ContainsFunc(k.Found.Files, isTrace) && !slices.Equal(k.Found.TraceOnly, k.record.TraceOnly):
 		return fmt.Errorf("its trace has --trace-only %q, and not %q", k.Found.TraceOnly, k.record.TraceOnly)
 	case watched == nil && k.Found.Watched != nil:
@@ -117,6 +121,9 @@ func (k *keeper) save(s *dxex.Simulation, reason dxex.StopReason, j *job) (err e
 		return err
 	} else if j.watched != nil {
 		record.Watched = j.watched.Store()
+	}
+	if k.source != nil {
+		record.Input.Line, record.Input.Done = k.source.Position()
 	}
 	record.StopReason, record.WallSeconds = reason, time.Since(k.began).Seconds()
 	return k.Write(record, s)

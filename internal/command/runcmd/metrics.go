@@ -17,16 +17,14 @@ import (
 )
 
 // serveMetrics serves /metrics until stop is called.
-func serveMetrics(address string, monitor *dxex.Monitor, kept *keeper) (stop func(), err error) {
+func serveMetrics(address string, monitor *dxex.Monitor, others ...prometheus.Collector) (stop func(), err error) {
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve metrics: %w", err)
 	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(newCollector(monitor), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	if kept != nil {
-		registry.MustRegister(newCheckpointCollector(kept.Latest))
-	}
+	registry.MustRegister(others...)
 	routes := http.NewServeMux()
 	routes.Handle("/metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
 	server := &http.Server{Handler: routes, ReadHeaderTimeout: 10 * time.Second}
@@ -106,6 +104,35 @@ func (c *collector) Collect(metrics chan<- prometheus.Metric) {
 			metrics <- prometheus.MustNewConstMetric(m.desc, m.kind, m.read(stats), strconv.Itoa(node))
 		}
 	}
+}
+
+// collectors returns those that only some runs have.
+func (j *job) collectors() (all []prometheus.Collector) {
+	if j.kept != nil {
+		all = append(all, newCheckpointCollector(j.kept.Latest))
+	}
+	if j.options.RealTime > 0 {
+		all = append(all, newLatenessCollector(j.options.Monitor))
+	}
+	if j.source != nil && j.source.Path != "" {
+		counter := func(name, help string, count func() int64) prometheus.Collector {
+			return prometheus.NewCounterFunc(prometheus.CounterOpts{Name: name, Help: help}, func() float64 { return float64(count()) })
+		}
+		all = append(all,
+			counter("dxex_inputs_total", "Lines of input that have entered the run.", j.source.Entered.Load),
+			counter("dxex_late_inputs_total", "Lines of input whose time had been simulated.", j.source.Late.Load),
+			counter("dxex_bad_inputs_total", "Lines of input that were left out.", j.source.Bad.Load))
+	}
+	return all
+}
+
+func newLatenessCollector(monitor *dxex.Monitor) prometheus.Collector {
+	desc := prometheus.NewDesc("dxex_lateness_seconds", "How long after their time on the clock events were committed, since the run began.", nil, nil)
+	return prometheus.CollectorFunc(func(metrics chan<- prometheus.Metric) {
+		late := monitor.Progress().Lateness
+		quantiles := map[float64]float64{0.5: late.Median.Seconds(), 0.99: late.P99.Seconds(), 1: late.Max.Seconds()}
+		metrics <- prometheus.MustNewConstSummary(desc, uint64(late.Events), late.Mean.Seconds()*float64(late.Events), quantiles)
+	})
 }
 
 // newCheckpointCollector gives no metrics while there is no checkpoint.

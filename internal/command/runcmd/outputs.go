@@ -1,17 +1,20 @@
 package runcmd
 
 import (
-	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/dxex-sim/dxex"
+	"github.com/dxex-sim/dxex/internal/command/inputs"
 	"github.com/dxex-sim/dxex/internal/command/outfile"
 	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/format/cell"
@@ -22,30 +25,65 @@ import (
 )
 
 // openOutput opens the file of --output, and returns what writes a row to it.
-func (f *files) openOutput(path string, top *kernel.Coupled) (func(dxex.Output) error, error) {
-	if err := outfile.CheckCSV(path); err != nil && !outfile.IsStream(path) {
+func (f *files) openOutput(path, format string, top *kernel.Coupled) (func(dxex.Output) error, error) {
+	followed := path == inputs.Standard || outfile.IsStream(path)
+	holds, err := outputContent(path, format, followed)
+	if err != nil {
 		return nil, err
 	}
 	t, err := newOutputTable(top)
 	if err != nil {
 		return nil, err
 	}
-	file, err := f.openGrowing("output", path, outputRows)
-	if err != nil {
+	var header []byte
+	if holds == outputRows && !f.kept.resumed() {
+		header = t.header()
+	}
+	if path == inputs.Standard && f.kept != nil && !f.live {
+		return nil, errors.New("--output - does not go with --checkpoint at full speed: stdout cannot be cut back, so name a file")
+	} else if path == inputs.Standard {
+		if f.rows = newRowWriter(&stdout{to: f.stdout}, true); holds == outputRows {
+			header = t.header()
+		}
+	} else if file, err := f.openGrowing("output", path, holds); err != nil {
 		return nil, err
+	} else {
+		f.rows = newRowWriter(file.File, followed || f.live)
+		if file.flush, file.finish = f.rows.Flush, f.rows.Flush; holds == outputRows {
+			file.load = t.checkHeader
+		}
 	}
-	w := bufio.NewWriterSize(file.File, 1<<16)
-	if !f.kept.resumed() {
-		_, _ = w.Write(t.header()) // an error sticks
+	f.rows.rows = header // which waits for the run to start
+	if holds == outputLines {
+		return func(o dxex.Output) error {
+			value := jsonvalue.Of(o.Message)
+			return f.rows.add(func(b []byte) []byte { return inputs.AppendLine(b, o.Time, o.Port, value) })
+		}, nil
 	}
-	file.flush, file.finish, file.load = w.Flush, w.Flush, t.checkHeader
 	return func(o dxex.Output) error {
 		row, err := t.row(o)
-		if err == nil {
-			_, err = w.Write(cell.AppendRow(w.AvailableBuffer(), row...))
+		if err != nil {
+			return err
 		}
-		return err
+		return f.rows.add(func(b []byte) []byte { return cell.AppendRow(b, row...) })
 	}, nil
+}
+
+// outputContent says what the file of --output is to hold. Only a stream may have any name.
+func outputContent(path, format string, stream bool) (string, error) {
+	contents := map[string]string{"csv": outputRows, "jsonl": outputLines, "ndjson": outputLines}
+	asked, named := contents[format], contents[strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))]
+	switch {
+	case format != "" && asked == "":
+		return "", suggest.Unknown("output format", format, []string{"csv", "jsonl"})
+	case stream:
+		return cmp.Or(asked, named, outputRows), nil
+	case named == "":
+		return "", fmt.Errorf("output file %s: its extension must be .csv or .jsonl", path)
+	case asked != "" && asked != named:
+		return "", fmt.Errorf("output file %s: its extension must be .%s, as --output-format says", path, format)
+	}
+	return named, nil
 }
 
 // An outputTable lays out the messages that leave the top model.

@@ -99,7 +99,7 @@ func (r *runner) metricsAddress() string {
 func (r *runner) follow(m catalogue.Model) error {
 	options := r.Options
 	if options.Monitor = new(dxex.Monitor); r.metricsAddr != "" {
-		stop, err := serveMetrics(r.metricsAddress(), options.Monitor, nil)
+		stop, err := serveMetrics(r.metricsAddress(), options.Monitor)
 		if err != nil {
 			return err
 		}

@@ -3,6 +3,7 @@ package runcmd
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/dxex-sim/dxex/internal/command/checkpoint"
 	"github.com/dxex-sim/dxex/internal/format/table"
@@ -10,11 +11,11 @@ import (
 )
 
 // These say what a growing file holds. Checkpoints store them.
-const outputRows = "CSV output"
+const outputRows, outputLines, recordedInputs = "CSV output", "JSON Lines output", "recording"
 
 var traceContents = map[trace.Format]string{trace.JSONLines: "JSON Lines trace", trace.Text: "text trace", trace.CSV: "CSV trace", trace.VCD: "VCD trace"}
 
-func isTrace(w checkpoint.Written) bool { return w.Holds != outputRows }
+func isTrace(w checkpoint.Written) bool { return strings.HasSuffix(w.Holds, " trace") }
 
 // sync has the growing files outlast a power cut, and says how far they have come.
 func (f *files) sync() (all []checkpoint.Written, err error) {

@@ -14,6 +14,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/command/catalogue"
 	"github.com/dxex-sim/dxex/internal/command/exit"
 	"github.com/dxex-sim/dxex/internal/command/identity"
+	"github.com/dxex-sim/dxex/internal/command/inputs"
 	"github.com/dxex-sim/dxex/internal/command/outfile"
 	"github.com/dxex-sim/dxex/internal/command/request"
 	"github.com/dxex-sim/dxex/internal/command/show"
@@ -27,6 +28,8 @@ type runner struct {
 	traces              []string
 	plot                plotFlags
 	output, metricsAddr string
+	outputFormat        string
+	input, record       string
 	checkpoint          string
 	checkpointEvery     time.Duration
 	mpi                 bool
@@ -43,7 +46,9 @@ func Run(models catalogue.List, job *Job) *cobra.Command {
 	f := cmd.Flags()
 	f.StringArrayVar(&r.traces, "trace", nil, "write each committed transition to a `FILE`: .jsonl, .txt, .csv or .vcd; repeatable")
 	f.StringArrayVar(&r.Options.TraceOnly, "trace-only", nil, "trace only the atomics at or below a `PATH`, where * is any text; repeatable")
-	f.StringVar(&r.output, "output", "", "write what leaves the top model's ports to `FILE.csv`")
+	f.StringVar(&r.output, "output", "", "write what leaves the top model's ports to a `FILE`: .csv or .jsonl; or for - to stdout, and the summary to stderr")
+	f.StringVar(&r.outputFormat, "output-format", "", "how --output writes to stdout, a pipe or a device: `csv` or jsonl, which --input reads (default csv)")
+	r.addLiveFlags(f)
 	r.plot.addFlags(f)
 	f.StringVar(&r.metricsAddr, "metrics-addr", "", "serve Prometheus metrics at `HOST:PORT`/metrics while running")
 	f.StringVar(&r.checkpoint, "checkpoint", "", "keep the run's state in a `FILE`, and carry on from it if it is there")
@@ -59,10 +64,18 @@ func (r *runner) run(m catalogue.Model) error {
 		return err
 	}
 	defer end()
-	if r.job.Follows() {
+	if err := r.checkLive(); err != nil {
+		return err
+	} else if r.job.Follows() {
 		return r.follow(m)
 	}
-	j := &job{name: m.Name, options: r.Options, notes: r.Cmd.ErrOrStderr(), reported: r.Report != ""}
+	j := &job{name: m.Name, options: r.Options, notes: r.Cmd.ErrOrStderr(), reported: r.Report != "", source: r.newSource()}
+	if j.source != nil {
+		if j.options.Feed, err = j.source.Open(); err != nil {
+			return err
+		}
+		defer j.source.Close()
+	}
 	if j.kept, err = r.openCheckpoint(began); err != nil {
 		return err
 	} else if j.kept != nil {
@@ -70,7 +83,7 @@ func (r *runner) run(m catalogue.Model) error {
 		began = j.kept.began
 	}
 	if j.options.Monitor = new(dxex.Monitor); r.metricsAddr != "" {
-		stop, err := serveMetrics(r.metricsAddress(), j.options.Monitor, j.kept)
+		stop, err := serveMetrics(r.metricsAddress(), j.options.Monitor, j.collectors()...)
 		if err != nil {
 			return err
 		}
@@ -96,11 +109,14 @@ func (r *runner) run(m catalogue.Model) error {
 
 	m.Warn(j.notes, result.Warnings)
 	s := summarise(m.Name, setupOf(&r.Flags, m, j.until), result, time.Since(began))
-	if r.mpi {
+	if s.addLive(j.options.RealTime, result.Lateness, j.source); r.mpi {
 		s.Ranks = r.job.ranks.Size()
 	}
 	if j.kept.resumed() {
 		s.ResumedFrom = &j.kept.Found.Time
+	}
+	if r.output == inputs.Standard {
+		r.Cmd.SetOut(j.notes)
 	}
 	err = cmp.Or(exit.Failure(err), show.Value(r.Cmd, r.JSON, s, s.describe), page.Write(func() []report.Section { return j.sections(s, memory) }))
 	if err == nil && result.StopReason == dxex.Interrupted {
@@ -121,8 +137,11 @@ func (r *runner) prepare(j *job, m catalogue.Model) (page *outfile.Report, err e
 	if r.output != "" && !slices.ContainsFunc(build.Declared(j.model).Ports, func(p *kernel.Port) bool { return !p.Input }) {
 		fmt.Fprintf(j.notes, "note: %s declares no output ports, so %s may get no rows\n", m.Name, r.output)
 	}
-	j.written = files{kept: j.kept, guard: outfile.Guard{Inputs: func() []string { return m.Inputs(r.Params, j.model) }}}
-	if j.watched, err = r.attach(&j.written, &j.options, j.model); err != nil {
+	j.written = files{kept: j.kept, live: j.options.RealTime > 0, stdout: r.Cmd.OutOrStdout(), guard: outfile.Guard{Inputs: func() []string { return j.reads(m, r.Params) }}}
+	if j.watched, err = r.attach(&j.written, &j.options, j.model); err == nil && j.source != nil {
+		err = r.connect(j, m)
+	}
+	if j.quiet = r.output == inputs.Standard || r.input == inputs.Standard || j.options.RealTime > 0; err != nil {
 		return nil, err
 	} else if page, err = j.written.guard.OpenReport(r.Cmd, r.Report, m.Name); err != nil || j.kept == nil {
 		return page, err
@@ -136,7 +155,7 @@ func (r *runner) prepare(j *job, m catalogue.Model) (page *outfile.Report, err e
 
 // attach opens the files that the run writes, and returns its picture if it needs one.
 func (r *runner) attach(written *files, options *dxex.Options, model *core.Coupled) (*picture, error) {
-	if err := written.attach(options, r.traces, r.output, build.Declared(model)); err != nil {
+	if err := written.attach(options, r.traces, r.output, r.outputFormat, build.Declared(model)); err != nil {
 		return nil, err
 	}
 	return r.plot.open(written, model, r.Report != "")

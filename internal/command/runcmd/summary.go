@@ -31,6 +31,8 @@ type summary struct {
 	Results     map[string]json.RawMessage `json:"results"`
 	Warnings    []string                   `json:"warnings"`
 	Stats       summaryStats               `json:"stats"`
+	Inputs      *inputCounts               `json:"inputs,omitempty"`
+	RealTime    *realTime                  `json:"real_time,omitempty"`
 	Why         *why                       `json:"why,omitempty"`
 }
 
@@ -124,6 +126,7 @@ func (s *summary) statRows() (rows [][]string) {
 	if s.ResumedFrom != nil {
 		add("resumed from", "time %s", timeText(*s.ResumedFrom))
 	}
+	rows = append(rows, s.liveRows()...)
 	add("wall time", "%.3f s (%s transitions a second)", t.WallSeconds, humanize.Comma(int64(float64(transitions)/max(t.WallSeconds, 1e-9))))
 	add("peak memory", "%s", humanize.IBytes(uint64(t.PeakMemory)))
 	return rows

@@ -17,10 +17,12 @@ func Fields(t reflect.Type) (names []string, known bool) {
 	if t.Kind() != reflect.Struct || slices.ContainsFunc(writers, reflect.PointerTo(t).Implements) {
 		return nil, false
 	}
-	for _, f := range (compiler{}).fields(nil, t, 0) {
-		var name string
-		_ = json.Unmarshal(f.key[:len(f.key)-1], &name) // it was written as a string
-		names = append(names, name)
+	return namesOf(compiler{}.fields(nil, t, 0)), true
+}
+
+func namesOf(fields []field) (names []string) {
+	for _, f := range fields {
+		names = append(names, f.name)
 	}
-	return names, true
+	return names
 }

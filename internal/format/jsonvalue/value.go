@@ -1,4 +1,4 @@
-// Package jsonvalue writes any Go value as JSON, as traces and results show it.
+// Package jsonvalue writes any Go value as JSON, as traces and results show it, and reads that back.
 package jsonvalue
 
 import (
@@ -129,6 +129,8 @@ type writer = func(e *Encoder, b []byte, at unsafe.Pointer) []byte
 
 type field struct {
 	key    []byte // with its colon
+	name   string
+	t      reflect.Type
 	offset uintptr
 	*format
 }
@@ -141,7 +143,8 @@ func (c compiler) fields(list []field, t reflect.Type, offset uintptr) []field {
 		case name == "" && f.Anonymous && f.Type.Kind() == reflect.Struct:
 			list = c.fields(list, f.Type, offset+f.Offset)
 		default:
-			list = append(list, field{append(AppendString(nil, cmp.Or(name, f.Name)), ':'), offset + f.Offset, c.format(f.Type)})
+			name = cmp.Or(name, f.Name)
+			list = append(list, field{append(AppendString(nil, name), ':'), name, f.Type, offset + f.Offset, c.format(f.Type)})
 		}
 	}
 	return list

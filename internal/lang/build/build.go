@@ -265,6 +265,8 @@ func (b *builder) ports(m *core.Coupled, p *spec.Port, f *expr.Frame) []*kernel.
 		}
 		if ports[i] = kernel.PortOf(messageTypes[p.Type].newPort(m, name, p.Input)); len(b.path) == 0 && !p.Input && p.Scalar().IsRecord() {
 			core.Columns(m, name, p.Record.Record().FieldNames()...)
+		} else if len(b.path) == 0 && p.Scalar().IsRecord() {
+			Declared(m).SetBlank(name, p.Record.Zero())
 		}
 	}
 	return ports

@@ -20,6 +20,14 @@ func (j *Journal) Release(before kernel.Stamp) error {
 	return nil
 }
 
+// NextOutput returns the time at which the first of those that are sent will leave, or Infinity.
+func (j *Journal) NextOutput() float64 {
+	if j.leaving.Len() == 0 {
+		return kernel.Infinity
+	}
+	return j.leaving.waiting[0].At.Time
+}
+
 // Leaving returns the outputs that are sent and have not left, in the order in which they will.
 func (j *Journal) Leaving() (all []*kernel.Output) {
 	for h := (outputs{waiting: slices.Clone(j.leaving.waiting)}); h.Len() > 0; {

@@ -151,7 +151,7 @@ func (s *survey) metrics() {
 	require.NoError(s.t, err)
 	require.NoError(s.t, free.Close())
 	cmd := exec.CommandContext(s.t.Context(), s.program, "run", "phold", "--until", "1e15", "--metrics-addr", free.Addr().String(),
-		"--checkpoint", "phold.ckpt", "--checkpoint-every", "10ms")
+		"--checkpoint", "phold.ckpt", "--checkpoint-every", "10ms", "--real-time", "1ns", "--input", "-")
 	cmd.Dir = s.folder
 	require.NoError(s.t, cmd.Start())
 	defer func() { _, _ = cmd.Process.Kill(), cmd.Wait() }()

@@ -25,11 +25,14 @@ func (s *survey) outputs() {
 		status int
 		line   string
 	}{
-		{"run", 0, "run line.yaml --json --scheduler calendar --formalism parallel --output out.csv --trace t.jsonl --trace t.ndjson --trace t.csv --trace t.txt --trace t.log --trace t.vcd"},
+		{"run", 0, "run line.yaml --json --scheduler calendar --formalism parallel --output out.csv --output-format csv --trace t.jsonl --trace t.ndjson --trace t.csv --trace t.txt --trace t.log --trace t.vcd"},
 		{"run", 0, "run line.yaml --json --scheduler heap --formalism classic --warmup 1"},
 		{"run", 0, "run line.yaml --json --protocol conservative --nodes 2"},
 		{"run", 0, "run line.yaml --json --checkpoint line.ckpt"},
 		{"run", 0, "run line.yaml --json --checkpoint line.ckpt"}, // which carries on
+		{"run", 0, "run ask.yaml --json --real-time 1ms --input ask.jsonl --record recorded.jsonl --output out.jsonl --output-format jsonl"},
+		{"run", 0, "run ask.yaml --json --input recorded.jsonl --output out.ndjson"},
+		{"compare", 0, "compare ask.yaml --json --input recorded.jsonl --protocols sequential"},
 		{"compare", 0, "compare line.yaml --json --nodes 2"},
 		{"compare", 0, "compare pool --json --nodes 2 --until 1"},
 		{"check", 2, "check wrong.yaml --json"},
@@ -43,7 +46,7 @@ func (s *survey) outputs() {
 	} {
 		s.json(c.kind, s.dxex(c.status, c.line))
 	}
-	for kind, file := range map[string]string{"trace": "t.jsonl", "sweep-file": "whole.csv.json", "witness": "witness.json"} {
+	for kind, file := range map[string]string{"trace": "t.jsonl", "sweep-file": "whole.csv.json", "witness": "witness.json", "recording": "recorded.jsonl", "output": "out.jsonl"} {
 		s.json(kind, read(s.t, s.folder, file))
 	}
 	for kind, file := range map[string]string{"trace": "t.csv", "sweep-file": "whole.csv", "output": "out.csv"} {
