@@ -100,6 +100,7 @@ func TestARecordingReplaysHoweverItsRunEnded(t *testing.T) {
 		{"", ctrlC, exit.Interrupted, "interrupted 40"},
 		{"--resolution 4", ctrlC, exit.Interrupted, "interrupted 40"},
 		{"", ctrlD, 0, "exhausted 36."},
+		{"", `{"end": 47}` + "\n", 0, "until 47"},
 		{"--until 90", ctrlD, 0, "until 90"},
 		{"--wall-limit 4500ms", "", 0, "wall_limit 45"},
 		{"--stop-when served>=2 --check-every 25", "", 0, "condition 50"},

@@ -38,8 +38,8 @@ type reader struct {
 	line   []byte
 	number int64
 
-	recording, ended bool
-	latest, end      core.Time
+	begun, recording, ended bool
+	latest, end             core.Time
 }
 
 // read puts all that a stream has into the queue, and closes that.
@@ -80,6 +80,9 @@ func (r *reader) batch() (items []*feed.Item, err error) {
 		}
 		if item != nil && item.Line > r.Skip {
 			items = append(items, item)
+		}
+		if r.ended && r.Live && !r.queue.Stored { // the run is not to wait for its stream to close
+			return items, io.EOF
 		}
 		ahead, _ := r.lines.Peek(r.lines.Buffered()) // which is there
 		more = bytes.IndexByte(ahead, '\n') >= 0
@@ -122,11 +125,12 @@ func (r *reader) parse(item *feed.Item) bool {
 		return false
 	}
 	m, err := parseLine(line)
+	defer func() { r.begun = true }()
 	switch {
 	case err != nil:
 	case r.ended:
 		err = errors.New("it comes after the end: remove the line that has the end, to go on from there")
-	case m[versionKey] != nil:
+	case m[versionKey] != nil && !r.begun:
 		item.Err = r.begin(m)
 		return item.Err != nil
 	case m[endKey] != nil && len(m) == 1:
@@ -144,11 +148,11 @@ func (r *reader) parse(item *feed.Item) bool {
 }
 
 func (r *reader) begin(m members) error {
-	var stored int
+	var stored float64
 	if json.Unmarshal(m[versionKey], &stored) != nil || stored < 1 {
 		return fatal{m.mismatch(versionKey, "a format version, from 1 on")}
 	} else if stored > version {
-		return fatal{fmt.Errorf("it has format version %d, but this dxex reads up to %d", stored, version)}
+		return fatal{fmt.Errorf("it has format version %v, but this dxex reads up to %d", stored, version)}
 	}
 	r.recording = true
 	run, _ := parseLine(r.Run.Heading()) // which is an object
