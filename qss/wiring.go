@@ -161,7 +161,7 @@ func (f *Function) parsed() bool { return f.formula != nil || f.Validate() == ni
 
 // echoes reports whether a signal on an input is answered at once on an output: always, or at least sometimes.
 func echoes(in, out *socket, always bool) bool {
-	switch in.Atomic.(type) {
+	switch b := in.Atomic.(type) {
 	case *Gain, *Sum, *Product, *Function:
 		return true
 	case *Integrator:
@@ -169,7 +169,7 @@ func echoes(in, out *socket, always bool) bool {
 	case *Saturation, *Switch:
 		return !always && in.name != "control"
 	case *Lookup:
-		return !always && in.Atomic.(*Lookup).Interpolation != "hold"
+		return !always && b.Interpolation != "hold"
 	}
 	return false
 }

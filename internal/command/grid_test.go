@@ -168,6 +168,7 @@ func TestWrongPlotsOfAGridAreRefused(t *testing.T) {
 		"--watch cel.Phase --plot @a.png":                         `did you mean "cell"?`,
 		"--watch cell.Phaze --plot @a.png":                        `did you mean "Phase"?`,
 		"--watch cell --plot @a.png":                              "it is a grid of components: add a dot",
+		"--watch cell.Phase --log y --plot @a.png":                "has no axes for --log y",
 		"--watch cell.Phase --plot @a.svg":                        "must be .png, for the state at the end, or .gif",
 		"--watch cell[0][0].Phase --plot @a.gif":                  "a .gif shows a grid",
 		"--plot @a.gif":                                           "a .gif shows a grid",

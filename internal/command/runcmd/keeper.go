@@ -74,7 +74,7 @@ func (k *keeper) resume(written *files, watched *picture) error {
 		return fmt.Errorf("it has watched nothing, so a chart would lack all up to time %v: leave out --plot and --report", k.Found.Time)
 	case watched != nil:
 		if err := watched.Resume(k.Found.Watched); err != nil {
-			return fmt.Errorf("%w: give the same --watch", err)
+			return fmt.Errorf("%w: give the same --watch, --against and --log", err)
 		}
 	}
 	return written.resume(k.Found)

@@ -6,6 +6,7 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -15,6 +16,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/lang/build"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 	"github.com/dxex-sim/dxex/internal/view/chart"
+	"github.com/dxex-sim/dxex/internal/view/curve"
 	"github.com/dxex-sim/dxex/internal/view/watch"
 	"github.com/dxex-sim/dxex/trace"
 )
@@ -23,42 +25,76 @@ import (
 type plotFlags struct {
 	watches []string
 	path    string
+	against string
+	log     []string
 }
 
 func (f *plotFlags) addFlags(set *pflag.FlagSet) {
 	set.StringArrayVar(&f.watches, "watch", nil, "plot a port or variable, as `PATH.NAME`; commas put several in one panel; repeatable (default: the top model's outputs)")
 	set.StringVar(&f.path, "plot", "", "draw what is watched in a `FILE`: .svg or .png, or for a grid .png or .gif")
+	set.StringVar(&f.against, "against", "", "draw what is watched against a port or variable, as `PATH.NAME`, in place of time")
+	set.StringSliceVar(&f.log, "log", nil, "make `AXES` of the plot logarithmic: x, y or x,y; x=1e-6 also says where one starts")
+}
+
+// layout reads --against and --log.
+func (f *plotFlags) layout() (watch.Layout, error) {
+	l := watch.Layout{Against: strings.TrimSpace(f.against)}
+	if strings.Contains(l.Against, ",") {
+		return l, fmt.Errorf("--against is %s, but the horizontal axis takes one name: give the others to --watch", l.Against)
+	}
+	axes := map[string][]*curve.Axis{"x": {&l.X}, "y": {&l.Y}, "xy": {&l.X, &l.Y}}
+	for _, setting := range f.log {
+		name, start, given := strings.Cut(setting, "=")
+		least, err := strconv.ParseFloat(strings.TrimSpace(start), 64)
+		named := axes[strings.ToLower(strings.TrimSpace(name))]
+		if named == nil {
+			return l, fmt.Errorf("--log has %q: it takes x for the horizontal axis, y for the vertical ones, or x,y", setting)
+		} else if given && (err != nil || !(least > 0 && least < curve.Far)) {
+			return l, fmt.Errorf("--log has %q: a logarithmic axis starts at a number above 0, as in %s=1e-6", setting, name)
+		}
+		for _, axis := range named {
+			*axis = curve.Axis{Log: true, Least: least}
+		}
+	}
+	return l, nil
 }
 
 // open returns the picture of a run, or nil if it needs none.
 func (f *plotFlags) open(written *files, model *core.Coupled, reported bool) (*picture, error) {
-	if nowhere := f.path == "" && !reported; nowhere && f.watches == nil {
-		return nil, nil
-	} else if nowhere {
-		return nil, errors.New("--watch needs somewhere to draw: give --plot FILE.svg or --report FILE.html")
-	}
-	p, err := newPicture(model, f.watches)
-	if err != nil || f.path == "" && p.Empty() {
+	const nowhere = "needs somewhere to draw: give --plot FILE.svg or --report FILE.html"
+	layout, err := f.layout()
+	switch drawn := f.path != "" || reported; {
+	case err != nil:
 		return nil, err
-	} else if f.path == "" {
-		return p, nil
+	case !drawn && f.watches != nil:
+		return nil, errors.New("--watch " + nowhere)
+	case !drawn && layout != watch.Layout{}:
+		return nil, fmt.Errorf("%v %s", layout, nowhere)
+	case !drawn:
+		return nil, nil
 	}
-	return p, p.attach(written, f.path)
+	p := &picture{asked: f.watches != nil || layout != watch.Layout{}}
+	switch p.Watcher, err = watch.NewOrGrid(build.Declared(model), f.watches, layout); {
+	case err != nil:
+		return nil, err
+	case p.Empty() && p.asked:
+		return nil, fmt.Errorf("there is nothing to draw for %v: name a port or a variable with --watch", layout)
+	case f.path != "":
+		return p, p.attach(written, f.path)
+	case p.Empty():
+		return nil, nil
+	}
+	return p, nil
 }
 
 // A picture is what --watch follows through a run.
 type picture struct {
 	*watch.Watcher
 	chart chart.Chart
-	asked bool // by --watch or --plot, and not just for a report
+	asked bool // by a flag, and not just for a report
 	// These are for a grid, which is drawn only as the file is written.
 	title string
 	end   core.Time
-}
-
-func newPicture(model *core.Coupled, groups []string) (*picture, error) {
-	w, err := watch.NewOrGrid(build.Declared(model), groups)
-	return &picture{Watcher: w, asked: len(groups) > 0}, err
 }
 
 // attach opens the file of --plot.
@@ -101,8 +137,21 @@ func (p *picture) writer(path string) (func(io.Writer) error, error) {
 func (p *picture) draw(title string, end core.Time, notes io.Writer) {
 	var blank []string
 	p.title, p.end = title, end
-	if p.chart, blank = p.Chart(title, end); len(blank) > 0 && p.asked {
+	if p.chart, blank = p.Chart(title, end); p.chart.X.Log && !p.chart.Portrait && end < p.chart.X.Least {
+		fmt.Fprintf(notes, "note: the run has ended at time %v, before the logarithmic axis of time starts at %v\n", end, p.chart.X.Least)
+	} else if len(blank) > 0 && p.asked {
 		fmt.Fprintf(notes, "note: %s had no value that can be drawn; for a message with fields, add a dot and one of them\n", strings.Join(blank, ", "))
+	}
+	var cut []string
+	for _, panel := range p.chart.Panels {
+		for _, line := range panel.Lines {
+			if line.Hides && !slices.Contains(cut, line.Name) {
+				cut = append(cut, line.Name)
+			}
+		}
+	}
+	if cut != nil {
+		fmt.Fprintf(notes, "note: a logarithmic axis cannot show 0 or less, so the line of %s leaves the picture where it has such values\n", strings.Join(cut, ", "))
 	}
 }
 

@@ -29,6 +29,10 @@ type Chart struct {
 	Calendar calendar.Calendar
 	XNames   []string
 	XWhole   bool // has ticks only at whole numbers
+	// X, if it is logarithmic, says that the points have been placed on it. So does a panel's Y.
+	X curve.Axis
+	// Portrait says that the horizontal axis is a value as the vertical ones are, which need more room.
+	Portrait bool
 	Panels   []Panel
 }
 
@@ -37,6 +41,7 @@ type Panel struct {
 	Label string
 	// Names, if set, are what the values 0, 1, ... stand for.
 	Names []string
+	Y     curve.Axis
 	Lines []Line
 	// Differences has the lines drawn as points with their margins as whiskers, against a line at 0.
 	Differences bool
@@ -50,6 +55,9 @@ type Line struct {
 	Points []curve.Point
 	// Margins, if set, has for each point how far a band reaches on each side. The points are then marked.
 	Margins []float64
+	// Raster and Hides are those of a curve.Drawing.
+	Raster *curve.Raster
+	Hides  bool
 }
 
 // palette is that of Okabe and Ito, which people with any colour vision can tell apart.
@@ -78,16 +86,26 @@ func (c Chart) PNG(w io.Writer) error {
 	return err
 }
 
-func (c Chart) height() vg.Length { return vg.Length(len(c.Panels))*panelHeight + vg.Inch }
+func (c Chart) height() vg.Length {
+	height := vg.Length(len(c.Panels)) * panelHeight
+	if c.Portrait {
+		height = max(1.5*height, 2.5*panelHeight)
+	}
+	return height + vg.Inch
+}
 
 func (c Chart) draw(canvas draw.Canvas) {
 	var rows [][]*plot.Plot
 	left, right := math.Inf(1), math.Inf(-1)
 	for _, panel := range c.Panels {
-		p := panel.plot()
+		p := panel.plot(c.X.Log)
 		rows, left, right = append(rows, []*plot.Plot{p}), min(left, p.X.Min), max(right, p.X.Max)
 	}
-	left, right = span(left, right, 0)
+	var margin float64
+	if c.Portrait {
+		margin = 0.03
+	}
+	left, right = ends(c.X, left, right, margin)
 	var legendWidth vg.Length
 	for i, row := range rows {
 		p := row[0]
@@ -109,9 +127,12 @@ func (c Chart) draw(canvas draw.Canvas) {
 }
 
 func (c Chart) ticks() plot.Ticker {
-	if c.XNames != nil {
+	switch {
+	case c.XNames != nil:
 		return named(c.XNames)
-	} else if c.Calendar.Unit != 0 {
+	case c.X.Log:
+		return decades{most: 12}
+	case c.Calendar.Unit != 0:
 		return dates{c.Calendar}
 	}
 	return numbers{whole: c.XWhole}
@@ -129,6 +150,17 @@ func span(low, high, margin float64) (float64, float64) {
 	return low - (high-low)*margin, high + (high-low)*margin
 }
 
+// ends is span for an axis that may have a set start.
+func ends(axis curve.Axis, low, high, margin float64) (float64, float64) {
+	if axis.Least == 0 {
+		return span(low, high, margin)
+	}
+	if low = axis.Place(axis.Least); high <= low+1e-9 {
+		return low, low + 1
+	}
+	return low, high + (high-low)*margin
+}
+
 // label keeps a model's text to one short line that any format can hold.
 func label(s string) string {
 	runes := []rune(strings.Map(func(r rune) rune {
@@ -143,7 +175,7 @@ func label(s string) string {
 	return string(runes)
 }
 
-func (panel Panel) plot() *plot.Plot {
+func (panel Panel) plot(logX bool) *plot.Plot {
 	p := plot.New()
 	for _, style := range []*text.Style{&p.Title.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
 		style.Font.Variant, style.Font.Size = "Sans", 10
@@ -152,6 +184,8 @@ func (panel Panel) plot() *plot.Plot {
 	p.Y.Label.Text, p.Y.Label.Padding, p.Y.Tick.Marker, p.Legend.Top = label(panel.Label), 6, numbers{}, true
 	if panel.Names != nil {
 		p.Y.Tick.Marker = named(panel.Names)
+	} else if panel.Y.Log {
+		p.Y.Tick.Marker = decades{most: mostTicks}
 	}
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 230}, color.Gray{Y: 230}
@@ -164,20 +198,21 @@ func (panel Panel) plot() *plot.Plot {
 		addDifferences(p, panel.Lines)
 	default:
 		for i, line := range panel.Lines {
-			line.addTo(p, i)
+			line.addTo(p, i, [2]bool{logX, panel.Y.Log})
 		}
 	}
-	p.Y.Min, p.Y.Max = span(p.Y.Min, p.Y.Max, 0.05)
+	p.Y.Min, p.Y.Max = ends(panel.Y, p.Y.Min, p.Y.Max, 0.05)
 	return p
 }
 
-// far is beyond any measurement, and short of where the width of an axis would overflow.
-const far = 1e300
+const far = curve.Far
 
-func (l Line) addTo(p *plot.Plot, number int) {
+// addTo is told which axes are logarithmic.
+func (l Line) addTo(p *plot.Plot, number int, log [2]bool) {
+	placed := func(axis int, v float64) bool { return v < far && (v > -far || log[axis]) }
 	var points, band, below plotter.XYs
 	for i, point := range l.Points {
-		if !(math.Abs(point.X) < far && math.Abs(point.Y) < far) {
+		if !placed(0, point.X) || !placed(1, point.Y) {
 			continue
 		}
 		if points = append(points, plotter.XY(point)); l.Margins != nil && l.Margins[i] < far {
@@ -194,10 +229,13 @@ func (l Line) addTo(p *plot.Plot, number int) {
 	if number >= len(palette) {
 		line.Dashes = []vg.Length{4, 2}
 	}
-	if p.Legend.Add(label(l.Name), line); len(points) > 0 {
-		p.Add(line)
+	if l.Raster != nil {
+		p.Add(cells{l.Raster, colour})
 	}
-	if len(points) == 1 || l.Margins != nil && len(points) > 0 {
+	if p.Legend.Add(label(l.Name), line); len(points) > 0 {
+		p.Add(trail{line})
+	}
+	if len(points) == 1 && !hidden(points[0]) || l.Margins != nil && len(points) > 0 {
 		p.Add(&plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 2, Shape: draw.CircleGlyph{}}})
 	}
 }

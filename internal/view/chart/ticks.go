@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"time"
@@ -34,6 +35,35 @@ func (n numbers) Ticks(low, high float64) (ticks []plot.Tick) {
 	for i, first := 0.0, math.Ceil(low/stride); i <= mostTicks && (first+i)*stride <= high; i++ {
 		value := (first+i)*stride + 0
 		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 13, 64)})
+	}
+	return ticks
+}
+
+// decades puts ticks on an axis of logarithms: at powers of ten, and between them where there is room.
+type decades struct{ most float64 }
+
+func (d decades) Ticks(low, high float64) (ticks []plot.Tick) {
+	if high-low < 1 {
+		ticks = numbers{}.Ticks(math.Pow(10, low), math.Pow(10, high))
+		for i := range ticks {
+			ticks[i].Value = math.Log10(ticks[i].Value)
+		}
+		return ticks
+	}
+	stride := int(roundUp(max((high-low)/d.most, 1)))
+	for power := int(math.Floor(low)); float64(power) <= high+1e-9; power++ {
+		for digit := 1; digit == 1 || digit < 10 && stride == 1; digit++ {
+			tick := plot.Tick{Value: float64(power) + math.Log10(float64(digit))}
+			if digit == 1 && power%stride == 0 || (digit == 2 || digit == 5) && high-low < d.most/3 {
+				if tick.Label = fmt.Sprint(digit, "e", power); power == 0 || low > -5 && high < 6 {
+					tick.Label = strconv.FormatFloat(float64(digit)*math.Pow10(power), 'f', max(-power, 0), 64)
+				}
+			}
+			if tick.Value >= low-1e-9 && tick.Value <= high+1e-9 && (tick.Label != "" || stride <= 10) {
+				tick.Value = min(max(tick.Value, low), high)
+				ticks = append(ticks, tick)
+			}
+		}
 	}
 	return ticks
 }

@@ -38,6 +38,9 @@ type Curve struct {
 	columns []column
 	width   float64 // of a column; it doubles as time goes on
 	count   int64
+	// Log says that the columns divide the logarithm of time to base 2, from an origin on.
+	log    bool
+	origin float64
 
 	// The piece that is being drawn:
 	piece poly.Poly
@@ -50,13 +53,30 @@ func (c *Curve) Add(x, y float64) {
 	if !(x >= 0) || !(poly.Poly{x, y}).Finite() {
 		return
 	}
-	c.reach(x)
+	along := c.along(x)
+	c.reach(along)
 	var i int
-	if c.count++; x > 0 {
-		i = min(int(x/c.width), columns-1)
+	if c.count++; along > 0 {
+		i = min(int(along/c.width), columns-1)
 	}
 	p := Point{x, y}
 	c.columns[i].merge(column{[4]Point{p, p, p, p}, [4]int64{c.count, c.count, c.count, c.count}})
+}
+
+// along returns where a time is among the columns.
+func (c *Curve) along(x float64) float64 {
+	if c.log {
+		return max(math.Log2(x)-c.origin, 0)
+	}
+	return x
+}
+
+// time undoes along.
+func (c *Curve) time(along float64) float64 {
+	if c.log {
+		return math.Exp2(along + c.origin)
+	}
+	return along
 }
 
 func (c *Curve) reach(x float64) {
@@ -89,21 +109,29 @@ func (c *Curve) End(x float64) {
 	if !c.open || x <= c.since || math.IsInf(x, 1) {
 		return
 	}
-	if c.open = false; c.piece.Degree() > 1 {
-		c.reach(x)
+	if c.open = false; c.piece.Degree() > 1 && c.along(x) > 0 {
+		c.reach(c.along(x))
 		turns, n := c.piece.Turns()
 		peaks := turns[:n]
-		for at := (math.Floor(c.since/c.width) + 1) * c.width; ; at += c.width {
+		for edge := math.Floor(c.along(c.since)/c.width) + 1; ; edge++ {
+			at := max(c.time(edge*c.width), c.since)
 			for ; len(peaks) > 0 && c.since+peaks[0] < min(at, x); peaks = peaks[1:] {
 				c.Add(c.since+peaks[0], c.piece.At(peaks[0]))
 			}
-			if at >= x {
+			if at >= x || edge >= columns {
 				break
 			}
 			c.Add(at, c.piece.At(at-c.since))
 		}
 	}
 	c.Add(x, c.piece.At(x-c.since))
+}
+
+// Restart forgets all that it has, if that is at time 0.
+func (c *Curve) Restart() {
+	if c.width == 0 && c.columns != nil {
+		c.columns[0], c.count, c.open = column{}, 0, false
+	}
 }
 
 // Clone returns a copy.

@@ -7,7 +7,6 @@ import (
 	"strconv"
 
 	"github.com/dxex-sim/dxex/internal/expr/poly"
-	"github.com/dxex-sim/dxex/internal/view/curve"
 	"github.com/dxex-sim/dxex/qss"
 )
 
@@ -17,16 +16,30 @@ const maxNames = 40
 // A series is what one name has been over time.
 type series struct {
 	name  string
-	curve curve.Curve
+	track track
+	// leads has the tracks that are drawn against it, and it then has none of its own.
+	leads []*against
 	names *[]string // of its panel's axis
 	// fields lead into a message or a state.
 	fields []string
 }
 
-// add takes a JSON value from a time on.
-func (s *series) add(t float64, value []byte) {
-	if p, ok := piece(s.within(value), s.names); ok {
-		s.curve.Follow(t, p)
+// add takes a JSON value from a time on, which is now or after a delay.
+func (s *series) add(now, t float64, value []byte) {
+	value = s.within(value)
+	p, ok := piece(value, s.names)
+	if !ok {
+		return
+	}
+	// While a model starts up, its signals come one by one, and only the last is meant.
+	if o, linear := s.track.(*overTime); linear && t == 0 && value[0] == '{' {
+		o.Restart()
+	}
+	if s.track != nil {
+		s.track.follow(now, t, p)
+	}
+	for _, a := range s.leads {
+		a.followOn(0, now, t, p)
 	}
 }
 

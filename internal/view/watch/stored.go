@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dxex-sim/dxex/internal/view/curve"
 	"github.com/dxex-sim/dxex/internal/view/film"
 )
 
@@ -20,6 +19,9 @@ type StoredPanel struct {
 	// Grid is set for a panel that is one, and Kind then says what its values are.
 	Grid *film.Stored `json:"grid,omitempty"`
 	Kind string       `json:"kind,omitempty"`
+	// Layout says what kind its curves are. XTexts are on the horizontal axis.
+	Layout Layout   `json:"layout,omitzero"`
+	XTexts []string `json:"x_texts,omitempty"`
 }
 
 // String lists the names, with commas within a panel and spaces between them.
@@ -44,9 +46,12 @@ func (s Stored) Size() (size int) {
 // Store returns a copy of what has been seen.
 func (w *Watcher) Store() (stored Stored) {
 	for _, p := range w.panels {
-		panel := StoredPanel{Texts: slices.Clone(p.names)}
+		panel := StoredPanel{Texts: slices.Clone(p.names), Layout: w.layout.kept()}
+		if w.across != nil {
+			panel.XTexts = slices.Clone(*w.across.names)
+		}
 		for _, s := range p.series {
-			panel.Names, panel.Curves = append(panel.Names, s.name), append(panel.Curves, s.curve.Bytes())
+			panel.Names, panel.Curves = append(panel.Names, s.name), append(panel.Curves, s.track.Bytes())
 		}
 		stored = append(stored, panel)
 	}
@@ -57,20 +62,24 @@ func (w *Watcher) Store() (stored Stored) {
 }
 
 // Resume stands in for Start, where a run carries on.
-func (w *Watcher) Resume(stored Stored) (err error) {
+func (w *Watcher) Resume(stored Stored) error {
 	sameNames := func(a, b StoredPanel) bool {
 		return slices.Equal(a.Names, b.Names) && len(a.Curves) == len(b.Curves) && (a.Grid == nil) == (b.Grid == nil)
 	}
-	if own := w.Store(); !slices.EqualFunc(own, stored, sameNames) {
+	if len(stored) > 0 && stored[0].Layout != w.layout.kept() {
+		return fmt.Errorf("it has kept its lines for %v, and not for %v", stored[0].Layout, w.layout.kept())
+	} else if own := w.Store(); !slices.EqualFunc(own, stored, sameNames) {
 		return fmt.Errorf("it has watched %v, and not %v", stored, own)
 	} else if g := w.grid; g != nil {
 		g.kind, g.texts = stored[0].Kind, slices.Clone(stored[0].Texts[:min(len(stored[0].Texts), maxNames+1)])
 		return g.film.Resume(stored[0].Grid)
 	}
 	for i, p := range w.panels {
-		p.names = slices.Clone(stored[i].Texts)
+		if p.names = slices.Clone(stored[i].Texts); w.across != nil {
+			*w.across.names = slices.Clone(stored[i].XTexts)
+		}
 		for j, s := range p.series {
-			if s.curve, err = curve.FromBytes(stored[i].Curves[j]); err != nil {
+			if err := s.track.Load(stored[i].Curves[j]); err != nil {
 				return err
 			}
 		}

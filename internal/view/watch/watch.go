@@ -10,11 +10,9 @@ import (
 
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/format/calendar"
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/view/chart"
 	"github.com/dxex-sim/dxex/trace"
 )
 
@@ -28,6 +26,8 @@ type Watcher struct {
 	taps    map[string][]tap // by the atomic's path
 	outputs map[string][]*series
 	grid    *grid // or nil; it is then all that is watched
+	layout  Layout
+	across  *series // on the horizontal axis, or nil for time
 	values  jsonvalue.Encoder
 }
 
@@ -48,7 +48,7 @@ type tap struct {
 // New watches a model that has yet to run. Each group is a panel, and has names with commas
 // between them. With no groups, each of the top model's outputs is a panel.
 func New(top *kernel.Coupled, groups []string) (*Watcher, error) {
-	w, err := NewOrGrid(top, groups)
+	w, err := NewOrGrid(top, groups, Layout{})
 	if err == nil && w.grid != nil {
 		return nil, fmt.Errorf("cannot watch %s here: it is a whole grid, which only dxex run --plot draws; name one cell", w.grid.name)
 	}
@@ -56,12 +56,19 @@ func New(top *kernel.Coupled, groups []string) (*Watcher, error) {
 }
 
 // NewOrGrid is New, but the one name may also be a variable of a whole grid, as cell.alive is of cell[3][4].
-func NewOrGrid(top *kernel.Coupled, groups []string) (*Watcher, error) {
-	w := &Watcher{top: top, taps: map[string][]tap{}, outputs: map[string][]*series{}}
+// Otherwise, a layout gives the axes.
+func NewOrGrid(top *kernel.Coupled, groups []string, layout Layout) (*Watcher, error) {
+	w := &Watcher{top: top, layout: layout, taps: map[string][]tap{}, outputs: map[string][]*series{}}
+	if name := layout.Against; name != "" {
+		w.across = &series{name: name, names: new([]string)}
+		if err := w.find(top, strings.Split(name, "."), w.across); err != nil {
+			return nil, fmt.Errorf("cannot draw against %s: %w", name, err)
+		}
+	}
 	for _, p := range top.Ports {
-		if len(groups) == 0 && !p.Input && len(w.panels) < Most {
+		if len(groups) == 0 && !p.Input && len(w.panels) < Most && p.Name() != layout.Against {
 			w.panels = append(w.panels, new(panel))
-			w.outputs[p.Name()] = []*series{w.newSeries(p.Name())}
+			w.outputs[p.Name()] = append(w.outputs[p.Name()], w.newSeries(p.Name()))
 		}
 	}
 	var count int
@@ -76,7 +83,9 @@ func NewOrGrid(top *kernel.Coupled, groups []string) (*Watcher, error) {
 			}
 		}
 	}
-	if w.grid != nil && count > 1 {
+	if w.grid != nil && layout != (Layout{}) {
+		return nil, fmt.Errorf("%s is a grid, which is drawn as a picture and has no axes for %v: name one cell", w.grid.name, layout)
+	} else if w.grid != nil && count > 1 {
 		return nil, fmt.Errorf("cannot watch %s with other names: a grid is drawn as a picture and they as curves, so draw each in a run of its own", w.grid.name)
 	}
 	return w, nil
@@ -87,7 +96,7 @@ func (w *Watcher) Empty() bool { return len(w.panels) == 0 }
 
 func (w *Watcher) newSeries(name string) *series {
 	p := w.panels[len(w.panels)-1]
-	p.series = append(p.series, &series{name: name, names: &p.names})
+	p.series = append(p.series, &series{name: name, names: &p.names, track: w.newTrack(p)})
 	return p.series[len(p.series)-1]
 }
 
@@ -223,7 +232,7 @@ func (w *Watcher) Start() {
 	for _, taps := range w.taps {
 		for _, t := range taps {
 			if t.port == "" {
-				t.add(0, w.values.State(nil, t.atomic))
+				t.add(0, 0, w.values.State(nil, t.atomic))
 			}
 		}
 	}
@@ -235,7 +244,7 @@ func (w *Watcher) Trace(e *trace.Event) error {
 		w.grid.trace(e)
 	}
 	for _, t := range w.taps[e.Model] {
-		t.each(e, func(value []byte) { t.add(e.Time+t.delay, value) })
+		t.each(e, func(value []byte) { t.add(e.Time, e.Time+t.delay, value) })
 	}
 	return nil
 }
@@ -260,38 +269,6 @@ func (t *tap) each(e *trace.Event, take func(value []byte)) {
 // Output takes what leaves the top model.
 func (w *Watcher) Output(o dxex.Output) {
 	for _, s := range w.outputs[o.Port] {
-		s.add(o.Time, w.values.Message(nil, o.Message))
+		s.add(o.Time, o.Time, w.values.Message(nil, o.Message))
 	}
-}
-
-// Chart returns the lines up to a time, and the names that have had no value that can be drawn.
-// Those of a grid sum up its cells.
-func (w *Watcher) Chart(title string, end core.Time) (c chart.Chart, blank []string) {
-	if w.grid != nil {
-		if w.grid.kind == "" {
-			blank = []string{w.grid.name}
-		}
-		return w.Picture(title, end).Chart(), blank
-	}
-	c = chart.Chart{Title: title, XLabel: "time", Calendar: calendar.Of(w.top)}
-	if c.Calendar.Unit != 0 {
-		c.XLabel = "date"
-	}
-	for _, p := range w.panels {
-		drawn := chart.Panel{Names: p.names}
-		var labels []string
-		for _, s := range p.series {
-			ended := s.curve.Clone()
-			ended.End(end)
-			line := chart.Line{Name: s.name, Points: ended.Points()}
-			if drawn.Lines, labels = append(drawn.Lines, line), append(labels, s.name); len(line.Points) == 0 {
-				blank = append(blank, s.name)
-			}
-		}
-		if drawn.Label = strings.Join(labels, ", "); len(drawn.Label) > 32 {
-			drawn.Label = "value"
-		}
-		c.Panels = append(c.Panels, drawn)
-	}
-	return c, blank
 }
