@@ -36,6 +36,12 @@ func (m *Coupled) SetResolution(t Time) { m.open().Resolution = t }
 // model is given another. It changes no event. Other atomics find it in [Context.Warmup].
 func (m *Coupled) SetWarmup(t Time) { m.open().Warmup = t }
 
+// SetQuantum sets the relative and the absolute quantum of all the continuous atomics that set
+// none of their own. A 0 leaves each its default. Only those of the model that is run count.
+func (m *Coupled) SetQuantum(relative, absolute float64) {
+	m.open().Quanta = kernel.Quanta{Relative: relative, Absolute: absolute}
+}
+
 // Now returns the time that the model's run has been taken to, for a result that
 // depends on it. That is until, even if the events ran out before. Atomics use [Context.Now].
 func (m *Coupled) Now() Time {

@@ -98,8 +98,12 @@ type Product struct {
 	pacer `json:"-"`
 }
 
-func (p *Product) Validate() error    { return validQuanta(p.Quantum, p.Absolute) }
-func (p *Product) Init(*core.Context) { p.gap = core.Infinity }
+func (p *Product) Validate() error { return validQuanta(p.Quantum, p.Absolute) }
+
+func (p *Product) Init(c *core.Context) {
+	inherit(c, &p.Quantum, &p.Absolute)
+	p.gap = core.Infinity
+}
 func (p *Product) Output(c *core.Context) {
 	p.Out.Send(c, signal(p.a.at(c.Now()).Times(p.b.at(c.Now()))))
 }

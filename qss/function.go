@@ -48,6 +48,7 @@ func (f *Function) Validate() (err error) {
 }
 
 func (f *Function) Init(c *core.Context) {
+	inherit(c, &f.Quantum, &f.Absolute)
 	f.waiting = f.formula.Uses
 	f.wake(c.Now())
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr/poly"
+	"github.com/dxex-sim/dxex/internal/expr/quantise"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 )
 
@@ -79,6 +80,7 @@ func (m Method) order() int {
 }
 
 func (n *Integrator) Init(c *core.Context) {
+	inherit(c, &n.Quantum, &n.Absolute)
 	n.began = c.Now()
 	n.x, n.fresh, n.order, n.implicit = n.Initial, true, n.Method.order(), n.Method == LIQSS1 || n.Method == LIQSS2
 	n.terms, n.jacobian = make([]segment, len(n.Terms)), min(n.Feedback, 0)
@@ -203,37 +205,7 @@ func (n *Integrator) quantise(now core.Time, x poly.Poly) (q poly.Poly, low, hig
 	if copy(q[:n.order], x[:]); !n.implicit || n.fresh {
 		return q, -dq, dq
 	}
-	// LIQSS (Migoni, Kofman and Cellier) takes the input to be a*q + v, and puts q where x
-	// will head for it. If that is neither above nor below, q goes where x keeps its distance.
-	a := n.jacobian
-	v := x.Derivative().Plus(-a, n.q.at(now))
-	gain, rest := a, v[0] // the derivative of x of the method's order is gain*q[0] + rest
-	if n.order == 2 {
-		gain, rest = a*a, a*v[0]+v[1]
-	}
-	switch above, below := gain*(x[0]+dq)+rest, gain*(x[0]-dq)+rest; {
-	case n.order == 2 && gain != 0 && math.Abs(x[0]+rest/gain) < 1.9*dq:
-		// Put just there, q would let x drift off for good. So it is put a little to one side,
-		// where x comes back to it in a step of twice the last one's length.
-		h := 2 * max(now-n.q.since, -1/a)
-		pull := 2 * (1/h - a) / h
-		q[0] = (pull*x[0] - rest) / (gain + pull)
-		q[1] = a*q[0] + v[0] + 2*(x[0]-q[0])/h
-		reach := max(1.5*dq, 1.05*math.Abs(x[0]-q[0]))
-		return q, -reach, reach
-	case above > 0 && below > 0:
-		q[0], low, high = x[0]+dq, -2*dq, 0
-	case above < 0 && below < 0:
-		q[0], low, high = x[0]-dq, 0, 2*dq
-	case gain != 0:
-		q[0], low, high = -rest/gain, -2*dq, 2*dq
-	default:
-		low, high = -dq, dq
-	}
-	if n.order == 2 {
-		q[1] = a*q[0] + v[0]
-	}
-	return q, low, high
+	return quantise.Implicit(n.order, x, n.q.at(now), n.jacobian, dq, now-n.q.since)
 }
 
 // Value returns the state at a time from its last transition on.

@@ -2,7 +2,6 @@ package qss
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
 	"github.com/dxex-sim/dxex/core"
@@ -38,12 +37,13 @@ func (q quanta) at(value, size float64) float64 {
 }
 
 func validQuanta(relative, absolute float64) error {
-	if !(relative >= 0 && relative < 1) {
-		return fmt.Errorf("quantum is %v: it is relative, so it must be from 0 to below 1", relative)
-	} else if !(absolute >= 0 && absolute < core.Infinity) {
-		return fmt.Errorf("absolute is %v: it must be finite and 0 or more", absolute)
-	}
-	return nil
+	return kernel.Quanta{Relative: relative, Absolute: absolute}.Validate()
+}
+
+// inherit gives a block the model's quanta for those that it leaves open.
+func inherit(c *core.Context, relative, absolute *float64) {
+	q := kernel.QuantaOf(c, *relative, *absolute)
+	*relative, *absolute = q.Relative, q.Absolute
 }
 
 // A pacer is the schedule of a block that renews its output when that is off by a quantum.

@@ -209,6 +209,7 @@ func (w *Sine) Validate() error {
 	return cmp.Or(wave(w.Amplitude, w.Frequency), finite("its settings", w.Phase, w.Offset), validQuanta(w.Quantum, 0))
 }
 
+func (w *Sine) Init(c *core.Context)     { inherit(c, &w.Quantum, new(0.0)) }
 func (w *Sine) Output(c *core.Context)   { w.send(c, &w.Out, w) }
 func (w *Sine) Internal(c *core.Context) { w.advance(c, w) }
 

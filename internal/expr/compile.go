@@ -18,6 +18,8 @@ type Compiler struct {
 	Read func(path *Expr) func() any
 	// Now, if set, gives the time where there is no context.
 	Now func() float64
+	// Ask returns the Code of a Switch.
+	Ask func(*Expr) any
 }
 
 // Any compiles an expression of any type. It boxes the value.
@@ -53,6 +55,8 @@ func anyType[T any](k *Compiler, e *Expr, compile func(*Expr) Code[T]) Code[T] {
 		return func(*Frame, *core.Context) T { return value }
 	case Path:
 		return outside[T](k, e)
+	case Switch:
+		return k.Ask(e).(Code[T])
 	case "cond":
 		test, yes, no := k.Bool(e.Args[0]), compile(e.Args[1]), compile(e.Args[2])
 		return func(f *Frame, c *core.Context) T {

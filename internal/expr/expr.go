@@ -84,7 +84,7 @@ func (e *Expr) Random() bool { return functions[e.Op].draw != "" }
 // Fixed reports whether e depends on nothing but parameters.
 func (e *Expr) Fixed() bool {
 	return !e.Has(func(x *Expr) bool {
-		return x.Random() || x.Op == Now || x.Op == Elapsed || x.Op == Path || x.Op == Name && x.Ref.Role != Parameter
+		return x.Random() || x.Op == Now || x.Op == Switch || x.Op == Elapsed || x.Op == Path || x.Op == Name && x.Ref.Role != Parameter
 	})
 }
 

@@ -40,6 +40,7 @@ var functions = map[string]function{
 	"cond":     {arguments: []string{"test", "yes", "no"}},
 	"min":      {goName: "min"},
 	"max":      {goName: "max"},
+	"clamp":    {arguments: []string{"x", "low", "high"}},
 	"abs":      {arguments: x, goName: "abs"},
 	"float":    {arguments: x, result: Float, goName: "float64"},
 	"div":      {ab, Int, Int, "div", "", true, nil},
@@ -143,6 +144,12 @@ func (c *checker) call(e *Expr) *Expr {
 		return AsText(first)
 	case e.Op == "cond":
 		return c.fold(c.cond(e))
+	case e.Op == "clamp":
+		above := c.fold(c.numbers(&Expr{Op: "max", Args: e.Args[:2:2], Span: e.Span}))
+		if e.Op, e.Args = "min", []*Expr{above, e.Args[2]}; above.Type == Invalid {
+			return above
+		}
+		return c.fold(c.numbers(e))
 	case e.Op == "float":
 		return c.convert(first, Float)
 	case first.Type == Int && slices.Contains([]string{"int", "floor", "ceil", "round"}, e.Op):

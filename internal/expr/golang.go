@@ -143,6 +143,10 @@ func (p *Printer) print(e *Expr) (text string, binds int) {
 		text = p.Path(e)
 	case Now:
 		text = p.Now
+	case Switch:
+		q := e.Value.(Question)
+		args := append([]string{strconv.Itoa(q.Number)}, each(e.Args, p.Rounded)...)
+		text = "p." + q.Method + "(" + cond(len(args) > 1, strings.Join(args, ", "), "") + ")"
 	case Elapsed:
 		return p.Elapsed, token.SUB.Precedence()
 	case Index:
@@ -221,7 +225,7 @@ func faults(e *Expr) bool {
 	switch e.Op {
 	case "/", "%", "div":
 		return e.Args[1].Op != Literal || e.Args[1].Is(0.0) || e.Args[1].Is(int64(0))
-	case Index, "<<", ">>":
+	case Index, "<<", ">>", Switch: // a switch counts only if it is reached
 		return true
 	}
 	return functions[e.Op].faults || slices.Contains(ofLists, e.Op)

@@ -61,8 +61,9 @@ type Context struct {
 	// Router, if set, stands in for the outlets' legs. It returns the route to a
 	// destination, or all routes for Everyone, and they are valid until its next call.
 	Router   func(o *Outlet, destination int) []Route
-	Observed bool  // what leaves the top model is noted
-	Deepest  Stamp // of the latest transition at a step other than 0
+	Observed bool   // what leaves the top model is noted
+	Deepest  Stamp  // of the latest transition at a step other than 0
+	Quanta   Quanta // the model's
 }
 
 // Everyone is the destination of a message for all of a port's.

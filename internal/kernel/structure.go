@@ -54,6 +54,7 @@ type Coupled struct {
 	Self     any   // the *core.Coupled
 
 	Resolution, Warmup float64
+	Quanta             Quanta
 
 	// Fields names, by output port, the fields of its messages that get columns of their own in
 	// a table. An empty list stands for all those of the port's struct. Only the top model's count.

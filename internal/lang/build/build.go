@@ -14,6 +14,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/lang/equations"
 	"github.com/dxex-sim/dxex/internal/lang/machine"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
@@ -54,6 +55,7 @@ type builder struct {
 	log      document.Log
 	compiler expr.Compiler
 	programs map[*spec.Type]*machine.Program
+	systems  map[*spec.Type]*equations.Program
 	codes    map[*expr.Expr]expr.Code[any]
 	texts    map[*expr.Expr]expr.Code[string]
 	settings map[*spec.Arg]*setting
@@ -77,6 +79,7 @@ func New(file *spec.Model, o Options) (*Model, error) {
 		Options: o, compiler: expr.Compiler{Choose: o.Choose}, programs: map[*spec.Type]*machine.Program{},
 		codes: map[*expr.Expr]expr.Code[any]{}, maps: map[*spec.Coupling]*mapping{}, failed: map[document.Place]bool{},
 		texts: map[*expr.Expr]expr.Code[string]{}, settings: map[*spec.Arg]*setting{}, read: map[reading][]string{},
+		systems: map[*spec.Type]*equations.Program{},
 	}
 	m := &Model{Coupled: core.NewCoupled(file.Top.Name), spec: file, frame: defaults(file.Top)}
 	var known []string
@@ -278,6 +281,8 @@ func (b *builder) component(c *spec.Component, parent *core.Coupled, name string
 		return b.coupled(t, core.Nest(parent, core.NewCoupled(name)), &own)
 	case t.Go != nil:
 		return instance{atomic: core.Add(parent, name, b.block(c, f))}
+	case t.Equations != nil:
+		return instance{atomic: core.Add(parent, name, b.system(t, own))}
 	default:
 		if b.programs[t] == nil {
 			b.programs[t] = machine.Compile(t, &b.compiler)
@@ -296,6 +301,8 @@ func (b *builder) component(c *spec.Component, parent *core.Coupled, name string
 }
 
 func (b *builder) times(m *Model) {
+	q := b.quanta(m.spec.Quantum, m.spec.Absolute, &m.frame)
+	m.SetQuantum(q.Relative, q.Absolute)
 	if v := m.spec.Resolution; v != nil {
 		resolution := b.evaluate(v.Expr, v.At, &m.frame).(float64)
 		if !kernel.IsResolution(resolution) {

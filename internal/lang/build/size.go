@@ -77,7 +77,7 @@ func (b *builder) measureOne(c *spec.Component, i int64, f *expr.Frame, size *Si
 	if own := b.arguments(c, i, f); c.Type.Coupled != nil {
 		b.measure(c.Type, &own, size)
 		return
-	} else if c.Type.Machine != nil {
+	} else if c.Type.Go == nil {
 		b.grow(size, c, b.arrayed(c.Type, &own))
 		return
 	}

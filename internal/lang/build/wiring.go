@@ -7,6 +7,7 @@ import (
 
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/lang/equations"
 	"github.com/dxex-sim/dxex/internal/lang/machine"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
@@ -124,6 +125,8 @@ func (w *wiring) end(e spec.End) (owner *instance, port *kernel.Port) {
 		return nil, nil
 	case t.Machine != nil:
 		ports = reflect.ValueOf(owner.atomic.(machine.Atomic).Self().Port(e.Port))
+	case t.Equations != nil:
+		ports = reflect.ValueOf(owner.atomic.(*equations.System).Port(e.Port))
 	default:
 		ports = reflect.ValueOf(owner.atomic).Elem().FieldByIndex(e.Port.Go.Field.Index).Addr()
 	}

@@ -149,7 +149,7 @@ func (w *coupledWriter) end(e spec.End) string {
 	switch code, t := "m."+w.of[e.Component]+w.indexes(e.Index, e.Column)+".", e.Component.Type; {
 	case t.Coupled != nil:
 		return code + w.types[t].of[e.Port] + w.indexes(e.PortIndex)
-	case t.Machine != nil:
+	case t.Go == nil:
 		return "&" + code + w.types[t].of[e.Port] + w.indexes(e.PortIndex)
 	default:
 		return "&" + code + e.Port.Go.Field.Name + w.indexes(e.PortIndex)

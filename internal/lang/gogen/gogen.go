@@ -2,6 +2,7 @@
 package gogen
 
 import (
+	"cmp"
 	"fmt"
 	"go/format"
 	"maps"
@@ -43,7 +44,7 @@ func File(m *spec.Model, pkg string) ([]byte, error) {
 		global: newNamespace("New", "Defaults"), types: map[*spec.Type]*typeNames{},
 		imports: map[string]string{
 			"core": module + "/core", "cli": module + "/cli", "blocks": module + "/blocks", "qss": module + "/qss",
-			"grid": module + "/grid", "distuv": "gonum.org/v1/gonum/stat/distuv",
+			"grid": module + "/grid", "ode": module + "/ode", "distuv": "gonum.org/v1/gonum/stat/distuv",
 		},
 		records: map[expr.Type]*recordNames{},
 	}
@@ -61,9 +62,12 @@ func File(m *spec.Model, pkg string) ([]byte, error) {
 		g.top(m, pkg == "main", slices.ContainsFunc(types, func(t *spec.Type) bool { return t.Coupled != nil && t.Coupled.Tables != nil }))
 	}
 	for _, t := range types {
-		if g.paramsType(t); t.Machine != nil {
+		switch g.paramsType(t); {
+		case t.Machine != nil:
 			g.machine(t)
-		} else {
+		case t.Equations != nil:
+			g.equations(t)
+		default:
 			g.coupled(t)
 		}
 	}
@@ -188,6 +192,9 @@ func (g *generator) christen(t *spec.Type) {
 			}
 		}
 		return
+	} else if t.Equations != nil {
+		g.christenEquations(t)
+		return
 	}
 	for _, v := range t.Machine.Vars {
 		n.of[v.Ref] = n.fields.exported(v.Name)
@@ -202,7 +209,7 @@ func (g *generator) christen(t *spec.Type) {
 
 func (g *generator) paramsType(t *spec.Type) {
 	n := g.types[t]
-	if len(t.Params) == 0 && t.Machine != nil {
+	if len(t.Params) == 0 && t.Coupled == nil {
 		return
 	}
 	g.line("// %s are the parameters of %s.\ntype %[1]s struct {", n.params, n.name)
@@ -248,6 +255,9 @@ func (g *generator) top(m *spec.Model, program, tables bool) {
 	p.Now, p.Path = "m.Model.Now()", func(path *expr.Expr) string { return g.path(m.Top, "m", path.Hops, path.Type, p) }
 	if m.Until != nil {
 		g.line("m.Model.SetUntil(%s)", p.Value(m.Until.Expr))
+	}
+	if none := (&spec.Value{Expr: expr.Constant(0.0)}); m.Quantum != nil || m.Absolute != nil {
+		g.line("m.Model.SetQuantum(%s, %s)", p.Value(cmp.Or(m.Quantum, none).Expr), p.Value(cmp.Or(m.Absolute, none).Expr))
 	}
 	if m.Warmup != nil {
 		g.line("m.Model.SetWarmup(%s)", p.Value(m.Warmup.Expr))
@@ -331,7 +341,9 @@ func (g *generator) variable(t *spec.Type, at, name string) string {
 		return g.reading(t.Go.Readings, at, name, strings.HasPrefix(t.Go.Prototype.Type().PkgPath(), module))
 	}
 	switch ref := t.Named(name); {
-	case name == "phase":
+	case t.Equations != nil && t.Equations.Curve(name) != nil:
+		return curve(t.Equations.Curve(name), at)
+	case name == "phase" && t.Machine != nil:
 		return at + ".Phase.String()"
 	case ref.Role == expr.Variable:
 		return at + "." + g.types[t].of[ref]

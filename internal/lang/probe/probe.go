@@ -14,22 +14,21 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/lang/equations"
 	"github.com/dxex-sim/dxex/internal/lang/library"
 	"github.com/dxex-sim/dxex/internal/lang/machine"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
 
 // Reader returns what reads a variable of a state machine, or a reading or field of a Go atomic.
 func Reader(atomic core.Atomic, name string, now func() float64) (func() any, error) {
-	var known []string
-	if m, ok := atomic.(machine.Atomic); ok {
-		if read := m.Self().Reader(name); read != nil {
-			return read, nil
-		}
-		for _, v := range m.Self().Type().Variables() {
-			known = append(known, v.Name)
-		}
-		return nil, suggest.Unknown("variable", name, known)
+	switch m := atomic.(type) {
+	case machine.Atomic:
+		return declared(m.Self().Reader(name), name, m.Self().Type())
+	case *equations.System:
+		return declared(m.Reader(name, now), name, m.Type())
 	}
+	var known []string
 	v := reflect.ValueOf(atomic)
 	for _, r := range library.Readings(v.Type()) {
 		if known = append(known, r.Name); r.Name == name || r.GoName == name {
@@ -44,6 +43,18 @@ func Reader(atomic core.Atomic, name string, now func() float64) (func() any, er
 		if known = append(known, field.Name); field.Name == name {
 			return func() any { return library.Value(value) }, nil
 		}
+	}
+	return nil, suggest.Unknown("variable", name, known)
+}
+
+// declared returns the reader of a variable that a file declares, or says that there is none.
+func declared(read func() any, name string, t *spec.Type) (func() any, error) {
+	if read != nil {
+		return read, nil
+	}
+	var known []string
+	for _, v := range t.Variables() {
+		known = append(known, v.Name)
 	}
 	return nil, suggest.Unknown("variable", name, known)
 }

@@ -66,9 +66,12 @@ func Load(path string, o Options, log *document.Log) (*Model, error) {
 		l.bodies[t].signature(t, l.bodies[t].keys)
 	}
 	for _, t := range l.model.Types {
-		if b := l.bodies[t]; t.Machine != nil {
+		switch b := l.bodies[t]; {
+		case t.Machine != nil:
 			b.machine(t, b.keys)
-		} else {
+		case t.Equations != nil:
+			b.equations(t, b.keys)
+		default:
 			b.coupled(t, b.keys)
 		}
 	}
@@ -111,7 +114,7 @@ func (l *loader) file(path string) (r reader, top fields, err error) {
 	if r.doc.Root.Kind != yaml.MappingNode {
 		return r, nil, nil
 	}
-	top = r.fields(r.doc.Root, "a model file", "dxex", "description", "import", "top", "until", "resolution", "warmup", "results", "records", "types", "$schema")
+	top = r.fields(r.doc.Root, "a model file", "dxex", "description", "import", "top", "until", "resolution", "warmup", "quantum", "absolute", "results", "records", "types", "$schema")
 	l.importer = append(l.importer, path)
 	for _, item := range document.Items(top.value("import")) {
 		r.importFile(item)
@@ -182,6 +185,11 @@ func (r reader) declare(e document.Entry) {
 		r.errorf(e.Key, "type %s is already declared at %s", t.Name, first.At.Site())
 		return
 	}
+	r.types[t.Name], r.model.Types = t, append(r.model.Types, t)
+	if hasEquations(e.Value) {
+		t.Equations, r.bodies[t] = new(Equations), body{r, r.fields(e.Value, "type "+t.Name, slices.Concat(sharedKeys, equationKeys)...)}
+		return
+	}
 	keys := r.fields(e.Value, "type "+t.Name, slices.Concat(sharedKeys, machineKeys, coupledKeys)...)
 	has := func(key string) bool { return keys[key].Key != nil }
 	foreign, kind := coupledKeys, "a state machine"
@@ -199,7 +207,7 @@ func (r reader) declare(e document.Entry) {
 			r.errorf(keys[key].Key, "%s is %s, which has no %s: a type has either phases or components", t.Name, kind, key)
 		}
 	}
-	r.types[t.Name], r.bodies[t], r.model.Types = t, body{r, keys}, append(r.model.Types, t)
+	r.bodies[t] = body{r, keys}
 }
 
 // checkContainment finds types that contain themselves, and cuts them open.
@@ -239,7 +247,7 @@ func (r reader) run(top fields) {
 	m := r.model
 	m.Description = r.description(top)
 	if top["top"].Key == nil {
-		for _, key := range []string{"until", "resolution", "warmup", "results"} {
+		for _, key := range []string{"until", "resolution", "warmup", "quantum", "absolute", "results"} {
 			if top[key].Key != nil {
 				r.errorf(top[key].Key, "%s needs a model to run: name its type with top", key)
 			}
@@ -253,7 +261,7 @@ func (r reader) run(top fields) {
 		}
 		return
 	}
-	if m.Top.Machine != nil {
+	if m.Top.Coupled == nil {
 		if slices.ContainsFunc(slices.Concat(m.Top.In, m.Top.Out), (*Port).Array) {
 			r.errorf(top.value("top"), "a state machine with an array of ports cannot be the top: make it a component of a coupled type")
 		}
@@ -262,6 +270,12 @@ func (r reader) run(top fields) {
 	scope := m.Scope()
 	if top["warmup"].Key != nil {
 		m.Warmup = r.value(top.value("warmup"), "warmup", scope, expr.Float)
+	}
+	if top["quantum"].Key != nil {
+		m.Quantum = r.value(top.value("quantum"), "quantum", scope, expr.Float)
+	}
+	if top["absolute"].Key != nil {
+		m.Absolute = r.value(top.value("absolute"), "absolute", scope, expr.Float)
 	}
 	if top["until"].Key != nil {
 		m.Until = r.value(top.value("until"), "until", scope, expr.Float)
@@ -305,6 +319,9 @@ func around(atomic *Type) *Type {
 		t.Params, c.Args = append(t.Params, p), append(c.Args, Arg{Number: i, At: p.At, Values: []*expr.Expr{expr.Use(p.Ref)}})
 	}
 	for _, p := range slices.Concat(atomic.In, atomic.Out) {
+		if p.Implied {
+			continue
+		}
 		own, inner := End{At: p.At, Port: t.addPort(*p)}, End{At: p.At, Component: c, Port: p}
 		if !p.Input {
 			own, inner = inner, own

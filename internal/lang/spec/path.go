@@ -80,11 +80,21 @@ func (part *Component) misindexed(hop expr.Hop, path *expr.Expr) string {
 func (t *Type) Variables() (all []library.Reading) {
 	if t.Go != nil {
 		return t.Go.Readings
-	} else if t.Machine == nil {
+	} else if t.Coupled != nil {
 		return nil
 	}
-	all = append(all, library.Reading{Name: "phase", Type: expr.String})
-	for _, v := range t.Machine.Vars {
+	var vars []Var
+	if t.Machine != nil {
+		all, vars = append(all, library.Reading{Name: "phase", Type: expr.String}), t.Machine.Vars
+	} else {
+		for _, c := range t.Equations.Curves() {
+			if all = append(all, library.Reading{Name: c.Name, Type: c.Type}); c.Type == expr.Int {
+				all[len(all)-1].Type = expr.Float
+			}
+		}
+		vars = t.Equations.Vars
+	}
+	for _, v := range vars {
 		all = append(all, library.Reading{Name: v.Name, Type: v.Type})
 	}
 	for _, p := range t.Params {

@@ -83,6 +83,7 @@ var synonyms = map[string]string{
 	"output": "send", "emit": "send", "states": "phases", "variables": "vars", "parameters": "params", "inputs": "in", "outputs": "out",
 	"connections": "couplings", "links": "couplings", "imports": "import", "version": "dxex", "next": "to", "main": "top",
 	"neighbors": "neighbours", "neighborhood": "neighbours", "neighbourhood": "neighbours", "where": "when", "warm_up": "warmup", "path": "file",
+	"transitions": "events", "tolerance": "quantum", "rtol": "quantum", "atol": "absolute", "solver": "method", "initial": "states",
 }
 
 func (r reader) fields(n *yaml.Node, what string, known ...string) fields {

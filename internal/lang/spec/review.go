@@ -111,7 +111,7 @@ func (r reader) reviewPorts(t *Type) {
 			ports = ports[:min(len(ports), 1)]
 		}
 		for _, p := range ports {
-			if !used[end{c, p}] {
+			if !used[end{c, p}] && !p.Implied {
 				r.log.Warnf(c.At, "port %s.%s is unconnected", c.Name, p.Name)
 			}
 		}

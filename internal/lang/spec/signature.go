@@ -118,6 +118,9 @@ func (r reader) signature(t *Type, keys fields) {
 			t.addPort(r.port(t, e, side == "in"))
 		}
 	}
+	if t.Equations != nil {
+		r.impliedPorts(t, keys)
+	}
 }
 
 // defaultList reads plain values of one type, or the name of that type for none.

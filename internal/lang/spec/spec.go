@@ -32,6 +32,7 @@ type Model struct {
 	// Top is a coupled type, or nil in a file of types alone.
 	Top                       *Type
 	Until, Resolution, Warmup *Value
+	Quantum, Absolute         *Value
 	Results                   []Result
 	// Types has the files' own, in the order of declaration.
 	Types   []*Type
@@ -54,7 +55,7 @@ type Result struct {
 	*Value
 }
 
-// A Type is a state machine, a coupled type or a Go atomic.
+// A Type is a state machine, an equation type, a coupled type or a Go atomic.
 type Type struct {
 	Name, Description string
 	At                document.Place
@@ -63,9 +64,10 @@ type Type struct {
 	In, Out           []*Port
 
 	// One of these is set.
-	Machine *Machine
-	Coupled *Coupled
-	Go      *library.Variant
+	Machine   *Machine
+	Equations *Equations
+	Coupled   *Coupled
+	Go        *library.Variant
 	// Of is the type of a block's jobs, or Invalid.
 	Of expr.Type
 
@@ -102,7 +104,9 @@ type Port struct {
 	Input  bool
 	Number int // among the type's inputs, or its outputs
 	At     document.Place
-	// Message holds what a state machine is receiving on it.
+	// Implied says that it is the output of a state or a quantity, which the file has not declared.
+	Implied bool
+	// Message holds what an atomic is receiving on it.
 	Message *expr.Ref
 	Go      *library.Port
 }

@@ -64,6 +64,8 @@ func Model(model *core.Coupled, settings graph.Settings) (*graph.Graph, error) {
 	}
 	if settings.Warmup = cmp.Or(settings.Warmup, top.Warmup); !(settings.Warmup >= 0 && settings.Warmup < kernel.Infinity) {
 		return nil, fmt.Errorf("the warm-up is %v: it must be finite, and 0 or more", settings.Warmup)
+	} else if err := top.Quanta.Validate(); err != nil {
+		return nil, fmt.Errorf("the model's %w", err)
 	}
 
 	n := Count(&top.Component)

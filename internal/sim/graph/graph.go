@@ -191,6 +191,7 @@ func (g *Graph) Entry(p *kernel.Port) *kernel.Outlet {
 // Equip gives a context what it needs of the graph.
 func (g *Graph) Equip(c *kernel.Context) {
 	c.Seed, c.Streams, c.Grid, c.Observed, c.Warmup = g.Seed, g.Streams, g.Grid, g.Observed, g.Warmup
+	c.Quanta = g.Top.Quanta
 	c.Inlets, c.Kinds, c.InletNode, c.Drawn = g.Inlets, g.Kinds, g.InletNode, g.Drawn
 	c.Keyed, c.Delays, c.Receivers, c.Headers = g.keyed, g.Delays, g.Receivers, unsafe.Pointer(unsafe.SliceData(g.Atomics))
 }

@@ -1,0 +1,185 @@
+package ode
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/expr/poly"
+)
+
+// samples are the rows at even shares of a step, both ends included.
+type samples [6][]float64
+
+// binomials has the polynomials of the share by which each difference of the samples counts, in Newton's formula.
+var binomials = func() (all [6]poly.Poly) {
+	all[0] = poly.Poly{1}
+	for k := 1; k < len(all); k++ {
+		all[k] = all[k-1].Times(poly.Poly{float64(1-k) / float64(k), 5 / float64(k)})
+	}
+	return all
+}()
+
+// fit returns the curve through one column, and a bound on its error. A column that is not all finite is taken for constant.
+func (s *samples) fit(column int) (curve poly.Poly, off, size float64) {
+	var d [6]float64
+	for i := range d {
+		d[i] = s[i][column]
+		size = max(size, math.Abs(d[i]))
+	}
+	if !finite(size) {
+		return poly.Poly{d[0]}, 0, 0
+	}
+	for k := range d {
+		curve, off = curve.Plus(d[0], binomials[k]), 0.03*math.Abs(d[0])
+		for i := range len(d) - 1 - k {
+			d[i] = d[i+1] - d[i]
+		}
+	}
+	return curve, max(off-0x1p-48*size, 0), size
+}
+
+// trace gives the quantities their curves. The step must be short enough to follow them and the gaps, which the states may not feel.
+func (p *planning) trace() (a attempt, rows samples) {
+	if a.order = 5; p.width == p.n {
+		return a, rows
+	}
+	rows[0] = p.first
+	if p.quantised != nil { // whose first row is that of the quantised states
+		rows[0] = p.row()
+		_ = p.sample(p.start, rows[0]) // the next sample fails if the fault lasts
+	}
+	for i := 1; i < len(rows); i++ {
+		if rows[i] = p.row(); p.sample(p.start+p.length*float64(i)/5, rows[i]) != nil {
+			return failed(p.sample(p.start+p.length*float64(i)/5, rows[i])), rows
+		}
+	}
+	for column := p.n; column < p.width; column++ {
+		if column >= p.shares && !p.switches[column-p.shares].sliding {
+			continue
+		}
+		curve, off, size := rows.fit(column)
+		tolerance := 1e-3 * size
+		if column < p.gaps {
+			if p.curves[column], tolerance = curve, 1e-4*max(size, p.peaks[column]); p.heard(column) != nil {
+				tolerance = p.quantum(column, size, signalFloor) / 2
+			}
+		}
+		if off > tolerance && p.doubt == nil {
+			p.doubt = p.shaken(func(i int) float64 { return p.tolerance(i, 0, 0, 0.1) })
+		}
+		if p.doubt != nil {
+			tolerance += p.doubt[column]
+		}
+		a.weigh(column, off, tolerance)
+	}
+	return a, rows
+}
+
+// locate ends the step where the first switch moves.
+func (p *planning) locate(rows samples) {
+	p.crossing = crossing{}
+	for number := range p.switches {
+		s, column := &p.switches[number], p.gaps+number
+		if s.sliding {
+			column = p.shares + number
+		}
+		if !math.IsNaN(s.position) {
+			p.watch(number, column, &rows)
+		}
+	}
+	for i, row := range rows {
+		if row != nil && p.start+p.length*float64(i)/5 <= p.end {
+			for number := range p.switches {
+				p.switches[number].note(row[p.gaps+number])
+			}
+			for column := p.n; column < p.gaps; column++ {
+				if finite(row[column]) {
+					p.peaks[column] = max(p.peaks[column], math.Abs(row[column]))
+				}
+			}
+		}
+	}
+}
+
+// A fence is where a gap may go. One that starts on a bound, or by rounding beyond it, has crossed only if it goes further.
+type fence struct{ low, high, start float64 }
+
+func (f fence) passed(gap float64) (toward float64) {
+	if gap >= f.high && gap > f.start {
+		return 1
+	} else if gap <= f.low && gap < f.start {
+		return -1
+	}
+	return 0
+}
+
+// watch looks at one switch's samples, and at the turns between them.
+func (p *planning) watch(number, column int, rows *samples) {
+	curve, off, _ := rows.fit(column)
+	f := fence{start: curve[0]}
+	f.low, f.high = p.switches[number].bounds()
+	var swing float64
+	for _, term := range curve[1:] {
+		swing += math.Abs(term)
+	}
+	shares := append(make([]float64, 0, 9), 0.2, 0.4, 0.6, 0.8, 1)
+	if swing += 4 * off; swing > 0 && (f.start-swing <= f.low || f.start+swing >= f.high) {
+		turns, n := curve.Turns()
+		for _, turn := range turns[:n] {
+			if turn < 1 {
+				shares = append(shares, turn)
+			}
+		}
+		slices.Sort(shares)
+	}
+	inside, before := p.start, f.start
+	for _, share := range shares {
+		t, gap := min(p.start+p.length*share, p.end), math.NaN()
+		if i := math.Round(5 * share); i/5 == share && t < p.end {
+			gap = rows[int(i)][column]
+		} else if p.sample(t, p.y) == nil {
+			gap = p.y[column]
+		}
+		if toward := f.passed(gap); toward != 0 {
+			bound := min(f.low, f.start)
+			if toward > 0 {
+				bound = max(f.high, f.start)
+			}
+			if t = p.root(column, toward, bound, inside, before, t, gap); t < p.end || p.crossing.toward == 0 {
+				p.end, p.crossing = t, crossing{number, toward}
+			}
+			return
+		} else if t == p.end {
+			return
+		}
+		inside, before = t, gap
+	}
+}
+
+// root returns the first time at which a column has come to a bound, between a time before that and one after.
+// It is the Illinois method, and ends on neighbouring floats, so that now >= 10 holds from exactly 10.
+func (p *planning) root(column int, toward, bound float64, a core.Time, atA float64, b core.Time, atB float64) core.Time {
+	if atA, atB = toward*(atA-bound), toward*(atB-bound); atA == 0 {
+		return a
+	}
+	for round, kept := 0, 0; b-a > max(ulp(a), 1e-20*p.length); round++ {
+		t := a + (b-a)*atA/(atA-atB)
+		if math.IsNaN(t) || round > 12 && round%2 == 0 {
+			t = a + (b-a)/2
+		}
+		t = min(max(t, a+ulp(a)), math.Nextafter(b, a))
+		at := 0.0
+		if p.sample(t, p.y) == nil {
+			at = toward * (p.y[column] - bound)
+		}
+		if at >= 0 {
+			if b, atB, kept = t, at, min(kept, 0)-1; kept < -1 {
+				atA /= 2
+			}
+		} else if a, atA, kept = t, at, max(kept, 0)+1; kept > 1 {
+			atB /= 2
+		}
+	}
+	return b
+}
