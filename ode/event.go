@@ -13,14 +13,23 @@ func (r *run) change(do func(p *Point)) error {
 	return r.settle(false)
 }
 
+// An effect is what events have done.
+type effect int
+
+const (
+	nothing effect = iota
+	fired
+	jumped // a state has changed
+)
+
 // mostRounds is how often events may set each other off at one time.
 const mostRounds = 1000
 
 // happen fires the conditions that have come to hold, once the switches have settled. Those that do so
-// together all fire, in their order. It reports whether a state has changed.
-func (r *run) happen() (moved bool, err error) {
+// together all fire, in their order.
+func (r *run) happen() (did effect, err error) {
 	if len(r.held) == 0 {
-		return false, nil
+		return did, nil
 	}
 	defer r.numbers.cut(r.numbers.used)
 	before, row := r.numbers.take(r.n), r.row()
@@ -28,7 +37,7 @@ func (r *run) happen() (moved bool, err error) {
 	for range mostRounds {
 		if r.hold(); r.slides > 0 { // the last call was for one side of a border
 			if err := r.equations(r.now, r.x, row); err != nil {
-				return false, err
+				return did, err
 			}
 		}
 		var room [8]int
@@ -43,14 +52,17 @@ func (r *run) happen() (moved bool, err error) {
 			Event(*core.Context, int, *Point)
 		})
 		if len(due) == 0 || !ok {
-			return !slices.Equal(before, r.x), nil
+			return did, nil
 		}
 		for _, i := range due {
 			if err := r.change(func(p *Point) { handler.Event(r.c, i, p) }); err != nil {
-				return false, err
+				return did, err
 			}
+		}
+		if did = fired; !slices.Equal(before, r.x) {
+			did = jumped
 		}
 	}
 	r.c.Fail(errors.New("its events set each other off for ever, in no time"))
-	return false, nil
+	return did, nil
 }

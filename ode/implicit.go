@@ -155,7 +155,7 @@ func (p *planning) collocate(h core.Time, plain matrix[float64], paired matrix[c
 		if a.excess < 1e-3 || round > 0 && (rate < 1 && a.excess*rate/(1-rate) < 3e-3 || rate >= 0.9 && a.excess < 0.05) {
 			return z, attempt{}
 		} else if round == 9 || round > 1 && !(rate < 1) || cmplx.IsNaN(w[a.culprit]) {
-			return z, attempt{excess: 3, order: 1, culprit: a.culprit}
+			return z, attempt{excess: 3, order: 1, culprit: a.culprit, void: true}
 		}
 	}
 }

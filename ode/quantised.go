@@ -35,7 +35,7 @@ func (r *run) requantise(row []float64) {
 		if off := x[0] - old[0]; r.smooth && (off > q.low+1e-3*(q.high-q.low) || x[1] > old[1]) && (off < q.high-1e-3*(q.high-q.low) || x[1] < old[1]) {
 			continue
 		}
-		dq := r.quantum(i, max(math.Abs(x[0]), 1e-6*max(math.Abs(x[1]), 1e-3)), 1e-3)
+		dq := r.quantum(i, max(math.Abs(x[0]), 1e-3*max(math.Abs(x[1]), 1e-3)), 1e-3)
 		next := quantised{since: r.now, low: -dq, high: dq}
 		if copy(next.q[:order], x[:]); r.smooth && r.method[0] == 'l' {
 			next.q, next.low, next.high = quantise.Implicit(order, x, old, r.feedback(i, dq), dq, r.now-q.since)

@@ -26,6 +26,7 @@ type attempt struct {
 	order   float64 // the power of the length by which that grows
 	culprit int     // the curve with that error
 	fault   error
+	void    bool // it has no curves
 	// stiffness is the length of the step over the system's shortest time constant.
 	stiffness float64
 	// share is how much of the step holds, if a quantum ends it.
@@ -111,7 +112,7 @@ func (p *planning) search(h core.Time) error {
 		} else if a.fault != nil {
 			return a.fault
 		} else if a.excess > 1 {
-			if p.strain += 2; p.strain > 2*mostStrain || a.excess == core.Infinity {
+			if p.strain += 2; p.strain > 2*mostStrain || a.excess == core.Infinity || a.void {
 				return fmt.Errorf("%s changes faster than the clock can follow, at the value %.6g: it may be on its way to infinity, "+
 					"or time should count from a nearer origin", p.name(a.culprit), p.x[a.culprit])
 			}
@@ -183,11 +184,14 @@ func (k *course) quantum(curve int, size, floor float64) float64 {
 	return max(relative*max(size, floor*k.peaks[curve]), 1e-300)
 }
 
+// stateFloor is the share of its peak down to which a state keeps its relative accuracy.
+const stateFloor = 1e-8
+
 // tolerance returns the error that a step may make in a state, as a share of its quantum.
 // A state that has yet to leave 0 has no size of its own, and the others lend it one.
 func (p *planning) tolerance(i int, end, h, share float64) float64 {
 	size := max(math.Abs(p.x[i]), math.Abs(end))
-	tolerance := max(share*p.quantum(i, max(size, 1e-12*min(p.largest, 1), 1e-30), 1e-4), 0x1p-50*size)
+	tolerance := max(share*p.quantum(i, max(size, 1e-12*min(p.largest, 1), 1e-30), stateFloor), 0x1p-50*size)
 	if p.noise != nil {
 		tolerance += min(10*h*p.noise[i], 1e-12*max(p.largest, 1))
 	}
@@ -196,7 +200,7 @@ func (p *planning) tolerance(i int, end, h, share float64) float64 {
 
 // tiny reports whether a state may be no more than what is left of terms that cancel.
 func (p *planning) tiny(i int) bool {
-	return p.n > 0 && p.peaks[i]*1e-4+math.Abs(p.x[i]) < 1e-4*max(p.largest, 1)
+	return p.n > 0 && math.Abs(p.x[i]) < 1e-4*max(p.largest, 1)
 }
 
 // shaken returns how far a row moves if each state is off by something, and all by some rounding.

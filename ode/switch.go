@@ -108,7 +108,7 @@ func (s switcher) following(k kind, gap, share, doubt float64) switcher {
 
 var (
 	errBelowZero = errors.New("what is under a root or a fractional power has gone below 0: if it may, write sqrt(max(x, 0))")
-	errPileUp    = errors.New("its events come ever faster, and pile up at this time (a Zeno point): " +
+	errPileUp    = errors.New("its events have come ever faster, and piled up (a Zeno point): " +
 		"let the system come to rest before that, by an event that sets a variable when the motion has become small")
 )
 
@@ -205,7 +205,7 @@ func (r *run) cross(s *switcher, toward float64) error {
 		// It passes 0, where an event may turn it back. The next step then shows which way it goes.
 		r.count(s)
 		s.position = 0
-		if moved, err := r.react(s, toward); err != nil || moved || s.gap == 0 {
+		if did, err := r.react(s, toward); err != nil || did != nothing || s.gap == 0 {
 			return err
 		}
 	default:
@@ -220,15 +220,15 @@ func (r *run) cross(s *switcher, toward float64) error {
 	return err
 }
 
-// react lets all else follow a switch that has moved. It reports whether an event has changed the states.
-func (r *run) react(s *switcher, toward float64) (moved bool, err error) {
+// react lets all else follow a switch that has moved.
+func (r *run) react(s *switcher, toward float64) (did effect, err error) {
 	if err = r.settle(false); err == nil {
-		moved, err = r.happen()
+		did, err = r.happen()
 	}
-	if moved && s.faint > 0 {
+	if did == jumped && s.faint > 0 {
 		s.bounces, s.inside = s.bounces+1, -toward
 	}
-	return moved, err
+	return did, err
 }
 
 // chatter is how many faint moves are judged together.
