@@ -46,6 +46,7 @@ func TestEveryModelFileGoesOnFromCheckpoints(t *testing.T) {
 		"models/ball.yaml": 20, "models/bank.yaml": 200, "models/buffer.yaml": 200, "models/mm1.yaml": 3000, "models/mutex.yaml": 50, "models/ring.yaml": 0.01,
 		"models/stiff.yaml": 100, "models/thermostat.yaml": 48, "models/traffic.yaml": 500, "testdata/blocks.yaml": 40,
 		"../modelfile/testdata/chance.yaml": 50, "../modelfile/testdata/features.yaml": 50, "../modelfile/testdata/records.yaml": 40,
+		"../modelfile/testdata/equations.yaml": 8, "equations/van-der-pol.yaml": 1000, "equations/friction.yaml": 20,
 		"jobs/network.yaml": 1100, "jobs/shifts.yaml": 1600, "jobs/line.yaml": 1100, "jobs/fork-join.yaml": 1100,
 		"testdata/points.yaml": 40,
 	} {

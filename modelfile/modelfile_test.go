@@ -155,7 +155,7 @@ func TestSchema(t *testing.T) {
 		require.NoError(t, json.Unmarshal(asJSON, &value))
 		return compiled.Validate(value)
 	}
-	for _, path := range glob(t, "testdata/*.yaml", "testdata/conformance/*.yaml", "../examples/models/*.yaml", "../examples/jobs/*.yaml", "../internal/command/newcmd/starter/*.yaml") {
+	for _, path := range glob(t, "testdata/*.yaml", "testdata/conformance/*.yaml", "../examples/models/*.yaml", "../examples/equations/*.yaml", "../examples/jobs/*.yaml", "../internal/command/newcmd/starter/*.yaml") {
 		assert.NoError(t, validate(filetest.Read(t, path)), path)
 	}
 	for _, pair := range [][]string{{"until:", "untill:"}, {"when:", "guard:"}, {"job: int", "job: integer"}, {"do: push(line, job)", "send: {done: 1}"}, {"-> done", "done"}} {

@@ -2,9 +2,11 @@ package ode
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // change lets the system set its states and variables.
@@ -32,14 +34,9 @@ func (r *run) happen() (did effect, err error) {
 		return did, nil
 	}
 	defer r.numbers.cut(r.numbers.used)
-	before, row := r.numbers.take(r.n), r.row()
+	before := r.numbers.take(r.n)
 	copy(before, r.x)
 	for range mostRounds {
-		if r.hold(); r.slides > 0 { // the last call was for one side of a border
-			if err := r.equations(r.now, r.x, row); err != nil {
-				return did, err
-			}
-		}
 		var room [8]int
 		due := room[:0]
 		for i, holds := range r.point.Conditions {
@@ -48,6 +45,7 @@ func (r *run) happen() (did effect, err error) {
 			}
 			r.held[i] = holds
 		}
+		r.doubt()
 		handler, ok := r.system.(interface {
 			Event(*core.Context, int, *Point)
 		})
@@ -65,4 +63,15 @@ func (r *run) happen() (did effect, err error) {
 	}
 	r.c.Fail(errors.New("its events set each other off for ever, in no time"))
 	return did, nil
+}
+
+// doubt keeps a warning ready while a condition has never ceased to hold. Its writer may have meant it to fire at the start.
+func (r *run) doubt() {
+	before := len(r.unmoved)
+	if r.unmoved = slices.DeleteFunc(r.unmoved, func(i int) bool { return !r.held[i] }); len(r.unmoved) > 0 && (len(r.unmoved) < before || r.steps == 0) {
+		kernel.Doubt(&r.system.solver().solved, fmt.Sprintf("condition %d of its events has held from the start, so it has never come to hold and fired: "+
+			"give the variables and states the first values that the event would set", r.unmoved[0]+1))
+	} else if len(r.unmoved) == 0 {
+		kernel.Doubt(&r.system.solver().solved, "")
+	}
 }

@@ -62,7 +62,7 @@ func (p *planning) trace() (a attempt, rows samples) {
 		tolerance := 1e-3 * size
 		if column < p.gaps {
 			if p.curves[column], tolerance = curve, 1e-4*max(size, p.peaks[column]); p.heard(column) != nil {
-				tolerance = p.quantum(column, size, signalFloor) / 2
+				tolerance = max(p.signalQuantum(column, min(size, 10*max(math.Abs(curve[0]), p.peaks[column])))/2, 1e-12*size)
 			}
 		}
 		if off > tolerance && p.doubt == nil {
@@ -91,11 +91,8 @@ func (p *planning) locate(rows samples) {
 	for i, row := range rows {
 		if row != nil && p.start+p.length*float64(i)/5 <= p.end {
 			for number := range p.switches {
-				p.switches[number].note(row[p.gaps+number])
-			}
-			for column := p.n; column < p.gaps; column++ {
-				if finite(row[column]) {
-					p.peaks[column] = max(p.peaks[column], math.Abs(row[column]))
+				if s, size := &p.switches[number], math.Abs(row[p.gaps+number]); finite(size) && (i == 0 || size > s.ahead) {
+					s.ahead = size
 				}
 			}
 		}

@@ -9,8 +9,11 @@ import (
 	"github.com/dxex-sim/dxex/qss"
 )
 
-// signalFloor is the share of its peak below which a signal's quantum shrinks no further.
-const signalFloor = 1e-2
+// signalQuantum returns how far a signal of some size may be off. It must not depend on the step
+// under way, in which the inputs are carried far beyond the time for which they will hold.
+func (k *course) signalQuantum(curve int, size float64) float64 {
+	return k.quantum(curve, max(size, 1e-18), 1e-2)
+}
 
 // heard returns the port of a curve, if that leads anywhere.
 func (r *run) heard(curve int) *core.Out[qss.Signal] {
@@ -44,6 +47,24 @@ func (k *course) cubic(curve int, later core.Time) qss.Signal {
 	return qss.Signal{Value: p[0], Terms: [3]float64(p[1:4])}
 }
 
+// A sending is the last piece that a curve has sent.
+type sending struct {
+	piece
+	known bool
+	// debt is the integral of how far the pieces have fallen short of the curve, and repaid how long the last one is meant to take to make up for it.
+	debt          float64
+	usual, repaid core.Time
+}
+
+// account adds the time up to t to the debts of the states.
+func (k *course) account(t core.Time) {
+	for i := 0; i < len(k.x) && len(k.inputs) > 0 && t > k.now; i++ {
+		if sent := &k.sent[i]; sent.known {
+			sent.debt = k.ahead(i).Plus(-1, sent.poly(k.now)).Integral(sent.debt).At(t - k.now)
+		}
+	}
+}
+
 // sendSignals renews each that is off by a quantum, and brings the solver forward to when the first will be.
 func (r *run) sendSignals() {
 	for i := range r.curves {
@@ -53,34 +74,46 @@ func (r *run) sendSignals() {
 		}
 		truth, sent := r.ahead(i), &r.sent[i]
 		if !truth.Finite() {
-			r.c.Fail(fmt.Errorf("%s is %v, which cannot be sent as a signal", r.name(i), truth[0]))
+			r.c.Fail(fmt.Errorf("%s is %v, and cannot be sent as a signal: the system may be unstable, or in an algebraic loop", r.name(i), truth[0]))
 		}
-		size := math.Abs(truth[0])
-		if r.end < core.Infinity {
-			size = max(size, math.Abs(truth.At((r.end-r.now)/2)), math.Abs(truth.At(r.end-r.now)))
-		}
-		quantum := r.quantum(i, size, signalFloor)
-		// Rounding must not end a piece, or a quantity that is all noise would never get through a step.
-		least := max((r.end-r.start)/64, ulp(r.now))
-		lasts := func() core.Time {
-			off := truth.Plus(-1, sent.poly(r.now))
-			if math.Abs(off[0]) > 0.99*quantum {
-				return 0
-			} else if span := r.end - r.now; span < core.Infinity && swing(off, span) < quantum {
-				return core.Infinity
-			}
-			t, _ := off.Exit(0, -quantum, quantum)
-			return t
-		}
-		t := lasts()
-		if !sent.known || t < min(least, r.end-r.now) || r.end == core.Infinity && t < core.Infinity {
-			// Over a span s, the cubic is off by a 64th of its lost terms.
-			span := min(r.end-r.now, math.Pow(32*quantum/math.Abs(truth[4]), 1.0/4), math.Pow(12*quantum/math.Abs(truth[5]), 1.0/5))
-			*sent = piece{r.cubic(i, r.now+span), r.now, true}
+		quantum := r.signalQuantum(i, math.Abs(truth[0]))
+		lasts := r.lasts(truth.Plus(-1, sent.poly(r.now)), quantum)
+		overpaid := sent.repaid > 0 && (r.now-sent.since > 4*sent.repaid || r.end == core.Infinity)
+		if !sent.known || r.now+lasts == r.now || overpaid {
+			r.renew(i, truth, quantum)
 			out.SendAfter(r.c, 0, sent.Signal)
-			t = max(lasts(), least)
+			lasts = max(r.lasts(truth.Plus(-1, sent.poly(r.now)), quantum), ulp(r.now))
 		}
-		r.due = min(r.due, r.now+t)
+		r.due = min(r.due, r.now+lasts)
+	}
+}
+
+// lasts returns how long a piece that is off by some polynomial stays within a quantum.
+func (k *course) lasts(off poly.Poly, quantum float64) core.Time {
+	span := k.end - k.now
+	switch {
+	case math.Abs(off[0]) > 0.99*quantum, span == core.Infinity && off.Degree() > 0:
+		return 0
+	case span == core.Infinity || swing(off, span) < quantum:
+		return core.Infinity
+	}
+	t, _ := off.Exit(0, -quantum, quantum)
+	return t
+}
+
+// renew makes a curve's next piece. Pieces tend to err on one side, which a stiff coupling to another
+// atomic would multiply into a steady drift. So a state's piece is put a little to the other, until the mean is right.
+func (k *course) renew(curve int, truth poly.Poly, quantum float64) {
+	sent := &k.sent[curve]
+	if lasted := k.now - sent.since; sent.known && lasted > 0 {
+		sent.usual += (lasted - sent.usual) / 2
+	}
+	// Over a span s, the cubic is off by a 64th of its lost terms.
+	span := min(k.end-k.now, math.Pow(32*quantum/math.Abs(truth[4]), 1.0/4), math.Pow(12*quantum/math.Abs(truth[5]), 1.0/5))
+	sent.piece, sent.known, sent.repaid = piece{k.cubic(curve, k.now+span), k.now}, true, 0
+	if math.Abs(sent.debt) > quantum*sent.usual/100 && sent.usual > 0 && k.end < core.Infinity {
+		sent.repaid = 2 * sent.usual
+		sent.Value += min(max(sent.debt/sent.repaid, -quantum/2), quantum/2)
 	}
 }
 

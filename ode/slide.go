@@ -9,7 +9,8 @@ import (
 )
 
 // trapped reports whether both sides of the border that a switch is on drive its gap back to that.
-func (r *run) trapped(s *switcher) bool {
+func (r *run) trapped(at int) bool {
+	s := &r.switches[at]
 	defer r.numbers.cut(r.numbers.used)
 	border, below, above := s.position, r.row(), r.row()
 	defer func() { s.position = border }()
@@ -19,13 +20,16 @@ func (r *run) trapped(s *switcher) bool {
 	} else if s.position = high; r.evaluate(r.now, r.x, above) != nil || slices.Equal(below[:r.n], above[:r.n]) {
 		return false
 	}
-	var at int
-	for &r.switches[at] != s {
-		at++
-	}
 	r.hold()
 	rising, falling := r.drift(r.now, r.x, below, below), r.drift(r.now, r.x, above, below)
 	return rising[at] >= 0 && falling[at] <= 0 && rising[at] != falling[at]
+}
+
+// caught reports whether the equations, as y has them, hold a gap still.
+func (r *run) caught(at int) bool {
+	defer r.numbers.cut(r.numbers.used)
+	r.hold()
+	return r.drift(r.now, r.x, r.y, r.y)[at] == 0
 }
 
 // drift returns how fast each gap changes while the states have some rates. The rates of another row
@@ -99,6 +103,20 @@ func (r *run) slide(t core.Time, x, y []float64) error {
 			y[i] += share * uppers[j*r.width+i]
 		}
 		y[r.shares+sliders[j]] = share
+	}
+	// What no side decides is as on the border itself, where v == 0 holds. So are the conditions.
+	border := r.row()
+	if r.hold(); r.equations(t, x, border) != nil {
+		return nil
+	}
+	for i := range r.shares {
+		decided := false
+		for j := range k {
+			decided = decided || uppers[j*r.width+i] != 0
+		}
+		if !decided && !math.IsNaN(border[i]) {
+			y[i] = border[i]
+		}
 	}
 	return nil
 }

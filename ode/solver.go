@@ -17,8 +17,11 @@ import (
 // solved the equations up to its next transition, as if no message were to come before.
 type Solver struct {
 	core.Reactor
+	solved
 	course course
 }
+
+type solved = kernel.Solved
 
 // A course is all that a solver keeps from one transition to the next.
 type course struct {
@@ -31,10 +34,12 @@ type course struct {
 	// now is the solver's own time, from which a resolution may put the model's a little apart.
 	now       core.Time
 	x, peaks  []float64 // of the states; peaks goes on with the quantities
+	noise     []float64 // how far rounding has lately put each rate off
 	inputs    []piece
-	sent      []piece // by curve
+	sent      []sending // by curve
 	switches  []switcher
 	held      []bool // the conditions
+	unmoved   []int  // those of them that have held since the start
 	stalls    int    // steps for which the equations have had no value
 	began     core.Time
 	quantised []quantised
@@ -52,7 +57,6 @@ type course struct {
 type piece struct {
 	qss.Signal
 	since core.Time
-	known bool
 }
 
 func (p *piece) poly(now core.Time) poly.Poly {
@@ -72,8 +76,11 @@ func (s *Solver) Start(c *core.Context, states ...float64) {
 	curves := len(states) + len(shape.Quantities)
 	s.course = course{
 		quanta: shape.quanta(c), method: shape.Method, pace: pace{stiff: shape.Method == Implicit}, now: c.Now(), began: c.Now(), x: slices.Clone(states),
-		peaks: make([]float64, curves), curves: make([]poly.Poly, curves), sent: make([]piece, curves), inputs: make([]piece, shape.Inputs),
+		noise: make([]float64, len(states)), peaks: make([]float64, curves), curves: make([]poly.Poly, curves), sent: make([]sending, curves), inputs: make([]piece, shape.Inputs),
 		switches: slices.Repeat([]switcher{{position: math.NaN()}}, shape.Switches), held: slices.Repeat([]bool{true}, shape.Conditions),
+	}
+	for i := range shape.Conditions {
+		s.course.unmoved = append(s.course.unmoved, i)
 	}
 	s.course.stand(c.Now())
 	s.course.timer = s.At(c, c.Now(), struct{}{})
@@ -108,10 +115,15 @@ func (s *Solver) Fire(c *core.Context, _ struct{}) {
 func (s *Solver) Receive(c *core.Context) {
 	r := borrow(c, s.system())
 	r.moveTo(min(max(c.Now(), r.now), r.end))
+	if used := r.now - r.start; r.now < r.end { // what was not reached says little of how long a step can be
+		if r.proposed = min(r.proposed, r.length); used > 0 {
+			r.proposed = min(r.proposed, max(100*used, r.length/2))
+		}
+	}
 	_ = r.arrive() // the messages may give the equations the value that they lack
 	for i := range r.inputs {
 		if bag := r.system.SignalIn(i).Bag(); len(bag) > 0 {
-			r.inputs[i] = piece{bag[len(bag)-1], r.now, true}
+			r.inputs[i] = piece{bag[len(bag)-1], r.now}
 		}
 	}
 	err := r.settle(true)
@@ -160,10 +172,13 @@ func (s *Solver) finish(r *run) {
 }
 
 func (k *course) moveTo(t core.Time) {
+	k.account(t)
 	k.now = t
 	k.statesAt(t, k.x)
-	for i, x := range k.x {
-		k.peaks[i] = max(k.peaks[i], math.Abs(x))
+	for i := range k.curves {
+		if size := math.Abs(k.curves[i].At((t - k.start) / k.length)); size > k.peaks[i] && finite(size) {
+			k.peaks[i] = size
+		}
 	}
 }
 

@@ -50,7 +50,7 @@ func (a attempt) factor() float64 { return min(max(0.9*math.Pow(a.excess, -1/a.o
 type planning struct {
 	*run
 	first    []float64 // the row at its start
-	noise    []float64 // how far rounding puts each rate off, once a step has been refused
+	shook    bool      // the noise has been measured
 	doubt    []float64 // how far the states' tolerances put the rest of a row off, likewise
 	jacobian []float64
 	largest  float64 // of the states' peaks
@@ -69,7 +69,7 @@ func (r *run) plan() error {
 	driven := r.point.timed || slices.ContainsFunc(r.inputs, func(in piece) bool { return in.Terms != [3]float64{} })
 	for i, x := range r.x {
 		r.peaks[i] = max(r.peaks[i], math.Abs(x))
-		p.largest = max(p.largest, r.peaks[i])
+		p.largest, r.noise[i] = max(p.largest, r.peaks[i]), 0.95*r.noise[i]
 	}
 	if r.requantise(p.first); !driven && r.quantised == nil && !slices.ContainsFunc(p.first[:r.n], func(rate float64) bool { return rate != 0 }) {
 		r.stand(core.Infinity)
@@ -100,8 +100,8 @@ func (p *planning) search(h core.Time) error {
 	for refused := false; ; refused = true {
 		h = min(p.now+max(h, least), 2*horizon) - p.now
 		a, strained := p.try(h), h < 2*least
-		if a.excess > 1 && a.fault == nil && p.noise == nil && p.tiny(a.culprit) {
-			p.noise = p.shaken(func(int) float64 { return 0 })
+		if a.excess > 1 && a.fault == nil && !p.shook && p.tiny(a.culprit) {
+			p.measureNoise()
 			continue
 		} else if a.excess > 1 && !strained {
 			h *= a.factor()
@@ -192,15 +192,20 @@ const stateFloor = 1e-8
 func (p *planning) tolerance(i int, end, h, share float64) float64 {
 	size := max(math.Abs(p.x[i]), math.Abs(end))
 	tolerance := max(share*p.quantum(i, max(size, 1e-12*min(p.largest, 1), 1e-30), stateFloor), 0x1p-50*size)
-	if p.noise != nil {
-		tolerance += min(10*h*p.noise[i], 1e-12*max(p.largest, 1))
-	}
-	return tolerance
+	return tolerance + min(10*h*p.noise[i], 1e-12*max(p.largest, 1))
 }
 
 // tiny reports whether a state may be no more than what is left of terms that cancel.
 func (p *planning) tiny(i int) bool {
 	return p.n > 0 && math.Abs(p.x[i]) < 1e-4*max(p.largest, 1)
+}
+
+// measureNoise adds to what is known, since rounding is often exact by chance.
+func (p *planning) measureNoise() {
+	p.shook = true
+	for i, noise := range p.shaken(func(int) float64 { return 0 })[:p.n] {
+		p.noise[i] = max(p.noise[i], noise)
+	}
 }
 
 // shaken returns how far a row moves if each state is off by something, and all by some rounding.

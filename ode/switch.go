@@ -34,6 +34,7 @@ type switcher struct {
 	position float64 // NaN while the equations do not come to it
 	gap      float64 // now
 	peak     float64
+	ahead    float64 // the greatest gap in the step under way, which counts if that is not cut short
 	moved    core.Time
 
 	reach   float64 // the greatest gap since it moved
@@ -172,10 +173,14 @@ func (r *run) arrive() error {
 	}
 	for i := range r.switches {
 		// One that gets to its bound just as another does is found by the next step, at once.
-		r.switches[i].gap = r.y[r.gaps+i]
+		s := &r.switches[i]
+		if s.gap = r.y[r.gaps+i]; r.now == r.end {
+			s.note(s.ahead)
+		}
+		s.note(s.gap)
 	}
 	if crossed.toward != 0 {
-		return r.cross(&r.switches[crossed.number], crossed.toward)
+		return r.cross(crossed.number, crossed.toward)
 	} else if r.steps > 0 {
 		return nil
 	} else if err := r.settle(false); err != nil {
@@ -186,7 +191,8 @@ func (r *run) arrive() error {
 }
 
 // cross moves a switch whose gap has come to a bound.
-func (r *run) cross(s *switcher, toward float64) error {
+func (r *run) cross(number int, toward float64) error {
+	s := &r.switches[number]
 	r.smooth = false
 	switch {
 	case s.sliding:
@@ -202,16 +208,16 @@ func (r *run) cross(s *switcher, toward float64) error {
 		r.count(s)
 		s.position += max(toward, 0)
 	case s.position != 0:
-		// It passes 0, where an event may turn it back. The next step then shows which way it goes.
+		// It passes 0, where an event may turn it back or the equations hold it. The next step then shows which way it goes.
 		r.count(s)
 		s.position = 0
-		if did, err := r.react(s, toward); err != nil || did != nothing || s.gap == 0 {
+		if did, err := r.react(s, toward); err != nil || did != nothing || s.gap == 0 || r.caught(number) {
 			return err
 		}
 	default:
 		r.count(s)
 	}
-	if s.sliding = r.trapped(s); s.sliding {
+	if s.sliding = r.trapped(number); s.sliding {
 		r.slides++
 	} else {
 		s.position = s.beside(toward)

@@ -18,6 +18,9 @@ func reviewRun(top *kernel.Coupled, end core.Time) (found []kernel.Finding) {
 	var lost []*kernel.Component
 	followed := map[string]bool{}
 	eachBlock(top, func(c *kernel.Component) {
+		if doubt := kernel.DoubtOf(c.Atomic); doubt != "" && end > 0 {
+			warn(c, "%s", doubt)
+		}
 		switch b := c.Atomic.(type) {
 		case relayer:
 			if r := b.asRelay(); r.slide.band == 0 && r.pile.escaped(r.distance(end)) {

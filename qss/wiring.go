@@ -26,7 +26,7 @@ type relayer interface{ asRelay() *relay }
 // eachBlock visits those of a model, in the order of declaration.
 func eachBlock(m *kernel.Coupled, visit func(*kernel.Component)) {
 	for _, c := range m.Children {
-		if _, ours := c.Atomic.(block); ours && !c.Removed && !reflect.ValueOf(c.Atomic).IsNil() {
+		if _, ours := c.Atomic.(block); (ours || kernel.IsSolved(c.Atomic)) && !c.Removed && !reflect.ValueOf(c.Atomic).IsNil() {
 			visit(c)
 		} else if c.Coupled != nil {
 			eachBlock(c.Coupled, visit)
@@ -44,9 +44,10 @@ type node struct {
 // A socket is a port of a block.
 type socket struct {
 	*node
-	port *kernel.Port
-	name string
-	from []feeder
+	port   *kernel.Port
+	name   string
+	signal bool // of an input
+	from   []feeder
 }
 
 type feeder struct {
@@ -56,8 +57,8 @@ type feeder struct {
 
 func (s *socket) String() string { return s.Path() + "." + s.name }
 
-func (n *node) Input(name *string, in *kernel.Inlet, _ *kernel.Kind) {
-	n.inputs = append(n.inputs, &socket{node: n, port: in.Declared(), name: *name})
+func (n *node) Input(name *string, in *kernel.Inlet, kind *kernel.Kind) {
+	n.inputs = append(n.inputs, &socket{node: n, port: in.Declared(), name: *name, signal: kind.Type == reflect.TypeFor[Signal]()})
 }
 
 func (n *node) Output(name *string, out *kernel.Outlet) {
@@ -70,7 +71,7 @@ func wire(top *kernel.Coupled) (nodes []*node) {
 		n := &node{Component: c}
 		kernel.LayoutOf(reflect.TypeOf(c.Atomic).Elem()).Visit(c.Atomic, n)
 		for _, in := range n.inputs {
-			if in.name != "reset" && in.name != "trigger" {
+			if in.signal {
 				inputs[in.port] = in
 			}
 		}
@@ -98,6 +99,7 @@ func spread(f feeder, from *kernel.Port, inputs map[*kernel.Port]*socket, passed
 		for _, to := range targets {
 			next, in := feeder{f.socket, f.delayed || k.Spec != nil && k.Spec.Delay > 0}, inputs[to]
 			switch {
+			case k.Spec != nil && k.Spec.Translate != nil && kernel.IsSolved(f.Atomic): // a number, from an event
 			case k.To == nil && from.Owner == to.Owner && (to.Owner != nil || in != nil && in.node == f.node):
 			case in != nil:
 				in.from = append(in.from, next)

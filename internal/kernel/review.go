@@ -30,3 +30,27 @@ func (m *Coupled) Review() []Finding {
 	m.reviewed = true
 	return Signals.Before(m)
 }
+
+// Solved is what a solver of equations embeds, so that packages below it can tell such an atomic.
+type Solved struct{ doubt string }
+
+func (s *Solved) solves() *Solved { return s }
+
+// Doubt sets what to warn of if the run ends now.
+func Doubt(s *Solved, text string) { s.doubt = text }
+
+// DoubtOf returns that of an atomic, or "".
+func DoubtOf(atomic any) string {
+	if s, is := atomic.(solver); is {
+		return s.solves().doubt
+	}
+	return ""
+}
+
+type solver interface{ solves() *Solved }
+
+// IsSolved reports whether an atomic has a solver. Its traced state then has a signal for each of its signal outputs.
+func IsSolved(atomic any) bool {
+	_, is := atomic.(solver)
+	return is
+}

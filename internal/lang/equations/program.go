@@ -39,6 +39,11 @@ func Compile(t *spec.Type) *Program {
 			p.start = append(p.start, k.Statement(&expr.Expr{Op: expr.Assign, Args: []*expr.Expr{expr.Use(ref), value}}))
 		}
 	}
+	for _, port := range t.In {
+		if port.Scalar().IsRecord() { // which can be read before any has come
+			set(port.Message, expr.Constant(port.Record.Zero()))
+		}
+	}
 	for _, v := range q.Vars {
 		set(v.Ref, v.Init)
 	}

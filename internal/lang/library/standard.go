@@ -6,6 +6,7 @@ import (
 	"github.com/dxex-sim/dxex/blocks"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/ode"
 	"github.com/dxex-sim/dxex/qss"
 )
 
@@ -89,6 +90,8 @@ var Standard = sync.OnceValue(func() []*Block {
 		must("Statistics", "Gives the mean, deviation, quantiles and time-weighted mean of numbers", &blocks.Statistics{}),
 
 		must("Integrator", "Integrates a signal by a quantised-state method", &qss.Integrator{Method: qss.QSS3}),
+		must("TransferFunction", "A linear system, given by two polynomials of s", &ode.TransferFunction{Numerator: []float64{1}, Denominator: []float64{1, 1}}),
+		must("PID", "A controller with limits and anti-windup", &ode.PID{Kp: 1, Low: -core.Infinity, High: core.Infinity}),
 		must("Constant", "A signal with one value", &qss.Constant{Value: 1}),
 		must("Step", "A signal that jumps once", &qss.Step{To: 1}),
 		must("Ramp", "A signal that changes at a steady rate", &qss.Ramp{Slope: 1}),

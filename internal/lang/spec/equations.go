@@ -113,7 +113,8 @@ func (r reader) equations(t *Type, keys fields) {
 		q.flowing[q.States[len(q.States)-1].Ref] = true
 	}
 	q.inputs()
-	q.rates(q.quantities(equations))
+	errors := q.log.Errors()
+	q.rates(errors, q.quantities(equations))
 	for _, n := range r.list(keys.value("events"), "events") {
 		q.event(n)
 	}
@@ -195,7 +196,7 @@ func (q *equationReader) followed(n *yaml.Node, what string, want expr.Type) *ex
 }
 
 var (
-	identifiers = text.Pattern(`\.?[\pL_][\pL\d_]*(\s*\()?`)
+	identifiers = text.Pattern(`"(\\.|[^"])*"|\.?[\pL_][\pL\d_]*(\s*\()?`)
 	derivative  = text.Pattern(`^(?:der|d|D|diff|dot)\((\w+)(?:, *t)?\)(?: */ *dt)?$|^d(\w+) */ *dt$`)
 )
 
@@ -252,8 +253,8 @@ func (q *equationReader) quantity(name string) {
 
 const primes = "'’′ "
 
-func (q *equationReader) rates(primed []document.Entry) {
-	errors := q.log.Errors()
+// rates says nothing of a missing one once there are more than some errors, since it may be among those.
+func (q *equationReader) rates(errors int, primed []document.Entry) {
 	for _, e := range primed {
 		name := strings.TrimRight(e.Key.Value, primes)
 		i := slices.IndexFunc(q.States, func(c *Curve) bool { return c.Name == name })

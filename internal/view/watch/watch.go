@@ -168,6 +168,9 @@ func (w *Watcher) tapIn(c *kernel.Component, path []string, s *series) (tap, err
 	found := tap{series: s, atomic: c.Atomic.(core.Atomic)}
 	variables := keys(w.values.State(nil, found.atomic))
 	known := slices.Clone(variables)
+	if s.fields = path; kernel.IsSolved(c.Atomic) && slices.Contains(variables, path[0]) {
+		return found, nil // whose port is silent while it leads nowhere
+	}
 	for _, p := range portsOf(c) {
 		rest, named := strings.CutPrefix(strings.Join(path, ".")+".", p.name+".")
 		if known = append(known, p.name); named && (!p.input || found.port == "" && !slices.Contains(variables, path[0])) {
