@@ -100,18 +100,19 @@ func (p *planning) search(h core.Time) error {
 	for refused := false; ; refused = true {
 		h = min(p.now+max(h, least), 2*horizon) - p.now
 		a, strained := p.try(h), h < 2*least
-		if a.excess > 1 && a.fault == nil && !p.shook && p.tiny(a.culprit) {
+		switch {
+		case a.excess > 1 && a.fault == nil && !p.shook && p.tiny(a.culprit):
 			p.measureNoise()
 			continue
-		} else if a.excess > 1 && !strained {
+		case a.excess > 1 && !strained:
 			h *= a.factor()
 			continue
-		} else if a.excess > 1 && !p.stiff && p.chooses() {
+		case a.excess > 1 && !p.stiff && p.chooses():
 			p.stiff, p.doubts, h = true, 0, p.proposed
 			continue
-		} else if a.fault != nil {
+		case a.fault != nil:
 			return a.fault
-		} else if a.excess > 1 {
+		case a.excess > 1:
 			if p.strain += 2; p.strain > 2*mostStrain || a.excess == core.Infinity || a.void {
 				return fmt.Errorf("%s changes faster than the clock can follow, at the value %.6g: it may be on its way to infinity, "+
 					"or time should count from a nearer origin", p.name(a.culprit), p.x[a.culprit])

@@ -51,3 +51,13 @@ func TestTheReadmesModel(t *testing.T) {
 	command := regexp.MustCompile("`dxex( sweep centre.yaml.*?)`").FindStringSubmatch(page)[1]
 	assert.Regexp(t, `\n10 +20 +0\.13\d* ± (?s:.*)\n11 +20 +-0\.04\d* ± \S+ LOWER`, succeed(t, command))
 }
+
+func TestThePendulumsPage(t *testing.T) {
+	page := strings.ReplaceAll(filetest.Read(t, "../../docs/equations.md"), "\r\n", "\n")
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("pendulum.yaml", []byte(yamlBlock.FindStringSubmatch(page)[1]), 0o600))
+	shown := filetest.Console.FindStringSubmatch(page)
+	got := call(t.Context(), childModels, strings.TrimPrefix(shown[1], "dxex"))
+	assert.Regexp(t, filetest.Shown(shown[2]), got.stdout)
+	assert.Empty(t, got.stderr, "both curves are drawn, though their ports lead nowhere")
+}

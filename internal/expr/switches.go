@@ -27,9 +27,10 @@ func (s *Switches) Count() int { return len(s.asked) }
 
 // Flows reports whether a rewritten expression changes between the times at which switches move.
 func (s *Switches) Flows(e *Expr) bool {
-	if e.Op == Name {
+	switch e.Op {
+	case Name:
 		return s.Continuous(e.Ref)
-	} else if e.Op == Switch {
+	case Switch:
 		return e.Type == Float
 	}
 	return slices.ContainsFunc(e.Args, s.Flows)

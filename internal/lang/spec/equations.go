@@ -106,7 +106,7 @@ func (r reader) equations(t *Type, keys fields) {
 	for _, e := range r.named(keys.value("vars"), "vars") {
 		m.variable(e)
 	}
-	q.Equations.Vars = m.Vars
+	q.Vars = m.Vars
 	for _, e := range states {
 		first := q.plain(e.Value, "a state's first value", m.scope, expr.Float)
 		q.States = append(q.States, &Curve{Ref: q.declare(e.Key.Value, r.doc.At(e.Key), expr.Float, expr.Variable), At: r.doc.At(e.Key), Init: first})
