@@ -15,6 +15,11 @@ import (
 
 var problems = []string{"predators", "van-der-pol", "robertson", "hires", "pendulum", "tank", "friction", "windup"}
 
+// loosest has the greatest quantum, in half powers of 10 up to 0.01, with which the states at the end are still within 1e-4.
+var loosest = map[string]float64{
+	"predators": 3e-4, "van-der-pol": 3e-4, "robertson": 1e-2, "hires": 1e-3, "pendulum": 3e-6, "tank": 1e-2, "friction": 3e-4, "windup": 1e-2,
+}
+
 // solve times the building and the run of an example, with some more keys in its type.
 func solve(b *testing.B, name, keys string) {
 	text, err := os.ReadFile("../examples/equations/" + name + ".yaml")
@@ -36,6 +41,7 @@ func solve(b *testing.B, name, keys string) {
 func BenchmarkEquations(b *testing.B) {
 	for _, name := range problems {
 		b.Run(name, func(b *testing.B) { solve(b, name, "") })
+		b.Run(name+"/loosest", func(b *testing.B) { solve(b, name, fmt.Sprintf("    quantum: %v\n", loosest[name])) })
 	}
 }
 

@@ -32,10 +32,10 @@ var dopri = struct {
 const explicitShare = 0.01
 
 func (p *planning) dormandPrince(h core.Time) attempt {
-	k := [7][]float64{p.first}
+	k := [7][]float64{p.first, p.row(), p.row(), p.row(), p.row(), p.row(), p.last}
 	x, before := p.numbers.take(p.n), p.numbers.take(p.n)
 	for stage := 1; stage < 7; stage++ {
-		x, before, k[stage] = before, x, p.row()
+		x, before = before, x
 		for i := range x {
 			var sum float64
 			for j, w := range dopri.weights[stage][:stage] {

@@ -11,32 +11,22 @@ import (
 // samples are the rows at even shares of a step, both ends included.
 type samples [6][]float64
 
-// binomials has the polynomials of the share by which each difference of the samples counts, in Newton's formula.
-var binomials = func() (all [6]poly.Poly) {
-	all[0] = poly.Poly{1}
-	for k := 1; k < len(all); k++ {
-		all[k] = all[k-1].Times(poly.Poly{float64(1-k) / float64(k), 5 / float64(k)})
-	}
-	return all
-}()
-
 // fit returns the curve through one column, and a bound on its error. A column that is not all finite is taken for constant.
 func (s *samples) fit(column int) (curve poly.Poly, off, size float64) {
-	var d [6]float64
-	for i := range d {
-		d[i] = s[i][column]
-		size = max(size, math.Abs(d[i]))
+	a, b, c, d, e, f := s[0][column], s[1][column], s[2][column], s[3][column], s[4][column], s[5][column]
+	if size = max(math.Abs(a), math.Abs(b), math.Abs(c), math.Abs(d), math.Abs(e), math.Abs(f)); !finite(size) {
+		return poly.Poly{a}, 0, 0
 	}
-	if !finite(size) {
-		return poly.Poly{d[0]}, 0, 0
-	}
-	for k := range d {
-		curve, off = curve.Plus(d[0], binomials[k]), 0.03*math.Abs(d[0])
-		for i := range len(d) - 1 - k {
-			d[i] = d[i+1] - d[i]
-		}
-	}
-	return curve, max(off-0x1p-48*size, 0), size
+	// After these, b to f are the first to fifth differences, of which Newton's formula makes the terms.
+	b, c, d, e, f = b-a, c-b, d-c, e-d, f-e
+	c, d, e, f = c-b, d-c, e-d, f-e
+	d, e, f = d-c, e-d, f-e
+	e, f = e-d, f-e
+	f -= e
+	const half, third = 1. / 2, 1. / 3
+	return poly.Poly{
+		a, 5*(b-half*c+third*d-0.25*e) + f, 25 * (half*(c-d) + 11./24*e - 5./12*f), 125 * (1./6*d - 0.25*e + 7./24*f), 625. / 24 * (e - 2*f), 3125. / 120 * f,
+	}, max(0.03*math.Abs(f)-0x1p-48*size, 0), size
 }
 
 // trace gives the quantities their curves. The step must be short enough to follow them and the gaps, which the states may not feel.
@@ -50,7 +40,9 @@ func (p *planning) trace() (a attempt, rows samples) {
 		_ = p.sample(p.start, rows[0]) // the next sample fails if the fault lasts
 	}
 	for i := 1; i < len(rows); i++ {
-		if rows[i] = p.row(); p.sample(p.start+p.length*float64(i)/5, rows[i]) != nil {
+		if i == len(rows)-1 && p.last != nil {
+			rows[i] = p.last
+		} else if rows[i] = p.row(); p.sample(p.start+p.length*float64(i)/5, rows[i]) != nil {
 			return failed(p.sample(p.start+p.length*float64(i)/5, rows[i])), rows
 		}
 	}

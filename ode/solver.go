@@ -104,6 +104,9 @@ func (k *course) stand(end core.Time) {
 
 // Fire implements the agenda's timer.
 func (s *Solver) Fire(c *core.Context, _ struct{}) {
+	if _, pending := s.Due(s.course.timer); pending || s.course.due == core.Infinity {
+		panic(kernel.Misuse("it has set a timer, and those are its solver's: for an event at a time, have a condition on Point.Now"))
+	}
 	r := borrow(c, s.system())
 	if r.moveTo(r.due); r.now == r.end {
 		r.carryOn(r.arrive())

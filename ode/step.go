@@ -44,13 +44,19 @@ func (a *attempt) weigh(curve int, off, tolerance float64) {
 }
 
 // factor is that for the length of the next attempt.
-func (a attempt) factor() float64 { return min(max(0.9*math.Pow(a.excess, -1/a.order), 0.1), 5) }
+func (a attempt) factor() float64 {
+	if a.excess < 5e-5 {
+		return 5
+	}
+	return min(max(0.9*math.Exp(-math.Log(a.excess)/a.order), 0.1), 5)
+}
 
 // A planning is the search for one step.
 type planning struct {
 	*run
 	first    []float64 // the row at its start
-	shook    bool      // the noise has been measured
+	last []float64 // that at its end, if the method has had to make it
+	shook bool      // the noise has been measured
 	doubt    []float64 // how far the states' tolerances put the rest of a row off, likewise
 	jacobian []float64
 	largest  float64 // of the states' peaks
@@ -152,6 +158,9 @@ func (p *planning) search(h core.Time) error {
 func (p *planning) try(h core.Time) attempt {
 	if p.stiff && p.jacobian == nil {
 		p.differentiate()
+	}
+	if p.last = nil; !p.stiff && p.quantised == nil {
+		p.last = p.row()
 	}
 	defer p.numbers.cut(p.numbers.used)
 	switch {
