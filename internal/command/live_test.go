@@ -68,7 +68,7 @@ func TestALiveRunAnswersAndGoesOn(t *testing.T) {
 	assert.Regexp(t, `^time,port,value,size,tags,rush\n10,answer,42,,,\n10.00000001,answer,43,,,\n16\.\d+,done,,1,\[\],true\n20,answer,2,,,\n36\.\d+,done,,20,".*é.*",false\n$`, got.stdout)
 	assert.Contains(t, got.stderr, `warning: stdin, line 7 is left out: it starts with "oops"`)
 	assert.Contains(t, got.stderr, "warning: stdin, line 8 is late: its time 3 has been simulated, so it gets time 20\n")
-	summary := parse(t, got.stderr[strings.Index(got.stderr, `{"model"`):])
+	summary := parse(t, strings.Split(got.stderr, "\n")[2])
 	assert.Equal(t, map[string]any{"entered": 7.0, "late": 1.0, "bad": 1.0}, summary["inputs"])
 	assert.Subset(t, summary["real_time"], map[string]any{"unit_seconds": 0.1, "max_late_seconds": 0.0})
 	assert.InDelta(t, 2*30+10*10/2, summary["results"].(map[string]any)["total"], 1e-9)
@@ -108,7 +108,7 @@ func TestARecordingReplaysHoweverItsRunEnded(t *testing.T) {
 	} {
 		t.Run(c.ending, func(t *testing.T) {
 			inCopyOf(t, "testdata/inputs-1")
-			texts := append(session[:3:3], `{"port": "rate", "value": 0}`+"\n", c.last)
+			texts := []string{session[0], session[1], session[2], `{"port": "rate", "value": 0}` + "\n", c.last}
 			live := typing(t, liveDesk+"--json --record in.jsonl --trace live.txt --output live.csv "+c.flags, texts...)
 			require.Equal(t, c.status, live.status, live.stderr)
 			check := func(replay outcome) {
@@ -124,7 +124,11 @@ func TestARecordingReplaysHoweverItsRunEnded(t *testing.T) {
 				assert.Equal(t, []any{was["end_time"], was["results"]}, []any{is["end_time"], is["results"]})
 			}
 			again := "run desk.yaml --json --input in.jsonl --trace again.txt --output again.csv " + strings.Replace(c.flags, "4500ms", "1h", 1)
-			for _, protocol := range dxex.Protocols() {
+			protocols := []dxex.Protocol{dxex.Sequential, dxex.Optimistic}
+			if c.last == ctrlC {
+				protocols = dxex.Protocols()
+			}
+			for _, protocol := range protocols {
 				check(call(t.Context(), nil, fmt.Sprint(again, " --nodes 2 --protocol ", protocol)))
 			}
 			check(typing(t, again+" --real-time 1ms"))

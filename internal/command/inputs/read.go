@@ -71,11 +71,12 @@ func (r *reader) batch() (items []*feed.Item, err error) {
 		var overlong bool
 		overlong, err = r.next()
 		item := &feed.Item{Line: r.number}
-		if err != nil && !errors.Is(err, io.EOF) {
+		switch {
+		case err != nil && !errors.Is(err, io.EOF):
 			item.Err = fmt.Errorf("no more can be read: %w", err)
-		} else if overlong {
+		case overlong:
 			item.Err = fmt.Errorf("it is longer than %s", humanize.IBytes(uint64(r.longest())))
-		} else if !r.parse(item) {
+		case !r.parse(item):
 			item = nil
 		}
 		if item != nil && item.Line > r.Skip {

@@ -114,11 +114,12 @@ func (d *Driver) resolve(item *Item) (err error) {
 
 // check returns what is wrong with an item, as far as can be told before its time.
 func (d *Driver) check(item *Item) error {
-	if item.Err != nil {
+	switch {
+	case item.Err != nil:
 		return item.Err
-	} else if item.Timed && !(item.Time >= 0 && item.Time < kernel.Infinity) {
+	case item.Timed && !(item.Time >= 0 && item.Time < kernel.Infinity):
 		return fmt.Errorf("the time is %v: it must be finite, and 0 or more", item.Time)
-	} else if d.changing() {
+	case d.changing():
 		return nil
 	}
 	return d.resolve(item)

@@ -27,7 +27,7 @@ type (
 		host    netip.Addr
 		extra   any
 		phase   complex128
-		handler func()
+		Handler func()
 	}
 	mute  struct{ N int }
 	moody struct{ N int }
