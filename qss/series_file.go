@@ -14,7 +14,8 @@ import (
 // A measurement is a row of a Series' file.
 type measurement struct {
 	table.Instant
-	value float64
+	value   float64
+	skipped bool
 }
 
 // read returns the rows that have values, in order and with their numbers counted from the start. It fills in a log.
@@ -25,28 +26,28 @@ func (s *Series) read(log *calendar.Log) (rows []measurement, err error) {
 	}
 	times.Describe(log)
 	s.sum = 0
-	for err == nil {
-		var row measurement
-		var has bool
-		if row, has, err = s.readRow(t, times); has {
-			rows, s.sum = append(rows, row), s.sum*31+t.Sum()
+	for {
+		row, err := s.readRow(t, times)
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
 		}
+		rows, s.sum = append(rows, row), s.sum*31+t.Sum()
 	}
-	if !errors.Is(err, io.EOF) {
-		return nil, err
-	} else if t.Row = 0; rows == nil {
+	if t.Row = 0; !slices.ContainsFunc(rows, func(row measurement) bool { return !row.skipped }) {
 		_, err := t.Column(s.Column)
 		return nil, cmp.Or(err, t.Errorf("no row has a value in column %s, and a signal needs one or more", s.Column))
 	}
 	slices.SortStableFunc(rows, func(a, b measurement) int { return cmp.Or(cmp.Compare(a.Number, b.Number), a.Time.Compare(b.Time)) })
-	start, err := times.Begin(rows[0].Instant, log)
+	start, err := times.Begin(rows[0].Instant, log) // even a row that is skipped, so all columns of a file have one time 0
 	log.Last, log.Doubts = rows[len(rows)-1].Time, t.Doubts
 	for i := range rows {
 		if rows[i].Number -= start.Number; s.Gaps {
 			rows[i].Time = start.Time
 		}
 	}
-	return rows, err
+	return slices.DeleteFunc(rows, func(row measurement) bool { return row.skipped }), err
 }
 
 func (s *Series) open() (t *table.Table, times *table.Times, err error) {
@@ -63,21 +64,22 @@ func (s *Series) open() (t *table.Table, times *table.Times, err error) {
 }
 
 // readRow returns io.EOF after the last.
-func (s *Series) readRow(t *table.Table, times *table.Times) (row measurement, has bool, err error) {
+func (s *Series) readRow(t *table.Table, times *table.Times) (row measurement, err error) {
 	if err = t.Next(); err != nil {
-		return row, false, err
+		return row, err
 	} else if row.Instant, err = times.Read(); err != nil {
-		return row, false, err
+		return row, err
 	}
 	column, err := t.Column(s.Column)
 	switch missing := errors.Is(err, table.ErrNoColumn) || err == nil && t.Missing(column); {
 	case missing && s.Skip: // in JSON Lines, a later row may bring the column
-		return row, false, nil
+		row.skipped = true
+		return row, nil
 	case err != nil:
-		return row, false, err
+		return row, err
 	case missing:
-		return row, false, t.Errorf("column %s has no value: fill it in, or set skip to true to interpolate across such rows", t.Header(column))
+		return row, t.Errorf("column %s has no value: fill it in, or set skip to true to interpolate across such rows", t.Header(column))
 	}
 	row.value, err = t.Float(column)
-	return row, err == nil, err
+	return row, err
 }

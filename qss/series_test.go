@@ -56,6 +56,7 @@ func TestSeriesReadsMeasurements(t *testing.T) {
 		"time,level\n0,1\n2,3\n4,3\n":                                        {},
 		"t,level\n9,0\n12,3\n14,3\n":                                         {Start: "10"},
 		"t,level\n4,3\n1,NA\n2,3\n0,1\n":                                     {Sort: true, Skip: true},
+		"date,level\n2024-01-01,\n2024-01-02,2\n2024-01-04,2\n2024-01-06,5":  {Unit: "day", Skip: true},
 		"gap,level\n0,1\n2,3\n":                                              {Gaps: true},
 		"Time (min);Level (m)\n0;1,0\n120;3,0":                               {Unit: "hour"},
 		"day,hour,level\n2024-02-28,23,1\n2024-02-29,1,3":                    {Time: "day + hour", Unit: "hour"},
