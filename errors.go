@@ -6,6 +6,7 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/format/invalid"
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/journal"
 )
 
@@ -30,6 +31,9 @@ func (f *Fault) Unwrap() error { return f.Err }
 func public(err error) error {
 	if f, ok := errors.AsType[*journal.Fault](err); ok {
 		return &Fault{Path: f.Path, Time: f.At.Time, Err: f.Err}
+	}
+	if u, ok := errors.AsType[*kernel.Unfinished](err); ok {
+		return (*Fault)(u)
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/format/invalid"
+	"github.com/dxex-sim/dxex/internal/kernel"
 )
 
 // Run simulates a model, and changes its atomics as it does. When ctx is done it
@@ -17,6 +18,9 @@ import (
 // An error matches [ErrInvalid] if the run never started, and is a [*Fault] if an
 // atomic failed. Runs of different models may share a process.
 func Run(ctx context.Context, model *core.Coupled, options Options) (_ *Result, err error) {
+	if model != nil {
+		defer func() { (*kernel.Sealed[kernel.Coupled])(model).Open().Ties().Release() }()
+	}
 	if options.follows() {
 		return follow(ctx, model, options)
 	} else if w := options.world(); w != nil {
@@ -35,6 +39,9 @@ func Run(ctx context.Context, model *core.Coupled, options Options) (_ *Result, 
 	}
 	if _, err := s.RunUntil(ctx, until); err != nil {
 		return nil, err
+	}
+	if err := s.engine.Graph.Top.Ties().Finish(s.Now()); err != nil {
+		return nil, public(err)
 	}
 	return s.Result()
 }

@@ -17,8 +17,10 @@ import (
 	"syscall"
 
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/fmu"
 	"github.com/dxex-sim/dxex/internal/command"
 	"github.com/dxex-sim/dxex/internal/command/catalogue"
+	"github.com/dxex-sim/dxex/internal/sim/libfmi"
 )
 
 // A Model is an entry of the command line's catalogue.
@@ -58,5 +60,9 @@ func Main(models ...Model) {
 	}
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // the write fails instead, and the files are finished
 	name := strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")
-	os.Exit(command.Execute(ctx, name, os.Args[1:], os.Stdin, os.Stdout, os.Stderr, list))
+	fmu.SetLog(os.Stderr)
+	clearUnits := libfmi.Keep()
+	status := command.Execute(ctx, name, os.Args[1:], os.Stdin, os.Stdout, os.Stderr, list)
+	clearUnits()
+	os.Exit(status)
 }

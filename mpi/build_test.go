@@ -18,7 +18,7 @@ import (
 // Builds of dxex with no C compiler, each made when a test first asks for it.
 var (
 	builds       = filepath.Join(os.TempDir(), fmt.Sprint("dxex-builds-", os.Getpid()))
-	plain, nompi = build(""), build("nompi")
+	plain, nompi = build(""), build("nompi,nofmi")
 )
 
 func build(tags string) func() (string, error) {
@@ -51,7 +51,7 @@ func TestOneBuildWithNoCCompilerRunsOnBothMPIs(t *testing.T) {
 	})
 }
 
-func TestTheTagNompiGivesAStaticProgram(t *testing.T) {
+func TestTheTagsNompiAndNofmiGiveAStaticProgram(t *testing.T) {
 	s := &site{T: t, folder: t.TempDir()}
 	program := built(s, nompi)
 	file, err := elf.Open(program)

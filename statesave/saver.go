@@ -94,7 +94,7 @@ func (s Subject) Refers() bool { return s.cloner == nil && len(s.plan.refs) > 0 
 // reports whether an address lies in some atomic.
 func (s *Saver) Check(subject Subject, foreign func(address uintptr) bool) error {
 	if !subject.Refers() {
-		return nil
+		return kernel.CannotSave(subject.cloner, false)
 	}
 	if bad, path := subject.plan.find(func(r *ref) bool { return r.kind == reflect.Invalid }, s.checked); bad != nil {
 		clear(s.checked)

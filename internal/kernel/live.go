@@ -15,6 +15,7 @@ type Live struct {
 	// It is set while none of them runs. Tries counts the changes that were stopped.
 	Trying bool
 	Tries  atomic.Int64
+	Ties   Ties
 }
 
 // Untimely stops a change while the run is Trying.

@@ -25,7 +25,7 @@ func Blocks(models catalogue.List) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			listed, err := pickBlocks(slices.Concat(library.Standard(), registered), names)
+			listed, err := pickBlocks(library.All(registered), names)
 			if err != nil {
 				return err
 			}

@@ -12,6 +12,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/command/catalogue"
 	"github.com/dxex-sim/dxex/internal/command/inputs"
 	"github.com/dxex-sim/dxex/internal/command/show"
+	"github.com/dxex-sim/dxex/internal/lang/build"
 )
 
 // A job is one run, and all that follows it.
@@ -108,8 +109,12 @@ func (j *job) finish(ctx context.Context, s *dxex.Simulation) (*dxex.Result, err
 	} else {
 		reason, stopped = j.kept.run(ctx, s, j)
 	}
+	ties := build.Declared(j.model).Ties()
+	defer ties.Release()
 	if j.noteEnd(s, reason, stopped); reason == "" {
 		return nil, stopped
+	} else if err := ties.Finish(s.Now()); err != nil {
+		return nil, err
 	}
 	result, err := s.Result()
 	if err == nil {

@@ -99,6 +99,9 @@ func (s *sweeper) inputs(m catalogue.Model, params []sweep.Param) (files []strin
 	}
 	if m.File != nil && readsData(m.File) {
 		files = append(files, s.dataFiles(m.File, params)...)
+		for _, c := range m.File.Units() { // which that misses in a model with tables
+			files = append(files, c.Type.Unit().File)
+		}
 	}
 	return files
 }

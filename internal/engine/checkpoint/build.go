@@ -1,10 +1,12 @@
 package checkpoint
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"slices"
 
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/sim/codec"
 	"github.com/dxex-sim/dxex/internal/sim/graph"
 )
@@ -54,7 +56,7 @@ func (b *build) checkTypes() error {
 		return b.origin.Check(t)
 	}
 	for _, c := range b.g.Components {
-		if err := check(reflect.TypeOf(c.Atomic).Elem()); err != nil {
+		if err := cmp.Or(check(reflect.TypeOf(c.Atomic).Elem()), kernel.CannotSave(c.Atomic, true)); err != nil {
 			return fmt.Errorf("%s: %w", c.Path(), err)
 		}
 	}

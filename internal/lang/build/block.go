@@ -47,6 +47,30 @@ func (b *builder) argument(block *spec.Type, arg *spec.Arg, f *expr.Frame) refle
 	return reflect.ValueOf(b.evaluate(arg.Values[0], arg.At, f))
 }
 
+// setVariable gives one of a unit its start value.
+func (b *builder) setVariable(all *map[string]any, p library.Param, arg *spec.Arg, value any) bool {
+	if err := p.Variable.Check(value); err != nil {
+		b.errorf(arg.At, "parameter %s: %v", p.Name, err)
+		return false
+	} else if *all == nil {
+		*all = map[string]any{}
+	}
+	(*all)[p.Name] = value
+	return true
+}
+
+// found returns a port that is no field, or an invalid value after an error.
+func (w *wiring) found(e spec.End, atomic core.Atomic) reflect.Value {
+	if w.log.Errors() > 0 { // the block may have been refused its file
+		return reflect.Value{}
+	}
+	ports := reflect.ValueOf(e.Port.Go.Find(atomic))
+	if !ports.IsValid() {
+		w.errorf(e.At, "the file of %s has changed since the model was loaded, and no longer has this port", e.Component.Name)
+	}
+	return ports
+}
+
 func (b *builder) set(block reflect.Value, t *spec.Type, arg *spec.Arg, f *expr.Frame) bool {
 	p, value := t.Go.Params[arg.Number], b.argument(t, arg, f)
 	for _, port := range t.Go.Ports {
@@ -64,6 +88,9 @@ func (b *builder) set(block reflect.Value, t *spec.Type, arg *spec.Arg, f *expr.
 		return true
 	}
 	field := block.FieldByIndex(p.Field.Index)
+	if p.Variable != nil {
+		return b.setVariable(field.Addr().Interface().(*map[string]any), p, arg, value.Interface())
+	}
 	if p.Optional {
 		field.Set(reflect.New(field.Type().Elem()))
 		field = field.Elem()

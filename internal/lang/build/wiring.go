@@ -127,6 +127,10 @@ func (w *wiring) end(e spec.End) (owner *instance, port *kernel.Port) {
 		ports = reflect.ValueOf(owner.atomic.(machine.Atomic).Self().Port(e.Port))
 	case t.Equations != nil:
 		ports = reflect.ValueOf(owner.atomic.(*equations.System).Port(e.Port))
+	case e.Port.Go.Find != nil:
+		if ports = w.found(e, owner.atomic); !ports.IsValid() {
+			return nil, nil
+		}
 	default:
 		ports = reflect.ValueOf(owner.atomic).Elem().FieldByIndex(e.Port.Go.Field.Index).Addr()
 	}

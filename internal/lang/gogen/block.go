@@ -15,10 +15,15 @@ import (
 
 // block prints a Go atomic with all its settings, since a file's defaults are not Go's zeros.
 func (w *coupledWriter) block(c *spec.Component) string {
-	var fields, embedded []string
+	var fields, embedded, variables []string
 	for number, p := range c.Type.Go.Params {
 		value, given := w.blockDefault(p), slices.IndexFunc(c.Args, func(a spec.Arg) bool { return a.Number == number })
-		if given >= 0 {
+		if p.Variable != nil {
+			if given >= 0 {
+				variables = append(variables, strconv.Quote(p.Name)+": "+w.p.Typed(c.Args[given].Values[0]))
+			}
+			continue
+		} else if given >= 0 {
 			value, fields = w.blockArgument(c.Type, p, c.Args[given]), append(fields, w.constants(p, c.Args[given])...)
 		} else if p.Kind == library.Distribution && fmt.Sprint(p.Default) == "formula" {
 			w.refusal = fmt.Errorf("%s: the default of %s is a Go function, which cannot be written out: give it a value", c.At.Site(), p.Name)
@@ -43,10 +48,22 @@ func (w *coupledWriter) block(c *spec.Component) string {
 			}
 		}
 	}
+	if variables != nil {
+		fields = append(fields, "Params: map[string]any"+braced(variables))
+	}
 	if embedded != nil {
 		fields = slices.Insert(fields, 0, "Source: blocks.Source"+braced(embedded))
 	}
 	return "&" + w.carrying(c.Type.Go.Prototype.Type(), c.Type.Of) + braced(fields)
+}
+
+// unitPort prints the port of an FMU that a coupling ends at.
+func (w *coupledWriter) unitPort(unit string, e spec.End) string {
+	name := strconv.Quote(e.Port.Name)
+	if e.PortIndex != nil {
+		name = indexedName(e.Port.Name, w.p.Value(e.PortIndex.Expr))
+	}
+	return fmt.Sprintf("fmu.%s[%s](%s, %s)", map[bool]string{true: "In", false: "Out"}[e.Port.Input], w.message(e.Port), unit, name)
 }
 
 func braced(fields []string) string {

@@ -151,6 +151,8 @@ func (w *coupledWriter) end(e spec.End) string {
 		return code + w.types[t].of[e.Port] + w.indexes(e.PortIndex)
 	case t.Go == nil:
 		return "&" + code + w.types[t].of[e.Port] + w.indexes(e.PortIndex)
+	case t.Unit() != nil:
+		return w.unitPort(strings.TrimSuffix(code, "."), e)
 	default:
 		return "&" + code + e.Port.Go.Field.Name + w.indexes(e.PortIndex)
 	}

@@ -325,7 +325,9 @@ func (g *generator) path(t *spec.Type, at string, hops []expr.Hop, result expr.T
 // reading prints a block's. One of a user's block may need converting.
 func (g *generator) reading(all []library.Reading, at, name string, standard bool) string {
 	r := all[slices.IndexFunc(all, func(r library.Reading) bool { return r.Name == name })]
-	if at += "." + r.GoName; r.Timed {
+	if r.GoName == "" {
+		return fmt.Sprintf("%s.Value(%q, m.Model.Now()).(%s)", at, name, r.Type.GoType())
+	} else if at += "." + r.GoName; r.Timed {
 		at += "(m.Model.Now())"
 	} else if r.Method {
 		at += "()"

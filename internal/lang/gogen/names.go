@@ -51,7 +51,7 @@ func (n *namespace) local(text string) string {
 // inUse are the names that generated code has for itself.
 var inUse = []string{
 	"a", "c", "m", "p", "name", "entered", "chosen", "core", "blocks", "qss", "errors", "fmt", "math", "rand",
-	"changed", "cell", "cells", "grid", "slices", "err", "ode",
+	"changed", "cell", "cells", "grid", "slices", "err", "ode", "fmu",
 }
 
 func (n *namespace) unique(base string) string {

@@ -18,6 +18,8 @@ import (
 type Block struct {
 	Name, Summary string
 	Variants      []*Variant
+	// Describe, if set, returns the variant for the file that a component names.
+	Describe func(file string) (*Variant, error)
 }
 
 // A Variant is one Go type.
@@ -31,6 +33,7 @@ type Variant struct {
 	Ports  []Port
 	// OfClass has the readings of one class, for a block that has classes.
 	Readings, OfClass []Reading
+	Unit              *Unit // if it comes from Describe
 }
 
 // Of returns the type of its jobs in a file, or Invalid. Which record is for the file to say.
@@ -87,7 +90,8 @@ type Param struct {
 	Usual  []string
 	Needed bool
 	// Fills has the expression for a field of that name, which a source gives it by default.
-	Fills map[string]string
+	Fills    map[string]string
+	Variable *Variable // if it is one of a Unit
 }
 
 // TypeName says what a file can give for it.
@@ -130,9 +134,11 @@ type Port struct {
 	Anything bool
 	// Carries says that its type is the variant's Of.
 	Carries bool
+	// Find, if set, stands in for Field. It returns a pointer to the port or to a slice of them, or nil if the atomic is faulty.
+	Find func(core.Atomic) any
 }
 
-// A Reading is an exported field, or a method that takes nothing or the time.
+// A Reading is an exported field, a method that takes nothing or the time, or with no GoName a variable of a Unit.
 type Reading struct {
 	Name, GoName  string
 	Type          expr.Type

@@ -14,6 +14,7 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/equations"
 	"github.com/dxex-sim/dxex/internal/lang/library"
 	"github.com/dxex-sim/dxex/internal/lang/machine"
@@ -27,6 +28,9 @@ func Reader(atomic core.Atomic, name string, now func() float64) (func() any, er
 		return declared(m.Self().Reader(name), name, m.Self().Type())
 	case *equations.System:
 		return declared(m.Reader(name, now), name, m.Type())
+	}
+	if tie := kernel.TieOf(atomic); tie != nil && tie.Body != nil {
+		return tie.Body.Reader(name, now)
 	}
 	var known []string
 	v := reflect.ValueOf(atomic)

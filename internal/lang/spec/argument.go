@@ -46,7 +46,7 @@ func (l *loader) parametersOf(t *Type) map[string]numbered {
 // arguments reads a component's params, once it is known what the component carries.
 func (c *coupledReader) arguments(part *Component) {
 	for _, e := range c.entries(part.params, "params") {
-		if part.Type != nil && !c.log.Full() {
+		if part.Type != nil && !c.log.Full() && (part.Type.Unit() == nil || !c.unitArgument(part, e, part.scope)) {
 			c.argument(part, e, part.scope)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/lang/document"
+	"github.com/dxex-sim/dxex/internal/lang/library"
 )
 
 type coupledReader struct {
@@ -116,6 +117,8 @@ func (c *coupledReader) findType(part *Component, keys fields) {
 		part.Type = variants[0]
 	}
 	switch of := keys.value("of"); {
+	case part.Type == nil && name == library.UnitName:
+		c.errorf(keys.value("type"), "this program has no block FMU: give it the line import _ %q", "github.com/dxex-sim/dxex/fmu")
 	case part.Type == nil && ok && !c.incomplete:
 		c.unknown(c.doc.At(keys.value("type")), "type", name, slices.Concat(slices.Sorted(maps.Keys(c.types)), slices.Sorted(maps.Keys(c.blocks))))
 	case part.Type == nil:
@@ -125,6 +128,8 @@ func (c *coupledReader) findType(part *Component, keys fields) {
 		c.errorf(keys["of"].Key, "of is for a block that can carry any type, and %s is none", name)
 	case of != nil:
 		c.choose(part, keys, variants)
+	case variants != nil && name == library.UnitName && c.units.Describe != nil:
+		c.unit(part, c.units)
 	case len(variants) > 1 && !part.Type.Go.Makes:
 		part.variants = variants
 	}

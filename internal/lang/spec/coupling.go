@@ -127,7 +127,7 @@ func (c *coupledReader) end(k *Coupling, n *yaml.Node, from, to int, source bool
 	text := strings.TrimSpace(n.Value[from:to])
 	from += strings.Index(n.Value[from:to], text)
 	e.At = c.doc.Within(n, from, from+len(text))
-	path, owner := segments(n.Value, from, to), c.t
+	path, owner := c.unitEnd(n.Value, from, to), c.t
 	switch {
 	case len(path) > 2:
 		c.log.Errorf(e.At, "a coupling cannot reach inside a component: give %s a port of its own, and couple that within its type", path[0].name)
@@ -156,6 +156,8 @@ func (c *coupledReader) end(k *Coupling, n *yaml.Node, from, to int, source bool
 		c.checkIndex(e.At, last, e.Port.Array())
 	case owner.Go != nil && owner.Go.Makes && last.name == "out":
 		c.log.Errorf(e.At, "%s has the port out only if it makes records: name one with of, or couple its port id, time or value", e.Component.Name)
+	case portless(owner, last.name, input) != nil:
+		c.log.Errorf(e.At, "%v", portless(owner, last.name, input))
 	case owner.ports[portKey{last.name, !input}] != nil:
 		c.log.Errorf(e.At, "the coupling is in the wrong direction: %s is an %s, and a coupling leads from a component's output or the type's own input, to a component's input or the type's own output",
 			text, map[bool]string{true: "input", false: "output"}[!input])

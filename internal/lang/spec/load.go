@@ -23,6 +23,8 @@ type Options struct {
 	Blocks []*library.Block
 	// Read, if set, stands in for the file system.
 	Read func(path string) (string, error)
+	// Allow, if set, is asked before the description of an FMU is read.
+	Allow func(path string) error
 }
 
 type loader struct {
@@ -32,6 +34,7 @@ type loader struct {
 	types      map[string]*Type
 	records    map[string]expr.Type
 	blocks     map[string][]*Type
+	units      *library.Block // the one named FMU, if there is one
 	bodies     map[*Type]body
 	parameters map[*Type]map[string]numbered
 	importer   []string        // the files that are being read
@@ -59,7 +62,10 @@ func Load(path string, o Options, log *document.Log) (*Model, error) {
 		return nil, err
 	}
 	l.model.Doc = r.doc
-	for _, b := range slices.Concat(library.Standard(), o.Blocks) {
+	for _, b := range library.All(o.Blocks) {
+		if b.Name == library.UnitName {
+			l.units = b
+		}
 		l.blocks[b.Name] = blockTypes(b, l.model.Records)
 	}
 	for _, t := range l.model.Types {

@@ -97,7 +97,7 @@ func (r reader) reviewPorts(t *Type) {
 		}
 	}
 	for _, c := range t.Coupled.Components {
-		if c.Type == nil {
+		if c.Type == nil || c.Type.Unit() != nil { // whose inputs have start values
 			continue
 		}
 		ports := slices.Concat(c.Type.In, c.Type.Out)

@@ -235,6 +235,11 @@ func (b *Builder) addAtomic(c *kernel.Component, path pathHash) {
 	if info.agenda {
 		kernel.HostOf(c.Atomic).Atomic = c.Atomic
 	}
+	if lists && kernel.TieOf(c.Atomic) != nil {
+		tie := kernel.TieOf(c.Atomic)
+		tie.Component, tie.Late = c, b.root != &g.Top.Component
+		b.live.Ties.Add(tie)
+	}
 	if g.Atomics[a.Number].Shape = info.shape; b.Bare {
 		return
 	}

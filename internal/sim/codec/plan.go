@@ -158,7 +158,7 @@ var generatorType = reflect.TypeFor[*rand.Rand]()
 
 // skipped reports whether a type has no state. A lock has none at a cut.
 func skipped(t reflect.Type) bool {
-	return t.Size() == 0 || kernel.IsPort(t) || kernel.IsBarePort(t) || t == reflect.TypeFor[kernel.Host]() ||
+	return t.Size() == 0 || kernel.IsPort(t) || kernel.IsBarePort(t) || t == reflect.TypeFor[kernel.Host]() || t == reflect.TypeFor[kernel.Native]() ||
 		t == reflect.TypeFor[sync.Mutex]() || t == reflect.TypeFor[sync.RWMutex]()
 }
 

@@ -72,6 +72,11 @@ func (g *Graph) WarningsAt(end float64) []string {
 	for _, f := range kernel.Signals.After(g.Top, end) {
 		last.Add(f.Path(), f.Text)
 	}
+	for _, t := range g.Top.Ties() {
+		for _, text := range t.Warnings {
+			last.Add(t.Path(), text)
+		}
+	}
 	if g.Warmup > 0 && end <= g.Warmup {
 		last.Add("", fmt.Sprintf("the run ended at time %v and its warm-up lasts until %v, so the results cover no time: run it for longer, or shorten the warm-up", end, g.Warmup))
 	}

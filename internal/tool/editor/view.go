@@ -73,7 +73,7 @@ type param struct {
 func (s *Server) load(d draft, log *document.Log) (*spec.Model, map[string]string, error) {
 	main := s.folder.path(d.File)
 	texts := map[string]string{}
-	model, err := spec.Load(main, spec.Options{Blocks: s.blocks, Read: func(path string) (text string, err error) {
+	model, err := spec.Load(main, spec.Options{Blocks: s.blocks, Allow: s.folder.allow, Read: func(path string) (text string, err error) {
 		if path == main {
 			text = d.Text
 		} else if err = s.folder.allow(path); err == nil {
@@ -178,7 +178,7 @@ func pathTo(n *yaml.Node, line, column int) []string {
 }
 
 func describe(registered []*library.Block) (all []block) {
-	for _, b := range slices.Concat(library.Standard(), registered) {
+	for _, b := range library.All(registered) {
 		made := block{Name: b.Name, Summary: b.Summary, Ports: []port{}, Params: []param{}}
 		for _, p := range b.Fullest().Ports {
 			made.Ports = append(made.Ports, port{p.Name, p.Help, p.Input, p.Count != ""})
