@@ -104,6 +104,7 @@ func simulate(model *core.Coupled, until core.Time, settings graph.Settings, tra
 	if err != nil {
 		return err
 	}
+	defer func() { g.Top.Ties().Release() }()
 	g.MaxSteps = g.UsualMaxSteps()
 	built(g)
 	e := &engine.Engine{Graph: g, Journal: journal.New(g, tracer), Board: &stats.Board{Nodes: make([]stats.Gauge, 1)}}

@@ -91,7 +91,7 @@ func (w *walker) walk(field string, v reflect.Value) {
 		for i := range t.NumField() {
 			if f := t.Field(i); !kernel.Shared(f) || !kernel.Refers(f.Type) {
 				w.walk(within(field, f), v.Field(i))
-			} else if w.tagged != nil {
+			} else if w.tagged != nil && !kernel.Outside(f) {
 				w.tagged(within(field, f), v.Field(i))
 			}
 		}

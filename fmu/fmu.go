@@ -155,8 +155,8 @@ func (u *Unit) open() *runner {
 }
 
 func (r *runner) named(err error) error {
-	if r.unit.File == "" {
+	if r.file == "" {
 		return err
 	}
-	return fmt.Errorf("%s: %w", r.unit.File, err)
+	return fmt.Errorf("%s: %w", r.file, err)
 }

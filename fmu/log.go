@@ -50,7 +50,7 @@ func (u *Unit) tell(made *leg) (warnings []string, lines string) {
 	}
 	if made.ended {
 		warnings = append(warnings, fmt.Sprintf("the unit asked to end the simulation at time %v, and keeps its values from then on: "+
-			"to end the whole run, stop when its result ended holds", made.reached))
+			"its port ended tells the rest of the model", made.reached))
 	}
 	return warnings, b.String()
 }

@@ -19,6 +19,7 @@ const maxElements = 1 << 20
 
 // settings is what follows from a Unit's and from the description. It does not change.
 type settings struct {
+	file              string
 	archive           *fmi.Archive
 	step              float64
 	grid              kernel.Grid
@@ -32,7 +33,7 @@ type settings struct {
 
 func (r *runner) plan() (err error) {
 	u := r.unit
-	if u.File == "" {
+	if r.file = u.File; r.file == "" {
 		return errors.New("it needs a file: name the .fmu archive")
 	} else if r.archive, err = fmi.Open(u.File); err != nil {
 		return err

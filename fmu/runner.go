@@ -58,7 +58,7 @@ func (r *runner) slack(t core.Time) float64 { return max(1e-9*r.step, 1e-15*(mat
 // start makes a new instance, and initialises it.
 func (r *runner) start(inputs []fmi.Value) (made *leg, err error) {
 	r.free()
-	options := libfmi.Options{File: r.unit.File, Name: kernel.TieOf(r.unit).Path(), Log: r.unit.Log, EarlyReturn: r.foresees}
+	options := libfmi.Options{File: r.file, Name: kernel.TieOf(r.unit).Path(), Log: r.unit.Log, EarlyReturn: r.foresees}
 	if r.instance, err = libfmi.New(r.archive, options); err != nil {
 		return nil, err
 	}

@@ -17,8 +17,8 @@ type moment struct {
 
 // A link ties a Unit to its instance. A checkpoint holds it as the unit's own bytes, after one that says if it has started.
 type link struct {
-	runner *runner `dxex:"shared"`
-	at     *moment `dxex:"shared"`
+	runner *runner `dxex:"shared,native"`
+	at     *moment `dxex:"shared,native"`
 }
 
 func (l *link) MarshalBinary() ([]byte, error) {
@@ -37,6 +37,9 @@ func (l *link) UnmarshalBinary(data []byte) error {
 		return errors.New("that is no state of an FMU")
 	} else if l.at = nil; data[0] == 1 {
 		l.at = &moment{data: data[1:]}
+	}
+	if l.runner != nil { // the checkpoint has just given it the path of its own time, and the run may have moved
+		l.runner.unit.File = l.runner.file
 	}
 	return nil
 }
@@ -60,7 +63,7 @@ func (r *runner) CannotSave(stored bool) error {
 	default:
 		return nil
 	}
-	return fmt.Errorf("the FMU %s %s, %s", r.unit.File, cause, remedy)
+	return fmt.Errorf("the FMU %s %s, %s", r.file, cause, remedy)
 }
 
 // save gives a moment its copy, if the instance is there. One that it has left with none is never returned to.

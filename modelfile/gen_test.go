@@ -16,9 +16,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dxex-sim/dxex"
+	_ "github.com/dxex-sim/dxex/fmu"
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 	"github.com/dxex-sim/dxex/internal/lang/gogen"
 	"github.com/dxex-sim/dxex/internal/testkit/filetest"
+	"github.com/dxex-sim/dxex/internal/testkit/fmutest"
 )
 
 const driver = `package main
@@ -62,6 +64,7 @@ func TestGeneratedCodeGivesTheSameTrace(t *testing.T) {
 	features := filetest.Read(t, "testdata/features.yaml")
 	paths := glob(t, "testdata/conformance/*.yaml", "testdata/features.yaml", "testdata/chance.yaml", "testdata/equations.yaml", "../examples/equations/ball.yaml", root+"/modelfile/testdata/records.yaml", root+"/examples/testdata/points.yaml", root+"/examples/jobs/*.yaml", root+"/examples/models/*.yaml")
 	paths = append(paths, filetest.Write(t, "classic.yaml", features))
+	paths = append(paths, fmutest.Loop(t, fmutest.Able))
 	for seed := range 12 {
 		paths = append(paths, filetest.Write(t, "random.yaml", randomFile(seed)))
 	}

@@ -2,14 +2,18 @@ package kernel
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 )
 
 // Native is embedded by an atomic that keeps some of its state outside Go, and that lists its ports.
 // Like a port, it is no part of the state.
 type Native struct {
-	tie *Tie `dxex:"shared"`
+	tie *Tie `dxex:"shared,native"`
 }
+
+// Outside reports whether a shared field leads to what does change, but that its atomic saves by itself.
+func Outside(field reflect.StructField) bool { return field.Tag.Get("dxex") == "shared,native" }
 
 // A Tie is what the kernel knows of such an atomic.
 type Tie struct {

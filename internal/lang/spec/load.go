@@ -291,6 +291,9 @@ func (r reader) run(top fields) {
 	}
 	scope.Timed, scope.Path = true, m.Top.CheckPath
 	for _, e := range r.entries(top.value("results"), "results") {
+		if r.misnamed(e.Value, scope) {
+			continue
+		}
 		v := r.value(e.Value, "a result", scope, expr.Invalid)
 		if err := v.Misspelt(nil); err != nil {
 			r.log.Warnf(v.At, "%v", err)

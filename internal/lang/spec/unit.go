@@ -2,6 +2,7 @@ package spec
 
 import (
 	"errors"
+	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -23,16 +24,17 @@ func (t *Type) Unit() *library.Unit {
 	return t.Go.Unit
 }
 
-// Units lists the components that are one.
-func (m *Model) Units() (all []*Component) {
-	for _, t := range m.Types {
-		for i := 0; t.Coupled != nil && i < len(t.Coupled.Components); i++ {
-			if c := t.Coupled.Components[i]; c.Type.Unit() != nil {
-				all = append(all, c)
+// Units yields the components that are one, each after the type that it is in.
+func (m *Model) Units() iter.Seq2[*Type, *Component] {
+	return func(yield func(*Type, *Component) bool) {
+		for _, t := range m.Types {
+			for i := 0; t.Coupled != nil && i < len(t.Coupled.Components); i++ {
+				if c := t.Coupled.Components[i]; c.Type.Unit() != nil && !yield(t, c) {
+					return
+				}
 			}
 		}
 	}
-	return all
 }
 
 // unit gives a component the type that its file describes, or after a mistake none.
@@ -102,7 +104,7 @@ func (c *coupledReader) unitArgument(part *Component, e document.Entry, scope ex
 		}
 		arg.Values = []*expr.Expr{expr.ListOf(expr.String, names)}
 	case p.Variable == nil:
-		if plain := unit.Plain[name]; all[plain].Variable != nil && !slices.ContainsFunc(document.Entries(part.params), func(e document.Entry) bool { return e.Key.Value == plain }) && name != "file" {
+		if plain := unit.Plain[name]; all[plain].Variable != nil && document.Get(part.params, plain) == nil && name != "file" {
 			c.log.Warnf(c.doc.At(e.Key), "%s is a setting of the block: for the unit's variable of that name, write %s", name, plain)
 		}
 		return false
@@ -168,4 +170,22 @@ func portless(t *Type, name string, input bool) error {
 		return errors.New(name + " is no output of the unit: to give it a port, add outputs: [" + name + "] to the params")
 	}
 	return nil
+}
+
+// misnamed reports a result that is wrong because it has a variable's own name, which is no name in an expression.
+func (r reader) misnamed(n *yaml.Node, scope expr.Scope) bool {
+	var name, remedy string
+	for _, c := range r.model.Units() {
+		for own, plain := range c.Type.Unit().Plain {
+			if !expr.IsName(own) && len(own) > len(name) && strings.Contains(n.Value, c.Name) && strings.Contains(n.Value, "."+own) {
+				name, remedy = own, c.Name+"."+plain
+			}
+		}
+	}
+	if name == "" || scope.Value(n.Value, expr.Invalid, new(expr.Errors)).Type != expr.Invalid {
+		return false
+	}
+	from := strings.Index(n.Value, "."+name) + 1
+	r.log.Errorf(r.doc.Within(n, from, from+len(name)), "in an expression, %s goes by its plain name: write %s", name, remedy)
+	return true
 }

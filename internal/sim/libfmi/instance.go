@@ -63,7 +63,7 @@ func New(a *fmi.Archive, o Options) (*Instance, error) {
 	}
 	in, c := &Instance{library: l, id: uintptr(lastID.Add(1)), states: map[uintptr]bool{}}, callbacks()
 	instances.Store(in.id, in)
-	resources := filepath.Join(l.folder, "resources")
+	resources := filepath.Join(l.folder.unit(), "resources")
 	location := resources + string(filepath.Separator)
 	if l.Version == 2 {
 		location = (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(resources), "/")}).String()

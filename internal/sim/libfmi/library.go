@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -17,7 +16,7 @@ import (
 // A library is a unit that is unpacked and loaded.
 type library struct {
 	*fmi.Archive
-	folder string
+	folder *folder
 	handle uintptr
 	users  int
 	// fatal is the error after which none of its functions may be called.
@@ -61,7 +60,7 @@ func Keep() (clear func()) {
 			if l.users == 0 {
 				l.unload()
 			} else {
-				_ = os.RemoveAll(l.folder)
+				l.folder.remove()
 			}
 		}
 	}
@@ -74,7 +73,7 @@ func acquire(a *fmi.Archive, file string) (l *library, err error) {
 	defer loaded.Unlock()
 	if l = loaded.shared[a.Contents]; l != nil && a.Once {
 		return nil, errors.New("it can be instantiated only once in a process, and has several libraries, so a copy would not be apart: " +
-			"use one in a model, and sweep it with --jobs 1 or in shards")
+			"use one in a model, and sweep it with --workers 1, in shards if need be")
 	} else if l == nil || l.fatal.Load() != nil {
 		if l, err = load(a, file); err != nil {
 			return nil, err
@@ -99,7 +98,7 @@ func (l *library) unload() {
 	if l.handle != 0 && l.fatal.Load() == nil {
 		closeLibrary(l.handle)
 	}
-	_ = os.RemoveAll(l.folder)
+	l.folder.remove()
 	if delete(loaded.libraries, l); loaded.shared[l.Contents] == l {
 		delete(loaded.shared, l.Contents)
 	}
@@ -111,21 +110,18 @@ func load(a *fmi.Archive, file string) (_ *library, err error) {
 		return nil, err
 	}
 	l := &library{Archive: a}
-	if l.folder, err = os.MkdirTemp("", "dxex-fmu-"); err != nil {
-		return nil, fmt.Errorf("it cannot be unpacked: %w: set TMPDIR to a folder that can be written", err)
+	if l.folder, err = newFolder(); err != nil {
+		return nil, err
 	}
 	defer func() {
 		if err != nil {
 			l.unload()
 		}
 	}()
-	if absolute, err := filepath.Abs(l.folder); err == nil {
-		l.folder = absolute
-	}
-	if err := a.Unpack(file, l.folder); err != nil {
+	if err := a.Unpack(file, l.folder.unit()); err != nil {
 		return nil, err
-	} else if l.handle, err = openLibrary(filepath.Join(l.folder, binary)); err != nil {
-		return nil, fmt.Errorf("its library cannot be loaded: %s", strings.ReplaceAll(err.Error(), l.folder+string(filepath.Separator), ""))
+	} else if l.handle, err = openLibrary(filepath.Join(l.folder.unit(), binary)); err != nil {
+		return nil, fmt.Errorf("its library cannot be loaded: %s", strings.ReplaceAll(err.Error(), l.folder.unit()+string(filepath.Separator), ""))
 	}
 	return l, l.bind()
 }

@@ -17,10 +17,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/dxex-sim/dxex/internal/format/fmi"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
 //go:embed testdata/plant.c
 var source string
+
+//go:embed testdata/loop.yaml
+var loop string
 
 var library = sync.OnceValues(func() ([]byte, error) {
 	folder, err := os.MkdirTemp("", "plant")
@@ -162,4 +166,9 @@ func Unit(t testing.TB, version int, abilities string, further ...string) string
 		}
 	}
 	return Archive(t, append(files, further...)...)
+}
+
+// Loop writes a model file that uses all of the block, with its units. It returns the file's path.
+func Loop(t testing.TB, abilities string) string {
+	return filetest.Write(t, "loop.yaml", loop, "two.fmu", Unit(t, 2, abilities), "three.fmu", Unit(t, 3, abilities+Early))
 }

@@ -26,6 +26,8 @@ type view struct {
 	Blocks    []block         `json:"blocks"`
 	Folder    []string        `json:"folder"`
 	Protocols []dxex.Protocol `json:"protocols"`
+	// Units has the components that are FMUs, as Type.component.
+	Units map[string]block `json:"units"`
 }
 
 type tree struct {
@@ -103,6 +105,7 @@ func (s *Server) view(d draft) (v view, err error) {
 	}
 	v = view{Text: d.Text, Problems: []problem{}, Folder: append([]string{}, s.folder.models()...), Protocols: dxex.Protocols(), Blocks: describe(s.blocks)}
 	problems := log.Problems()
+	v.Units = describeUnits(model)
 	if log.Errors() == 0 && model.Top != nil {
 		built, err := build.New(model, build.Options{Allow: s.folder.allow})
 		more, _ := errors.AsType[document.Problems](err)
@@ -179,14 +182,30 @@ func pathTo(n *yaml.Node, line, column int) []string {
 
 func describe(registered []*library.Block) (all []block) {
 	for _, b := range library.All(registered) {
-		made := block{Name: b.Name, Summary: b.Summary, Ports: []port{}, Params: []param{}}
-		for _, p := range b.Fullest().Ports {
-			made.Ports = append(made.Ports, port{p.Name, p.Help, p.Input, p.Count != ""})
-		}
-		for _, p := range b.Fullest().Params {
-			made.Params = append(made.Params, param{p.Name, p.Help, p.DefaultText()})
-		}
+		made := blockOf(b.Name, b.Summary, b.Fullest())
 		all = append(slices.DeleteFunc(all, func(hidden block) bool { return hidden.Name == b.Name }), made)
+	}
+	return all
+}
+
+// mostParams bounds a form, since a unit may have thousands. Those that a file gives show in any case.
+const mostParams = 200
+
+func blockOf(name, summary string, v *library.Variant) block {
+	made := block{Name: name, Summary: summary, Ports: []port{}, Params: []param{}}
+	for _, p := range v.Ports {
+		made.Ports = append(made.Ports, port{p.Name, p.Help, p.Input, p.Count != ""})
+	}
+	for _, p := range v.Params[:min(len(v.Params), mostParams)] {
+		made.Params = append(made.Params, param{p.Name, p.Help, p.DefaultText()})
+	}
+	return made
+}
+
+func describeUnits(model *spec.Model) map[string]block {
+	all := map[string]block{}
+	for owner, c := range model.Units() {
+		all[owner.Name+"."+c.Name] = blockOf(c.Type.Name, c.Type.Description, c.Type.Go)
 	}
 	return all
 }

@@ -5,7 +5,7 @@ import type { Port, Snapshot, Value, View } from "./api";
 import { arrange, Badge, Canvas, rowHeight, useClasses, widthOf, type Element, type Link } from "./Canvas";
 import { couple } from "./changes";
 import { useEditor } from "./context";
-import { all, at, ends, findType, problemsAt, signature, text, typeName, type End, type Type } from "./model";
+import { all, at, ends, findType, problemsAt, signatureOf, text, typeName, type End, type Type } from "./model";
 import { brief, stateLines } from "./values";
 import { join, type Level } from "./place";
 
@@ -75,7 +75,7 @@ function blocks(view: View, { type, path }: Level, shot?: Snapshot): Block[] {
   const made = all(type.body, "components").map((c) => {
     const here = path === undefined ? undefined : join(path, c.key);
     return block(prefix + c.key, {
-      name: c.key + (at(c, "count") ? `[${text(c, "count")}]` : ""), kind: typeName(c), ports: signature(view, typeName(c))?.ports ?? [],
+      name: c.key + (at(c, "count") ? `[${text(c, "count")}]` : ""), kind: typeName(c), ports: signatureOf(view, type, c)?.ports ?? [],
       selection: { section: "components", key: c.key }, problems: problemsAt(view, type.file, [...type.path, "components", c.key]),
       state: path === undefined ? [] : stateLines(shot?.states[instance(path, c)], 10),
       active: here !== undefined && shot?.events.some((e) => e.model.startsWith(here) && /^($|[.[])/.test(e.model.slice(here.length))),

@@ -4,7 +4,7 @@ import type { Change, Path, Value } from "./api";
 import { keys, remove, removeWithLinks, renameComponent, renamePhase, set } from "./changes";
 import { useEditor } from "./context";
 import { Field, Input, Problems, Row, useRename } from "./fields";
-import { all, at, ends, findType, problemsAt, signature, typeName, type Type } from "./model";
+import { all, at, ends, findType, problemsAt, signatureOf, typeName, type Type } from "./model";
 import type { Selection } from "./place";
 import { useAddTransition } from "./StateDiagram";
 
@@ -23,7 +23,7 @@ function Name({ value, changes }: { value: Value; changes(name: string): Change[
 
 function ComponentForm({ type, value, path }: Props): ReactNode {
   const { view } = useEditor();
-  const known = signature(view, typeName(value));
+  const known = signatureOf(view, type, value);
   const first = value.children ? [] : [set(path, { type: value.text })];
   const stray = all(value, "params").filter((p) => !known?.params.some((k) => k.name === p.key));
   return (

@@ -2,7 +2,7 @@
 import { useState, type ReactNode } from "react";
 import { useEditor } from "./context";
 import { Input } from "./fields";
-import { all, at, findType, signature, typeName } from "./model";
+import { all, at, findType, signature, signatureOf, typeName } from "./model";
 import { join } from "./place";
 
 /** Lists what can be plotted of the type that is shown. */
@@ -10,14 +10,14 @@ function useSignals(): string[] {
   const { view, level, run } = useEditor();
   if (level?.path === undefined) return [];
   const { type, path } = level;
-  const inside = (path: string, name: string): string[] => {
+  const inside = (path: string, name: string, known = signature(view, name)): string[] => {
     const machine = findType(view, name)?.body;
     const variables = at(machine, "phases") ? ["phase", ...all(machine, "vars").map((v) => v.key)] : Object.keys(run.shot?.states[path] ?? {});
-    const ports = signature(view, name)?.ports.filter((p) => !p.input && !p.array).map((p) => p.name) ?? [];
+    const ports = known?.ports.filter((p) => !p.input && !p.array).map((p) => p.name) ?? [];
     return [...variables, ...ports].map((signal) => join(path, signal));
   };
   if (type.machine) return inside(path, type.name);
-  const components = all(type.body, "components").flatMap((c) => inside(join(path, c.key + (at(c, "count") ? "[0]" : "")), typeName(c)));
+  const components = all(type.body, "components").flatMap((c) => inside(join(path, c.key + (at(c, "count") ? "[0]" : "")), typeName(c), signatureOf(view, type, c)));
   return [...new Set([...all(type.body, "out").map((p) => join(path, p.key)), ...components])];
 }
 

@@ -38,6 +38,8 @@ export interface View {
   files: { file: string; root: Value | null }[];
   problems: Problem[];
   blocks: Signature[];
+  /** The components that are FMUs, as Type.component. */
+  units: Record<string, Signature>;
   folder: string[];
   protocols: string[];
 }

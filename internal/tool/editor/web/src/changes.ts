@@ -1,6 +1,6 @@
 // Turns what a person does into changes of the file.
 import type { Change, Path, Value, View } from "./api";
-import { all, at, ends, findType, rootOf, signature, text, typeName, typesOf, type Type } from "./model";
+import { all, at, ends, findType, rootOf, signatureOf, text, typeName, typesOf, type Type } from "./model";
 
 export function set(path: Path, value: unknown): Change {
   return { do: "set", path, value };
@@ -57,7 +57,7 @@ export function couple(view: View, type: Type, from: [string | undefined, string
     const component = at(type.body, "components", name ?? "");
     if (!component) return port;
     const written = `${name}${at(component, "count") ? "[i]" : ""}.${port}`;
-    if (!signature(view, typeName(component))?.ports.some((p) => p.name === port && p.array)) return written;
+    if (!signatureOf(view, type, component)?.ports.some((p) => p.name === port && p.array)) return written;
     const used = all(type.body, "couplings").flatMap(ends).map((e) => e.text);
     let free = 0;
     while (used.includes(`${written}[${free}]`)) free++;

@@ -61,6 +61,11 @@ export function signature(view: View, name: string): Signature | undefined {
   };
 }
 
+/** That of a component of a type. An FMU's comes from its file. */
+export function signatureOf(view: View, owner: Type, component: Value): Signature | undefined {
+  return view.units[`${owner.name}.${component.key}`] ?? signature(view, typeName(component));
+}
+
 /** An end of a coupling. With no component, it is a port of the coupled type. */
 export interface End {
   text: string;
