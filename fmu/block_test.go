@@ -23,7 +23,7 @@ func write(t *testing.T, params, coupling, result string) string {
 		"windows.fmu", fmutest.Archive(t, "modelDescription.xml", fmutest.Description(3, ""), "binaries/x86-windows/plant.dll", ""))
 }
 
-func problems(t *testing.T, path string) string {
+func problems(path string) string {
 	file, err := modelfile.Load(path)
 	if err == nil {
 		_, err = file.Build(nil)
@@ -58,7 +58,7 @@ func TestMistakesInAFileHaveAPlaceAndARemedy(t *testing.T) {
 		{"file: a.fmu", good, "p.body.pos[1]", `3:\d+: .*write p.body_pos_1`},
 		{"file: a.fmu", good, "p.der(x)", `3:\d+: .*write p.der_x`},
 	} {
-		assert.Regexp(t, "m.yaml:"+c[3], problems(t, write(t, c[0], c[1], c[2])))
+		assert.Regexp(t, "m.yaml:"+c[3], problems(write(t, c[0], c[1], c[2])))
 	}
 }
 
@@ -74,5 +74,5 @@ func TestAFileNamesVariablesEitherWay(t *testing.T) {
 func TestAProgramWithoutThePackageIsToldOfIt(t *testing.T) {
 	defer func(units func() *library.Block) { library.Units = units }(library.Units)
 	library.Units = nil
-	assert.Contains(t, problems(t, write(t, "file: a.fmu", "p.x -> s.in", "p.x")), `import _ "github.com/dxex-sim/dxex/fmu"`)
+	assert.Contains(t, problems(write(t, "file: a.fmu", "p.x -> s.in", "p.x")), `import _ "github.com/dxex-sim/dxex/fmu"`)
 }

@@ -42,7 +42,7 @@ type Unit struct {
 	Params map[string]any `dxex:"shared"`
 
 	state
-	link link `json:"values"`
+	link link `json:"values"` //nolint:govet,staticcheck // traces show unexported fields
 }
 
 // state is all that changes, beside the unit's own.
@@ -52,7 +52,7 @@ type state struct {
 
 	// The unit has been stepped to reached, which happened at the simulated time point.
 	// They differ only by a resolution.
-	reached core.Time `json:"reached"`
+	reached core.Time
 	point   core.Time `json:"-"`
 	began   core.Time `json:"-"`
 	steps   int64     `json:"-"` // whole ones
@@ -61,8 +61,8 @@ type state struct {
 	// waits counts the steps that are to pass before it is initialised.
 	waits            int  `json:"-"`
 	started, sending bool `json:"-"`
-	ended            bool `json:"ended"`
-	warned           int  `json:"-"`
+	ended            bool
+	warned           int `json:"-"`
 
 	// These have each element of each variable that has a port.
 	inputs []input `json:"-"`
@@ -146,7 +146,7 @@ func (u *Unit) Clone() core.Atomic {
 func (u *Unit) open() *runner {
 	if u.link.runner == nil {
 		r := &runner{unit: u, ended: new(core.Out[bool])}
-		u.link.runner, kernel.TieOf(u).Body = r, r
+		u.link.runner, kernel.TieOf(&u.native).Body = r, r
 		if err := r.plan(); err != nil {
 			r.err, r.inputs, r.outputs = r.named(err), nil, nil
 		}

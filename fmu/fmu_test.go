@@ -15,7 +15,7 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/fmu"
 	"github.com/dxex-sim/dxex/internal/testkit/filetest"
-	. "github.com/dxex-sim/dxex/internal/testkit/fmutest" //nolint:revive,staticcheck // its constants read best bare
+	. "github.com/dxex-sim/dxex/internal/testkit/fmutest" //nolint:revive // its constants read best bare
 	"github.com/dxex-sim/dxex/qss"
 )
 
@@ -34,12 +34,13 @@ type bench struct {
 	model *core.Coupled
 	times map[string][]core.Time
 	sent  map[string][]any
+	err   error
 }
 
 func newBench(t *testing.T, version int, abilities string, p params) *bench {
 	m := core.NewCoupled("bench")
 	unit := &fmu.Unit{File: filetest.Write(t, "plant.fmu", Unit(t, version, abilities)), Params: p}
-	return &bench{t, core.Add(m, "plant", unit), m, map[string][]core.Time{}, map[string][]any{}}
+	return &bench{t, core.Add(m, "plant", unit), m, map[string][]core.Time{}, map[string][]any{}, nil}
 }
 
 func tap[T any](b *bench, name string) {
@@ -75,10 +76,9 @@ func (b *bench) run(until core.Time) *dxex.Result {
 	return result
 }
 
-func (b *bench) fails(until core.Time, text string) error {
-	_, err := b.try(until)
-	assert.ErrorContains(b, err, text)
-	return err
+func (b *bench) fails(until core.Time, text string) {
+	_, b.err = b.try(until)
+	assert.ErrorContains(b, b.err, text)
 }
 
 func TestOutputsLeaveAtTheStartAndAtEachStep(t *testing.T) {
@@ -263,9 +263,10 @@ func TestAResolutionDelaysOnlyTheOutputs(t *testing.T) {
 func TestErrorsNameTheUnitTheTimeAndItsWords(t *testing.T) {
 	eachVersion(t, func(t *testing.T, version int) {
 		for _, until := range []float64{0.45, 1} {
-			err := newBench(t, version, Able, params{"fail_at": 0.4}).fails(until, fmt.Sprintf("plant.fmu: fmi%dDoStep returned Error: the pump has seized", version))
+			b := newBench(t, version, Able, params{"fail_at": 0.4})
+			b.fails(until, fmt.Sprintf("plant.fmu: fmi%dDoStep returned Error: the pump has seized", version))
 			var fault *dxex.Fault
-			require.ErrorAs(t, err, &fault)
+			require.ErrorAs(t, b.err, &fault)
 			assert.Equal(t, []any{"plant", min(until, 0.5)}, []any{fault.Path, fault.Time})
 		}
 		newBench(t, version, Able, params{"fatal_at": 0.4}).fails(1, "returned Fatal: all is lost")
@@ -322,11 +323,12 @@ func TestMistakesRefuseTheRun(t *testing.T) {
 	} {
 		b := newBench(t, 3, "", nil)
 		slip(b)
-		assert.ErrorIs(t, b.fails(1, text), dxex.ErrInvalid)
+		b.fails(1, text)
+		assert.ErrorIs(t, b.err, dxex.ErrInvalid)
 	}
 }
 
-// unpacked returns what counts the folders of units.
+// unpacked returns what counts the folders of units. Spaces among its abilities give a test a unit that no other has loaded.
 func unpacked(t *testing.T) func() int {
 	folder := t.TempDir()
 	t.Setenv("TMPDIR", folder)
@@ -368,6 +370,6 @@ func TestAUnitThatAllowsOneInstanceGetsACopyForEach(t *testing.T) {
 		b := newBench(t, 2, "", nil)
 		b.File = file
 		core.Add(b.model, "second", &fmu.Unit{File: file})
-		assert.ErrorContains(t, b.fails(1, "it can be instantiated only once in a process"), "second at time 0")
+		b.fails(1, "second at time 0: "+file+": it can be instantiated only once in a process")
 	}
 }

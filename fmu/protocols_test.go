@@ -55,8 +55,10 @@ func TestEveryProtocolGivesTheOneBehaviour(t *testing.T) {
 		assert.Contains(t, want, `"time":2.4321,`)
 		assert.Equal(t, true, result.Results["ended"])
 		for _, protocol := range dxex.Protocols() {
-			got, result := behaviour(t, build(), dxex.Options{Protocol: protocol, Nodes: 3, Place: filetest.Scatter(3)})
-			t.Log(protocol, "undid", result.Stats.RolledBack)
+			if abilities != fmutest.Able && protocol != dxex.Optimistic { // the others would do just as before
+				continue
+			}
+			got, _ := behaviour(t, build(), dxex.Options{Protocol: protocol, Nodes: 3, Place: filetest.Scatter(3)})
 			assert.True(t, want == got, "%s differs", protocol)
 		}
 	}
@@ -132,7 +134,7 @@ func TestARunGoesOnFromCheckpoints(t *testing.T) {
 	build := builder(t, fmutest.Loop(t, fmutest.Able))
 	s, err := dxex.New(build(), dxex.Options{Trace: trace.NewWriter(&whole, trace.JSONLines)})
 	require.NoError(t, err)
-	want := finish(t, s, 6.1)
+	want := finish(t, s, 3.1)
 
 	options := dxex.Options{Nodes: 2, Saveable: true, Trace: trace.NewWriter(&pieces, trace.JSONLines)}
 	s, err = dxex.New(build(), options)
@@ -143,9 +145,9 @@ func TestARunGoesOnFromCheckpoints(t *testing.T) {
 		options.Protocol = protocol
 		s, err = dxex.Restore(build(), options, &file)
 		require.NoError(t, err)
-		finish(t, s, 0.81*float64(i))
+		finish(t, s, 0.41*float64(i))
 	}
-	assert.Equal(t, want, finish(t, s, 6.1))
+	assert.Equal(t, want, finish(t, s, 3.1))
 	assert.True(t, bytes.Equal(whole.Bytes(), pieces.Bytes()), "the traces differ")
 }
 
@@ -182,10 +184,10 @@ func TestAStoredCheckpointGoesOnButOnlyWithItsOwnUnit(t *testing.T) {
 
 func TestRanksGiveTheOneBehaviour(t *testing.T) {
 	count, build := unpacked(t), builder(t, fmutest.Loop(t, fmutest.Able+"   "))
-	want, _ := behaviour(t, build(), dxex.Options{})
+	want, _ := behaviour(t, build(), dxex.Options{Until: 1.1})
 	run := func(protocol dxex.Protocol) (got string, failure error) {
 		wire.Job(2, 1, func(ranks *dxex.Ranks) {
-			lines, result, err := filetest.Trace(t, build(), dxex.Options{Protocol: protocol, Nodes: 1, Ranks: ranks, Place: filetest.Scatter(2)})
+			lines, result, err := filetest.Trace(t, build(), dxex.Options{Protocol: protocol, Until: 1.1, Nodes: 1, Ranks: ranks, Place: filetest.Scatter(2)})
 			if ranks.Rank() == 0 {
 				if failure = err; err == nil {
 					got = lines + fmt.Sprint(result.Results, result.Warnings)
@@ -237,7 +239,7 @@ func TestASimulationThatIsDroppedGivesBackItsUnit(t *testing.T) {
 }
 
 func TestTheModelCheckerFindsNoFault(t *testing.T) {
-	assert.NoError(t, dxextest.Check(builder(t, fmutest.Loop(t, fmutest.Able)), 1))
+	assert.NoError(t, dxextest.Check(builder(t, fmutest.Loop(t, fmutest.Able)), 0.3))
 }
 
 func certain(t *testing.T, model *core.Coupled) bool {

@@ -23,7 +23,8 @@ func (w *coupledWriter) block(c *spec.Component) string {
 				variables = append(variables, strconv.Quote(p.Name)+": "+w.p.Typed(c.Args[given].Values[0]))
 			}
 			continue
-		} else if given >= 0 {
+		}
+		if given >= 0 {
 			value, fields = w.blockArgument(c.Type, p, c.Args[given]), append(fields, w.constants(p, c.Args[given])...)
 		} else if p.Kind == library.Distribution && fmt.Sprint(p.Default) == "formula" {
 			w.refusal = fmt.Errorf("%s: the default of %s is a Go function, which cannot be written out: give it a value", c.At.Site(), p.Name)

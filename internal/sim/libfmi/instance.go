@@ -23,7 +23,7 @@ const (
 )
 
 // ErrDiscarded is the cause of an error after which a shorter step may do.
-var ErrDiscarded = errors.New("Discard") //nolint:staticcheck // the standard's word
+var ErrDiscarded = errors.New("Discard")
 
 // services has the addresses of what a unit calls.
 type services struct{ log2, log3, allocate, free uintptr }

@@ -30,6 +30,6 @@ func TestOnlyAbandonedFoldersAreRemoved(t *testing.T) {
 }
 
 func TestAFormatThatIsReallyATextDoesNoHarm(t *testing.T) {
-	args := arguments{words: []uintptr{1, 7, 2, uintptr(math.Float64bits(0.5))}}
-	assert.Equal(t, "50%sure:    0.50, 100% %d", args.format("50%sure: %*.*f, 100%% %d"))
+	args := arguments{words: []uintptr{1, 1 << 13, 7, 2, uintptr(math.Float64bits(0.5))}}
+	assert.Equal(t, "50%sure, 9%so:    0.50, 100% %d", args.format("50%sure, 9%so: %*.*f, 100%% %d"))
 }

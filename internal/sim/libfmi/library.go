@@ -49,7 +49,7 @@ var loaded = struct {
 
 // Keep has libraries stay loaded when their last instance has gone, so that a sweep unpacks each once.
 // What it returns removes their folders, whatever still runs, and is for the end of the process.
-func Keep() (clear func()) {
+func Keep() (end func()) {
 	loaded.Lock()
 	defer loaded.Unlock()
 	loaded.keeping = true
@@ -73,7 +73,7 @@ func acquire(a *fmi.Archive, file string) (l *library, err error) {
 	defer loaded.Unlock()
 	if l = loaded.shared[a.Contents]; l != nil && a.Once {
 		return nil, errors.New("it can be instantiated only once in a process, and has several libraries, so a copy would not be apart: " +
-			"use one in a model, and sweep it with --workers 1, in shards if need be")
+			"use one in a model, and sweep it with --workers 1")
 	} else if l == nil || l.fatal.Load() != nil {
 		if l, err = load(a, file); err != nil {
 			return nil, err

@@ -134,6 +134,9 @@ func (a *arguments) convert(parts []string) string {
 		return "%"
 	case "s":
 		start := a.word()
+		if start < 1<<12 { // which Go would not let a pointer hold
+			return parts[0]
+		}
 		return fmt.Sprintf(layout+"s", text(*(**byte)(unsafe.Pointer(&start))))
 	case "c":
 		return fmt.Sprintf(layout+"c", byte(a.word()))

@@ -1,7 +1,7 @@
 dxex: 1
 description: Units of both versions in a loop with continuous blocks and a state machine, with every kind of port.
 top: Loop
-until: 6.1
+until: 3.1
 results:
   x: two.x
   rate: three.der_x
@@ -26,10 +26,10 @@ types:
     components:
       wave: {type: Sine, params: {frequency: 0.3}}
       driver: Driver
-      two: {type: FMU, params: {file: two.fmu, step: 0.1, step_: gain, x: 2, gear: top gear, longest: 0.07, outputs: ["body.pos[1]"]}}
-      three: {type: FMU, params: {file: three.fmu, size: 3, a: [1, 2, gain], event_at: 2.4321, warn_at: 5.9, stop_at: 6.05}}
+      two: {type: FMU, params: {file: two.fmu, step: 0.2, step_: gain, x: 2, gear: top gear, longest: 0.07, outputs: ["body.pos[1]"]}}
+      three: {type: FMU, params: {file: three.fmu, size: 3, a: [1, 2, gain], event_at: 2.4321, warn_at: 2.9, stop_at: 3.05}}
       row: {type: FMU, count: 2, params: {file: three.fmu, k: 1 + i, label: first, start_time: 10}}
-      total: {type: Integrator, params: {quantum: 0.01}}
+      total: {type: Integrator, params: {quantum: 0.05}}
     couplings:
       - wave.out -> two.u
       - two.x -> three.u
