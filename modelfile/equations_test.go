@@ -56,29 +56,41 @@ func TestHardProblemsAreSolvedInFewSteps(t *testing.T) {
 		"a long decay":         {problem{20, "x: 1", "x': -x", ""}, math.Exp(-20), 400},
 		"tiny beside great":    {problem{1e-9, "x: 0, y: 1000", "x': 1e-3 - x/1e-9 | y': -y", ""}, 1e-12 * (1 - 1/math.E), 100},
 		"a rate that is noise": {problem{100, "x: 1, v: 0, e: 0", "x': v | v': -x | e': sin(x)*sin(x) + cos(x)*cos(x) - 1", ""}, math.Cos(100), 2500},
+		"tiny beside plain":    {problem{50, "x: 1e-18, v: 0, y: 300", "x': v | v': -x | y': 0", ""}, 1e-18 * math.Cos(50), 1000},
+		"growing back":         {problem{80, "x: 1", "x': cond(now < 40, -x, x)", ""}, 1, 1500},
+		"a late transient":     {problem{1e9 + 1, "x: 0", "x': 1e12 * (cond(now > 1e9, 1, 0) - x)", ""}, 1, 100},
 		"a quantity's jumps":   {problem{20, "y: 1, v: 0", "y': v | v': -y | x: atan2(v, y)", ""}, 6*math.Pi - 20, 1000},
 		"no states":            {problem{10, "", "x: sin(now)", ""}, math.Sin(10), 50},
 
-		"a smooth pulse":    {problem{1000, "x: 0", "x': exp(-pow((now - 700) / 0.1, 2))", ""}, math.Sqrt(math.Pi) / 10, 800},
-		"a short pulse":     {problem{1000, "x: 0", "x': cond(now > 700 && now < 700.001, 1, 0)", ""}, 0.001, 50},
-		"a square wave":     {problem{100, "x: 0", "x': cond(int(now) % 2 == 0, 1, 0)", ""}, 50, 300},
-		"a rectified wave":  {problem{20, "x: 0", "x': max(sin(pi * now), 0)", ""}, 20 / math.Pi, 300},
-		"a guarded log":     {problem{2, "x: 0, y: 1", "y': -1 | x': cond(y > 0, log(y), 0)", ""}, -1, 200},
-		"tanks that level":  {problem{100, "x: 4, y: 0", "flow: sign(x - y) * sqrt(abs(x - y)) | x': -flow | y': flow", ""}, 2, 200},
-		"a relay's mean":    {problem{100, "y: 10", "y': x - 0.1*(y - 5) | x: cond(y < 20, 3, 0)", ""}, 1.5, 100},
-		"breaking away":     {problem{2, "x: 0", "x': now - cond(x > 0, 1, cond(0 > x, -1, 0))", ""}, 0.5, 50},
-		"static friction":   {problem{20, "x: 1.05, v: 0", "x': v | v': cond(v == 0 && abs(x) < 0.3, 0, -x - 0.1*sign(v))", ""}, 0.25, 300},
-		"caught on a stair": {problem{10, "x: 0", "x': 2.5 - floor(x)", ""}, 3, 50},
-		"two that stick":    {problem{9, "a: 1, b: 2, x: 0", "a': 0.5*sin(now) - sign(a) | b': a - sign(b) | x': cond(a == 0 && b == 0 && now > 8, 1, 0)", ""}, 1, 300},
+		"a smooth pulse":       {problem{1000, "x: 0", "x': exp(-pow((now - 700) / 0.1, 2))", ""}, math.Sqrt(math.Pi) / 10, 800},
+		"a short pulse":        {problem{1000, "x: 0", "x': cond(now > 700 && now < 700.001, 1, 0)", ""}, 0.001, 50},
+		"a wave that starts":   {problem{10 * 86400, "x: 0", "x': cond(now > 5*86400, max(sin(2*pi*now/86400), 0), 0)", ""}, 5 * 86400 / math.Pi, 300},
+		"a round frequency":    {problem{4e-6, "x: 0", "x': cond(sin(2*pi*2.5e6*now) > 0.5, 1, 0)", ""}, 4e-6 / 3, 300},
+		"a remainder":          {problem{1e-3, "x: 0", "x': cond(now % 1e-5 < 3e-6, 1, 0)", ""}, 3e-4, 500},
+		"one slide on another": {problem{10, "v: 1, w: 1, x: 1", "v': 0.5 - sign(v) | w': 0.3 - sign(w)*(2 + sign(v)) | x': cond(now > 3, w, 0)", ""}, 1, 100},
+		"a square wave":        {problem{100, "x: 0", "x': cond(int(now) % 2 == 0, 1, 0)", ""}, 50, 300},
+		"a rectified wave":     {problem{20, "x: 0", "x': max(sin(pi * now), 0)", ""}, 20 / math.Pi, 300},
+		"a guarded log":        {problem{2, "x: 0, y: 1", "y': -1 | x': cond(y > 0, log(y), 0)", ""}, -1, 200},
+		"tanks that level":     {problem{100, "x: 4, y: 0", "flow: sign(x - y) * sqrt(abs(x - y)) | x': -flow | y': flow", ""}, 2, 200},
+		"a relay's mean":       {problem{100, "y: 10", "y': x - 0.1*(y - 5) | x: cond(y < 20, 3, 0)", ""}, 1.5, 100},
+		"breaking away":        {problem{2, "x: 0", "x': now - cond(x > 0, 1, cond(0 > x, -1, 0))", ""}, 0.5, 50},
+		"static friction":      {problem{20, "x: 1.05, v: 0", "x': v | v': cond(v == 0 && abs(x) < 0.3, 0, -x - 0.1*sign(v))", ""}, 0.25, 300},
+		"caught on a stair":    {problem{10, "x: 0", "x': 2.5 - floor(x)", ""}, 3, 50},
+		"two that stick":       {problem{9, "a: 1, b: 2, x: 0", "a': 0.5*sin(now) - sign(a) | b': a - sign(b) | x': cond(a == 0 && b == 0 && now > 8, 1, 0)", ""}, 1, 300},
 
-		"a timer":         {problem{100.5, "y: 0", "y': 0", "vars: {x: 0, next: 1.0} | events: [{when: now >= next, do: x++; next += 1}]"}, 100, 200},
-		"an exact time":   {problem{20, "y: 1", "y': -y", "vars: {x: 0} | events: [{when: now > 0.3, do: 'x = cond(now == 0.3, 1, 0)'}]"}, 1, 400},
-		"events together": {problem{9, "y: 0", "y': 1", "vars: {x: 0} | events: [{when: y > 2, do: y = 0}, {when: y > 2, do: x++}]"}, 4, 50},
-		"grazing":         {problem{200, "y: 0", "y': 0", "vars: {x: 0} | events: [{when: sin(now) > 0.9999, do: x++}]"}, 32, 400},
-		"below":           {bouncing(10, "h < 0"), 7, 50},
-		"at or below":     {bouncing(10, "h <= 0"), 7, 50},
-		"at":              {bouncing(10, "h == 0"), 7, 50},
-		"falling":         {bouncing(10, "h <= 0 && v < 0"), 7, 50},
+		"a timer":               {problem{100.5, "y: 0", "y': 0", "vars: {x: 0, next: 1.0} | events: [{when: now >= next, do: x++; next += 1}]"}, 100, 200},
+		"an exact time":         {problem{20, "y: 1", "y': -y", "vars: {x: 0} | events: [{when: now > 0.3, do: 'x = cond(now == 0.3, 1, 0)'}]"}, 1, 400},
+		"events together":       {problem{9, "y: 0", "y': 1", "vars: {x: 0} | events: [{when: y > 2, do: y = 0}, {when: y > 2, do: x++}]"}, 4, 50},
+		"two names for a level": {problem{3.5, "y: 0", "y': 1", "vars: {x: 0, top: 3.0} | events: [{when: 3*y >= top, do: y = 0}, {when: y >= 1, do: x++}]"}, 3, 50},
+		"the last of the fuel":  {problem{99, "m: 100", "m': cond(m > 50, -1, 0) | fuel: m - 50", "vars: {x: 0} | events: [{when: fuel <= 0, do: x++}]"}, 1, 50},
+		"full for good":         {problem{200, "y: 0", "y': cond(y < cap, 0.3, -0.1)", "vars: {x: 0, cap: 1.0} | events: [{when: y >= 1, do: x++}]"}, 1, 50},
+		"a ripple on a ramp":    {problem{100, "y: 0", "y': 1", "vars: {x: 0} | events: [{when: y + 0.1*sin(2*pi*47*now) > 50, do: x++}]"}, 9, 6000},
+		"a spike":               {problem{10.5, "v: 0", "v': exp(v)", "vars: {x: 0} | events: [{when: v > 45, do: v = 0; x++}]"}, 10, 5000},
+		"grazing":               {problem{200, "y: 0", "y': 0", "vars: {x: 0} | events: [{when: sin(now) > 0.9999, do: x++}]"}, 32, 400},
+		"below":                 {bouncing(10, "h < 0"), 7, 50},
+		"at or below":           {bouncing(10, "h <= 0"), 7, 50},
+		"at":                    {bouncing(10, "h == 0"), 7, 50},
+		"falling":               {bouncing(10, "h <= 0 && v < 0"), 7, 50},
 	} {
 		result, err := c.solve(t, dxex.Options{})
 		require.NoError(t, err, name)
@@ -101,9 +113,32 @@ func TestEachMethodComesNearerWithItsQuantum(t *testing.T) {
 }
 
 func TestAResolutionMovesNoValue(t *testing.T) {
-	result, err := problem{3, "x: 0, y: 1", "x': 1e4 * (y - x) | y': -y", ""}.solve(t, dxex.Options{Resolution: 0.01})
+	result, err := problem{3, "x: 0, y: 1", "x': 1e4 * (y - x) | y': -y", ""}.solve(t, dxex.Options{Resolution: 0.25})
 	require.NoError(t, err)
 	assert.InEpsilon(t, math.Exp(-3)/(1-1e-4), result.Results["x"], 1e-5)
+}
+
+const fed = `dxex: 1
+top: M
+until: 10
+results: {sum: p.sum, rises: p.rises}
+types:
+  P:
+    in: {u: signal}
+    states: {x: 1, v: 0, sum: 0}
+    vars: {rises: 0}
+    equations: {x': v, v': -x, sum': u}
+    events: [{when: u > 0.5, do: rises++}]
+  M:
+    components: {p: P, s: {type: Step, params: {time: 5}}}
+    couplings: [s.out -> p.u]
+`
+
+func TestASignalCountsFromItsTimeAndTheFirstIsNoEvent(t *testing.T) {
+	results := outcome(t, filetest.Write(t, "m.yaml", fed), dxex.Options{Resolution: 1}).Results
+	assert.InDeltaMapValues(t, map[string]any{"sum": 5, "rises": 1}, results, 1e-9)
+	results = outcome(t, filetest.Write(t, "m.yaml", strings.Replace(fed, "time: 5", "time: 0", 1)), dxex.Options{}).Results
+	assert.InDeltaMapValues(t, map[string]any{"sum": 10, "rises": 0}, results, 1e-9)
 }
 
 func TestWhatCannotBeSolvedIsSaid(t *testing.T) {
@@ -111,7 +146,7 @@ func TestWhatCannotBeSolvedIsSaid(t *testing.T) {
 		"Zeno":                  {bouncing(15, "h < 0"), bouncing(15, "h <= 0"), bouncing(15, "h == 0"), bouncing(15, "h <= 0 && v < 0")},
 		"on its way to infinit": {{2, "x: 1", "x': x * x", ""}},
 		"sqrt(max(x, 0))":       {{9, "x: 0, y: 4", "y': -1 | x': sqrt(y)", ""}, {9, "x: 0, y: 4", "y': -1 | x': pow(y, 1.5)", ""}},
-		"log of a negative":     {{2, "x: 0, y: 1", "y': -1 | x': log(y)", ""}},
+		"or at a pole":     {{2, "x: 0, y: 1", "y': -1 | x': log(y)", ""}},
 		"division by zero":      {{1, "x: 0", "x': 1 / x", ""}},
 		"set until":             {{0, "x: 1", "x': 1e-9", ""}},
 		"for ever, in no time":  {{2, "x: 0", "x': 1", "events: [{when: x > 1, do: x = -1}, {when: x < 0, do: x = 2}]"}},
@@ -122,6 +157,7 @@ func TestWhatCannotBeSolvedIsSaid(t *testing.T) {
 		}
 	}
 	for want, p := range map[string]problem{
+		"its logarithm":       {200, "x: 1", "x': cond(now < 100, -x, x)", ""},
 		"hysteresis":          {50, "x: 1, v: 0", "x': v | v': -sign(x) - v", ""},
 		"held from the start": {5, "x: 15", "x': heat - x", "vars: {heat: 0.0} | events: [{when: x < 18, do: heat = 30}]"},
 	} {
@@ -222,6 +258,7 @@ func TestEachMistakeInEquationsHasItsPlaceAndARemedy(t *testing.T) {
 		{"angle': speed", "dangle/dt: speed", "11:7", "with a prime, as angle'"},
 		{"angle': speed", "angle'': speed", "11:7", "add a state"},
 		{"angle': speed", "angle': sped", "11:15", `did you mean "speed"`},
+		{"angle': speed", "angle': speed'", "11:20", "give it a name"},
 		{"angle': speed", "angle': speed^2", "11:15", "pow(x, y)"},
 		{"angle': speed", "angle': normal(0, 1)", "11:15", "draw into a variable"},
 		{"angle': speed", "angle': elapsed", "11:15", "keep the time"},

@@ -65,10 +65,18 @@ func (r *run) happen() (did effect, err error) {
 	return did, nil
 }
 
+// begin takes every condition to have held, so that none comes to.
+func (k *course) begin() {
+	k.unmoved = k.unmoved[:0]
+	for i := range k.held {
+		k.held[i], k.unmoved = true, append(k.unmoved, i)
+	}
+}
+
 // doubt keeps a warning ready while a condition has never ceased to hold. Its writer may have meant it to fire at the start.
 func (r *run) doubt() {
 	before := len(r.unmoved)
-	if r.unmoved = slices.DeleteFunc(r.unmoved, func(i int) bool { return !r.held[i] }); len(r.unmoved) > 0 && (len(r.unmoved) < before || r.steps == 0) {
+	if r.unmoved = slices.DeleteFunc(r.unmoved, func(i int) bool { return !r.held[i] }); len(r.unmoved) > 0 && (len(r.unmoved) < before || r.now == r.began) {
 		kernel.Doubt(&r.system.solver().solved, fmt.Sprintf("condition %d of its events has held from the start, so it has never come to hold and fired: "+
 			"give the variables and states the first values that the event would set", r.unmoved[0]+1))
 	} else if len(r.unmoved) == 0 {

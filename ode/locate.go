@@ -46,13 +46,24 @@ func (p *planning) trace() (a attempt, rows samples) {
 			return failed(p.sample(p.start+p.length*float64(i)/5, rows[i])), rows
 		}
 	}
+	// Even samples can all fall on one phase of a wave, and this one does not.
+	const aside = 1 / math.Phi / math.Phi
+	between, at := p.row(), p.start+p.length*aside
+	if err := p.sample(at, between); err != nil {
+		return failed(err), rows
+	}
 	for column := p.n; column < p.width; column++ {
 		if column >= p.shares && !p.switches[column-p.shares].sliding {
 			continue
 		}
 		curve, off, size := rows.fit(column)
+		if missed := math.Abs(between[column]-curve.At((at-p.start)/p.length)) - 0x1p-46*size; missed > off && size > 0 || size == 0 && finite(missed) && curve[0] == 0 {
+			off = missed
+		}
 		tolerance := 1e-3 * size
-		if column < p.gaps {
+		if column >= p.gaps && column < p.shares {
+			tolerance = min(tolerance, max(p.clearance(&rows, column)/50, p.quanta.Relative*size, 1e-10*size))
+		} else if column < p.gaps {
 			if p.curves[column], tolerance = curve, 1e-4*max(size, p.peaks[column]); p.heard(column) != nil {
 				tolerance = max(p.signalQuantum(column, min(size, 10*max(math.Abs(curve[0]), p.peaks[column])))/2, 1e-12*size)
 			}
@@ -66,6 +77,16 @@ func (p *planning) trace() (a attempt, rows samples) {
 		a.weigh(column, off, tolerance)
 	}
 	return a, rows
+}
+
+// clearance returns how near a gap's samples come to its bounds, which is 0 if they pass one.
+func (p *planning) clearance(rows *samples, column int) float64 {
+	s, least := &p.switches[column-p.gaps], core.Infinity
+	low, high := s.bounds()
+	for i := 0; i < len(rows) && !s.sliding && s.kind != domain; i++ {
+		least = min(least, rows[i][column]-low, high-rows[i][column])
+	}
+	return max(least, 0)
 }
 
 // locate ends the step where the first switch moves.
@@ -108,6 +129,9 @@ func (p *planning) watch(number, column int, rows *samples) {
 	curve, off, _ := rows.fit(column)
 	f := fence{start: curve[0]}
 	f.low, f.high = p.switches[number].bounds()
+	if margin := 1e-9 * p.switches[number].peak; p.slides > 0 && column < p.shares && math.Abs(f.start) < margin {
+		f.low, f.high = f.low-margin, f.high+margin // it may be the border that is slid along, by another name
+	}
 	var swing float64
 	for _, term := range curve[1:] {
 		swing += math.Abs(term)

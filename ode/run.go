@@ -22,6 +22,7 @@ type run struct {
 	system System
 	c      *core.Context
 	point  Point
+	origin core.Time // from which times count during a burst
 
 	n, gaps, shares, width int // the number of states, and places in a row
 	y, probe               []float64
@@ -52,7 +53,7 @@ var runs = sync.Pool{New: func() any { return new(run) }}
 
 func borrow(c *core.Context, system System) *run {
 	r, k := runs.Get().(*run), &system.solver().course
-	r.course, r.system, r.c = k, system, c
+	r.course, r.system, r.c, r.origin = k, system, c, 0
 	r.numbers.used, r.complexes.used, r.pivots.used = 0, 0, 0
 	r.n, r.gaps = len(k.x), len(k.curves)
 	r.shares, r.width = r.gaps+len(k.switches), r.gaps+2*len(k.switches)
@@ -126,7 +127,7 @@ func fill(s []float64, value float64) {
 
 func (r *run) aim(t core.Time, x, y []float64) *Point {
 	p := &r.point
-	p.time, p.States, p.Rates, p.Quantities, p.gaps = t, x, y[:r.n], y[r.n:r.gaps], y[r.gaps:r.shares]
+	p.time, p.States, p.Rates, p.Quantities, p.gaps = r.origin+t, x, y[:r.n], y[r.n:r.gaps], y[r.gaps:r.shares]
 	for i := range r.inputs {
 		in := &r.inputs[i]
 		d := t - in.since
@@ -150,7 +151,7 @@ func (r *run) call(t core.Time, x, y []float64) (err error) {
 	r.system.Equations(p)
 	for i, rate := range p.Rates {
 		if !finite(rate) || !finite(x[i]) {
-			return fmt.Errorf("%s is %v and its rate is %v: the system may be unstable", r.name(i), x[i], rate)
+			return fmt.Errorf("%s is %v and its rate is %v: the system may be unstable, or at a pole", r.name(i), x[i], rate)
 		}
 	}
 	return nil

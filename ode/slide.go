@@ -59,50 +59,122 @@ func (r *run) drift(t core.Time, x, rates, usual []float64) []float64 {
 
 var errDependent = errors.New("it slides along comparisons that do not tell how much each side is to count")
 
+// A blend lists the terms by which some sliding switches mix their sides. Each is the effect that a set of them
+// has only together, as their upper sides. Beyond a few, they are taken to have none but each on its own.
+type blend int
+
+const fewSlides = 4
+
+func (k blend) terms() int {
+	if k <= fewSlides {
+		return 1 << k
+	}
+	return int(k) + 1
+}
+
+func (k blend) has(term, slider int) bool {
+	return k <= fewSlides && term>>slider&1 == 1 || k > fewSlides && term == slider+1
+}
+
+func (k blend) without(term, slider int) int {
+	if k <= fewSlides {
+		return term &^ (1 << slider)
+	}
+	return 0
+}
+
+// weight returns a term's, leaving out one slider's share, or none if that is -1.
+func (k blend) weight(term int, shares []float64, but int) float64 {
+	weight := 1.0
+	for j, share := range shares {
+		if j != but && k.has(term, j) {
+			weight *= share
+		}
+	}
+	return weight
+}
+
+// balance returns the shares that hold all gaps still, given each term's effect on their speeds, by Newton's method.
+func (r *run) balance(k blend, speeds func(term int) []float64) []float64 {
+	n := int(k)
+	shares, change, effects := r.numbers.take(n), r.numbers.take(n), matrix[float64]{r.numbers.take(n * n), r.pivots.take(n)}
+	fill(shares, 0.5)
+	for range 12 {
+		clear(change)
+		clear(effects.cells)
+		for term := range k.terms() {
+			for i, speed := range speeds(term) {
+				change[i] -= speed * k.weight(term, shares, -1)
+				for j := range n {
+					if k.has(term, j) {
+						effects.cells[i*n+j] += speed * k.weight(term, shares, j)
+					}
+				}
+			}
+		}
+		effects.factor(math.Abs)
+		effects.solve(change)
+		var most float64
+		for j := range shares {
+			shares[j], most = shares[j]+change[j], max(most, math.Abs(change[j]))
+		}
+		if n == 1 || !(most > 1e-9) {
+			break
+		}
+	}
+	return shares
+}
+
 // slide fills a row by Filippov's rule. Each switch that slides mixes its two sides, in the share that holds its gap still.
 func (r *run) slide(t core.Time, x, y []float64) error {
 	defer r.numbers.cut(r.numbers.used)
 	defer r.pivots.cut(r.pivots.used)
-	k, sliders, positions := r.slides, r.pivots.take(r.slides)[:0], r.point.positions
-	r.hold()
+	k, sliders := blend(r.slides), r.pivots.take(r.slides)[:0]
 	for i := range r.switches {
 		if r.switches[i].sliding {
-			sliders, positions[i] = append(sliders, i), r.switches[i].beside(-1)
+			sliders = append(sliders, i)
 		}
 	}
-	if err := r.equations(t, x, y); err != nil {
-		return err
-	}
-	uppers, shares, base := r.numbers.take(k*r.width), r.numbers.take(k), r.drift(t, x, y, y)
-	effects := matrix[float64]{r.numbers.take(k * k), r.pivots.take(k)}
-	for j, number := range sliders {
-		upper := uppers[j*r.width:][:r.width]
-		positions[number] = r.switches[number].beside(1)
-		err := r.equations(t, x, upper)
-		if positions[number] = r.switches[number].beside(-1); err != nil {
+	// A term's row goes on with the speeds of the sliders' gaps.
+	width := r.width + len(sliders)
+	terms := r.numbers.take(k.terms() * width)
+	row := func(term int) []float64 { return terms[term*width:][:width] }
+	r.hold()
+	for term := range k.terms() {
+		for j, number := range sliders {
+			if r.point.positions[number] = r.switches[number].beside(-1); k.has(term, j) {
+				r.point.positions[number] = r.switches[number].beside(1)
+			}
+		}
+		if err := r.equations(t, x, row(term)); err != nil {
 			return err
 		}
-		speeds := r.drift(t, x, upper, y)
-		for i, other := range sliders {
-			effects.cells[i*k+j] = speeds[other] - base[other]
+		speeds := r.drift(t, x, row(term), row(0))
+		for j, number := range sliders {
+			row(term)[r.width+j] = speeds[number]
 		}
-		shares[j] = -base[number]
-		for i := range r.shares {
-			if upper[i] -= y[i]; !finite(upper[i]) {
-				upper[i] = 0
+	}
+	for j := range sliders {
+		for term := range k.terms() {
+			for i := 0; i < width && k.has(term, j); i++ {
+				if row(term)[i] -= row(k.without(term, j))[i]; !finite(row(term)[i]) {
+					row(term)[i] = 0
+				}
 			}
 		}
 	}
-	effects.factor(math.Abs)
-	effects.solve(shares)
+	copy(y, row(0))
+	shares := r.balance(k, func(term int) []float64 { return row(term)[r.width:] })
 	for j, share := range shares {
-		if !finite(share) {
+		if y[r.shares+sliders[j]] = share; !finite(share) {
 			return errDependent
 		}
-		for i := range r.shares {
-			y[i] += share * uppers[j*r.width+i]
+	}
+	for term := 1; term < k.terms(); term++ {
+		weight := k.weight(term, shares, -1)
+		for i, effect := range row(term)[:r.shares] {
+			y[i] += weight * effect
 		}
-		y[r.shares+sliders[j]] = share
 	}
 	// What no side decides is as on the border itself, where v == 0 holds. So are the conditions.
 	border := r.row()
@@ -111,8 +183,8 @@ func (r *run) slide(t core.Time, x, y []float64) error {
 	}
 	for i := range r.shares {
 		decided := false
-		for j := range k {
-			decided = decided || uppers[j*r.width+i] != 0
+		for term := 1; term < k.terms(); term++ {
+			decided = decided || row(term)[i] != 0
 		}
 		if !decided && !math.IsNaN(border[i]) {
 			y[i] = border[i]

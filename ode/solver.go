@@ -31,7 +31,7 @@ type course struct {
 	method Method
 	pace
 
-	// now is the solver's own time, from which a resolution may put the model's a little apart.
+	// now is the solver's own time, which can be a few roundings ahead of the model's.
 	now       core.Time
 	x, peaks  []float64 // of the states; peaks goes on with the quantities
 	noise     []float64 // how far rounding has lately put each rate off
@@ -40,6 +40,7 @@ type course struct {
 	switches  []switcher
 	held      []bool // the conditions
 	unmoved   []int  // those of them that have held since the start
+	regrown   bool   // it has warned of a state
 	stalls    int    // steps for which the equations have had no value
 	began     core.Time
 	quantised []quantised
@@ -77,11 +78,9 @@ func (s *Solver) Start(c *core.Context, states ...float64) {
 	s.course = course{
 		quanta: shape.quanta(c), method: shape.Method, pace: pace{stiff: shape.Method == Implicit}, now: c.Now(), began: c.Now(), x: slices.Clone(states),
 		noise: make([]float64, len(states)), peaks: make([]float64, curves), curves: make([]poly.Poly, curves), sent: make([]sending, curves), inputs: make([]piece, shape.Inputs),
-		switches: slices.Repeat([]switcher{{position: math.NaN()}}, shape.Switches), held: slices.Repeat([]bool{true}, shape.Conditions),
+		switches: slices.Repeat([]switcher{{position: math.NaN()}}, shape.Switches), held: make([]bool, shape.Conditions),
 	}
-	for i := range shape.Conditions {
-		s.course.unmoved = append(s.course.unmoved, i)
-	}
+	s.course.begin()
 	s.course.stand(c.Now())
 	s.course.timer = s.At(c, c.Now(), struct{}{})
 }
@@ -108,7 +107,11 @@ func (s *Solver) Fire(c *core.Context, _ struct{}) {
 		panic(kernel.Misuse("it has set a timer, and those are its solver's: for an event at a time, have a condition on Point.Now"))
 	}
 	r := borrow(c, s.system())
-	if r.moveTo(r.due); r.now == r.end {
+	// Under a resolution, the model's time can be some steps on.
+	for now, first := max(c.Now(), r.due), true; r.stalls == 0 || first; first = false {
+		if r.moveTo(max(min(now, r.end), r.now)); r.now < r.end || r.now >= now && !first {
+			break
+		}
 		r.carryOn(r.arrive())
 	}
 	s.finish(r)
@@ -124,12 +127,19 @@ func (s *Solver) Receive(c *core.Context) {
 		}
 	}
 	_ = r.arrive() // the messages may give the equations the value that they lack
+	var renewed bool
 	for i := range r.inputs {
 		if bag := r.system.SignalIn(i).Bag(); len(bag) > 0 {
 			r.inputs[i] = piece{bag[len(bag)-1], r.now}
+			renewed = true
 		}
 	}
 	err := r.settle(true)
+	if renewed && r.now == r.began { // the first signals are part of the start, at which nothing comes to hold
+		if r.begin(); err == nil {
+			_, err = r.happen()
+		}
+	}
 	if receiver, ok := r.system.(interface{ Messages(*core.Context, *Point) }); ok {
 		err = r.change(func(p *Point) { receiver.Messages(c, p) })
 	}
@@ -146,7 +156,10 @@ const patience = 100
 // carryOn plans the next step, if all is well.
 func (r *run) carryOn(err error) {
 	if err == nil {
-		if err = r.plan(); err == nil {
+		if err = r.plan(); errors.Is(err, errTooFast) {
+			err = r.burst(0)
+		}
+		if err == nil {
 			r.stalls = 0
 			return
 		}
@@ -169,7 +182,7 @@ func (s *Solver) finish(r *run) {
 	}
 	s.Cancel(r.c, r.timer)
 	if r.due < core.Infinity {
-		r.timer = s.At(r.c, max(r.due, r.c.Now()), struct{}{})
+		r.timer = s.At(r.c, max(kernel.NoSooner(r.c, r.due), r.c.Now()), struct{}{})
 	}
 	r.release()
 }

@@ -43,21 +43,28 @@ func (a *attempt) weigh(curve int, off, tolerance float64) {
 	}
 }
 
+// Neither is a round number, or the steps could keep time with a wave and never see it.
+const (
+	firstStep  = 1e-6 / math.Phi
+	mostGrowth = math.E * math.Phi
+)
+
 // factor is that for the length of the next attempt.
 func (a attempt) factor() float64 {
 	if a.excess < 5e-5 {
-		return 5
+		return mostGrowth
 	}
-	return min(max(0.9*math.Exp(-math.Log(a.excess)/a.order), 0.1), 5)
+	return min(max(0.9*math.Exp(-math.Log(a.excess)/a.order), 1/(2*mostGrowth)), mostGrowth)
 }
 
 // A planning is the search for one step.
 type planning struct {
 	*run
 	first    []float64 // the row at its start
-	last []float64 // that at its end, if the method has had to make it
-	shook bool      // the noise has been measured
+	last     []float64 // that at its end, if the method has had to make it
+	shook    bool      // the noise has been measured
 	doubt    []float64 // how far the states' tolerances put the rest of a row off, likewise
+	fading   []int     // 1 for each state that dies away in proportion to itself
 	jacobian []float64
 	largest  float64 // of the states' peaks
 }
@@ -66,7 +73,7 @@ type planning struct {
 func (r *run) plan() error {
 	p := planning{run: r, first: r.row()}
 	if r.point.timed = false; r.proposed == 0 {
-		r.proposed = 1e-6
+		r.proposed = firstStep
 	}
 	if err := r.evaluate(r.now, r.x, p.first); err != nil {
 		return err
@@ -77,6 +84,7 @@ func (r *run) plan() error {
 		r.peaks[i] = max(r.peaks[i], math.Abs(x))
 		p.largest, r.noise[i] = max(p.largest, r.peaks[i]), 0.95*r.noise[i]
 	}
+	p.findFading()
 	if r.requantise(p.first); !driven && r.quantised == nil && !slices.ContainsFunc(p.first[:r.n], func(rate float64) bool { return rate != 0 }) {
 		r.stand(core.Infinity)
 		for i := r.n; i < r.gaps; i++ {
@@ -92,12 +100,12 @@ func (r *run) plan() error {
 		proposed := r.proposed
 		defer func() { r.proposed = max(r.proposed, min(proposed, 1e3*sliver)) }()
 		r.smooth = false
-		return p.search(1.25 * sliver)
+		return p.search(math.SqrtPhi * sliver)
 	}
 	return nil
 }
 
-// mostStrain is how many steps in a row may be too long for the tolerance, as they must be at a jump that no switch tells of.
+// mostStrain is how many of the shortest steps in a row may be too long for the tolerance, as at a jump that no switch tells of.
 const mostStrain = 20
 
 // search shortens a step until it is good.
@@ -119,9 +127,8 @@ func (p *planning) search(h core.Time) error {
 		case a.fault != nil:
 			return a.fault
 		case a.excess > 1:
-			if p.strain += 2; p.strain > 2*mostStrain || a.excess == core.Infinity || a.void {
-				return fmt.Errorf("%s changes faster than the clock can follow, at the value %.6g: it may be on its way to infinity, "+
-					"or time should count from a nearer origin", p.name(a.culprit), p.x[a.culprit])
+			if p.strain += 2; p.strain > 2*mostStrain || a.excess == core.Infinity || a.void || p.now != 0 {
+				return fmt.Errorf("%s, at the value %.6g, %w", p.name(a.culprit), p.x[a.culprit], errTooFast)
 			}
 		}
 		p.start, p.length, p.end, p.smooth = p.now, h, p.now+h, false
@@ -130,7 +137,7 @@ func (p *planning) search(h core.Time) error {
 		}
 		natural = max(natural, h)
 		b, samples := p.trace()
-		if b.excess > 1 && !strained && h > 1e-10*natural { // past that it is a jump or a pole, which the states do not feel
+		if b.excess > 1 && !strained && h > 1e-13*natural { // past that it is a jump or a pole, which the states do not feel
 			h *= b.factor()
 			continue
 		} else if b.fault != nil {
@@ -183,56 +190,4 @@ func (p *planning) choose(stiffness float64) {
 	if p.doubts >= 10 && p.chooses() {
 		p.stiff, p.doubts = !p.stiff, 0
 	}
-}
-
-// quantum returns how far a curve may be off where it has some size. Near 0, its peak sets that.
-func (k *course) quantum(curve int, size, floor float64) float64 {
-	relative := max(k.quanta.Relative, 1e-13)
-	if k.quanta.Absolute > 0 {
-		return max(relative*size, k.quanta.Absolute)
-	}
-	return max(relative*max(size, floor*k.peaks[curve]), 1e-300)
-}
-
-// stateFloor is the share of its peak down to which a state keeps its relative accuracy.
-const stateFloor = 1e-8
-
-// tolerance returns the error that a step may make in a state, as a share of its quantum.
-// A state that has yet to leave 0 has no size of its own, and the others lend it one.
-func (p *planning) tolerance(i int, end, h, share float64) float64 {
-	size := max(math.Abs(p.x[i]), math.Abs(end))
-	tolerance := max(share*p.quantum(i, max(size, 1e-12*min(p.largest, 1), 1e-30), stateFloor), 0x1p-50*size)
-	return tolerance + min(10*h*p.noise[i], 1e-12*max(p.largest, 1))
-}
-
-// tiny reports whether a state may be no more than what is left of terms that cancel.
-func (p *planning) tiny(i int) bool {
-	return p.n > 0 && math.Abs(p.x[i]) < 1e-4*max(p.largest, 1)
-}
-
-// measureNoise adds to what is known, since rounding is often exact by chance.
-func (p *planning) measureNoise() {
-	p.shook = true
-	for i, noise := range p.shaken(func(int) float64 { return 0 })[:p.n] {
-		p.noise[i] = max(p.noise[i], noise)
-	}
-}
-
-// shaken returns how far a row moves if each state is off by something, and all by some rounding.
-func (p *planning) shaken(off func(state int) float64) []float64 {
-	moved, x, y := p.row(), p.numbers.take(p.n), p.row()
-	for round := range 3 {
-		for i := range x {
-			_, luck := math.Modf(float64((i+1)*(round+2)) * math.Phi)
-			x[i] = p.x[i] + (2*luck-1)*(off(i)+0x1p-49*math.Abs(p.x[i]))
-		}
-		if p.evaluate(p.now+float64(round+1)*ulp(p.now), x, y) == nil {
-			for i := range moved {
-				if d := math.Abs(y[i] - p.first[i]); d > moved[i] {
-					moved[i] = d
-				}
-			}
-		}
-	}
-	return moved
 }

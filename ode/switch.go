@@ -3,6 +3,7 @@ package ode
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -40,10 +41,11 @@ type switcher struct {
 	reach   float64 // the greatest gap since it moved
 	faint   int     // moves in a row that have had hardly any reach
 	bounces int     // those of them that an event has answered
-	inside  float64 // the side from which the last such one came
+	inside  float64 // the side from which the first such one came
 	longest core.Time
 	counted core.Time // when faint was last a multiple of chatter
 	band    float64   // of hysteresis
+	widened int
 }
 
 // A crossing is how a switch ends a step.
@@ -167,20 +169,25 @@ func (r *run) arrive() error {
 	} else if err := r.evaluate(r.now, r.x, r.y); err != nil {
 		return err
 	}
-	crossed := r.crossing
-	if r.crossing = (crossing{}); r.now < r.end {
-		crossed.toward = 0
-	}
+	var room [4]crossing
+	crossed := room[:0]
 	for i := range r.switches {
-		// One that gets to its bound just as another does is found by the next step, at once.
-		s := &r.switches[i]
-		if s.gap = r.y[r.gaps+i]; r.now == r.end {
+		s, gap := &r.switches[i], r.y[r.gaps+i]
+		if toward := r.crossing.toward; r.now == r.end && toward != 0 {
+			if r.crossing.number != i {
+				toward = s.reached(gap)
+			}
+			if toward != 0 {
+				crossed = append(crossed, crossing{i, toward})
+			}
+		}
+		if s.gap = gap; r.now == r.end {
 			s.note(s.ahead)
 		}
-		s.note(s.gap)
+		s.note(gap)
 	}
-	if crossed.toward != 0 {
-		return r.cross(crossed.number, crossed.toward)
+	if r.crossing = (crossing{}); len(crossed) > 0 {
+		return r.cross(crossed)
 	} else if r.steps > 0 {
 		return nil
 	} else if err := r.settle(false); err != nil {
@@ -190,49 +197,71 @@ func (r *run) arrive() error {
 	return err
 }
 
-// cross moves a switch whose gap has come to a bound.
-func (r *run) cross(number int, toward float64) error {
-	s := &r.switches[number]
+// reached returns the way in which a gap has come to a bound, but for rounding, while another's has ended the step.
+func (s *switcher) reached(gap float64) (toward float64) {
+	if s.sliding || s.kind == domain || math.IsNaN(s.position) {
+		return 0
+	}
+	low, high := s.bounds()
+	rounding := min(1e-13*s.peak, 1e-6*math.Abs(gap-s.gap))
+	return fence{low + rounding, high - rounding, s.gap}.passed(gap)
+}
+
+// cross moves the switches whose gaps have come to a bound. They pass 0 together, where an event may turn
+// them back or the equations hold them. The next step then shows which way they go.
+func (r *run) cross(crossed []crossing) error {
 	r.smooth = false
-	switch {
-	case s.sliding:
-		r.count(s)
-		s.sliding, s.position, r.slides = false, s.beside(toward), r.slides-1
-		_, err := r.react(s, toward)
-		return err
-	case s.kind == domain:
-		return errBelowZero
-	case s.kind == sides && s.position == toward:
-		return errPileUp
-	case s.kind == stairs:
-		r.count(s)
-		s.position += max(toward, 0)
-	case s.position != 0:
-		// It passes 0, where an event may turn it back or the equations hold it. The next step then shows which way it goes.
-		r.count(s)
-		s.position = 0
-		if did, err := r.react(s, toward); err != nil || did != nothing || s.gap == 0 || r.caught(number) {
+	var room [4]crossing
+	passing := room[:0]
+	for _, c := range crossed {
+		switch s := &r.switches[c.number]; {
+		case s.kind == domain:
+			return errBelowZero
+		case s.kind == sides && s.position == c.toward && !s.sliding:
+			return errPileUp
+		case s.kind == sides && s.position != 0:
+			s.position, passing = 0, append(passing, c)
+		}
+		r.count(&r.switches[c.number])
+	}
+	if len(passing) > 0 {
+		if did, err := r.react(passing); err != nil || did != nothing {
 			return err
 		}
-	default:
-		r.count(s)
+		crossed = slices.DeleteFunc(crossed, func(c crossing) bool {
+			s := &r.switches[c.number]
+			return math.IsNaN(s.position) || slices.Contains(passing, c) && (s.position != 0 || s.gap == 0 || r.caught(c.number))
+		})
 	}
-	if s.sliding = r.trapped(number); s.sliding {
-		r.slides++
-	} else {
-		s.position = s.beside(toward)
+	for _, c := range crossed {
+		s := &r.switches[c.number]
+		if s.sliding {
+			s.sliding, s.position, r.slides = false, s.beside(c.toward), r.slides-1
+			continue
+		} else if s.kind == stairs {
+			s.position += max(c.toward, 0)
+		}
+		if s.sliding = r.trapped(c.number); s.sliding {
+			r.slides++
+		} else {
+			s.position = s.beside(c.toward)
+		}
 	}
-	_, err := r.react(s, toward)
+	_, err := r.react(crossed)
 	return err
 }
 
-// react lets all else follow a switch that has moved.
-func (r *run) react(s *switcher, toward float64) (did effect, err error) {
+// react lets all else follow the switches that have moved.
+func (r *run) react(crossed []crossing) (did effect, err error) {
 	if err = r.settle(false); err == nil {
 		did, err = r.happen()
 	}
-	if did == jumped && s.faint > 0 {
-		s.bounces, s.inside = s.bounces+1, -toward
+	for _, c := range crossed {
+		if s := &r.switches[c.number]; did == jumped && s.faint > 0 {
+			if s.bounces++; s.bounces == 1 { // the later ones may be all rounding
+				s.inside = -c.toward
+			}
+		}
 	}
 	return did, err
 }
@@ -243,7 +272,7 @@ const chatter = 200
 // count looks out for a switch that moves ever faster, and would bring the run to a halt.
 func (r *run) count(s *switcher) {
 	s.longest = max(s.longest, r.now-max(s.moved, r.began))
-	if s.faint++; s.reach > 1e-6*s.peak+4*s.band && r.now-s.moved > 1e-12*r.now {
+	if s.faint++; s.reach > 1e-5*s.peak+4*s.band && r.now-s.moved > 1e-12*r.now {
 		s.faint, s.bounces, s.counted = 0, 0, r.now
 	} else if s.faint%chatter == 0 {
 		took := r.now - s.counted
@@ -252,10 +281,16 @@ func (r *run) count(s *switcher) {
 			if took <= 1e-9*r.now {
 				r.c.Fail(errPileUp)
 			}
+		case s.widened == 8:
+			r.c.Fail(errors.New("a comparison in its equations changes for ever in no time, and no mix of its two sides holds it still"))
 		case s.band == 0 && took < 1e-3*chatter*s.longest || took <= 1e-9*r.now:
-			s.band = max(4*s.band, 1e-9*s.peak, 1e-30)
-			kernel.Warn(r.c, "a comparison in its equations changes ever faster, so it is given a little hysteresis: "+
-				"for a model that is exact, add a variable that says when the system is at rest")
+			share := max(r.quanta.Relative, 1e-12)
+			if len(r.inputs) > 0 { // whose pieces are off by a quantum
+				share *= 100
+			}
+			s.band, s.widened = max(10*s.band, min(share, 1e-4)*s.peak, 1e-30), s.widened+1
+			kernel.Warn(r.c, "a comparison in its equations changes ever faster, so it is given a little hysteresis: for a model that is "+
+				"exact and fast, put it in one type with the state that it holds, or add a variable that says when the system is at rest")
 		}
 	}
 	s.reach, s.moved = 0, r.now

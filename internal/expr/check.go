@@ -102,6 +102,16 @@ func (c *checker) operator(e *Expr) *Expr {
 		} else if e.Args[1].Is(int64(2)) {
 			c.Warning(e.Span, hint)
 		}
+	case "%":
+		if t == Float && !e.Has((*Expr).Random) && valid(c.typed(e, Float, Float).Args) {
+			a, b := e.Args[0], e.Args[1]
+			at := func(op string, t Type, args ...*Expr) *Expr {
+				return c.fold(&Expr{Op: op, Type: t, Args: args, Span: e.Span, Site: e.Site})
+			}
+			return at("-", Float, a, at("*", Float, b, at("float", Float, at("floor", Int, at("/", Float, a, b)))))
+		} else if t == Float && !e.Has((*Expr).Random) {
+			return e
+		}
 	case "&", "|":
 		if t == Bool {
 			return c.wrong(e.Span, "%s is for the bits of ints: for bools, write %[1]s%[1]s", e.Op)

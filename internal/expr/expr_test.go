@@ -71,7 +71,7 @@ func TestValues(t *testing.T) {
 var mistakes = map[string]string{
 	"n // 2": "div(a, b)", "n ** 2": "pow(x, y)", "x ^ 2": "pow(x, y)", "on and on": "write &&", "not on": "write !", "n = 1": "write ==",
 	"'ab'": "double quotes", "on ? 1 : 2": "cond(", "010": "octal", "(n": "a ) is missing", "n +": "a value is missing", "1 < n < 9": "no order",
-	"x % 2": "an int is needed", "q[-1]": "len(q)-1", "n[0]": "only a list", "pop(q)": "is a statement", "sqrt(1, 2)": "sqrt(x)", "sqr(2)": `"sqrt"`,
+	"div(x, 2)": "an int is needed", "q[-1]": "len(q)-1", "n[0]": "only a list", "pop(q)": "is a statement", "sqrt(1, 2)": "sqrt(x)", "sqr(2)": `"sqrt"`,
 	"now": "no value here", "a.b": "only its own", "99999999999999999999": "too large", "s + 1": "a string is needed",
 	"x / (n - 7)": "division by zero", "1 / 0": "division by zero", "q[n]": "indexes are 0 to 1", "int(x * inf)": "does not fit", "pow(-x, x)": "fraction",
 	"job.ned": `did you mean "need"`, "jbo.id": `did you mean "job"`, "n.id": "only a record has fields", "Job(3)": "name the field", "Job(id: 3)": "with =",

@@ -78,6 +78,8 @@ func (x *lexer) scan(all []lexeme) []lexeme {
 // refuseForeign says what to write for the habits of other languages.
 func refuseForeign(l lexeme, bad string) {
 	switch {
+	case l.token == token.CHAR && strings.Count(l.text, "'") == 1:
+		fail(l.Span, "a prime stands only on the left of an equation: to use a rate, give it a name, as in rate: -x and x': rate")
 	case l.token == token.CHAR:
 		fail(l.Span, "a string goes in double quotes: write %q", strings.Trim(l.text, "'"))
 	case l.token == token.COMMENT:

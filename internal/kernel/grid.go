@@ -4,6 +4,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unsafe"
 )
 
 // A Grid rounds times to the multiples of a resolution. The zero value rounds nothing.
@@ -79,4 +80,13 @@ func (g Grid) From(t float64) float64 {
 		ticks++
 	}
 	return max(g.time(ticks), t)
+}
+
+// NoSooner returns the first time of the run's grid from t on. The context is a *core.Context.
+func NoSooner[C ~struct{ inner Context }](c *C, t float64) float64 {
+	g := (*Context)(unsafe.Pointer(c)).Grid
+	if near := g.Add(0, t); near >= t*(1-1e-14) {
+		return near
+	}
+	return g.time(g.ticks(t) + 1)
 }

@@ -177,4 +177,13 @@ func (p *picture) tap(options *dxex.Options) {
 		}
 		return files.Trace(e)
 	})
+	if files, ok := files.(flusher); ok {
+		options.Trace = struct {
+			trace.Tracer
+			flusher
+		}{options.Trace, files}
+	}
 }
+
+// A flusher is a tracer that a live run tells of each commit.
+type flusher interface{ Flush() error }

@@ -99,7 +99,9 @@ func (s *system) collect(m *kernel.Coupled) error {
 			continue
 		}
 		scripted, ok := c.Atomic.(*machine.Scripted)
-		if !ok {
+		if kernel.IsSolved(c.Atomic) {
+			return fmt.Errorf("%s has equations, whose states cannot be explored: put a state machine in its place", c.Path())
+		} else if !ok {
 			return fmt.Errorf("%s is a block written in Go, whose states cannot be explored: put a state machine in its place", c.Path())
 		}
 		t := scripted.Type().Machine

@@ -11,6 +11,7 @@ import (
 
 	"github.com/dxex-sim/dxex/internal/format/text"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/lang/equations"
 	"github.com/dxex-sim/dxex/internal/lang/machine"
 )
 
@@ -52,6 +53,8 @@ func (c *canvas) atomic(g *dot.Graph, name string, atomic any) dot.Node {
 	kind := reflect.TypeOf(atomic).Elem().Name()
 	if m, ok := atomic.(machine.Atomic); ok {
 		kind = m.Self().Type().Name
+	} else if s, ok := atomic.(*equations.System); ok {
+		kind = s.Type().Name
 	}
 	return c.node(g, name+"\n"+kind, "box")
 }
