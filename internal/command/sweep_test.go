@@ -212,3 +212,28 @@ func TestPartOfASlurmArrayIsNotTakenForAnother(t *testing.T) {
 	files, _ := filepath.Glob("*.csv")
 	assert.Equal(t, []string{"a.shard-0-of-4.csv", "a.shard-2-of-4.csv"}, files)
 }
+
+func TestASweepKnowsEveryTableAndLog(t *testing.T) {
+	const model = `dxex: 1
+top: M
+results: {n: log.count}
+types:
+  M:
+    params: {k: 1}
+    tables:
+      a: {file: a.csv, columns: {x: int}}
+      b: {file: b.csv, columns: {x: int}}
+    components:
+      log: {type: Stream, params: {file: c.csv}}
+      count: Counter
+    couplings: [log.out -> count.in]
+`
+	for _, changed := range []string{"a.csv", "b.csv", "c.csv"} {
+		t.Chdir(filepath.Dir(filetest.Write(t, "m.yaml", model, "a.csv", "x\n1\n", "b.csv", "x\n1\n", "c.csv", "time\n1\n")))
+		succeed(t, "sweep m.yaml -p k=1,2 --output rows.csv")
+		require.NoError(t, os.WriteFile(changed, []byte(filetest.Read(t, changed)+"2\n"), 0o600))
+		got := call(t.Context(), childModels, "sweep m.yaml -p k=1,2 --output rows.csv")
+		assert.Equal(t, 2, got.status, changed)
+		assert.Contains(t, got.stderr, "another", changed)
+	}
+}

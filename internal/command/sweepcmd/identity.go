@@ -97,11 +97,8 @@ func (s *sweeper) inputs(m catalogue.Model, params []sweep.Param) (files []strin
 			}
 		}
 	}
-	if m.File != nil && readsData(m.File) {
+	if m.File != nil && (readsData(m.File) || hasTables(m.File)) {
 		files = append(files, s.dataFiles(m.File, params)...)
-		for _, c := range m.File.Units() { // which that misses in a model with tables
-			files = append(files, c.Type.Unit().File)
-		}
 	}
 	return files
 }
@@ -115,7 +112,11 @@ func readsData(file *spec.Model) bool {
 	})
 }
 
-// dataFiles lists those that the blocks of any point read.
+func hasTables(file *spec.Model) bool {
+	return slices.ContainsFunc(file.Types, func(t *spec.Type) bool { return t.Coupled != nil && t.Coupled.Tables != nil })
+}
+
+// dataFiles lists those that the tables and the blocks of any point read.
 func (s *sweeper) dataFiles(file *spec.Model, params []sweep.Param) (paths []string) {
 	for point := range grid(params) {
 		if s.Cmd.Context().Err() != nil {
@@ -124,6 +125,9 @@ func (s *sweeper) dataFiles(file *spec.Model, params []sweep.Param) (paths []str
 		_, _ = build.New(file, build.Options{Params: point, Allow: func(path string) error {
 			if !slices.Contains(paths, path) {
 				paths = append(paths, path)
+			}
+			if hasTables(file) { // without which the rest cannot be built
+				return nil
 			}
 			return errors.ErrUnsupported // which saves reading it
 		}})

@@ -59,7 +59,7 @@ function messages(view: View, shot: Snapshot, type: Type, path: string, end: End
   const inner = component && findType(view, typeName(component));
   const index = /\[\d+\](?=\.)/.exec(end.text)?.[0];
   if (!component) return [];
-  if (inner && !inner.machine) {
+  if (inner && !inner.machine && !inner.equations) {
     const [near, far] = side === "out" ? ([1, 0] as const) : ([0, 1] as const);
     const behind = all(inner.body, "couplings").map(ends).filter((e) => !e[near].component && e[near].port === end.port);
     return behind.flatMap((e) => messages(view, shot, inner, instance(path, component, index), e[far], side));

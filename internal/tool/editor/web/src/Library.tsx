@@ -11,7 +11,7 @@ export const dragged = "application/x-dxex-type";
 /** Returns what adds a component to the type that is shown, if that can have any. */
 export function useAddComponent(): ((type: string, ...before: Change[]) => Promise<string | undefined>) | undefined {
   const { file, level, select } = useEditor();
-  if (!level?.type.own || level.type.machine) return undefined;
+  if (!level?.type.own || level.type.machine || level.type.equations) return undefined;
   return async (type, ...before) => {
     const key = componentName(level.type, type);
     if (!(await file.edit(...before, set([...level.type.path, "components", key], type)))) return undefined;

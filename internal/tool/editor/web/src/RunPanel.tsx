@@ -16,7 +16,7 @@ function useSignals(): string[] {
     const ports = known?.ports.filter((p) => !p.input && !p.array).map((p) => p.name) ?? [];
     return [...variables, ...ports].map((signal) => join(path, signal));
   };
-  if (type.machine) return inside(path, type.name);
+  if (type.machine || type.equations) return [...new Set(inside(path, type.name))];
   const components = all(type.body, "components").flatMap((c) => inside(join(path, c.key + (at(c, "count") ? "[0]" : "")), typeName(c), signatureOf(view, type, c)));
   return [...new Set([...all(type.body, "out").map((p) => join(path, p.key)), ...components])];
 }

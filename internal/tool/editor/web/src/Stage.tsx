@@ -31,6 +31,7 @@ export function Stage({ way }: { way: Level[] }): ReactNode {
   const { file, level, select } = useEditor();
   const add = useAddComponent();
   const [source, setSource] = useState(false);
+  const drawn = level && !level.type.equations;
   const Diagram = level?.type.machine ? StateDiagram : BlockDiagram;
   function addPhase({ type }: Level): void {
     const key = fresh("phase", keys(all(type.body, "phases")));
@@ -42,13 +43,13 @@ export function Stage({ way }: { way: Level[] }): ReactNode {
         <Breadcrumb way={way} />
         {level && !level.type.own && <a href={`?file=${encodeURIComponent(level.type.file)}`} target="_blank">Edit it in {level.type.file}</a>}
         {level?.type.own && level.type.machine && !source && <button onClick={() => addPhase(level)}>Add phase</button>}
-        <button aria-pressed={source || !level} disabled={!level} onClick={() => (setSource(!source), select())}>Source</button>
+        <button aria-pressed={source || !drawn} disabled={!drawn} onClick={() => (setSource(!source), select())}>Source</button>
       </div>
       <div
         className="diagram" onDragOver={(e) => add && e.dataTransfer.types.includes(dragged) && e.preventDefault()}
         onDrop={(e) => e.dataTransfer.types.includes(dragged) && (e.preventDefault(), void add?.(e.dataTransfer.getData(dragged)))}
       >
-        {source || !level ? <Source onFocus={() => setSource(true)} /> : <Diagram key={way.length + level.type.name} level={level} />}
+        {source || !level || !drawn ? <Source onFocus={() => level?.type.equations || setSource(true)} /> : <Diagram key={way.length + level.type.name} level={level} />}
       </div>
     </main>
   );

@@ -36,6 +36,7 @@ export function TypeForm({ type }: { type: Type }): ReactNode {
   const attempt = useRename();
   const renamed = (to: string): Promise<boolean> =>
     attempt(to, () => renameType(view, type, to)).then((ok) => (ok && trail.root === name && visit({ ...trail, root: to }), ok));
+  if (type.equations) return <><h2>equation type</h2><Problems problems={problemsAt(view, type.file, path)} /><Export type={type} /></>;
   return (
     <>
       <h2>

@@ -25,6 +25,8 @@ export interface Type {
   /** It is in the file that is edited, and not in one that this imports. */
   own: boolean;
   machine: boolean;
+  /** It has no diagram, and is edited as text. */
+  equations: boolean;
   body: Value;
   path: Path;
 }
@@ -33,7 +35,8 @@ export function typesOf(view: View): Type[] {
   return view.files.flatMap(({ file, root }, i) =>
     all(root, "types").map((body) => ({
       name: body.key, file, own: i === 0, body, path: ["types", body.key],
-      machine: !at(body, "components") && ["phases", "transitions", "vars"].some((key) => at(body, key)),
+      equations: Boolean(at(body, "equations")),
+      machine: !at(body, "components") && !at(body, "equations") && ["phases", "transitions", "vars"].some((key) => at(body, key)),
     })),
   );
 }
@@ -53,10 +56,14 @@ export function typeName(component: Value): string {
 export function signature(view: View, name: string): Signature | undefined {
   const body = findType(view, name)?.body;
   if (!body) return view.blocks.find((b) => b.name === name);
+  const curves = at(body, "equations") ? [...all(body, "states"), ...all(body, "equations")].filter((c) => !/['’′]/.test(c.key) && !at(body, "out", c.key)) : [];
   return {
     name,
     summary: text(body, "description"),
-    ports: ["in", "out"].flatMap((side) => all(body, side).map((p) => ({ name: p.key, help: p.text, input: side === "in", array: false }))),
+    ports: [
+      ...["in", "out"].flatMap((side) => all(body, side).map((p) => ({ name: p.key, help: p.text, input: side === "in", array: false }))),
+      ...curves.map((c) => ({ name: c.key, help: "signal", input: false, array: false })),
+    ],
     params: all(body, "params").map((p) => ({ name: p.key, help: "", default: p.text })),
   };
 }

@@ -36,7 +36,7 @@ export function levels(view: View, trail: Trail, shot?: Snapshot): Level[] {
   const top = text(rootOf(view), "top");
   const type = findType(view, trail.root ?? top) ?? findType(view, top) ?? typesOf(view)[0];
   if (!type) return [];
-  const path = type.name !== top ? undefined : type.machine ? Object.keys(shot?.states ?? {})[0] : "";
+  const path = type.name !== top ? undefined : type.machine || type.equations ? Object.keys(shot?.states ?? {})[0] : "";
   let level: Level = { type, label: type.name, counted: false, path };
   const found = [level];
   for (const hop of trail.hops) {

@@ -229,3 +229,14 @@ types:
   await e.shows("capacity counts the jobs in service");
   assert.match((await e.page.locator(".run .warning").allInnerTexts()).join("\n"), /desk.in is unconnected[^]*\ndesk: capacity counts/);
 });
+
+test("an equation type has its states as ports, and is edited as text", async (t) => {
+  const e = await edit(t, { "cruise.yaml": example("../equations/cruise.yaml") });
+  await e.node("car").locator('[data-handleid="speed"]').waitFor();
+  assert.equal(await e.page.locator(".react-flow__edge").count(), 5);
+  await e.click("Run");
+  await e.node("car").getByText("speed = 25").waitFor();
+  await e.node("car").locator(".title").dblclick();
+  await e.shows("equation type");
+  assert.match(await e.field("Source").inputValue(), /speed': push/);
+});
