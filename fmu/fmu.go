@@ -42,7 +42,7 @@ type Unit struct {
 	Params map[string]any `dxex:"shared"`
 
 	state
-	link link `json:"values"` //nolint:govet,staticcheck // traces show unexported fields
+	values link // leads to the unit, whose variables traces show under this name
 }
 
 // state is all that changes, beside the unit's own.
@@ -133,7 +133,7 @@ func (u *Unit) Clone() core.Atomic {
 	r := u.open()
 	if err := r.CannotSave(false); err != nil {
 		panic(err)
-	} else if err := r.save(u.link.at); err != nil {
+	} else if err := r.save(u.values.at); err != nil {
 		panic(r.named(err))
 	}
 	c := *u
@@ -144,14 +144,14 @@ func (u *Unit) Clone() core.Atomic {
 
 // open reads the description, the first time.
 func (u *Unit) open() *runner {
-	if u.link.runner == nil {
+	if u.values.runner == nil {
 		r := &runner{unit: u, ended: new(core.Out[bool])}
-		u.link.runner, kernel.TieOf(&u.native).Body = r, r
+		u.values.runner, kernel.TieOf(&u.native).Body = r, r
 		if err := r.plan(); err != nil {
 			r.err, r.inputs, r.outputs = r.named(err), nil, nil
 		}
 	}
-	return u.link.runner
+	return u.values.runner
 }
 
 func (r *runner) named(err error) error {

@@ -141,13 +141,13 @@ func (r *runner) conclude(made *leg) (*leg, error) {
 // advance steps the instance from the Unit's moment, with the inputs that it holds. It leaves the Unit as it is.
 func (r *runner) advance(goal core.Time, early bool) (*leg, error) {
 	u := r.unit
-	if l := r.last; l != nil && l.to == r.at && l.from == u.link.at && l.goal == goal && l.early == early && slices.Equal(l.inputs, u.held) {
+	if l := r.last; l != nil && l.to == r.at && l.from == u.values.at && l.goal == goal && l.early == early && slices.Equal(l.inputs, u.held) {
 		return l, nil
-	} else if err := r.goTo(u.link.at); err != nil {
+	} else if err := r.goTo(u.values.at); err != nil {
 		return nil, err
 	}
 	r.at = nil
-	made := &leg{from: u.link.at, goal: goal, early: early, inputs: slices.Clone(u.held), reached: u.reached}
+	made := &leg{from: u.values.at, goal: goal, early: early, inputs: slices.Clone(u.held), reached: u.reached}
 	if err := r.setInputs(u.applied, u.held); err != nil {
 		return nil, err
 	} else if err := r.cover(made); err != nil {
@@ -214,7 +214,7 @@ func (r *runner) try(from, length core.Time) (o libfmi.Outcome, again bool, err 
 
 // foresee returns when the step to a goal will end. Only by trying it can an early return be sent at its own time.
 func (r *runner) foresee(goal core.Time) core.Time {
-	if r.foresees && r.save(r.unit.link.at) == nil {
+	if r.foresees && r.save(r.unit.values.at) == nil {
 		if made, err := r.advance(goal, true); err == nil { // any error comes again, unless an input averts it
 			return made.reached
 		}

@@ -36,7 +36,7 @@ func (u *Unit) Output(c *core.Context) {
 	if !u.sending {
 		return
 	}
-	r := u.link.runner
+	r := u.values.runner
 	for _, t := range r.outputs {
 		for i := range t.size {
 			if u.news[t.first+i] {
@@ -50,7 +50,7 @@ func (u *Unit) Output(c *core.Context) {
 }
 
 func (u *Unit) Internal(c *core.Context) {
-	r := u.link.runner
+	r := u.values.runner
 	switch {
 	case u.sending:
 		u.sending = false
@@ -68,7 +68,7 @@ func (u *Unit) Internal(c *core.Context) {
 }
 
 func (u *Unit) External(c *core.Context, _ core.Time) {
-	r, now, jumps := u.link.runner, c.Now(), false
+	r, now, jumps := u.values.runner, c.Now(), false
 	for _, t := range r.inputs {
 		for i := range t.size {
 			in, arrived := t.receive(i, now)
@@ -98,13 +98,13 @@ func (u *Unit) External(c *core.Context, _ core.Time) {
 
 // goal returns the end of the step that is under way.
 func (u *Unit) goal() core.Time {
-	r := u.link.runner
+	r := u.values.runner
 	return u.began + r.grid.Add(0, float64(u.steps+1)*r.step)
 }
 
 // sample takes the inputs for the step that begins.
 func (u *Unit) sample(now core.Time) {
-	for _, t := range u.link.runner.inputs {
+	for _, t := range u.values.runner.inputs {
 		for i := t.first; i < t.first+t.size; i++ {
 			if in := &u.inputs[i]; in.signal.Terms != [3]float64{} {
 				u.held[i] = fmi.Float(in.signal.At(now - in.since))
@@ -117,7 +117,7 @@ func (u *Unit) sample(now core.Time) {
 
 // arrive makes the end of a leg a communication point.
 func (u *Unit) arrive(c *core.Context, made *leg, err error) {
-	r := u.link.runner
+	r := u.values.runner
 	if err != nil {
 		c.Fail(r.named(err))
 	}
@@ -131,7 +131,7 @@ func (u *Unit) arrive(c *core.Context, made *leg, err error) {
 	}
 	copy(u.outputs, made.outputs)
 	copy(u.applied, u.held)
-	u.link.at, u.reached, u.point = made.to, made.reached, c.Now()
+	u.values.at, u.reached, u.point = made.to, made.reached, c.Now()
 	u.started, u.ended, u.sending = true, made.ended, made.ended || slices.Contains(u.news, true)
 	u.sample(c.Now())
 	warnings, lines := u.tell(made)
@@ -144,7 +144,7 @@ func (u *Unit) arrive(c *core.Context, made *leg, err error) {
 }
 
 func (u *Unit) schedule(c *core.Context) {
-	switch r := u.link.runner; {
+	switch r := u.values.runner; {
 	case u.sending || !u.started:
 		u.gap = 0
 	case u.ended:

@@ -69,11 +69,11 @@ func (r *runner) read(v *fmi.Variable, now core.Time) (got reading) {
 	case !u.started:
 		return reading{values: r.first(v)}
 	case r.behind(now) && r.archive.VariableStep && r.saves:
-		if got.err = r.save(u.link.at); got.err == nil {
+		if got.err = r.save(u.values.at); got.err == nil {
 			_, got.err = r.advance(now, false)
 		}
 	default:
-		got.err = r.goTo(u.link.at)
+		got.err = r.goTo(u.values.at)
 	}
 	if got.values = make([]fmi.Value, r.size(v)); got.err == nil {
 		got.err = r.instance.Get(v.Type, []uint32{v.Reference}, got.values)
@@ -93,7 +93,7 @@ func (r *runner) Finish(end float64) (warnings []string, err error) {
 		warnings = append(warnings, fmt.Sprintf("the unit takes only whole steps, so its results are those of time %v: end the run at a multiple of its step, %v", u.reached, r.step))
 		fallthrough
 	default:
-		err = r.goTo(u.link.at)
+		err = r.goTo(u.values.at)
 	}
 	if err != nil {
 		return nil, r.named(err)

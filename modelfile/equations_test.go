@@ -146,7 +146,7 @@ func TestWhatCannotBeSolvedIsSaid(t *testing.T) {
 		"Zeno":                  {bouncing(15, "h < 0"), bouncing(15, "h <= 0"), bouncing(15, "h == 0"), bouncing(15, "h <= 0 && v < 0")},
 		"on its way to infinit": {{2, "x: 1", "x': x * x", ""}},
 		"sqrt(max(x, 0))":       {{9, "x: 0, y: 4", "y': -1 | x': sqrt(y)", ""}, {9, "x: 0, y: 4", "y': -1 | x': pow(y, 1.5)", ""}},
-		"or at a pole":     {{2, "x: 0, y: 1", "y': -1 | x': log(y)", ""}},
+		"or at a pole":          {{2, "x: 0, y: 1", "y': -1 | x': log(y)", ""}},
 		"division by zero":      {{1, "x: 0", "x': 1 / x", ""}},
 		"set until":             {{0, "x: 1", "x': 1e-9", ""}},
 		"for ever, in no time":  {{2, "x: 0", "x': 1", "events: [{when: x > 1, do: x = -1}, {when: x < 0, do: x = 2}]"}},

@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -94,6 +96,9 @@ func TestGeneratedCodeGivesTheSameTrace(t *testing.T) {
 	}
 	folder := filepath.Dir(filetest.Write(t, append(files, "main.go", fmt.Sprintf(driver, &imports, &calls))...))
 	cmd := exec.CommandContext(t.Context(), "go", "run", ".")
+	if runtime.GOARCH == "amd64" { // where the optimiser fuses no products, and so would only take time
+		cmd.Args = slices.Insert(cmd.Args, 2, "-gcflags=example.com/generated/...=-N -l -dwarf=false")
+	}
 	cmd.Dir = folder
 	out, err := cmd.CombinedOutput()
 	require.NoError(t, err, "%s", out)

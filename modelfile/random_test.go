@@ -16,7 +16,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
-var machines = flag.Int("machines", 120, "how many random model files to run")
+var machines = flag.Int("machines", filetest.Cases(120, 30), "how many random model files to run")
 
 // randomFile writes a ring of machines with instant couplings. They are simple enough that
 // many have a lookahead, and close enough to not having one that a wrong proof shows.

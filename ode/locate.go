@@ -132,12 +132,13 @@ func (p *planning) watch(number, column int, rows *samples) {
 	if margin := 1e-9 * p.switches[number].peak; p.slides > 0 && column < p.shares && math.Abs(f.start) < margin {
 		f.low, f.high = f.low-margin, f.high+margin // it may be the border that is slid along, by another name
 	}
-	var swing float64
-	for _, term := range curve[1:] {
-		swing += math.Abs(term)
+	var swing, bend float64
+	for i, term := range curve[1:] {
+		swing, bend = swing+math.Abs(term), bend+float64(i+1)*math.Abs(term)
 	}
+	straight := bend < 2*math.Abs(curve[1]) // so it cannot turn
 	shares := append(make([]float64, 0, 9), 0.2, 0.4, 0.6, 0.8, 1)
-	if swing += 4 * off; swing > 0 && (f.start-swing <= f.low || f.start+swing >= f.high) {
+	if swing += 4 * off; swing > 0 && !straight && (f.start-swing <= f.low || f.start+swing >= f.high) {
 		turns, n := curve.Turns()
 		for _, turn := range turns[:n] {
 			if turn < 1 {
@@ -151,6 +152,8 @@ func (p *planning) watch(number, column int, rows *samples) {
 		t, gap := min(p.start+p.length*share, p.end), math.NaN()
 		if i := math.Round(5 * share); i/5 == share && t < p.end {
 			gap = rows[int(i)][column]
+		} else if t == p.start+p.length {
+			gap = rows[len(rows)-1][column]
 		} else if p.sample(t, p.y) == nil {
 			gap = p.y[column]
 		}

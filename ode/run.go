@@ -19,10 +19,11 @@ import (
 // and for each switch that slides the share of its upper side.
 type run struct {
 	*course
-	system System
-	c      *core.Context
-	point  Point
-	origin core.Time // from which times count during a burst
+	system  System
+	c       *core.Context
+	point   Point
+	current bool      // y is the row for now, and nothing has changed since
+	origin  core.Time // from which times count during a burst
 
 	n, gaps, shares, width int // the number of states, and places in a row
 	y, probe               []float64
@@ -53,7 +54,7 @@ var runs = sync.Pool{New: func() any { return new(run) }}
 
 func borrow(c *core.Context, system System) *run {
 	r, k := runs.Get().(*run), &system.solver().course
-	r.course, r.system, r.c, r.origin = k, system, c, 0
+	r.course, r.system, r.c, r.origin, r.current = k, system, c, 0, false
 	r.numbers.used, r.complexes.used, r.pivots.used = 0, 0, 0
 	r.n, r.gaps = len(k.x), len(k.curves)
 	r.shares, r.width = r.gaps+len(k.switches), r.gaps+2*len(k.switches)

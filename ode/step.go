@@ -72,12 +72,15 @@ type planning struct {
 // plan makes the step from now.
 func (r *run) plan() error {
 	p := planning{run: r, first: r.row()}
-	if r.point.timed = false; r.proposed == 0 {
+	if r.proposed == 0 {
 		r.proposed = firstStep
 	}
-	if err := r.evaluate(r.now, r.x, p.first); err != nil {
+	if r.point.timed = r.point.timed && r.current; r.current {
+		copy(p.first, r.y)
+	} else if err := r.evaluate(r.now, r.x, p.first); err != nil {
 		return err
 	}
+	r.current = false
 	r.steps++
 	driven := r.point.timed || slices.ContainsFunc(r.inputs, func(in piece) bool { return in.Terms != [3]float64{} })
 	for i, x := range r.x {

@@ -119,6 +119,7 @@ var (
 // move another's gap, so it goes round until all agree. If only signals were renewed, a switch that
 // has just moved stays where it is: they jump by a quantum.
 func (r *run) settle(renewed bool) error {
+	r.current = false
 	var room [8]switcher
 	before := append(room[:0], r.switches...)
 	for range 2*len(r.switches) + 2 {
@@ -166,7 +167,9 @@ func (r *run) settle(renewed bool) error {
 func (r *run) arrive() error {
 	if len(r.switches) == 0 && len(r.held) == 0 {
 		return nil
-	} else if err := r.evaluate(r.now, r.x, r.y); err != nil {
+	}
+	r.point.timed = false
+	if err := r.evaluate(r.now, r.x, r.y); err != nil {
 		return err
 	}
 	var room [4]crossing
@@ -188,7 +191,7 @@ func (r *run) arrive() error {
 	}
 	if r.crossing = (crossing{}); len(crossed) > 0 {
 		return r.cross(crossed)
-	} else if r.steps > 0 {
+	} else if r.current = r.steps > 0; r.current {
 		return nil
 	} else if err := r.settle(false); err != nil {
 		return err

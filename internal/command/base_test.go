@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/dxex-sim/dxex/internal/command/exit"
 	"github.com/dxex-sim/dxex/internal/testkit/filetest"
@@ -68,12 +67,4 @@ func TestASweepSaysWhatItsDifferencesLack(t *testing.T) {
 		assert.Contains(t, got.stderr, want)
 		assert.NoFileExists(t, "r.html")
 	}
-}
-
-func TestTheManualsComparison(t *testing.T) {
-	page := strings.ReplaceAll(filetest.Read(t, "../../docs/experiments.md"), "\r\n", "\n")
-	t.Chdir("../../examples/models")
-	shown := filetest.Console.FindStringSubmatch(page)
-	require.NotNil(t, shown)
-	assert.Regexp(t, filetest.Shown(shown[2]), succeed(t, strings.TrimPrefix(shown[1], "dxex")))
 }

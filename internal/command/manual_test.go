@@ -1,3 +1,7 @@
+//go:build !race
+
+// The pages' runs are long, and shorter ones show the race detector the same code.
+
 package command
 
 import (
@@ -12,8 +16,6 @@ import (
 	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
-var yamlBlock = regexp.MustCompile("(?s)```yaml\n(.*?)```")
-
 func TestFirstModel(t *testing.T) {
 	page := strings.ReplaceAll(filetest.Read(t, "../../docs/first-model.md"), "\r\n", "\n")
 	t.Chdir(t.TempDir())
@@ -21,7 +23,7 @@ func TestFirstModel(t *testing.T) {
 	require.Len(t, commands, 3)
 	for _, at := range commands {
 		var file string
-		for _, piece := range yamlBlock.FindAllStringSubmatch(page[:at[0]], -1) {
+		for _, piece := range filetest.YAML.FindAllStringSubmatch(page[:at[0]], -1) {
 			file += piece[1]
 		}
 		require.NoError(t, os.WriteFile("wash.yaml", []byte(file), 0o600))
@@ -34,7 +36,7 @@ func TestTheClinicsPage(t *testing.T) {
 	dir := t.TempDir()
 	require.NoError(t, os.CopyFS(dir, os.DirFS("../../examples/clinic")))
 	t.Chdir(dir)
-	assert.Contains(t, strings.ReplaceAll(filetest.Read(t, "clinic.yaml"), "\r\n", "\n"), yamlBlock.FindStringSubmatch(page)[1])
+	assert.Contains(t, strings.ReplaceAll(filetest.Read(t, "clinic.yaml"), "\r\n", "\n"), filetest.YAML.FindStringSubmatch(page)[1])
 	commands := filetest.Console.FindAllStringSubmatch(page, -1)
 	require.Len(t, commands, 2)
 	for _, shown := range commands {
@@ -47,7 +49,7 @@ func TestTheClinicsPage(t *testing.T) {
 func TestTheReadmesModel(t *testing.T) {
 	page := strings.ReplaceAll(filetest.Read(t, "../../README.md"), "\r\n", "\n")
 	t.Chdir(t.TempDir())
-	require.NoError(t, os.WriteFile("centre.yaml", []byte(yamlBlock.FindStringSubmatch(page)[1]), 0o600))
+	require.NoError(t, os.WriteFile("centre.yaml", []byte(filetest.YAML.FindStringSubmatch(page)[1]), 0o600))
 	command := regexp.MustCompile("`dxex( sweep centre.yaml.*?)`").FindStringSubmatch(page)[1]
 	assert.Regexp(t, `\n10 +20 +0\.13\d* ± (?s:.*)\n11 +20 +-0\.04\d* ± \S+ LOWER`, succeed(t, command))
 }
@@ -55,9 +57,17 @@ func TestTheReadmesModel(t *testing.T) {
 func TestThePendulumsPage(t *testing.T) {
 	page := strings.ReplaceAll(filetest.Read(t, "../../docs/equations.md"), "\r\n", "\n")
 	t.Chdir(t.TempDir())
-	require.NoError(t, os.WriteFile("pendulum.yaml", []byte(yamlBlock.FindStringSubmatch(page)[1]), 0o600))
+	require.NoError(t, os.WriteFile("pendulum.yaml", []byte(filetest.YAML.FindStringSubmatch(page)[1]), 0o600))
 	shown := filetest.Console.FindStringSubmatch(page)
 	got := call(t.Context(), childModels, strings.TrimPrefix(shown[1], "dxex"))
 	assert.Regexp(t, filetest.Shown(shown[2]), got.stdout)
 	assert.Empty(t, got.stderr, "both curves are drawn, though their ports lead nowhere")
+}
+
+func TestTheManualsComparison(t *testing.T) {
+	page := strings.ReplaceAll(filetest.Read(t, "../../docs/experiments.md"), "\r\n", "\n")
+	t.Chdir("../../examples/models")
+	shown := filetest.Console.FindStringSubmatch(page)
+	require.NotNil(t, shown)
+	assert.Regexp(t, filetest.Shown(shown[2]), succeed(t, strings.TrimPrefix(shown[1], "dxex")))
 }

@@ -21,7 +21,7 @@ func TestThePageOnFMI(t *testing.T) {
 	t.Chdir(dir)
 	out, err := exec.CommandContext(t.Context(), "make", "-B").CombinedOutput()
 	require.NoError(t, err, "%s", out)
-	assert.Contains(t, filetest.Read(t, "tank.yaml"), yamlBlock.FindStringSubmatch(page)[1])
+	assert.Contains(t, filetest.Read(t, "tank.yaml"), filetest.YAML.FindStringSubmatch(page)[1])
 	shown := filetest.Console.FindStringSubmatch(page)
 	assert.Regexp(t, filetest.Shown(shown[2]), succeed(t, strings.TrimPrefix(shown[1], "dxex")))
 	assert.Contains(t, succeed(t, "compare tank.yaml --until 40 --nodes 2"), "The results and traces agree")

@@ -188,6 +188,9 @@ func (k *Compiler) floatFunction(e *Expr) Code[float64] {
 }
 
 func apply[T any](e *Expr, function func(float64) T, argument Code[float64]) Code[T] {
+	if !functions[e.Op].faults {
+		return func(f *Frame, c *core.Context) T { return function(argument(f, c)) }
+	}
 	return func(f *Frame, c *core.Context) T {
 		a := argument(f, c)
 		defer e.blame()

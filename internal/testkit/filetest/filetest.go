@@ -115,6 +115,9 @@ func Seed(f *testing.F, n int, samples ...string) {
 // Console matches a command in the manual, and what it prints.
 var Console = regexp.MustCompile("(?s)```console\n\\$ (.*?)\n(.*?)```")
 
+// YAML matches a model in the manual.
+var YAML = regexp.MustCompile("(?s)```yaml\n(.*?)```")
+
 // Shown matches what the manual shows of an output, in which "..." stands for any text.
 func Shown(output string) string {
 	return "(?s)^" + strings.NewReplacer(`\.\.\.`+"\n", ".*", `\.\.\.`, ".*").Replace(regexp.QuoteMeta(output)) + "$"

@@ -5,8 +5,6 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"runtime/debug"
-	"slices"
 	"strings"
 	"testing"
 
@@ -21,17 +19,9 @@ import (
 )
 
 var (
-	mpiModels = flag.Int("mpi-models", fewModels(), "how many models to generate for each launch of ranks")
+	mpiModels = flag.Int("mpi-models", filetest.Cases(20, 4), "how many models to generate for each launch of ranks")
 	rankLog   = flag.String("rank-log", "", "be a rank that a launcher has started, whose deferred actions write to this file")
 )
-
-// fewModels is fewer still under the race detector, where ranks that outnumber the cores are slow.
-func fewModels() int {
-	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		return 4
-	}
-	return 20
-}
 
 // This test launches itself. Each size of job has models of its own.
 func TestRanksOnMPIGiveTheOneBehaviour(t *testing.T) {

@@ -18,11 +18,12 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/engine"
 	"github.com/dxex-sim/dxex/internal/sim/stats"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 	"github.com/dxex-sim/dxex/trace"
 )
 
 var (
-	models = flag.Int("models", 200, "how many models to generate")
+	models = flag.Int("models", filetest.Cases(200, 50), "how many models to generate")
 	first  = flag.Uint64("first", 1, "the seed of the first model")
 	stride = flag.Uint64("stride", 1, "the distance between seeds: from 2, every fifth model changes its structure")
 )
