@@ -17,7 +17,7 @@ var problems = []string{"predators", "van-der-pol", "robertson", "hires", "pendu
 
 // loosest has the greatest quantum, in half powers of 10 up to 0.01, with which the states at the end are still within 1e-4.
 var loosest = map[string]float64{
-	"predators": 3e-4, "van-der-pol": 3e-4, "robertson": 1e-2, "hires": 1e-3, "pendulum": 3e-6, "tank": 1e-2, "friction": 3e-4, "windup": 1e-2,
+	"predators": 3e-4, "van-der-pol": 3e-4, "robertson": 3e-3, "hires": 1e-3, "pendulum": 3e-6, "tank": 1e-2, "friction": 3e-4, "windup": 1e-2,
 }
 
 // solve times the building and the run of an example, with some more keys in its type.
