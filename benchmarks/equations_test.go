@@ -41,7 +41,11 @@ func solve(b *testing.B, name, keys string) {
 func BenchmarkEquations(b *testing.B) {
 	for _, name := range problems {
 		b.Run(name, func(b *testing.B) { solve(b, name, "") })
-		b.Run(name+"/loosest", func(b *testing.B) { solve(b, name, fmt.Sprintf("    quantum: %v\n", loosest[name])) })
+		keys := fmt.Sprintf("    quantum: %v\n", loosest[name])
+		if name == "tank" { // whose level would be followed far down towards 0
+			keys += "    absolute: 1e-5\n"
+		}
+		b.Run(name+"/loosest", func(b *testing.B) { solve(b, name, keys) })
 	}
 }
 
