@@ -209,6 +209,22 @@ func TestAModelsQuantumHoldsForItsBlocks(t *testing.T) {
 	assert.Equal(t, off("", ""), off("quantum: 1e-9", ", quantum: 1e-3"))
 }
 
+func TestAModelsQuantumIsThatOfEachBlockThatHasOne(t *testing.T) {
+	for block, port := range map[string]string{
+		"{type: Lookup, params: {at: [-2, 0, 0.5, 2], values: [0, 1, 4, 5], interpolation: smooth%s}}": "in",
+		"{type: Function, params: {expression: exp(x)%s}}":                                             "x",
+		"{type: TransferFunction, params: {numerator: [2]%s}}":                                         "in",
+	} {
+		transitions := func(top, own string) int {
+			text := fmt.Sprintf("dxex: 1\ntop: M\nuntil: 3\n%s\ntypes: {M: {out: {y: signal}, components: {u: {type: Sine, params: {quantum: 1e-2}}, b: %s}, couplings: [u.out -> b.%s, b.out -> y]}}",
+				top, fmt.Sprintf(block, own), port)
+			return int(outcome(t, filetest.Write(t, "m.yaml", text), dxex.Options{}).Stats.Transitions())
+		}
+		assert.Equal(t, transitions("", ", quantum: 1e-8"), transitions("quantum: 1e-8", ""), block)
+		assert.Greater(t, transitions("quantum: 1e-8", ""), transitions("", ""), block)
+	}
+}
+
 func TestTransferFunctionsAndPIDsGiveTheirClosedForms(t *testing.T) {
 	response := func(source, block, port string) any {
 		text := fmt.Sprintf("dxex: 1\ntop: M\nuntil: 2\nresults: {y: b.value}\ntypes: {M: {components: {u: %s, b: %s}, couplings: [u.out -> b.%s]}}", source, block, port)

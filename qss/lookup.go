@@ -57,7 +57,10 @@ func (l *Lookup) Validate() (err error) {
 	return err
 }
 
-func (l *Lookup) Init(*core.Context) { l.piece = l.curve.Find(0) }
+func (l *Lookup) Init(c *core.Context) {
+	inherit(c, &l.Quantum, &l.Absolute)
+	l.piece = l.curve.Find(0)
+}
 
 // next returns the piece that it is in once the step under way has ended, and the input from then on.
 func (l *Lookup) next(now core.Time) (piece int64, x poly.Poly) {
