@@ -13,12 +13,11 @@ var errTooFast = errors.New("changes faster than any clock can follow: it may be
 func (r *run) burst(depth int) (err error) {
 	origin := r.now
 	r.recount(origin)
-	for steps, used := 0, r.numbers.used; err == nil; steps++ {
+	for steps := 0; err == nil; steps++ {
 		if err = r.plan(); errors.Is(err, errTooFast) && depth == 0 && r.now > 0 {
 			err = r.burst(1)
 		}
-		r.pivots.cut(0)
-		if r.numbers.cut(used); err != nil || r.end == core.Infinity {
+		if err != nil || r.end == core.Infinity {
 			break
 		} else if r.moveTo(r.end); r.crossing.toward != 0 || r.length > 100*ulp(origin) {
 			break

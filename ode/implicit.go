@@ -95,8 +95,9 @@ func (p *planning) radau(h core.Time) attempt {
 			for i := range x {
 				x[i] = p.trial[i].At(share)
 			}
-			if y = p.row(); p.evaluate(p.now+share*h, x, y) != nil {
-				return failed(p.evaluate(p.now+share*h, x, y))
+			y = p.row()
+			if err := p.evaluate(p.now+share*h, x, y); err != nil {
+				return failed(err)
 			}
 		}
 		for i := range off {

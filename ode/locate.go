@@ -42,8 +42,11 @@ func (p *planning) trace() (a attempt, rows samples) {
 	for i := 1; i < len(rows); i++ {
 		if i == len(rows)-1 && p.last != nil {
 			rows[i] = p.last
-		} else if rows[i] = p.row(); p.sample(p.start+p.length*float64(i)/5, rows[i]) != nil {
-			return failed(p.sample(p.start+p.length*float64(i)/5, rows[i])), rows
+			break
+		}
+		rows[i] = p.row()
+		if err := p.sample(p.start+p.length*float64(i)/5, rows[i]); err != nil {
+			return failed(err), rows
 		}
 	}
 	// Even samples can all fall on one phase of a wave, and this one does not.

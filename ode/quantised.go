@@ -68,8 +68,9 @@ func (r *run) seen(t core.Time, y []float64) error {
 func (p *planning) integrate(h core.Time) attempt {
 	var rows samples
 	for i := range rows {
-		if rows[i] = p.row(); p.seen(p.now+h*float64(i)/5, rows[i]) != nil {
-			return failed(p.seen(p.now+h*float64(i)/5, rows[i]))
+		rows[i] = p.row()
+		if err := p.seen(p.now+h*float64(i)/5, rows[i]); err != nil {
+			return failed(err)
 		}
 	}
 	a, soonest := attempt{order: 6}, 1.0

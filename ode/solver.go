@@ -229,17 +229,13 @@ func (s *Solver) Steps() int64 { return s.course.steps }
 // last transition on, and then the fields of a struct of variables, which may be nil.
 func JSON(system System, variables any) []byte {
 	shape, k, b := system.Shape(), &system.solver().course, []byte{'{'}
+	var values jsonvalue.Encoder
 	for i, name := range slices.Concat(shape.States, shape.Quantities) {
 		var signal qss.Signal
 		if k.curves != nil {
 			signal = k.cubic(i, k.end)
 		}
-		b = jsonvalue.AppendFloat(append(jsonvalue.AppendString(b, name), `:{"value":`...), signal.Value, 64)
-		b = append(b, `,"terms":[`...)
-		for _, term := range signal.Terms {
-			b = append(jsonvalue.AppendFloat(b, term, 64), ',')
-		}
-		b = append(jsonvalue.CloseWith(b, ']'), "},"...)
+		b = append(values.Message(append(jsonvalue.AppendString(b, name), ':'), signal), ',')
 	}
 	if fields := jsonvalue.Of(variables); len(fields) > 2 && fields[0] == '{' {
 		return append(b, fields[1:]...)

@@ -63,7 +63,7 @@ type planning struct {
 	first    []float64 // the row at its start
 	last     []float64 // that at its end, if the method has had to make it
 	shook    bool      // the noise has been measured
-	doubt    []float64 // how far the states' tolerances put the rest of a row off, likewise
+	doubt    []float64 // how far the states' tolerances put the rest of a row off, once a step has needed that
 	fading   []int     // 1 for each state that dies away in proportion to itself
 	jacobian []float64
 	largest  float64 // of the states' peaks
@@ -71,6 +71,8 @@ type planning struct {
 
 // plan makes the step from now.
 func (r *run) plan() error {
+	defer r.numbers.cut(r.numbers.used)
+	defer r.pivots.cut(r.pivots.used)
 	p := planning{run: r, first: r.row()}
 	if r.proposed == 0 {
 		r.proposed = firstStep

@@ -103,14 +103,8 @@ func (c *checker) operator(e *Expr) *Expr {
 			c.Warning(e.Span, hint)
 		}
 	case "%":
-		if t == Float && !e.Has((*Expr).Random) && valid(c.typed(e, Float, Float).Args) {
-			a, b := e.Args[0], e.Args[1]
-			at := func(op string, t Type, args ...*Expr) *Expr {
-				return c.fold(&Expr{Op: op, Type: t, Args: args, Span: e.Span, Site: e.Site})
-			}
-			return at("-", Float, a, at("*", Float, b, at("float", Float, at("floor", Int, at("/", Float, a, b)))))
-		} else if t == Float && !e.Has((*Expr).Random) {
-			return e
+		if t == Float && !e.Has((*Expr).Random) {
+			return c.remainder(e)
 		}
 	case "&", "|":
 		if t == Bool {
@@ -122,6 +116,18 @@ func (c *checker) operator(e *Expr) *Expr {
 		}
 	}
 	return c.typed(e, Int, Int)
+}
+
+// remainder writes a % b of floats as a - b*floor(a/b), which evaluates each twice.
+func (c *checker) remainder(e *Expr) *Expr {
+	if c.typed(e, Float, Float).Type == Invalid {
+		return e
+	}
+	at := func(op string, t Type, args ...*Expr) *Expr {
+		return c.fold(&Expr{Op: op, Type: t, Args: args, Span: e.Span, Site: e.Site})
+	}
+	a, b := e.Args[0], e.Args[1]
+	return at("-", Float, a, at("*", Float, b, at("float", Float, at("floor", Int, at("/", Float, a, b)))))
 }
 
 func negative(e *Expr) bool {

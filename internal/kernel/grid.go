@@ -88,5 +88,5 @@ func NoSooner[C ~struct{ inner Context }](c *C, t float64) float64 {
 	if near := g.Add(0, t); near >= t*(1-1e-14) {
 		return near
 	}
-	return g.time(g.ticks(t) + 1)
+	return g.From(t)
 }

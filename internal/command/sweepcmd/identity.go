@@ -113,7 +113,7 @@ func readsData(file *spec.Model) bool {
 }
 
 func hasTables(file *spec.Model) bool {
-	return slices.ContainsFunc(file.Types, func(t *spec.Type) bool { return t.Coupled != nil && t.Coupled.Tables != nil })
+	return slices.ContainsFunc(file.Types, (*spec.Type).HasTables)
 }
 
 // dataFiles lists those that the tables and the blocks of any point read.

@@ -22,3 +22,17 @@ func Escape(s, keep string) string {
 		s = s[i+size:]
 	}
 }
+
+// Brief keeps a model's text to one line of at most so many characters, which any format can hold. It keeps the end.
+func Brief(s string, most int) string {
+	runes := []rune(strings.Map(func(r rune) rune {
+		if !unicode.IsPrint(r) {
+			return ' '
+		}
+		return r
+	}, s))
+	if len(runes) > most {
+		return "…" + string(runes[len(runes)-most+1:])
+	}
+	return string(runes)
+}

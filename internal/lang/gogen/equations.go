@@ -10,8 +10,7 @@ import (
 )
 
 type equationWriter struct {
-	*generator
-	*typeNames
+	atomicWriter
 	*spec.Equations
 	t *spec.Type
 	p *expr.Printer
@@ -39,7 +38,7 @@ func (g *generator) christenEquations(t *spec.Type) {
 }
 
 func (g *generator) equations(t *spec.Type) {
-	w := &equationWriter{g, g.types[t], t.Equations, t, g.printer(t, "a.Params.", newNamespace("i", "condition", "ode", "message"))}
+	w := &equationWriter{atomicWriter{g, g.types[t]}, t.Equations, t, g.printer(t, "a.Params.", newNamespace("i", "condition", "ode", "message"))}
 	name, locals := w.p.Name, newNamespace()
 	for _, c := range w.States { // which are variables to the statements, and locals here
 		w.of[c.Ref] = name(&expr.Ref{Name: c.Name, Role: expr.Message})
@@ -56,12 +55,6 @@ func (g *generator) equations(t *spec.Type) {
 	w.rates()
 	w.events()
 	w.messages()
-}
-
-func (w *equationWriter) method(signature string, body func()) {
-	w.line("func (a *%s) %s {", w.name, signature)
-	body()
-	w.line("}\n")
 }
 
 func (w *equationWriter) declare() {

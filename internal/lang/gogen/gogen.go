@@ -59,7 +59,7 @@ func File(m *spec.Model, pkg string) ([]byte, error) {
 		g.record(r)
 	}
 	if m.Top != nil {
-		g.top(m, pkg == "main", slices.ContainsFunc(types, func(t *spec.Type) bool { return t.Coupled != nil && t.Coupled.Tables != nil }))
+		g.top(m, pkg == "main", slices.ContainsFunc(types, (*spec.Type).HasTables))
 	}
 	for _, t := range types {
 		switch g.paramsType(t); {

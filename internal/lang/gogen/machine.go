@@ -13,9 +13,14 @@ import (
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
 
-type machineWriter struct {
+// An atomicWriter prints the methods of one type.
+type atomicWriter struct {
 	*generator
 	*typeNames
+}
+
+type machineWriter struct {
+	atomicWriter
 	*spec.Machine
 	t       *spec.Type
 	p       *expr.Printer
@@ -27,7 +32,7 @@ func site(at document.Place) string {
 }
 
 func (g *generator) machine(t *spec.Type) {
-	w := &machineWriter{generator: g, typeNames: g.types[t], Machine: t.Machine, t: t, entries: map[*spec.Phase]string{}}
+	w := &machineWriter{atomicWriter: atomicWriter{g, g.types[t]}, Machine: t.Machine, t: t, entries: map[*spec.Phase]string{}}
 	w.p = g.printer(t, "a.Params.", newNamespace())
 	for _, phase := range w.Phases {
 		w.entries[phase] = w.fields.local("enter_" + phase.Name)
@@ -47,7 +52,7 @@ func (g *generator) machine(t *spec.Type) {
 	}
 }
 
-func (w *machineWriter) method(signature string, body func()) {
+func (w atomicWriter) method(signature string, body func()) {
 	w.line("func (a *%s) %s {", w.name, signature)
 	body()
 	w.line("}\n")

@@ -80,6 +80,9 @@ type portKey struct {
 	input bool
 }
 
+// HasTables reports whether it is a coupled type that reads some.
+func (t *Type) HasTables() bool { return t.Coupled != nil && t.Coupled.Tables != nil }
+
 // Named returns a parameter or a variable of a type that a file declares, or nil.
 func (t *Type) Named(name string) *expr.Ref { return t.named[name] }
 

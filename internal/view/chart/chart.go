@@ -7,12 +7,12 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
-	"unicode"
+
+	"github.com/dxex-sim/dxex/internal/format/text"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/text"
+	plottext "gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -162,22 +162,11 @@ func ends(axis curve.Axis, low, high, margin float64) (float64, float64) {
 }
 
 // label keeps a model's text to one short line that any format can hold.
-func label(s string) string {
-	runes := []rune(strings.Map(func(r rune) rune {
-		if !unicode.IsPrint(r) {
-			return ' '
-		}
-		return r
-	}, s))
-	if len(runes) > 48 {
-		return "…" + string(runes[len(runes)-47:])
-	}
-	return string(runes)
-}
+func label(s string) string { return text.Brief(s, 48) }
 
 func (panel Panel) plot(logX bool) *plot.Plot {
 	p := plot.New()
-	for _, style := range []*text.Style{&p.Title.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
+	for _, style := range []*plottext.Style{&p.Title.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
 		style.Font.Variant, style.Font.Size = "Sans", 10
 	}
 	p.Title.TextStyle.Font.Size, p.BackgroundColor = 12, nil

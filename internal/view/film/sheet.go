@@ -5,8 +5,8 @@ import (
 	"image/color"
 	"slices"
 	"strconv"
-	"strings"
-	"unicode"
+
+	"github.com/dxex-sim/dxex/internal/format/text"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -129,18 +129,7 @@ func face() font.Face {
 }
 
 // short keeps a model's text to one line of a fair length.
-func short(text string) string {
-	runes := []rune(strings.Map(func(r rune) rune {
-		if !unicode.IsPrint(r) {
-			return ' '
-		}
-		return r
-	}, text))
-	if len(runes) > 72 {
-		return "…" + string(runes[len(runes)-71:])
-	}
-	return string(runes)
-}
+func short(s string) string { return text.Brief(s, 72) }
 
 // widthOf returns that of the widest of some texts.
 func widthOf(texts ...string) (width int) {
