@@ -20,7 +20,7 @@ type Router[T any] struct {
 	Done []core.In[T]  `dxex:"name=done" count:"outputs" accepts:"any" help:"any message says that a job sent that way is done"`
 	Out  []core.Out[T] `dxex:"name=out" count:"outputs" help:"the ways to go"`
 
-	Policy  string    `json:"-" help:"turn, random, or least: the first output with the fewest jobs that are not done"`
+	Policy  string    `json:"-" help:"turn, random, or least: the first output with the fewest jobs that are not done" choices:"turn random least"`
 	Weights []float64 `json:"-" dxex:"shared" help:"for random, how likely each output is; for least, how many servers it has; by default all alike"`
 
 	To func(Visit[T]) int64 `json:"-" dxex:"shared" help:"the output for a job, from 0, in place of a policy" sees:"job,number"`

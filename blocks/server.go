@@ -34,38 +34,38 @@ type Server[T any] struct {
 
 	Servers  int64        `json:"-" help:"jobs that can be served at once"`
 	Service  Distribution `json:"-" help:"time to serve one" sees:"job,number,length,busy,wait"`
-	Capacity int64        `json:"-" help:"most jobs in it, served or waiting, or 0 for no limit" zero:"bounded"`
-	Bounded  bool         `json:"-" help:"a capacity of 0 lets no job in"`
+	Capacity int64        `json:"-" help:"most jobs in it, served or waiting, or 0 for no limit" zero:"bounded" topic:"A limited line"`
+	Bounded  bool         `json:"-" help:"a capacity of 0 lets no job in" topic:"A limited line"`
 	// Room turns away no interrupted job, so those can make the line longer.
-	Room *int64 `json:"-" dxex:"shared" help:"places to wait, beside the servers; 0 is no waiting room, and the default is no limit"`
+	Room *int64 `json:"-" dxex:"shared" help:"places to wait, beside the servers; 0 is no waiting room, and the default is no limit" topic:"A limited line"`
 	// A job that waits outside counts in no result, and its wait and its patience begin when it enters.
-	Full string `json:"-" help:"what a job does that finds no place: drop, which is the default, or wait outside"`
-	Hold bool   `json:"-" help:"a server stays taken after its job has left, until a message comes on release"`
+	Full string `json:"-" help:"what a job does that finds no place: drop, which is the default, or wait outside" topic:"A limited line" choices:"drop wait"`
+	Hold bool   `json:"-" help:"a server stays taken after its job has left, until a message comes on release" topic:"Holding a server"`
 
-	Priority func(Visit[T]) float64 `json:"-" dxex:"shared" help:"higher goes first, and equals in the order in which they came" sees:"job,number"`
+	Priority func(Visit[T]) float64 `json:"-" dxex:"shared" help:"higher goes first, and equals in the order in which they came" sees:"job,number" topic:"Priority"`
 	// Of several with the lowest priority, the last to have come is displaced. A held server is never taken away.
-	Preempt bool `json:"-" help:"a job displaces one of a lower priority from its server"`
+	Preempt bool `json:"-" help:"a job displaces one of a lower priority from its server" topic:"Priority"`
 	// An interrupted job goes back to the head of its class. One that restarts needs the same time again.
-	Interrupted string `json:"-" help:"what a job does when it loses its server: resume, which is the default, restart or drop"`
+	Interrupted string `json:"-" help:"what a job does when it loses its server: resume, which is the default, restart or drop" topic:"Priority" choices:"resume restart drop"`
 
 	// A server that comes free just as the patience ends still gets the job. A release does so if
 	// it comes in the first three steps of that time.
 	Patience *Distribution       `json:"-" dxex:"shared" help:"how long a job waits for its service to start before it gives up; by default for ever" sees:"job,number,length,busy"`
-	Balk     func(Visit[T]) bool `json:"-" dxex:"shared" help:"whether a job that cannot start at once leaves on dropped" sees:"job,number,length,busy"`
+	Balk     func(Visit[T]) bool `json:"-" dxex:"shared" help:"whether a job that cannot start at once leaves on dropped" sees:"job,number,length,busy" topic:"A limited line"`
 
 	// Each server fails on its own, and with Wear "time" also while it is idle, held or off duty.
-	Life   *Distribution `json:"-" dxex:"shared" help:"how long a server lasts until it breaks down; by default for ever"`
-	Repair *Distribution `json:"-" dxex:"shared" help:"how long it is then down"`
-	Wear   string        `json:"-" help:"what uses up a server's life: time, which is the default, or work"`
+	Life   *Distribution `json:"-" dxex:"shared" help:"how long a server lasts until it breaks down; by default for ever" topic:"Breakdowns"`
+	Repair *Distribution `json:"-" dxex:"shared" help:"how long it is then down" topic:"Breakdowns"`
+	Wear   string        `json:"-" help:"what uses up a server's life: time, which is the default, or work" topic:"Breakdowns" choices:"time work"`
 
-	Staff   []int64   `json:"-" dxex:"shared" help:"how many servers there are, shift by shift, in place of servers; the last entry stays"`
-	Lasting []float64 `json:"-" dxex:"shared" help:"how long each entry of staff lasts; one number stands for all"`
-	Period  float64   `json:"-" help:"time after which staff starts again, or 0 for never"`
+	Staff   []int64   `json:"-" dxex:"shared" help:"how many servers there are, shift by shift, in place of servers; the last entry stays" topic:"Shifts"`
+	Lasting []float64 `json:"-" dxex:"shared" help:"how long each entry of staff lasts; one number stands for all" topic:"Shifts"`
+	Period  float64   `json:"-" help:"time after which staff starts again, or 0 for never" topic:"Shifts"`
 	// Idle servers leave first. With "finish" the next to be done follow, and with "stop" those whose jobs Preempt would pick.
-	Leavers string `json:"-" help:"what busy servers do when the staff falls: finish their jobs, which is the default, or stop"`
+	Leavers string `json:"-" help:"what busy servers do when the staff falls: finish their jobs, which is the default, or stop" topic:"Shifts" choices:"finish stop"`
 
-	Set     func(Visit[T]) T `json:"-" dxex:"shared" help:"changes a job as it leaves on out, dropped or gave_up" sees:"job,number,wait,interruptions"`
-	Streams string           `json:"-" help:"separate, so that a job has the same service in every scenario, or shared, which is the default"`
+	Set     func(Visit[T]) T `json:"-" dxex:"shared" help:"changes a job as it leaves on out, dropped or gave_up" sees:"job,number,wait,interruptions" topic:"Changing the job"`
+	Streams string           `json:"-" help:"separate, so that a job has the same service in every scenario, or shared, which is the default" topic:"Random streams" choices:"shared separate"`
 
 	// Traces show these fields, as they always have, and none of the later ones.
 	agenda[T] // the jobs in service

@@ -20,18 +20,18 @@ type Source struct {
 	Value core.Out[float64] `dxex:"name=value" help:"a draw of amount"`
 
 	Every   Distribution `json:"-" help:"time before each arrival"`
-	Amount  Distribution `json:"-" help:"what port value carries" signed:"true"`
-	Start   core.Time    `json:"-" help:"time that is added before the first"`
-	Limit   int64        `json:"-" help:"most arrivals, or 0 for no limit" zero:"bounded"`
-	Bounded bool         `json:"-" help:"a limit of 0 means no arrivals"`
-	Streams string       `json:"-" help:"separate, so that a change of amount moves no arrival, or shared, which is the default"`
+	Amount  Distribution `json:"-" help:"what port value carries" signed:"true" topic:"Amounts"`
+	Start   core.Time    `json:"-" help:"time that is added before the first" topic:"Start and end"`
+	Limit   int64        `json:"-" help:"most arrivals, or 0 for no limit" zero:"bounded" topic:"Start and end"`
+	Bounded bool         `json:"-" help:"a limit of 0 means no arrivals" topic:"Start and end"`
+	Streams string       `json:"-" help:"separate, so that a change of amount moves no arrival, or shared, which is the default" topic:"Random streams" choices:"shared separate"`
 
 	// With Rates the arrivals are Poisson, and Start is when the first entry begins. There
 	// are none from the end of the last entry until the next period.
-	Rates   []float64 `json:"-" dxex:"shared" help:"rates of random arrivals, one after the other, in place of every"`
-	Per     float64   `json:"-" help:"the time in which a rate counts arrivals, such as 60 for rates by the hour in a model in minutes; by default 1"`
-	Lasting []float64 `json:"-" dxex:"shared" help:"how long each entry of rates lasts; one number stands for all"`
-	Period  float64   `json:"-" help:"time after which rates starts again, or 0 for never"`
+	Rates   []float64 `json:"-" dxex:"shared" help:"rates of random arrivals, one after the other, in place of every" topic:"Rates by the hour"`
+	Per     float64   `json:"-" help:"the time in which a rate counts arrivals, such as 60 for rates by the hour in a model in minutes; by default 1" topic:"Rates by the hour"`
+	Lasting []float64 `json:"-" dxex:"shared" help:"how long each entry of rates lasts; one number stands for all" topic:"Rates by the hour"`
+	Period  float64   `json:"-" help:"time after which rates starts again, or 0 for never" topic:"Rates by the hour"`
 
 	count int64
 	gap   core.Time

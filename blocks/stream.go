@@ -27,18 +27,18 @@ type Stream[T any] struct {
 	Out core.Out[T] `dxex:"name=out" help:"a message for each row"`
 
 	File    string `json:"-" path:"true" help:"the table, as CSV, JSON Lines or an .xlsx workbook"`
-	Column  string `json:"-" help:"the column to send; by default the row's number, from 1"`
-	Time    string `json:"-" help:"the column with the time, or several, as date + hour; by default time, timestamp, datetime, date or t"`
-	Unit    string `json:"-" help:"the model's unit of time: millisecond, second (the default), minute, hour, day or week"`
-	Start   string `json:"-" help:"the number or date that is time 0; by default 0, or the earliest date in the model's logs"`
-	Dates   string `json:"-" help:"dmy, mdy or ymd, where the table does not settle the order"`
-	Decimal string `json:"-" help:"the decimal mark, . or a comma, where the table does not settle it"`
-	Sheet   string `json:"-" help:"the sheet of a workbook, where several could be meant"`
-	Zone    string `json:"-" help:"the time zone of dates that give none, such as Europe/Paris or +01:00"`
-	Times   string `json:"-" help:"how the times are written, where the table does not settle it: number, date, clock, overnight, unix, spreadsheet, h:mm, mm:ss, or the unit that they count"`
-	Values  string `json:"-" help:"likewise for the values: number, h:mm, mm:ss, or the unit of time that they count"`
-	Gaps    bool   `json:"-" help:"each row gives the time since the one before"`
-	Sort    bool   `json:"-" help:"the rows may be in any order, and are all kept in memory"`
+	Column  string `json:"-" help:"the column to send; by default the row's number, from 1" column:"true"`
+	Time    string `json:"-" help:"the column with the time, or several, as date + hour; by default time, timestamp, datetime, date or t" column:"true"`
+	Unit    string `json:"-" help:"the model's unit of time: millisecond, second (the default), minute, hour, day or week" choices:"millisecond second minute hour day week"`
+	Start   string `json:"-" help:"the number or date that is time 0; by default 0, or the earliest date in the model's logs" topic:"How the file is written"`
+	Dates   string `json:"-" help:"dmy, mdy or ymd, where the table does not settle the order" topic:"How the file is written" choices:"dmy mdy ymd"`
+	Decimal string `json:"-" help:"the decimal mark, . or a comma, where the table does not settle it" topic:"How the file is written" choices:". ,"`
+	Sheet   string `json:"-" help:"the sheet of a workbook, where several could be meant" topic:"How the file is written"`
+	Zone    string `json:"-" help:"the time zone of dates that give none, such as Europe/Paris or +01:00" topic:"How the file is written"`
+	Times   string `json:"-" help:"how the times are written, where the table does not settle it: number, date, clock, overnight, unix, spreadsheet, h:mm, mm:ss, or the unit that they count" topic:"How the file is written" choices:"number date clock overnight unix spreadsheet h:mm mm:ss millisecond second minute hour day week"`
+	Values  string `json:"-" help:"likewise for the values: number, h:mm, mm:ss, or the unit of time that they count" topic:"How the file is written" choices:"number h:mm mm:ss millisecond second minute hour day week"`
+	Gaps    bool   `json:"-" help:"each row gives the time since the one before" topic:"How the file is written"`
+	Sort    bool   `json:"-" help:"the rows may be in any order, and are all kept in memory" topic:"How the file is written"`
 
 	Set func(Visit[T]) T `json:"-" dxex:"shared" help:"changes each message as it is sent" sees:"job,number"`
 

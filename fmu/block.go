@@ -18,6 +18,7 @@ func block() *library.Block {
 	if err != nil {
 		panic(err)
 	}
+	b.Group = "Other tools"
 	v := b.Variants[0]
 	outputs, _ := reflect.TypeFor[Unit]().FieldByName("Outputs")
 	v.Params = append(v.Params, library.Param{

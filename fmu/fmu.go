@@ -32,10 +32,10 @@ type Unit struct {
 
 	File      string    `json:"-" path:"true" help:"the .fmu archive, whose variables are further parameters, ports and results"`
 	Step      core.Time `json:"-" help:"time between communication points, or 0 for that of the unit's default experiment"`
-	StartTime *float64  `json:"-" help:"the unit's own time at time 0; by default that of its default experiment"`
-	Tolerance float64   `json:"-" help:"of the unit's solver, or 0 for that of its default experiment"`
-	Log       bool      `json:"-" help:"ask the unit for its whole log"`
-	NoSaving  bool      `json:"-" help:"never ask the unit for its state, whatever its description offers"`
+	StartTime *float64  `json:"-" help:"the unit's own time at time 0; by default that of its default experiment" topic:"Running the unit"`
+	Tolerance float64   `json:"-" help:"of the unit's solver, or 0 for that of its default experiment" topic:"Running the unit"`
+	Log       bool      `json:"-" help:"ask the unit for its whole log" topic:"Running the unit"`
+	NoSaving  bool      `json:"-" help:"never ask the unit for its state, whatever its description offers" topic:"Running the unit"`
 	// Outputs names variables that are to have a port though they are no outputs.
 	Outputs []string `json:"-"`
 	// Params has start values: numbers, bools, strings, the names of an enumeration's items, and for an array a slice.

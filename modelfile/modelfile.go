@@ -37,7 +37,8 @@ type Block struct {
 	// Its exported fields are its ports and its parameters, with their values as the defaults.
 	// Results can read those, and its methods that take nothing or the time. A file writes
 	// MeanWait as mean_wait. The tags `help:"..."` and `param:"name"` work as for cli.Define,
-	// and `count:"name"` on a slice of ports makes its length a parameter.
+	// and `count:"name"` on a slice of ports makes its length a parameter. In the editor,
+	// `choices:"red green"` offers those texts, and `topic:"Paint"` folds a parameter away under that heading.
 	Prototype core.Atomic
 }
 

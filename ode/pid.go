@@ -24,13 +24,13 @@ type PID struct {
 	Kp       float64 `help:"the gain of the error"`
 	Ki       float64 `help:"the gain of its integral"`
 	Kd       float64 `help:"the gain of the measurement's derivative"`
-	Filter   float64 `help:"the time constant of the derivative's filter; by default kd / kp / 10"`
+	Filter   float64 `help:"the time constant of the derivative's filter; by default kd / kp / 10" topic:"Fine tuning"`
 	Low      float64 `help:"the least output; if this and high are both 0, there are no limits"`
 	High     float64 `help:"the greatest output"`
-	Tracking float64 `help:"the time constant with which a limit draws the integral back, or inf for never; by default kp / ki, or with kd the root of kd / ki"`
-	Initial  float64 `help:"the integral's part of the output at the start"`
-	Quantum  float64 `help:"the relative error allowed; by default 1e-6"`
-	Absolute float64 `help:"the error that never matters; by default it follows the signal's size"`
+	Tracking float64 `help:"the time constant with which a limit draws the integral back, or inf for never; by default kp / ki, or with kd the root of kd / ki" topic:"Fine tuning"`
+	Initial  float64 `help:"the integral's part of the output at the start" topic:"Fine tuning"`
+	Quantum  float64 `help:"the relative error allowed; by default 1e-6" topic:"Accuracy"`
+	Absolute float64 `help:"the error that never matters; by default it follows the signal's size" topic:"Accuracy"`
 
 	Solver
 }

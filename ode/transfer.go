@@ -20,8 +20,8 @@ type TransferFunction struct {
 
 	Numerator   []float64 `dxex:"shared" help:"the coefficients of s, from the highest power down"`
 	Denominator []float64 `dxex:"shared" help:"likewise"`
-	Quantum     float64   `help:"the relative error allowed; by default 1e-6"`
-	Absolute    float64   `help:"the error that never matters; by default it follows the signal's size"`
+	Quantum     float64   `help:"the relative error allowed; by default 1e-6" topic:"Accuracy"`
+	Absolute    float64   `help:"the error that never matters; by default it follows the signal's size" topic:"Accuracy"`
 
 	Solver
 }

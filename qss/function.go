@@ -26,8 +26,8 @@ type Function struct {
 
 	Expression string             `json:"-" constants:"Constants" help:"over x, y, z, now and the parameters of the coupled type"`
 	Constants  map[string]float64 `json:"-" dxex:"shared"`
-	Quantum    float64            `json:"-" help:"the relative error allowed; by default 1e-3"`
-	Absolute   float64            `json:"-" help:"the least error allowed; by default a thousandth of that"`
+	Quantum    float64            `json:"-" help:"the relative error allowed; by default 1e-3" topic:"Accuracy"`
+	Absolute   float64            `json:"-" help:"the least error allowed; by default a thousandth of that" topic:"Accuracy"`
 
 	inputs [3]segment
 	ranges [3]extent `json:"-"`

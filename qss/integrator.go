@@ -43,11 +43,11 @@ type Integrator struct {
 	State core.Out[Signal]  `dxex:"name=state" help:"the state itself, for detectors and samplers; it must not lead straight back to the derivative"`
 
 	Initial  float64   `json:"-" help:"the state at time 0"`
-	Method   Method    `json:"-" help:"qss1, qss2, qss3 (the default), liqss1 or liqss2"`
-	Quantum  float64   `json:"-" help:"the relative quantum; by default 1e-3, or 0 if only absolute is set"`
-	Absolute float64   `json:"-" help:"the least quantum; set alone, a fixed one; by default a thousandth of the relative one, or less for a tiny state"`
-	Weights  []float64 `json:"-" dxex:"shared" help:"the factor of each term"`
-	Feedback float64   `json:"-" help:"the factor of its own output in the derivative"`
+	Method   Method    `json:"-" help:"qss1, qss2, qss3 (the default), liqss1 or liqss2" topic:"Accuracy" choices:"qss1 qss2 qss3 liqss1 liqss2"`
+	Quantum  float64   `json:"-" help:"the relative quantum; by default 1e-3, or 0 if only absolute is set" topic:"Accuracy"`
+	Absolute float64   `json:"-" help:"the least quantum; set alone, a fixed one; by default a thousandth of the relative one, or less for a tiny state" topic:"Accuracy"`
+	Weights  []float64 `json:"-" dxex:"shared" help:"the factor of each term" topic:"Further terms"`
+	Feedback float64   `json:"-" help:"the factor of its own output in the derivative" topic:"Further terms"`
 
 	x         float64
 	in, u, q  segment   `json:"-"` // u is the whole derivative

@@ -26,11 +26,11 @@ type Lookup struct {
 
 	At            []float64 `json:"-" dxex:"shared" help:"the input at each point, in rising or falling order; one that comes twice is a jump"`
 	Values        []float64 `json:"-" dxex:"shared" help:"the output at each"`
-	Interpolation string    `json:"-" help:"between the points: linear (the default), hold, or smooth, which does not overshoot"`
-	Outside       string    `json:"-" help:"below the lowest and above the highest: hold (the default), extend or zero"`
+	Interpolation string    `json:"-" help:"between the points: linear (the default), hold, or smooth, which does not overshoot" choices:"linear hold smooth"`
+	Outside       string    `json:"-" help:"below the lowest and above the highest: hold (the default), extend or zero" choices:"hold extend zero"`
 	Period        float64   `json:"-" help:"the input after which the points repeat, or 0 for none"`
-	Quantum       float64   `json:"-" help:"the relative error allowed; by default 1e-3"`
-	Absolute      float64   `json:"-" help:"the least error allowed; by default a thousandth of that"`
+	Quantum       float64   `json:"-" help:"the relative error allowed; by default 1e-3" topic:"Accuracy"`
+	Absolute      float64   `json:"-" help:"the least error allowed; by default a thousandth of that" topic:"Accuracy"`
 
 	piece int64
 	input tracker `json:"-"`

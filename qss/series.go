@@ -27,23 +27,23 @@ type Series struct {
 
 	At            []core.Time `json:"-" dxex:"shared" help:"the time of each point, in rising order; one that comes twice is a jump"`
 	Values        []float64   `json:"-" dxex:"shared" help:"the value at each"`
-	Interpolation string      `json:"-" help:"between the points: linear (the default), hold, or smooth, which does not overshoot"`
-	Outside       string      `json:"-" help:"before the first and after the last: hold (the default), extend or zero"`
+	Interpolation string      `json:"-" help:"between the points: linear (the default), hold, or smooth, which does not overshoot" choices:"linear hold smooth"`
+	Outside       string      `json:"-" help:"before the first and after the last: hold (the default), extend or zero" choices:"hold extend zero"`
 	Period        core.Time   `json:"-" help:"the time after which the points repeat, or 0 for never"`
 
-	File    string `json:"-" path:"true" help:"a table with the points, as CSV, JSON Lines or an .xlsx workbook, in place of at and values"`
-	Column  string `json:"-" help:"its column of values"`
-	Skip    bool   `json:"-" help:"leave out the rows that have no value there"`
-	Time    string `json:"-" help:"its column of times; this and the rest are as for a Stream"`
-	Unit    string `json:"-" help:"the model's unit of time"`
-	Start   string `json:"-" help:"the number or date that is time 0"`
-	Dates   string `json:"-" help:"dmy, mdy or ymd"`
-	Decimal string `json:"-" help:"the decimal mark"`
-	Sheet   string `json:"-" help:"the sheet of a workbook"`
-	Zone    string `json:"-" help:"the time zone of dates that give none"`
-	Times   string `json:"-" help:"how the file's times are written"`
-	Gaps    bool   `json:"-" help:"each row gives the time since the one before"`
-	Sort    bool   `json:"-" help:"the rows may be in any order"`
+	File    string `json:"-" path:"true" help:"a table with the points, as CSV, JSON Lines or an .xlsx workbook, in place of at and values" topic:"Points from a file"`
+	Column  string `json:"-" help:"its column of values" topic:"Points from a file" column:"true"`
+	Skip    bool   `json:"-" help:"leave out the rows that have no value there" topic:"Points from a file"`
+	Time    string `json:"-" help:"its column of times; this and the rest are as for a Stream" topic:"Points from a file" column:"true"`
+	Unit    string `json:"-" help:"the model's unit of time" topic:"Points from a file" choices:"millisecond second minute hour day week"`
+	Start   string `json:"-" help:"the number or date that is time 0" topic:"How the file is written"`
+	Dates   string `json:"-" help:"dmy, mdy or ymd" topic:"How the file is written" choices:"dmy mdy ymd"`
+	Decimal string `json:"-" help:"the decimal mark" topic:"How the file is written" choices:". ,"`
+	Sheet   string `json:"-" help:"the sheet of a workbook" topic:"How the file is written"`
+	Zone    string `json:"-" help:"the time zone of dates that give none" topic:"How the file is written"`
+	Times   string `json:"-" help:"how the file's times are written" topic:"How the file is written" choices:"number date clock overnight unix spreadsheet h:mm mm:ss millisecond second minute hour day week"`
+	Gaps    bool   `json:"-" help:"each row gives the time since the one before" topic:"How the file is written"`
+	Sort    bool   `json:"-" help:"the rows may be in any order" topic:"How the file is written"`
 
 	source
 	sum uint32 `json:"-"` // of the file's rows, by which a checkpoint knows them

@@ -17,7 +17,9 @@ import (
 // A Block is a Go atomic under a name. A generic one has a variant for each type that it can carry.
 type Block struct {
 	Name, Summary string
-	Variants      []*Variant
+	// Group is where a palette lists it. A registered block has none.
+	Group    string
+	Variants []*Variant
 	// Describe, if set, returns the variant for the file that a component names.
 	Describe func(file string) (*Variant, error)
 }
@@ -74,8 +76,11 @@ type Param struct {
 	Kind       Kind
 	Type       expr.Type // of a Scalar, a List, a Setting or a Count
 	Default    any
-	// Path says that it names a file.
-	Path bool
+	// Path says that it names a file, and Column that it names a column of that.
+	Path, Column bool
+	// Choices lists the usual texts for it. Topic, if set, is the heading under which a form folds it away.
+	Choices []string
+	Topic   string
 	// Signed says that a Distribution is of amounts, which unlike times can be negative.
 	Signed bool
 	// Zero, if set, names the parameter that says whether 0 is a limit or stands for none.
@@ -265,6 +270,7 @@ func (v *Variant) addField(field reflect.StructField, value reflect.Value) {
 	p := Param{
 		Name: FileName(field.Name), Help: field.Tag.Get("help"), Field: field, Type: TypeOf(t), Default: value.Interface(),
 		Path: field.Tag.Get("path") != "", Constants: field.Tag.Get("constants"),
+		Column: field.Tag.Get("column") != "", Choices: strings.Fields(field.Tag.Get("choices")), Topic: field.Tag.Get("topic"),
 	}
 	p.Signed, p.Zero = field.Tag.Get("signed") != "", field.Tag.Get("zero")
 	if name, tagged := field.Tag.Lookup("param"); tagged {

@@ -1,6 +1,7 @@
 package library
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/dxex-sim/dxex/blocks"
@@ -34,6 +35,13 @@ func must(name, summary string, prototypes ...core.Atomic) *Block {
 		panic(err)
 	}
 	return b
+}
+
+func grouped(group string, all ...*Block) []*Block {
+	for _, b := range all {
+		b.Group = group
+	}
+	return all
 }
 
 // A generic is a block that can carry any type.
@@ -79,6 +87,9 @@ var Standard = sync.OnceValue(func() []*Block {
 		all = append(all, must(b.name, b.summary, b.prototype, ints[i].prototype, bools[i].prototype, texts[i].prototype, records[i].prototype))
 	}
 	for _, b := range all {
+		if b.Group = "Jobs and queues"; b.Name == "Counter" || b.Name == "Sink" {
+			b.Group = "Statistics"
+		}
 		for _, v := range b.Variants {
 			for i := range v.Params {
 				p, u := &v.Params[i], usual[[2]string{b.Name, v.Params[i].Name}]
@@ -86,29 +97,38 @@ var Standard = sync.OnceValue(func() []*Block {
 			}
 		}
 	}
-	return append(all,
-		must("Statistics", "Gives the mean, deviation, quantiles and time-weighted mean of numbers", &blocks.Statistics{}),
-
-		must("Integrator", "Integrates a signal by a quantised-state method", &qss.Integrator{Method: qss.QSS3}),
-		must("TransferFunction", "A linear system, given by two polynomials of s", &ode.TransferFunction{Numerator: []float64{1}, Denominator: []float64{1, 1}}),
-		must("PID", "A controller with limits and anti-windup", &ode.PID{Kp: 1, Low: -core.Infinity, High: core.Infinity}),
-		must("Constant", "A signal with one value", &qss.Constant{Value: 1}),
-		must("Step", "A signal that jumps once", &qss.Step{To: 1}),
-		must("Ramp", "A signal that changes at a steady rate", &qss.Ramp{Slope: 1}),
-		must("Sine", "A sine wave", &qss.Sine{Amplitude: 1, Frequency: 1}),
-		must("Pulse", "One pulse, or a train of them", &qss.Pulse{High: 1, Width: 1}),
-		must("Triangle", "A triangle wave that starts at its lowest", &qss.Triangle{Amplitude: 1, Frequency: 1}),
-		must("Series", "A signal through points in time, from lists or a file", &qss.Series{}),
-		must("Lookup", "Maps a signal through a curve that joins some points", &qss.Lookup{}),
-		must("Gain", "Multiplies a signal by a number", &qss.Gain{Gain: 1}),
-		must("Sum", "Adds up signals, each times its weight", &qss.Sum{Weights: []float64{1, 1}, In: make([]core.In[qss.Signal], 2)}),
-		must("Product", "Multiplies two signals", &qss.Product{}),
-		must("Function", "An expression of up to three signals", &qss.Function{Expression: "x"}),
-		must("Saturation", "Keeps a signal within limits", &qss.Saturation{Low: -1, High: 1}),
-		must("Comparator", "Tells whether one signal is above another", &qss.Comparator{High: 1}),
-		must("Hysteresis", "Turns high above one level, and low below another", &qss.Hysteresis{Lower: -1, Upper: 1, High: 1}),
-		must("Switch", "Passes on one of two signals", &qss.Switch{}),
-		must("Crossing", "Tells when a signal passes a level", &qss.Crossing{}),
-		must("Sampler", "Gives a signal's value at regular times, or when asked", &qss.Sampler{}),
+	return slices.Concat(all,
+		grouped("Statistics",
+			must("Statistics", "Gives the mean, deviation, quantiles and time-weighted mean of numbers", &blocks.Statistics{}),
+		),
+		grouped("Continuous",
+			must("Integrator", "Integrates a signal by a quantised-state method", &qss.Integrator{Method: qss.QSS3}),
+			must("TransferFunction", "A linear system, given by two polynomials of s", &ode.TransferFunction{Numerator: []float64{1}, Denominator: []float64{1, 1}}),
+			must("PID", "A controller with limits and anti-windup", &ode.PID{Kp: 1, Low: -core.Infinity, High: core.Infinity}),
+		),
+		grouped("Signal sources",
+			must("Constant", "A signal with one value", &qss.Constant{Value: 1}),
+			must("Step", "A signal that jumps once", &qss.Step{To: 1}),
+			must("Ramp", "A signal that changes at a steady rate", &qss.Ramp{Slope: 1}),
+			must("Sine", "A sine wave", &qss.Sine{Amplitude: 1, Frequency: 1}),
+			must("Pulse", "One pulse, or a train of them", &qss.Pulse{High: 1, Width: 1}),
+			must("Triangle", "A triangle wave that starts at its lowest", &qss.Triangle{Amplitude: 1, Frequency: 1}),
+			must("Series", "A signal through points in time, from lists or a file", &qss.Series{}),
+		),
+		grouped("Signal functions",
+			must("Lookup", "Maps a signal through a curve that joins some points", &qss.Lookup{}),
+			must("Gain", "Multiplies a signal by a number", &qss.Gain{Gain: 1}),
+			must("Sum", "Adds up signals, each times its weight", &qss.Sum{Weights: []float64{1, 1}, In: make([]core.In[qss.Signal], 2)}),
+			must("Product", "Multiplies two signals", &qss.Product{}),
+			must("Function", "An expression of up to three signals", &qss.Function{Expression: "x"}),
+			must("Saturation", "Keeps a signal within limits", &qss.Saturation{Low: -1, High: 1}),
+		),
+		grouped("Signals and events",
+			must("Comparator", "Tells whether one signal is above another", &qss.Comparator{High: 1}),
+			must("Hysteresis", "Turns high above one level, and low below another", &qss.Hysteresis{Lower: -1, Upper: 1, High: 1}),
+			must("Switch", "Passes on one of two signals", &qss.Switch{}),
+			must("Crossing", "Tells when a signal passes a level", &qss.Crossing{}),
+			must("Sampler", "Gives a signal's value at regular times, or when asked", &qss.Sampler{}),
+		),
 	)
 })

@@ -101,7 +101,12 @@ func (s stored) write(text string) error {
 }
 
 // models lists the YAML files near the top of the folder.
-func (f folder) models() (names []string) {
+func (f folder) models() []string {
+	return f.list(func(name string) bool { return isModel(name) && filepath.Ext(name) != ".json" })
+}
+
+// list returns the files near the top of the folder whose names match.
+func (f folder) list(match func(name string) bool) (names []string) {
 	const deepest, most = 3, 20_000
 	seen := 0
 	_ = fs.WalkDir(os.DirFS(string(f)), ".", func(name string, entry fs.DirEntry, err error) error { // what cannot be read is left out
@@ -110,7 +115,7 @@ func (f folder) models() (names []string) {
 			return fs.SkipAll
 		case err == nil && entry.IsDir() && name != "." && (entry.Name()[0] == '.' || strings.Count(name, "/") >= deepest):
 			return fs.SkipDir
-		case err == nil && entry.Type().IsRegular() && isModel(name) && filepath.Ext(name) != ".json":
+		case err == nil && entry.Type().IsRegular() && match(name):
 			names = append(names, name)
 		}
 		return nil

@@ -12,7 +12,6 @@ import (
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/internal/lang/build"
 	"github.com/dxex-sim/dxex/internal/lang/document"
-	"github.com/dxex-sim/dxex/internal/lang/library"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 	"github.com/dxex-sim/dxex/internal/tool/splice"
 )
@@ -28,6 +27,8 @@ type view struct {
 	Protocols []dxex.Protocol `json:"protocols"`
 	// Units has the components that are FMUs, as Type.component.
 	Units map[string]block `json:"units"`
+	// Carried has the type of each block's jobs, likewise.
+	Carried map[string]string `json:"carried"`
 }
 
 type tree struct {
@@ -43,32 +44,14 @@ type node struct {
 	Source   string  `json:"source,omitempty"`
 	List     bool    `json:"list,omitempty"`
 	Children []*node `json:"children,omitempty"`
+	// Shared says that it is written elsewhere, and is here by an alias or a merge.
+	Shared bool `json:"shared,omitempty"`
 }
 
 // A problem is at a path of keys and indexes in its file.
 type problem struct {
 	document.Problem
 	Path []string `json:"path"`
-}
-
-type block struct {
-	Name    string  `json:"name"`
-	Summary string  `json:"summary"`
-	Ports   []port  `json:"ports"`
-	Params  []param `json:"params"`
-}
-
-type port struct {
-	Name  string `json:"name"`
-	Help  string `json:"help"`
-	Input bool   `json:"input"`
-	Array bool   `json:"array"`
-}
-
-type param struct {
-	Name    string `json:"name"`
-	Help    string `json:"help"`
-	Default string `json:"default"`
 }
 
 // load checks a draft, and returns the texts that it has read too.
@@ -105,7 +88,7 @@ func (s *Server) view(d draft) (v view, err error) {
 	}
 	v = view{Text: d.Text, Problems: []problem{}, Folder: append([]string{}, s.folder.models()...), Protocols: dxex.Protocols(), Blocks: describe(s.blocks)}
 	problems := log.Problems()
-	v.Units = describeUnits(model)
+	v.Units, v.Carried = describeUnits(model), carried(model)
 	if log.Errors() == 0 && model.Top != nil {
 		built, err := build.New(model, build.Options{Allow: s.folder.allow})
 		more, _ := errors.AsType[document.Problems](err)
@@ -146,7 +129,9 @@ func nodeOf(key string, n *yaml.Node) *node {
 	made := &node{Key: key, Text: n.Value, List: n.Kind == yaml.SequenceNode}
 	var items []*yaml.Node
 	for _, e := range children(n) {
-		made.Children = append(made.Children, nodeOf(e.Key.Value, e.Value))
+		child := nodeOf(e.Key.Value, e.Value)
+		child.Shared = e.Value.Anchor != "" && !slices.Contains(n.Content, e.Value) || e.Key.Line < n.Line
+		made.Children = append(made.Children, child)
 		items = append(items, &yaml.Node{Kind: yaml.ScalarNode, Value: e.Value.Value, Style: e.Value.Style & (yaml.SingleQuotedStyle | yaml.DoubleQuotedStyle)})
 	}
 	if made.List {
@@ -178,34 +163,4 @@ func pathTo(n *yaml.Node, line, column int) []string {
 		return []string{found.Key.Value}
 	}
 	return append([]string{found.Key.Value}, pathTo(found.Value, line, column)...)
-}
-
-func describe(registered []*library.Block) (all []block) {
-	for _, b := range library.All(registered) {
-		made := blockOf(b.Name, b.Summary, b.Fullest())
-		all = append(slices.DeleteFunc(all, func(hidden block) bool { return hidden.Name == b.Name }), made)
-	}
-	return all
-}
-
-// mostParams bounds a form, since a unit may have thousands. Those that a file gives show in any case.
-const mostParams = 200
-
-func blockOf(name, summary string, v *library.Variant) block {
-	made := block{Name: name, Summary: summary, Ports: []port{}, Params: []param{}}
-	for _, p := range v.Ports {
-		made.Ports = append(made.Ports, port{p.Name, p.Help, p.Input, p.Count != ""})
-	}
-	for _, p := range v.Params[:min(len(v.Params), mostParams)] {
-		made.Params = append(made.Params, param{p.Name, p.Help, p.DefaultText()})
-	}
-	return made
-}
-
-func describeUnits(model *spec.Model) map[string]block {
-	all := map[string]block{}
-	for owner, c := range model.Units() {
-		all[owner.Name+"."+c.Name] = blockOf(c.Type.Name, c.Type.Description, c.Type.Go)
-	}
-	return all
 }

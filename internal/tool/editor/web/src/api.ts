@@ -9,6 +9,8 @@ export interface Value {
   source?: string;
   list?: boolean;
   children?: Value[];
+  /** It is written elsewhere, and is here by an alias or a merge. */
+  shared?: boolean;
 }
 
 export interface Problem {
@@ -26,11 +28,25 @@ export interface Port {
   array: boolean;
 }
 
+export interface Param {
+  name: string;
+  help: string;
+  default: string;
+  kind?: string;
+  choices?: string[];
+  topic?: string;
+  sees?: string[];
+}
+
 export interface Signature {
   name: string;
   summary: string;
+  /** Where the palette lists a block. */
+  group?: string;
   ports: Port[];
-  params: { name: string; help: string; default: string }[];
+  params: Param[];
+  results?: string[];
+  of?: "any" | "records";
 }
 
 export interface View {
@@ -40,6 +56,8 @@ export interface View {
   blocks: Signature[];
   /** The components that are FMUs, as Type.component. */
   units: Record<string, Signature>;
+  /** The type of each block's jobs, likewise. */
+  carried: Record<string, string>;
   folder: string[];
   protocols: string[];
 }

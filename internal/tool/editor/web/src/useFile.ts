@@ -13,7 +13,8 @@ export interface File extends State {
   unsaved: boolean;
   /** Saving has been refused, since the file has changed on disk. */
   conflict: boolean;
-  edit(...changes: Change[]): Promise<boolean>;
+  /** A function gives its changes when their turn comes, and so sees all those before. */
+  edit(...changes: (Change | ((view: View) => Change[]))[]): Promise<boolean>;
   replace(text: string): void;
   undo(): void;
   redo(): void;
@@ -84,7 +85,7 @@ export function useFile(name: string, complain: (message: string) => void): { fi
     ...state,
     conflict,
     unsaved: state.view.text !== state.disk.text,
-    edit: (...changes) => enqueue(async (now) => record(now, await viewOf(now.disk, now.view.text, changes))),
+    edit: (...changes) => enqueue(async (now) => record(now, await viewOf(now.disk, now.view.text, changes.flatMap((c) => (typeof c === "function" ? c(now.view) : c))))),
     replace: (text) => void enqueue(async (now) => record(now, await viewOf(now.disk, text))),
     undo: () => travel("past", "future"),
     redo: () => travel("future", "past"),
