@@ -12,19 +12,39 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/dxex-sim/dxex/internal/format/table"
+	"github.com/dxex-sim/dxex/internal/format/text"
 	"github.com/dxex-sim/dxex/internal/lang/document"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
 
 // Checksum digests those of some paths that are regular files, each once. It is "" if there are none.
 func Checksum(paths []string) string {
+	return checksum(paths, func(hash hash.Hash, file *os.File) { _, _ = io.Copy(hash, file) })
+}
+
+// OfModel is the Checksum that a model's files would have with no positions of boxes.
+func OfModel(model *spec.Model) string {
+	return checksum(model.Files, func(hash hash.Hash, file *os.File) {
+		data, _ := io.ReadAll(file)
+		source, form, _ := text.Decode(data) // it has been loaded
+		if rest := document.WithoutLayout(source); rest != source {
+			data = form.Encode(rest)
+		} else if root := document.Parse("", source, new(document.Log)).Root; document.Get(root, document.Layout) != nil {
+			digest(hash, root, document.Layout) // they have no lines of their own, as in JSON
+			return
+		}
+		hash.Write(data)
+	})
+}
+
+func checksum(paths []string, add func(hash.Hash, *os.File)) string {
 	hash, seen := sha256.New(), map[string]bool{}
 	for _, path := range paths {
 		if !table.Regular(path) || seen[path] {
 			continue
 		}
 		if file, err := os.Open(path); err == nil { // a run will report one that cannot be read
-			_, _ = io.Copy(hash, file)
+			add(hash, file)
 			_, seen[path] = file.Close(), true
 		}
 	}
@@ -37,7 +57,7 @@ func Checksum(paths []string) string {
 // meaning digests what a model's files say, and not their comments, layout, descriptions or end.
 func meaning(file *spec.Model) string {
 	hash := sha256.New()
-	digest(hash, file.Doc.Root, "until", "description", "$schema", "types", "import")
+	digest(hash, file.Doc.Root, "until", "description", "$schema", "types", "import", document.Layout)
 	for _, t := range file.Types {
 		fmt.Fprintf(hash, "%q", t.Name)
 		digest(hash, document.Get(document.Get(t.At.Doc.Root, "types"), t.Name), "description")

@@ -76,7 +76,7 @@ func (s *sweeper) about(m catalogue.Model, params []sweep.Param) map[string]stri
 		}
 	}
 	if m.File != nil {
-		about["model"], about["model's checksum"] = filepath.Base(m.Name), identity.Checksum(m.File.Files)
+		about["model"], about["model's checksum"] = filepath.Base(m.Name), identity.OfModel(m.File)
 	}
 	if sum := identity.Checksum(s.inputs(m, params)); sum != "" {
 		about["data's checksum"] = sum

@@ -120,7 +120,8 @@ func (l *loader) file(path string) (r reader, top fields, err error) {
 	if r.doc.Root.Kind != yaml.MappingNode {
 		return r, nil, nil
 	}
-	top = r.fields(r.doc.Root, "a model file", "dxex", "description", "import", "top", "until", "resolution", "warmup", "quantum", "absolute", "results", "records", "types", "$schema")
+	top = r.fields(r.doc.Root, "a model file", "dxex", "description", "import", "top", "until", "resolution", "warmup", "quantum", "absolute", "results", "records", "types", document.Layout, "$schema")
+	r.layout(top.value(document.Layout))
 	l.importer = append(l.importer, path)
 	for _, item := range document.Items(top.value("import")) {
 		r.importFile(item)

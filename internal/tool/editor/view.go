@@ -19,6 +19,8 @@ import (
 // A view is all that the page draws. It has the files as they are written, so that a model with mistakes shows too.
 type view struct {
 	Text string `json:"text"`
+	// Meaning is the same for texts that differ only in where their boxes are.
+	Meaning string `json:"meaning"`
 	// Files starts with the one that is edited.
 	Files     []tree          `json:"files"`
 	Problems  []problem       `json:"problems"`
@@ -86,7 +88,7 @@ func (s *Server) view(d draft) (v view, err error) {
 	if err != nil {
 		return v, err
 	}
-	v = view{Text: d.Text, Problems: []problem{}, Folder: append([]string{}, s.folder.models()...), Protocols: dxex.Protocols(), Blocks: describe(s.blocks)}
+	v = view{Text: d.Text, Meaning: versionOf(document.WithoutLayout(d.Text)), Problems: []problem{}, Folder: append([]string{}, s.folder.models()...), Protocols: dxex.Protocols(), Blocks: describe(s.blocks)}
 	problems := log.Problems()
 	v.Units, v.Carried = describeUnits(model), carried(model)
 	if log.Errors() == 0 && model.Top != nil {

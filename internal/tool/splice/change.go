@@ -16,7 +16,8 @@ import (
 
 // A Change is made to the value at a path of keys and indexes.
 type Change struct {
-	// Do is set, append, delete, rename or first. The first two make what is missing of the path.
+	// Do is set, append, delete, rename, first or place. The first two make what is missing of the path.
+	// The last has a type as its path, and positions by name as its value.
 	Do   string   `json:"do"`
 	Path []string `json:"path"`
 	// Value is a new value or name, which is written in the plainest way. Source is one that is YAML already.

@@ -20,6 +20,14 @@ func Parse(source string) (*yaml.Node, error) {
 	return &doc, nil
 }
 
+func editable(source string) (*yaml.Node, error) {
+	doc, err := Parse(source)
+	if err == nil && doc.Content[0].Style&yaml.FlowStyle != 0 {
+		err = errors.New("the file is written as JSON, whose layout a change would lose: change it in the source")
+	}
+	return doc, err
+}
+
 // Format writes a node.
 func Format(n *yaml.Node) (string, error) {
 	text, err := yaml.Dump(n, yaml.WithIndent(2), yaml.WithCompactSeqIndent(false), yaml.WithLineWidth(-1))
@@ -29,7 +37,12 @@ func Format(n *yaml.Node) (string, error) {
 // Apply returns a text with some changes, made in turn.
 func Apply(source string, changes ...Change) (_ string, err error) {
 	for _, c := range changes {
-		if source, err = c.make(source, c.apply); err != nil {
+		if c.Do == "place" {
+			source, err = c.place(source)
+		} else {
+			source, err = c.make(source, c.apply)
+		}
+		if err != nil {
 			return "", err
 		}
 	}
@@ -47,14 +60,11 @@ func Add(source string, path []string, entry document.Entry) (string, error) {
 // make tries to write only the entry that has changed, and then each that contains it. It
 // takes the first text that reads as the changed tree and has all its comments.
 func (c Change) make(source string, apply func(*yaml.Node, []hop) (int, effect, error)) (string, error) {
-	doc, err := Parse(source)
+	doc, err := editable(source)
 	if err != nil {
 		return "", err
 	}
 	root := doc.Content[0]
-	if root.Style&yaml.FlowStyle != 0 {
-		return "", errors.New("the file is written as JSON, whose layout a change would lose: change it in the source")
-	}
 	hops, err := follow(root, c.Path)
 	if err != nil {
 		return "", err

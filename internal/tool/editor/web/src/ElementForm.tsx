@@ -1,11 +1,12 @@
 // The form of a component, a coupling, a phase or a transition.
 import type { ReactNode } from "react";
 import type { Change, Path, Value } from "./api";
-import { keys, remove, removeWithLinks, renameComponent, renamePhase, set } from "./changes";
+import { keys, remove, removeWithLinks, set } from "./changes";
 import { useEditor } from "./context";
 import { Field, Input, Problems, Row, useRename } from "./fields";
 import { all, at, ends, findType, problemsAt, signatureOf, typeName, type Type } from "./model";
-import type { Selection } from "./place";
+import { pathOf, type Selection } from "./place";
+import { renameComponent, renamePhase } from "./renames";
 import { useAddTransition } from "./StateDiagram";
 
 interface Props {
@@ -102,7 +103,7 @@ export function useDelete(): () => void {
 export function ElementForm({ type, selection: { section, key } }: { type: Type; selection: Selection }): ReactNode {
   const { view } = useEditor();
   const erase = useDelete();
-  const [Form, path, value] = [forms[section], [...type.path, section, key], at(type.body, section, key)!];
+  const [Form, path, value] = [forms[section], [...type.path, ...pathOf({ section, key })], at(type.body, ...pathOf({ section, key }))!];
   const shownByAField = section === "components" && !value.children;
   return (
     <>

@@ -1,10 +1,10 @@
 // The form of the type that is shown, and of the model as a whole.
 import { useState, type ReactNode } from "react";
 import { call, messageOf } from "./api";
-import { renamePort, renameType } from "./changes";
 import { useEditor } from "./context";
 import { Field, Input, Problems, Row, Table, useRename } from "./fields";
 import { problemsAt, rootOf, text, typesOf, type Type } from "./model";
+import { renamePort, renameType } from "./renames";
 
 function Export({ type }: { type: Type }): ReactNode {
   const { file, tell } = useEditor();

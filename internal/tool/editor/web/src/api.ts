@@ -51,6 +51,8 @@ export interface Signature {
 
 export interface View {
   text: string;
+  /** It is the same for texts that differ only in where their boxes are. */
+  meaning: string;
   files: { file: string; root: Value | null }[];
   problems: Problem[];
   blocks: Signature[];
@@ -63,7 +65,7 @@ export interface View {
 }
 
 export interface Change {
-  do: "set" | "append" | "delete" | "rename" | "first";
+  do: "set" | "append" | "delete" | "rename" | "first" | "place";
   path: Path;
   value?: unknown;
   source?: string;

@@ -7,7 +7,7 @@ import { Dock } from "./Dock";
 import { ElementForm, useDelete } from "./ElementForm";
 import { Library } from "./Library";
 import { at, rootOf } from "./model";
-import { levels, type Selection, type Trail } from "./place";
+import { levels, pathOf, type Selection, type Trail } from "./place";
 import { RunControls } from "./RunPanel";
 import { OrSource } from "./Source";
 import { Stage } from "./Stage";
@@ -84,7 +84,7 @@ function Page({ file, notice, tell, busy }: { file: File; notice: string; tell(m
     view: file.view,
     // An undo can take away what these point to.
     trail: { ...trail, hops: trail.hops.slice(0, Math.max(way.length - 1, 0)) },
-    selection: chosen && at(level?.type.body, chosen.section, chosen.key) ? chosen : undefined,
+    selection: chosen && at(level?.type.body, ...pathOf(chosen)) ? chosen : undefined,
     visit: (trail, selection) => (setTrail(trail), select(selection)),
   };
   return (

@@ -89,6 +89,24 @@ export function ends(coupling: Value): [End, End] {
   return [end(from), end(to)];
 }
 
+export interface Coupling {
+  value: Value;
+  /** Where it is below its type. */
+  path: Path;
+  /** Those that it is in, the outermost first. */
+  groups: Value[];
+}
+
+/** Lists the couplings of a type, with its groups opened. */
+export function couplingsOf(type: Type): Coupling[] {
+  const within = (owner: Value, above: Path, groups: Value[]): Coupling[] =>
+    all(owner, "couplings").flatMap((value) => {
+      const path = [...above, "couplings", value.key];
+      return at(value, "couplings") ? within(value, path, [...groups, value]) : [{ value, path, groups }];
+    });
+  return within(type.body, [], []);
+}
+
 export function problemsAt(view: View, file: string, path: Path): Problem[] {
   return view.problems.filter((p) => p.file === file && path.every((key, i) => p.path[i] === key));
 }

@@ -1,5 +1,5 @@
 // Where in the model the page is.
-import type { Snapshot, View } from "./api";
+import type { Path, Snapshot, View } from "./api";
 import { all, at, findType, rootOf, text, typeName, typesOf, type Type } from "./model";
 
 export interface Hop {
@@ -11,6 +11,11 @@ export interface Hop {
 export interface Selection {
   section: "components" | "couplings" | "phases" | "transitions";
   key: string;
+}
+
+/** Returns where a selection is below its type. A coupling within a group has a key such as 2/couplings/1. */
+export function pathOf({ section, key }: Selection): Path {
+  return [section, ...(section === "couplings" ? key.split("/") : [key])];
 }
 
 /** A way from a type, which is the top one if none is named, down through components. */
