@@ -18,6 +18,8 @@ import (
 type Description struct {
 	Version           int
 	Identifier, Token string
+	// Name and Summary are for people.
+	Name, Summary string
 	// Digest is that of the text, whatever its encoding and line ends.
 	Digest [sha256.Size]byte
 
@@ -154,6 +156,7 @@ func Parse(data string) (*Description, error) {
 	default:
 		p.Version = int(major[0] - '0')
 	}
+	p.Name, p.Summary = root.word("modelName"), root.word("description")
 	p.Token, _ = root.text("guid", "instantiationToken")
 	if p.Identifier = cs.word("modelIdentifier"); p.Identifier == "" {
 		p.errorf(cs, "CoSimulation has no modelIdentifier")

@@ -59,6 +59,9 @@ func New(path string, blocks []*library.Block, address *net.TCPAddr) (s *Server,
 	route(s, "edit", s.edit)
 	route(s, "save", s.save)
 	route(s, "export", s.export)
+	route(s, "data", s.dataFiles)
+	route(s, "table", s.preview)
+	route(s, "unit", s.unit)
 	route(s, "run", s.run)
 	route(s, "reach", s.reach)
 	return s, nil

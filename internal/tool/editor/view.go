@@ -46,8 +46,9 @@ type node struct {
 	Source   string  `json:"source,omitempty"`
 	List     bool    `json:"list,omitempty"`
 	Children []*node `json:"children,omitempty"`
-	// Shared says that it is written elsewhere, and is here by an alias or a merge.
-	Shared bool `json:"shared,omitempty"`
+	// Alias says that its value is written elsewhere, and Merged that its key is too.
+	Alias  bool `json:"alias,omitempty"`
+	Merged bool `json:"merged,omitempty"`
 }
 
 // A problem is at a path of keys and indexes in its file.
@@ -132,7 +133,7 @@ func nodeOf(key string, n *yaml.Node) *node {
 	var items []*yaml.Node
 	for _, e := range children(n) {
 		child := nodeOf(e.Key.Value, e.Value)
-		child.Shared = e.Value.Anchor != "" && !slices.Contains(n.Content, e.Value) || e.Key.Line < n.Line
+		child.Alias, child.Merged = e.Value.Anchor != "" && !slices.Contains(n.Content, e.Value), e.Key.Line < n.Line
 		made.Children = append(made.Children, child)
 		items = append(items, &yaml.Node{Kind: yaml.ScalarNode, Value: e.Value.Value, Style: e.Value.Style & (yaml.SingleQuotedStyle | yaml.DoubleQuotedStyle)})
 	}

@@ -9,8 +9,9 @@ export interface Value {
   source?: string;
   list?: boolean;
   children?: Value[];
-  /** It is written elsewhere, and is here by an alias or a merge. */
-  shared?: boolean;
+  /** Its value is written elsewhere, and if it is merged its key is too. */
+  alias?: boolean;
+  merged?: boolean;
 }
 
 export interface Problem {
