@@ -4,6 +4,8 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/dxex-sim/dxex/internal/format/setting"
+
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/build"
@@ -39,7 +41,7 @@ func Tables(built *core.Coupled) []string {
 
 // List gives each value with its parameter.
 func (v Values) List() []Parameter {
-	return slices.DeleteFunc(parameters(v.Value), func(p Parameter) bool { return !settable(p.Value.Type()) })
+	return slices.DeleteFunc(parameters(v.Value), func(p Parameter) bool { return !setting.Possible(p.Value.Type()) })
 }
 
 // pathFields remembers which fields of each type of atomic are tagged as paths.

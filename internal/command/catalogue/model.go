@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dxex-sim/dxex/internal/format/setting"
+
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -51,18 +53,18 @@ type Values struct {
 func (m Model) Settle(settings []string) (params Values, err error) {
 	params = m.At(map[string]any{})
 	known := parameters(m.defaults)
-	for _, setting := range settings {
-		name, text, ok := strings.Cut(setting, "=")
+	for _, typed := range settings {
+		name, text, ok := strings.Cut(typed, "=")
 		if !ok {
-			return params, fmt.Errorf("parameter %q has no value: write NAME=VALUE", setting)
+			return params, fmt.Errorf("parameter %q has no value: write NAME=VALUE", typed)
 		}
 		i := slices.IndexFunc(known, func(p Parameter) bool { return p.Name == name })
 		if i < 0 {
 			return params, m.unknownParameter(name)
 		}
-		value, err := parse(known[i].Value.Type(), text)
+		value, err := setting.Read(name, known[i].Value.Type(), text)
 		if err != nil {
-			return params, fmt.Errorf("parameter %s is %q: %w", name, text, err)
+			return params, err
 		}
 		known[i].in(params.Value).Set(value)
 		params.Given[name] = value.Interface()

@@ -6,12 +6,9 @@ import (
 	"fmt"
 	"io"
 	"runtime/debug"
-	"strconv"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex/internal/command/exit"
@@ -53,21 +50,10 @@ func Rows(w io.Writer, rows [][]string) {
 }
 
 // Plural writes a count with its noun.
-func Plural(n int64, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return humanize.Comma(n) + " " + noun
-}
+func Plural(n int64, noun string) string { return text.Plural(n, noun) }
 
 // OneLine quotes a value that is empty or has control characters.
-func OneLine(value any) string {
-	text := fmt.Sprint(value)
-	if text == "" || strings.ContainsFunc(text, unicode.IsControl) {
-		return strconv.Quote(text)
-	}
-	return text
-}
+func OneLine(value any) string { return text.OneLine(value) }
 
 // Version returns that of this module, which may be a dependency of the program.
 func Version() string {

@@ -74,10 +74,8 @@ func (s *sweeper) sweep(m catalogue.Model) error {
 	e.Options, e.Shard, e.Shards, e.File = s.Options, part.index, part.count, part.path(s.output)
 	e.Build = func(point map[string]any) (*core.Coupled, error) {
 		model, err := m.BuildFrom(m.At(point))
-		if problems, placed := errors.AsType[document.Problems](err); placed { // on one line, for a cell
-			return nil, fmt.Errorf("%s:%d: %s", problems[0].File, problems[0].Line, problems[0].Message)
-		} else if err != nil {
-			return nil, err
+		if err != nil {
+			return nil, document.First(err) // on one line, for a cell
 		}
 		return model, s.SetEnd(model)
 	}

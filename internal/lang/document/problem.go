@@ -2,6 +2,7 @@ package document
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -55,6 +56,14 @@ func (all Problems) Error() string {
 		b.WriteString(p.String())
 	}
 	return strings.TrimSuffix(b.String(), "\n")
+}
+
+// First cuts an error that is Problems to the first of them, on one line.
+func First(err error) error {
+	if problems, placed := errors.AsType[Problems](err); placed {
+		return fmt.Errorf("%s:%d: %s", problems[0].File, problems[0].Line, problems[0].Message)
+	}
+	return err
 }
 
 // Errors counts those that are no warnings.

@@ -1,4 +1,4 @@
-package sweepcmd
+package setting
 
 import (
 	"fmt"
