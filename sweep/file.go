@@ -1,16 +1,13 @@
 package sweep
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"encoding/json"
-	"io"
 	"os"
 	"slices"
 	"time"
 
-	"github.com/dxex-sim/dxex/internal/format/cell"
 	"github.com/dxex-sim/dxex/internal/format/invalid"
 	"github.com/dxex-sim/dxex/internal/format/replace"
 )
@@ -80,14 +77,7 @@ func (l *ledger) rewrite() error {
 	} else if err := l.writePlan(); err != nil { // which only grows, so it fits the rows wherever a kill comes
 		return err
 	}
-	err := replace.Stream(f.path, func(to io.Writer) error {
-		w := bufio.NewWriterSize(to, 1<<16) // its first error sticks
-		_, _ = w.Write(cell.AppendRow(nil, l.header()...))
-		for k, e := range l.rows.entries() {
-			_, _ = w.Write(l.appendRow(w.AvailableBuffer(), k, l.rows.row(e)))
-		}
-		return cmp.Or(l.rows.err, w.Flush())
-	})
+	err := replace.Stream(f.path, l.writeRows)
 	if err == nil {
 		f.out, err = os.OpenFile(f.path, os.O_WRONLY|os.O_APPEND, 0)
 		f.synced = time.Now()

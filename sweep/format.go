@@ -1,6 +1,9 @@
 package sweep
 
 import (
+	"bufio"
+	"cmp"
+	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -53,4 +56,13 @@ func (l *ledger) appendRow(b []byte, k key, r row) []byte {
 		cells = append(cells, r.results[name])
 	}
 	return cell.AppendRow(b, append(cells, r.failure)...)
+}
+
+func (l *ledger) writeRows(to io.Writer) error {
+	w := bufio.NewWriterSize(to, 1<<16) // its first error sticks
+	_, _ = w.Write(cell.AppendRow(nil, l.header()...))
+	for k, e := range l.rows.entries() {
+		_, _ = w.Write(l.appendRow(w.AvailableBuffer(), k, l.rows.row(e)))
+	}
+	return cmp.Or(l.rows.err, w.Flush())
 }

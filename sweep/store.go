@@ -46,6 +46,8 @@ type store struct {
 	size   int64  // of the file
 	tail   []byte // what comes after that
 	err    error
+
+	inMemory bool // it makes no file
 }
 
 func (s *store) entry(k key) entry {
@@ -83,7 +85,7 @@ func (s *store) put(k key, r row, marks entry) {
 		s.tail = appendText(appendText(s.tail, name), value)
 	}
 	binary.LittleEndian.PutUint32(s.tail[start:], uint32(len(s.tail)-start-4))
-	if len(s.tail) > mostBuffered && s.err == nil {
+	if len(s.tail) > mostBuffered && !s.inMemory && s.err == nil {
 		s.fail(s.spill())
 	}
 }

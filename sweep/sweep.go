@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"runtime"
 	"sync"
 	"time"
@@ -51,6 +52,9 @@ type Experiment struct {
 	// experiment, only the missing and the failed ones are made. So it is too if the experiment
 	// has since got more values or replications, or another Precision. One of another is refused.
 	File string
+	// CSV, if set, is given at the end what a File would hold. With no File, the rows wait for that
+	// in memory, and nothing is written to disk.
+	CSV io.Writer
 	// Beside lists files that may have runs of this share, such as those of the other shards before
 	// the experiment grew. Such runs are copied to File. Set it for all the shards, or for none.
 	Beside []string
@@ -107,6 +111,7 @@ func Run(ctx context.Context, e Experiment) (*Outcome, error) {
 		return nil, invalid.Mark(err)
 	}
 	r := &runner{Experiment: e, ledger: newLedger(p, e.File)}
+	r.rows.inMemory = e.CSV != nil && e.File == ""
 	defer r.rows.close()
 	if r.retry = true; e.File != "" {
 		f, err := lock(e.File)
@@ -124,6 +129,11 @@ func Run(ctx context.Context, e Experiment) (*Outcome, error) {
 	}
 	if err := cmp.Or(r.runAll(ctx, workers), r.finish()); err != nil {
 		return nil, err
+	}
+	if e.CSV != nil {
+		if err := r.writeRows(e.CSV); err != nil {
+			return nil, err
+		}
 	}
 	o := r.outcome(e.Brief)
 	return o, r.rows.err

@@ -14,6 +14,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/command/catalogue"
 	"github.com/dxex-sim/dxex/internal/command/exit"
 	"github.com/dxex-sim/dxex/internal/command/request"
+	"github.com/dxex-sim/dxex/internal/command/show"
 	"github.com/dxex-sim/dxex/internal/tool/editor"
 )
 
@@ -45,6 +46,7 @@ func edit(cmd *cobra.Command, models catalogue.List, path string, port uint16) e
 		return err
 	}
 	handler.MemoryLimit, _ = request.MemoryLimit("") // the default is valid
+	handler.Program, handler.Version = cmd.Root().Name(), show.Version()
 	server := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, BaseContext: func(net.Listener) context.Context { return cmd.Context() }}
 	fmt.Fprintln(cmd.OutOrStdout(), handler.URL())
 	fmt.Fprintf(cmd.ErrOrStderr(), "Open that address to edit %s. Ctrl-C stops the editor.\n", path)

@@ -23,6 +23,8 @@ import (
 type Options struct {
 	// Params has values for the top type's, each of the right type.
 	Params map[string]any
+	// Folder is where a path among Params starts. By default that is the working folder.
+	Folder string
 	// Allow, if set, is asked before a block is given a file.
 	Allow func(path string) error
 	// Choose, if set, makes the choices of the state machines, which are then machine.Scripted.

@@ -2,6 +2,7 @@ package build
 
 import (
 	"maps"
+	"path/filepath"
 	"reflect"
 	"slices"
 
@@ -71,6 +72,8 @@ func (b *builder) locate(name string, at document.Place) (string, bool) {
 	// What the user gives on the command line is relative to where that is typed.
 	if name != "" && !slices.Contains(slices.Collect(maps.Values(b.Params)), any(name)) {
 		name = spec.Relative(at.Doc.Path, name)
+	} else if name != "" && b.Folder != "" && !filepath.IsAbs(name) {
+		name = filepath.Join(b.Folder, name)
 	}
 	if b.Allow != nil && name != "" {
 		if err := b.Allow(name); err != nil {

@@ -33,6 +33,8 @@ type Server struct {
 	blocks []*library.Block
 	// MemoryLimit bounds each run and each exploration.
 	MemoryLimit int64
+	// Program and Version are what a sweep's command line and report name.
+	Program, Version string
 
 	token  string
 	hosts  []string
@@ -40,6 +42,7 @@ type Server struct {
 	// writing is held from the reading of a file to its replacing.
 	writing sync.Mutex
 	recall  recall
+	sweeps  sweeps
 }
 
 // New returns a server for a file, which need not exist, and for a listener on loopback.
@@ -62,6 +65,7 @@ func New(path string, blocks []*library.Block, address *net.TCPAddr) (s *Server,
 	route(s, "data", s.dataFiles)
 	route(s, "table", s.preview)
 	route(s, "unit", s.unit)
+	s.routeSweeps()
 	route(s, "run", s.run)
 	route(s, "reach", s.reach)
 	return s, nil

@@ -89,7 +89,7 @@ func (s *Server) view(d draft) (v view, err error) {
 	if err != nil {
 		return v, err
 	}
-	v = view{Text: d.Text, Meaning: versionOf(document.WithoutLayout(d.Text)), Problems: []problem{}, Folder: append([]string{}, s.folder.models()...), Protocols: dxex.Protocols(), Blocks: describe(s.blocks)}
+	v = view{Text: d.Text, Meaning: meaningOf(d.Text), Problems: []problem{}, Folder: append([]string{}, s.folder.models()...), Protocols: dxex.Protocols(), Blocks: describe(s.blocks)}
 	problems := log.Problems()
 	v.Units, v.Carried = describeUnits(model), carried(model)
 	if log.Errors() == 0 && model.Top != nil {
@@ -115,6 +115,8 @@ func (s *Server) view(d draft) (v view, err error) {
 	}
 	return v, nil
 }
+
+func meaningOf(text string) string { return versionOf(document.WithoutLayout(text)) }
 
 // children lists a mapping or a sequence. An item is its own key, with its index as the value.
 func children(n *yaml.Node) []document.Entry {

@@ -34,6 +34,8 @@ type Chart struct {
 	// Portrait says that the horizontal axis is a value as the vertical ones are, which need more room.
 	Portrait bool
 	Panels   []Panel
+	// Width and Height, if set, are its size in a page's pixels.
+	Width, Height int
 }
 
 // A Panel is some lines with one vertical axis.
@@ -72,7 +74,7 @@ const (
 
 // SVG writes the chart.
 func (c Chart) SVG(w io.Writer) error {
-	canvas := vgsvg.New(width, c.height())
+	canvas := vgsvg.New(c.size())
 	c.draw(draw.New(canvas))
 	_, err := canvas.WriteTo(w)
 	return err
@@ -80,18 +82,21 @@ func (c Chart) SVG(w io.Writer) error {
 
 // PNG writes the chart.
 func (c Chart) PNG(w io.Writer) error {
-	canvas := vgimg.NewWith(vgimg.UseWH(width, c.height()), vgimg.UseDPI(120))
+	canvas := vgimg.NewWith(vgimg.UseWH(c.size()), vgimg.UseDPI(120))
 	c.draw(draw.New(canvas))
 	_, err := vgimg.PngCanvas{Canvas: canvas}.WriteTo(w)
 	return err
 }
 
-func (c Chart) height() vg.Length {
+func (c Chart) size() (vg.Length, vg.Length) {
+	if c.Width > 0 && c.Height > 0 {
+		return vg.Length(c.Width) * vg.Inch / 96, vg.Length(c.Height) * vg.Inch / 96
+	}
 	height := vg.Length(len(c.Panels)) * panelHeight
 	if c.Portrait {
 		height = max(1.5*height, 2.5*panelHeight)
 	}
-	return height + vg.Inch
+	return width, height + vg.Inch
 }
 
 func (c Chart) draw(canvas draw.Canvas) {

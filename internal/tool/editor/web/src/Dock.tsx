@@ -1,10 +1,11 @@
-// The bottom of the page: the problems, the run and the verification.
+// The bottom of the page: the problems, the run, the verification and the sweep.
 import { useEffect, useState, type ReactNode } from "react";
 import type { Problem } from "./api";
 import { useEditor } from "./context";
 import { severity } from "./model";
 import { trailTo, type Selection } from "./place";
 import { RunPanel } from "./RunPanel";
+import { SweepPanel } from "./SweepPanel";
 import { VerifyPanel } from "./VerifyPanel";
 
 function ProblemList(): ReactNode {
@@ -23,11 +24,11 @@ export function Dock(): ReactNode {
   const { view, run } = useEditor();
   const [tab, setTab] = useState(0);
   useEffect(() => void (run.goal && setTab(1)), [run.goal]);
-  const panels = [<ProblemList />, <RunPanel />, <VerifyPanel />];
+  const panels = [<ProblemList />, <RunPanel />, <VerifyPanel />, <SweepPanel />];
   return (
     <footer>
       <div role="tablist" className="controls">
-        {[`Problems (${view.problems.length})`, "Results", "Verify"].map((name, i) => (
+        {[`Problems (${view.problems.length})`, "Results", "Verify", "Sweep"].map((name, i) => (
           <button key={i} role="tab" aria-selected={tab === i} className={i === 0 ? severity(view.problems) : ""} onClick={() => setTab(i)}>{name}</button>
         ))}
       </div>
