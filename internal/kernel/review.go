@@ -54,3 +54,7 @@ func IsSolved(atomic any) bool {
 	_, is := atomic.(solver)
 	return is
 }
+
+// SignalOf returns the value at a time of the signal that a block of package qss gives, if it is
+// one that has no method for that. That package sets it, so that it need export nothing.
+var SignalOf func(atomic any, now float64) (value float64, has bool)

@@ -3,6 +3,7 @@ package editor
 import (
 	"cmp"
 	"context"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -19,6 +20,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 	"github.com/dxex-sim/dxex/internal/tool/reach"
 	"github.com/dxex-sim/dxex/internal/tool/stepper"
+	"github.com/dxex-sim/dxex/internal/view/gauge"
 	"github.com/dxex-sim/dxex/internal/view/watch"
 )
 
@@ -55,12 +57,14 @@ type snapshot struct {
 	States   map[string]json.RawMessage `json:"states"`
 	Events   []json.RawMessage          `json:"events"`
 	Plot     string                     `json:"plot"`
+	Gauges   map[string][]gauge.Gauge   `json:"gauges"`
+	Pictures map[string]string          `json:"pictures"`
 }
 
 func (s *Server) run(ctx context.Context, r running) (shot snapshot, err error) {
 	ctx, cancel := context.WithTimeout(ctx, wallLimit)
 	defer cancel()
-	shot = snapshot{Results: map[string]string{}, States: map[string]json.RawMessage{}, Events: []json.RawMessage{}}
+	shot = snapshot{Results: map[string]string{}, States: map[string]json.RawMessage{}, Events: []json.RawMessage{}, Gauges: map[string][]gauge.Gauge{}, Pictures: map[string]string{}}
 	var simulation *dxex.Simulation
 	var setup stepper.Setup
 	if r.Steps != nil || r.Time != nil {
@@ -183,6 +187,12 @@ func (shot *snapshot) read(s *dxex.Simulation) error {
 	shot.Time, shot.Warnings = result.EndTime, result.Warnings
 	for name, value := range result.Results {
 		shot.Results[name] = string(jsonvalue.Of(value)) // as text, since the page's numbers have 53 bits
+	}
+	var board gauge.Board
+	first := func(path string) bool { return strings.Count(path, "[") == strings.Count(path, "[0]") }
+	shot.Gauges = board.Read(s.Atomics(), s.Now(), first)
+	for path, grid := range board.Grids(s.Atomics(), s.Now(), first, func(string) []string { return nil }) {
+		shot.Pictures[path] = "data:image/png;base64," + base64.StdEncoding.EncodeToString(grid.PNG)
 	}
 	var states jsonvalue.Encoder
 	for path, atomic := range s.Atomics() {

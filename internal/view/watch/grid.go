@@ -63,16 +63,16 @@ func indices(text string) (row, column int, ok bool) {
 	return int(r), int(c), wrongRow == nil && wrongColumn == nil
 }
 
-// stemOf returns the name of the grid that a component is a cell of, or else its own.
-func stemOf(name string) string {
+// Cell takes apart a name such as cell[3][4]. Any other is its own stem.
+func Cell(name string) (stem string, row, column int, ok bool) {
 	if last := strings.LastIndex(name, "]["); last > 0 {
 		if i := strings.LastIndexByte(name[:last], '['); i > 0 {
-			if _, _, ok := indices(name[i:]); ok {
-				return name[:i]
+			if row, column, ok = indices(name[i:]); ok {
+				return name[:i], row, column, true
 			}
 		}
 	}
-	return name
+	return name, 0, 0, false
 }
 
 // cells calls a function for each of the grid's components.

@@ -124,7 +124,7 @@ func (w *Watcher) find(m *kernel.Coupled, path []string, s *series) error {
 	}
 	if !strings.Contains(path[0], "[") {
 		for i, name := range known[:len(m.Children)] {
-			known[i] = stemOf(name)
+			known[i], _, _, _ = Cell(name)
 		}
 	}
 	if known = slices.Compact(known); slices.Contains(known, path[0]) {

@@ -81,25 +81,7 @@ export interface Revision extends Draft {
   version: string;
 }
 
-export interface Transition {
-  time: number;
-  model: string;
-  kind: string;
-  in?: Record<string, unknown[]>;
-  out?: Record<string, unknown[]>;
-}
-
-export interface Snapshot {
-  time: number;
-  steps: number;
-  note: string;
-  fault: string;
-  warnings?: string[];
-  results: Record<string, string>;
-  states: Record<string, Record<string, unknown>>;
-  events: Transition[];
-  plot: string;
-}
+export type { Gauge, Snapshot, Transition } from "./shot";
 
 export interface Replay {
   steps: number;

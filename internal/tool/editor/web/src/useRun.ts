@@ -22,6 +22,10 @@ export interface Run {
   goal?: Goal;
   shot?: Snapshot;
   busy: boolean;
+  playing: boolean;
+  /** Each is a path or a condition. */
+  breaks: string[];
+  toggleBreak(text: string): void;
   go(goal: Goal): void;
   step(by: number): void;
   change(settings: Partial<Settings>): void;
@@ -34,6 +38,7 @@ export function useRun(file: File, complain: (message: string) => void): Run {
   const [goal, setGoal] = useState<Goal>();
   const [made, setMade] = useState<{ shot: Snapshot; text: string }>();
   const [busy, setBusy] = useState(false);
+  const [breaks, setBreaks] = useState<string[]>([]);
   const flight = useRef<AbortController>(undefined);
 
   function reset(): void {
@@ -74,7 +79,8 @@ export function useRun(file: File, complain: (message: string) => void): Run {
   });
 
   return {
-    settings, goal, busy, change, reset,
+    settings, goal, busy, change, reset, breaks, playing: false,
+    toggleBreak: (text) => setBreaks(breaks.includes(text) ? breaks.filter((b) => b !== text) : [...breaks, text]),
     shot: stale ? undefined : made?.shot,
     go: (goal) => void request(goal, settings),
     step: (by) => void request({ replay: goal?.replay, steps: Math.max((goal?.steps ?? 0) + by, 0) }, settings),
