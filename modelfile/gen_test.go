@@ -64,7 +64,7 @@ func TestGeneratedCodeGivesTheSameTrace(t *testing.T) {
 	root, err := filepath.Abs("..")
 	require.NoError(t, err)
 	features := filetest.Read(t, "testdata/features.yaml")
-	paths := glob(t, "testdata/conformance/*.yaml", "testdata/features.yaml", "testdata/chance.yaml", "testdata/equations.yaml", "../examples/equations/ball.yaml", root+"/modelfile/testdata/records.yaml", root+"/examples/testdata/points.yaml", root+"/examples/jobs/*.yaml", root+"/examples/models/*.yaml")
+	paths := glob(t, "testdata/conformance/*.yaml", "testdata/features.yaml", "testdata/chance.yaml", "testdata/origins.yaml", "testdata/equations.yaml", "../examples/equations/ball.yaml", root+"/modelfile/testdata/records.yaml", root+"/examples/testdata/points.yaml", root+"/examples/jobs/*.yaml", root+"/examples/models/*.yaml")
 	paths = append(paths, filetest.Write(t, "classic.yaml", features))
 	paths = append(paths, fmutest.Loop(t, fmutest.Able))
 	for seed := range 12 {

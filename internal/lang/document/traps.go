@@ -17,6 +17,7 @@ var syntaxTraps = []struct {
 	pattern func() *regexp.Regexp
 	advice  string
 }{
+	{text.Pattern(`\bfrom:\s+(\*)\s*(?:[,}#]|$)`), `YAML takes * for the start of an alias: put it in quotes, as in "$"`},
 	{text.Pattern(`[{,]\s*\w+:\s+([^\s"'\[{,][^"'{},]*\[[^{}]*?\][^,{}]*)`), `inside {...}, YAML takes [ for the start of a list: put the value in quotes, as in "$"`},
 	{text.Pattern(`\[(?:[^\]"']*,)?\s*(\w+\[[^\]]*\][^,\]]*)`), `inside [...], YAML takes [ for the start of a list: put the value in quotes, as in "$"`},
 	{text.Pattern(`^[\s-]*\w+:\s+(![^#]*)`), `YAML takes ! at the start of a value for a tag: put the value in quotes, as in '$'`},

@@ -28,6 +28,7 @@ type Options struct {
 }
 
 type loader struct {
+	copied int // terms of transitions, see maxCopied
 	Options
 	log        *document.Log
 	model      *Model

@@ -201,8 +201,15 @@ func (m *machineReader) checkPortIndex(n *yaml.Node, s segment, p *Port) {
 func (m *machineReader) transition(n *yaml.Node) {
 	keys := m.fields(n, "a transition", "from", "receive", "when", "send", "do", "to", "priority")
 	t := &Transition{Number: len(m.Transitions), At: m.doc.At(n)}
+	var from []origin
 	if keys["from"].Key != nil {
-		t.At, t.From = m.doc.At(keys.value("from")), m.findPhase(keys.value("from"), "from")
+		var star bool
+		if from, star = m.origins(keys.value("from"), keys["receive"].Key == nil); from != nil {
+			t.At, t.From = from[0].at, from[0].Phase
+		}
+		if star {
+			t.Star = t
+		}
 	} else if m.vague = true; n.Kind == yaml.MappingNode || document.IsNull(n) {
 		m.errorf(n, "a transition needs from: the phase that it starts in")
 	}
@@ -222,14 +229,14 @@ func (m *machineReader) transition(n *yaml.Node) {
 			m.errorf(keys["send"].Key, "an external transition cannot send: enter a phase whose time advance is 0, and send from there")
 		}
 	} else if t.From != nil {
-		guard.Ahead = func(call *expr.Expr) *expr.Ref { return m.drawAhead(t.From, call.Op) }
+		guard = m.guarding(t.From)
 	}
 	if when := keys.value("when"); when != nil {
 		t.When = m.value(when, "when", guard, expr.Bool).Expr
 	}
 	m.actions(t, keys, scope)
 	if t.From != nil && (t.Receive != nil || keys["receive"].Key == nil) {
-		m.Transitions = append(m.Transitions, t)
+		m.spread(t, from, keys.value("when"))
 	}
 }
 

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"fmt"
 	"reflect"
 	"slices"
 
@@ -10,7 +11,7 @@ import (
 
 // review looks for what a machine lacks, and for parts of it that do nothing.
 func (m *machineReader) review() {
-	dead := map[*Transition]bool{}
+	dead := map[*Transition]string{}
 	for _, p := range m.Phases {
 		for _, tried := range append([][]*Transition{p.Internal}, p.External...) {
 			for i, t := range tried {
@@ -18,10 +19,13 @@ func (m *machineReader) review() {
 			}
 		}
 	}
+	for _, t := range m.Idle(func(t *Transition) bool { return dead[t] == "" }) {
+		m.log.Warnf(t.At, "this transition can never fire: %s", dead[t])
+	}
 	reached := map[*Phase]bool{m.Phases[0]: true}
 	for open := []*Phase{m.Phases[0]}; len(open) > 0; open = open[1:] {
 		for _, t := range open[0].All() {
-			if t.To != nil && !dead[t] && !reached[t.To] {
+			if t.To != nil && dead[t] == "" && !reached[t.To] {
 				reached[t.To], open = true, append(open, t.To)
 			}
 		}
@@ -65,20 +69,19 @@ func (m *machineReader) reviewPhase(p *Phase) {
 	}
 }
 
-func (m *machineReader) neverFires(t *Transition, before []*Transition) bool {
+// neverFires says why, or returns "".
+func (m *machineReader) neverFires(t *Transition, before []*Transition) string {
 	if t.When.Is(false) {
-		m.log.Warnf(t.At, "this transition can never fire: its guard is always false")
-		return true
+		return "its guard is always false"
 	}
 	// The search is bounded, since a generated machine may have thousands from one phase.
 	for _, first := range before[:min(len(before), 100)] {
 		same := t.When != nil && t.When.Type != expr.Invalid && expr.Same(first.When, t.When) && !t.When.Has((*expr.Expr).Random)
 		if (first.When == nil || first.When.Is(true) || same) && (!m.RandomTies || first.Priority > t.Priority) {
-			m.log.Warnf(t.At, "this transition can never fire: the one on line %d is enabled whenever it is, and goes first", first.At.Line)
-			return true
+			return fmt.Sprintf("the one on line %d is enabled whenever it is, and goes first", first.At.Line)
 		}
 	}
-	return false
+	return ""
 }
 
 // reviewPorts looks for the ports that no coupling of a type touches.

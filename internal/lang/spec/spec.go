@@ -172,6 +172,8 @@ type Transition struct {
 	Send     []Send
 	Do       []*expr.Expr
 	Priority int64
+	// Star, if its from is "*", is the first of its copies.
+	Star *Transition
 }
 
 // Enters returns the phase that the transition enters, or nil.

@@ -14,6 +14,7 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/lang/machine"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
 	"github.com/dxex-sim/dxex/internal/sim/memory"
 	"github.com/dxex-sim/dxex/internal/view/diagram"
 	"github.com/dxex-sim/dxex/trace"
@@ -128,10 +129,12 @@ func (e *explorer) listUnreached() {
 				e.report.UnreachedPhases = append(e.report.UnreachedPhases, Unreached{a.path, p.Name, p.At.Doc.Path, p.At.Line})
 			}
 		}
-		for i, t := range a.Type().Machine.Transitions {
-			if !a.fired[i] {
-				e.report.UnreachedTransitions = append(e.report.UnreachedTransitions, Unreached{a.path, t.From.Name, t.At.Doc.Path, t.At.Line})
+		for _, t := range a.Type().Machine.Idle(func(t *spec.Transition) bool { return a.fired[t.Number] }) {
+			u := Unreached{a.path, t.From.Name, t.At.Doc.Path, t.At.Line}
+			if t.Star != nil {
+				u.Phase = "*"
 			}
+			e.report.UnreachedTransitions = append(e.report.UnreachedTransitions, u)
 		}
 	}
 }
