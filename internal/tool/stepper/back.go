@@ -17,6 +17,8 @@ type Setup struct {
 	Options dxex.Options
 	// Watcher, if set, follows that build.
 	Watcher *watch.Watcher
+	// Feed, if set, is called before each step, to inject the inputs that are coming. Such a run can have no Past.
+	Feed func(*dxex.Simulation) error
 }
 
 // A Source makes one run again and again.

@@ -34,7 +34,8 @@ type run struct {
 	// Watch, if set, is shown each transition.
 	Watch func(*trace.Event)
 
-	watcher              *watch.Watcher // or nil
+	watcher              *watch.Watcher               // or nil
+	feed                 func(*dxex.Simulation) error // or nil
 	atomics, transitions int64
 	failed               bool
 }
@@ -58,7 +59,7 @@ func (r *run) start(setup Setup) (err error) {
 // follow returns the options with which it sees all that happens.
 func (r *run) follow(setup Setup) dxex.Options {
 	options := setup.Options
-	r.Until, r.watcher = setup.Until, setup.Watcher
+	r.Until, r.watcher, r.feed = setup.Until, setup.Watcher, setup.Feed
 	options.Trace = trace.Func(func(e *trace.Event) error {
 		if r.Events = append(r.Events, e); r.Watch != nil {
 			r.Watch(e)
@@ -154,6 +155,11 @@ func (s *Stepper) BreakAfter(steps int64, text string) {
 // says why it stopped sooner, if it did.
 func (s *Stepper) Advance(ctx context.Context, steps int64, until core.Time, made func()) (why string, err error) {
 	for ; steps > 0 && why == ""; steps-- {
+		if s.feed != nil {
+			if err := s.feed(s.Simulation); err != nil {
+				return "", err
+			}
+		}
 		switch next := s.Next(); {
 		case ctx.Err() != nil:
 			return "interrupted", nil
