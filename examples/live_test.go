@@ -1,4 +1,4 @@
-package examples
+package examples_test
 
 import (
 	"math"

@@ -1,5 +1,6 @@
 # arrivals.csv is made up. To use your own: dxex run clinic.yaml -p log=FILE.xlsx
 dxex: 1
+description: A week in a clinic, from a log of arrivals
 top: Clinic
 records:
   Patient: {arrived: float, urgent: bool, need: float, wait: float}

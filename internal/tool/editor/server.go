@@ -65,6 +65,7 @@ func New(path string, blocks []*library.Block, address *net.TCPAddr) (s *Server,
 	route(s, "data", s.dataFiles)
 	route(s, "table", s.preview)
 	route(s, "unit", s.unit)
+	route(s, "start", s.start)
 	s.routeSweeps()
 	route(s, "run", s.run)
 	route(s, "reach", s.reach)

@@ -11,6 +11,7 @@ import { levels, pathOf, type Selection, type Trail } from "./place";
 import { RunControls } from "./RunPanel";
 import { OrSource } from "./Source";
 import { Stage } from "./Stage";
+import { OrStart } from "./Start";
 import { ModelForm, TypeForm } from "./TypeForm";
 import { useFile, type File } from "./useFile";
 import { useRun } from "./useRun";
@@ -20,7 +21,7 @@ function useShortcuts(): void {
   const erase = useDelete();
   useEffect(() => {
     document.title = `${file.unsaved ? "• " : ""}${file.disk.file} – dxex`;
-    window.onbeforeunload = file.unsaved ? (e) => e.preventDefault() : null;
+    window.onbeforeunload = file.unsaved && file.past.length + file.future.length > 0 ? (e) => e.preventDefault() : null;
     window.onkeydown = (e) => {
       const typing = e.target instanceof HTMLElement && e.target.matches("input, textarea, select") ? e.target : undefined;
       const key = (e.ctrlKey || e.metaKey ? "^" : "") + e.key.toLowerCase();
@@ -91,12 +92,12 @@ function Page({ file, notice, tell, busy }: { file: File; notice: string; tell(m
     <EditorContext value={editor}>
       <div className="page" aria-busy={busy || run.busy}>
         <Header notice={notice} />
-        <OrSource text={file.view.text}>
+        <OrStart><OrSource text={file.view.text}>
           <Library />
           <Stage way={way} />
           <Inspector />
           <Dock />
-        </OrSource>
+        </OrSource></OrStart>
       </div>
     </EditorContext>
   );

@@ -20,7 +20,8 @@ before(async () => {
 });
 after(() => browser.close());
 
-export async function edit(t, files) {
+/** With start, an empty file stays at the offer of examples. */
+export async function edit(t, files, { start = false } = {}) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "dxex-"));
   for (const [name, text] of Object.entries(files)) fs.writeFileSync(path.join(folder, name), text);
   const file = path.join(folder, Object.keys(files)[0]);
@@ -47,6 +48,7 @@ export async function edit(t, files) {
   const field = (label) => page.getByLabel(label, { exact: true }).and(page.locator("input, select, textarea"));
   const node = (id) => page.locator(`.react-flow__node[data-id="${id.includes(" ") ? id : `part ${id}`}"]`);
   await idle();
+  if (!start && Object.values(files)[0].length === 0) await page.getByRole("button", { name: "An empty model" }).click();
   return {
     page, file, address, idle, field, node,
     read: () => fs.readFileSync(file, "utf8"),
