@@ -242,6 +242,20 @@ func TestAutoOnRanksSpeculatesOnlyWhereARouteBetweenThemHasNoLookahead(t *testin
 	}
 }
 
+func TestEachRanksMonitorShowsTheProtocol(t *testing.T) {
+	eachMeshed(t, func(t *testing.T, options dxex.Options) {
+		var monitors [2]dxex.Monitor
+		wire.Job(len(monitors), 1, func(ranks *dxex.Ranks) {
+			own := dxex.Options{Protocol: options.Protocol, Until: 3, Nodes: 1, Ranks: ranks, Monitor: &monitors[ranks.Rank()]}
+			_, err := dxex.Run(t.Context(), pair(func(_, _ *script.Atomic) {}), own)
+			assert.NoError(t, err)
+		})
+		for rank := range monitors {
+			assert.Equal(t, options.Protocol, monitors[rank].Progress().Protocol, "rank %d", rank)
+		}
+	})
+}
+
 func TestAChangeOfWhatIsSharedOnAnotherRankIsWarnedOf(t *testing.T) {
 	results, errs := onRanks(t.Context(), 2, dxex.Options{Until: 3}, func(int) *core.Coupled {
 		type counting struct {

@@ -255,6 +255,7 @@ func readNumbers(r *codec.Reader) (numbers []uint16) {
 // start is the follower's part, up to the leader's first order after it.
 func (f *Follower) start(r *codec.Reader) error {
 	f.protocol = engine.Protocol(r.Uint())
+	f.e.Board.Chosen.Store(int64(f.protocol))
 	rankOf := append([]uint16{}, readNumbers(r)...)
 	notes := f.settle(rankOf, readNumbers(r), false)
 	if f.protocol == engine.Optimistic {
