@@ -20,8 +20,8 @@ type Crossing struct {
 	From, To string
 	// Lookahead is its delay, plus what its sender promised at the end of the run.
 	Lookahead core.Time
-	// Rollbacks counts its messages that came late and caused a rollback. Beyond
-	// a node's first 10,000 of those, it goes by a sample.
+	// Rollbacks counts its messages that came late and caused a rollback, which several
+	// may share. Beyond a node's first 10,000 of those, it goes by a sample.
 	Rollbacks int64
 }
 

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"runtime"
-	"slices"
 	"strings"
 	"syscall"
 
@@ -95,12 +94,14 @@ func explainFlag(cmd *cobra.Command, err error) error {
 			others = append(others, other.Name())
 		}
 	}
-	if len(others) > 0 && slices.Contains([]string{"real-time", "input", "record"}, unknown.GetSpecifiedName()) {
-		return fmt.Errorf("%s does not take --%s: that is for %s", cmd.Name(), unknown.GetSpecifiedName(), strings.Join(others, " and "))
-	}
 	var known []string
 	cmd.Flags().VisitAll(func(f *pflag.Flag) { known = append(known, "--"+f.Name) })
-	return suggest.Unknown("flag", "--"+unknown.GetSpecifiedName(), known)
+	flag := "--" + unknown.GetSpecifiedName()
+	// One edit is a slip, as --protocol is for compare's --protocols.
+	if _, edits := suggest.Nearest(flag, known); len(others) > 0 && edits > 1 {
+		return fmt.Errorf("%s does not take %s: that is for %s", cmd.Name(), flag, strings.Join(others, " and "))
+	}
+	return suggest.Unknown("flag", flag, known)
 }
 
 func versionCommand() *cobra.Command {

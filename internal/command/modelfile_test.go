@@ -2,6 +2,7 @@ package command
 
 import (
 	"bytes"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -34,6 +35,8 @@ func TestFromNewToAResult(t *testing.T) {
 	assert.EqualValues(t, 3, parse(t, got.stdout)["results"].(map[string]any)["served"])
 	assert.Contains(t, typed(t, "", "run shop.yaml -p servce=1").stderr, `did you mean "service"`)
 	assert.Contains(t, typed(t, "", "run shop").stderr, `did you mean "shop.yaml"`)
+	require.NoError(t, os.WriteFile(".linter.yml", nil, 0o600))
+	assert.Regexp(t, `known: [^.]*, shop.yaml\)`, typed(t, "", "run store").stderr)
 
 	require.Equal(t, outcome{}, typed(t, "", "gen shop.yaml -o shop.go"))
 	require.Equal(t, outcome{}, typed(t, "", "gen shop.yaml -o shop.go --package shop"))

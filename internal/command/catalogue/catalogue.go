@@ -50,7 +50,7 @@ func (c List) Find(args []string, warnings io.Writer) (Model, error) {
 	if _, err := os.Stat(args[0]); err == nil || strings.ContainsAny(args[0], `./\`) {
 		return c.load(args[0], warnings)
 	}
-	files, _ := filepath.Glob("*.y*ml") // the pattern is valid
+	files, _ := filepath.Glob("[^.]*.y*ml") // the pattern is valid, and leaves out the hidden settings of other tools
 	if slices.Contains(files, args[0]+".yaml") {
 		return Model{}, suggest.Unknown("model", args[0], []string{args[0] + ".yaml"})
 	}

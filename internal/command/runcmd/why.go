@@ -92,7 +92,7 @@ func (y *why) describe(w io.Writer, auto bool) {
 		fmt.Fprintf(w, "  %s -> %s\t%s\n", c.From, c.To, c.Lookahead)
 	}
 	if len(y.CauseRollbacks) > 0 {
-		fmt.Fprintln(w, "\nMost rollbacks caused:")
+		fmt.Fprintln(w, "\nMost messages that came late, and so caused rollbacks:")
 	}
 	for _, c := range y.CauseRollbacks {
 		fmt.Fprintf(w, "  %s -> %s\t%s\n", c.From, c.To, humanize.Comma(c.Rollbacks))
