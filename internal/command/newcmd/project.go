@@ -39,7 +39,7 @@ func newProject(folder string) (next string, err error) {
 			files["go.sum"] = string(sums)
 		}
 		next += "\nIts go.mod has a replace line that points at dxex's source in " + clone + "."
-	case regexp.MustCompile(`^v\d+\.\d+\.\d+$`).MatchString(show.Version()):
+	case fetchable(show.Version(), source):
 		files["go.mod"] += fmt.Sprintf("\nrequire %s %s\n", module, show.Version())
 		fallthrough
 	default:
@@ -49,6 +49,11 @@ func newProject(folder string) (next string, err error) {
 		err = cmp.Or(err, create(filepath.Join(folder, name), text))
 	}
 	return next, err
+}
+
+// fetchable reports whether Go can get a version of dxex: it is a release, or Go has got the source file as that version.
+func fetchable(version, source string) bool {
+	return regexp.MustCompile(`^v\d+\.\d+\.\d+$`).MatchString(version) || strings.Contains(source, module+"@"+version+"/")
 }
 
 // cloneAround returns the folder of dxex's source that a path lies in, or "". A copy in Go's cache of modules is none.

@@ -26,3 +26,11 @@ func TestANewProjectBuildsFromTheClone(t *testing.T) {
 	_, err = newProject(folder)
 	assert.ErrorContains(t, err, "go.mod is there already")
 }
+
+func TestAProjectRequiresOnlyAVersionThatGoCanGet(t *testing.T) {
+	const commit = "v0.0.0-20260101120000-0123456789ab"
+	assert.True(t, fetchable(commit, "/go/pkg/mod/"+module+"@"+commit+"/project.go"), "go install got it")
+	assert.True(t, fetchable("v1.2.0", "/gone/project.go"))
+	assert.False(t, fetchable(commit, "/gone/project.go"), "a clone's commit may be nowhere else")
+	assert.False(t, fetchable("(devel)", module+"/project.go"))
+}
