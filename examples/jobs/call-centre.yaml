@@ -17,9 +17,6 @@ types:
       calls: {type: Source, params: {every: exponential(1 / rate)}}
       desk:
         type: Server
-        params:
-          servers: agents
-          service: exponential(service)
-          patience: exponential(patience)
+        params: {servers: agents, service: exponential(service), patience: exponential(patience)}
     couplings:
       - calls.id -> desk.in
