@@ -2,7 +2,7 @@
 //
 // An atomic is a plain struct with [In] and [Out] fields and the four methods of
 // [Atomic], which it can get by embedding an [Agenda]. It knows nothing of protocols.
-// To give the same result under each of them it keeps to three rules:
+// To give the same result under each of them it keeps to the rules in docs/modelling.md, chiefly:
 //
 //   - It shares no memory that changes with another atomic or with the program.
 //   - It lets go of what it sends. Only a message's one receiver may change it.

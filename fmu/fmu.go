@@ -1,11 +1,8 @@
 // Package fmu runs a co-simulation unit of FMI 2 or 3 as an atomic. Importing it also gives model files the block FMU.
-//
-//	ball := core.Add(model, "ball", &fmu.Unit{File: "BouncingBall.fmu", Step: 0.01, Params: map[string]any{"e": 0.8}})
-//	core.Connect(fmu.Out[float64](ball, "h"), &logger.In)
-//	model.Result("h", func() any { return ball.Value("h", model.Now()) })
+// Add a [Unit] to a model, and couple the ports that [In] and [Out] return. docs/fmi.md has an example.
 //
 // A unit is native code, which runs with all the rights of the program. It is loaded at the atomic's first step,
-// so building needs no C compiler. The build tag nofmi leaves that out, and a run then fails.
+// so building needs no C compiler. With the build tag nofmi, a run fails.
 package fmu
 
 import (

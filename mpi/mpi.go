@@ -1,18 +1,8 @@
 // Package mpi lets one run use the processes that mpirun or srun has started, on any number of machines.
+// Each of them calls [Join], and gives the result to dxex.Run as Options.Ranks.
 //
-//	ranks, err := mpi.Join()
-//	if err != nil {
-//		log.Fatal(err)
-//	}
-//	result, err := dxex.Run(ctx, build(), dxex.Options{Ranks: ranks})
-//	if ranks.Rank() == 0 {
-//		fmt.Println(result, err)
-//	}
-//	ranks.Leave(err)
-//
-// It loads Open MPI, MPICH or a relative of that as the program runs, so building needs no C compiler.
-// The variable DXEX_MPI_LIBRARY names the library where the search fails. The build tag nompi
-// leaves all that out, and Join then fails.
+// It loads the MPI library as the program runs, so building needs no C compiler. With the build tag nompi, Join fails.
+// docs/ranks.md has an example, and says how to launch a job.
 package mpi
 
 import (

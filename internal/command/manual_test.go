@@ -47,11 +47,22 @@ func TestTheClinicsPage(t *testing.T) {
 }
 
 func TestTheReadmesModel(t *testing.T) {
-	page := strings.ReplaceAll(filetest.Read(t, "../../README.md"), "\r\n", "\n")
+	t.Chdir("../..")
+	page := strings.ReplaceAll(filetest.Read(t, "README.md"), "\r\n", "\n")
+	commands := regexp.MustCompile(`(?m)^(?:go run ./cmd/)?dxex( (?:run|sweep) (\S+).*?) +#`).FindAllStringSubmatch(page, -1)
+	require.Len(t, commands, 2)
+	run, sweep := commands[0], commands[1]
+	file := strings.ReplaceAll(filetest.Read(t, run[2]), "\r\n", "\n")
+	assert.Equal(t, regexp.MustCompile(`(?m)^#.*\n`).ReplaceAllString(file, ""), filetest.YAML.FindStringSubmatch(page)[1])
+	assert.Regexp(t, `\nhang_up +0\.13`, succeed(t, run[1]))
+	assert.Regexp(t, `\n11 +20 .* -0\.04\d* ± \S+ LOWER`, succeed(t, sweep[1]))
+}
+
+func TestTheWardsPage(t *testing.T) {
+	page := strings.ReplaceAll(filetest.Read(t, "../../docs/queues.md"), "\r\n", "\n")
 	t.Chdir(t.TempDir())
-	require.NoError(t, os.WriteFile("centre.yaml", []byte(filetest.YAML.FindStringSubmatch(page)[1]), 0o600))
-	command := regexp.MustCompile("`dxex( sweep centre.yaml.*?)`").FindStringSubmatch(page)[1]
-	assert.Regexp(t, `\n10 +20 +0\.13\d* ± (?s:.*)\n11 +20 +-0\.04\d* ± \S+ LOWER`, succeed(t, command))
+	require.NoError(t, os.WriteFile("ward.yaml", []byte(filetest.YAML.FindStringSubmatch(page)[1]), 0o600))
+	assert.Regexp(t, `\nurgent_time +\d`, succeed(t, "run ward.yaml"))
 }
 
 func TestThePendulumsPage(t *testing.T) {
