@@ -9,15 +9,17 @@ import (
 // This file gives the blocks' signals between their events, for a person to see.
 
 func init() {
-	kernel.SignalOf = func(atomic any, now core.Time) (float64, bool) {
+	kernel.SignalOf = func(atomic any) func(core.Time) float64 {
 		switch b := atomic.(type) {
 		case played:
-			start, piece := b.piece(b.last())
-			return piece.At(now - start), true
+			return func(now core.Time) float64 {
+				start, piece := b.piece(b.last())
+				return piece.At(now - start)
+			}
 		case interface{ present(core.Time) float64 }:
-			return b.present(now), true
+			return b.present
 		}
-		return 0, false
+		return nil
 	}
 }
 

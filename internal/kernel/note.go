@@ -22,7 +22,7 @@ type NoteKind uint8
 
 // The kinds of note. Faults come last, in the order in which they happen in a step.
 const (
-	Traced      NoteKind = iota // Value is the event
+	Traced      NoteKind = iota // Value is the event, and Action is nil or that of a Look
 	Left                        // Value is an *Output
 	Deferred                    // Action
 	Warned                      // Value is the text

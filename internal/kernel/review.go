@@ -55,6 +55,6 @@ func IsSolved(atomic any) bool {
 	return is
 }
 
-// SignalOf returns the value at a time of the signal that a block of package qss gives, if it is
-// one that has no method for that. That package sets it, so that it need export nothing.
-var SignalOf func(atomic any, now float64) (value float64, has bool)
+// SignalOf returns what gives the signal of a block of package qss at a time, or nil. It is for those
+// that have no method for that. That package sets it, so that it need export nothing.
+var SignalOf = func(any) func(now float64) float64 { return nil }

@@ -37,6 +37,9 @@ func (c *Component) Path() string {
 	return strings.Join(names, ".")
 }
 
+// A Look reads an atomic just after a transition, on its node. What it returns is called if that is committed.
+type Look func(atomic any, now float64) (commit func())
+
 // Coupled is a coupled model, as declared.
 type Coupled struct {
 	Component
@@ -55,6 +58,11 @@ type Coupled struct {
 
 	Resolution, Warmup float64
 	Quanta             Quanta
+
+	// Looks has what reads more of some traced atomics than their events show. If States is not nil,
+	// only the events of those in it have a state. Only the top model's count, and only on rank 0.
+	Looks  map[*Component]Look
+	States map[*Component]bool
 
 	// Fields names, by output port, the fields of its messages that get columns of their own in
 	// a table. An empty list stands for all those of the port's struct. Only the top model's count.

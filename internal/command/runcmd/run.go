@@ -158,5 +158,9 @@ func (r *runner) attach(written *files, options *dxex.Options, model *core.Coupl
 	if err := written.attach(options, r.traces, r.output, r.outputFormat, build.Declared(model)); err != nil {
 		return nil, err
 	}
-	return r.plot.open(written, model, r.Report != "")
+	p, err := r.plot.open(written, model, r.Report != "")
+	if err == nil && p != nil && r.mpi && p.Result() != "" {
+		return nil, fmt.Errorf("cannot watch %s with --mpi: it is a block's result, which its rank does not send; watch a port, or run in one process", p.Result())
+	}
+	return p, err
 }

@@ -20,25 +20,11 @@ func (m *Model) compile(e *expr.Expr) (func() (any, error), error) {
 		readers, err := m.readers(m.spec.Top, &m.top, path.Hops)
 		if first = cmp.Or(first, err); err == nil && !path.Sum {
 			return readers[0]
-		} else if path.Sum && path.Type.IsList() {
-			return expr.Gathered(path, readers)
-		} else if path.Type == expr.Int {
-			return sum[int64](readers)
 		}
-		return sum[float64](readers)
+		return probe.Across(path, readers)
 	}}
 	code := k.Any(e)
 	return func() (any, error) { return expr.Evaluate(code, &m.frame) }, first
-}
-
-func sum[T int64 | float64](readers []func() any) func() any {
-	return func() any {
-		var total T
-		for _, read := range readers {
-			total += read().(T)
-		}
-		return total
-	}
 }
 
 // readers returns one for each atomic that a path covers.

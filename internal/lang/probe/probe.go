@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dxex-sim/dxex/blocks"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
@@ -32,20 +31,19 @@ func Reader(atomic core.Atomic, name string, now func() float64) (func() any, er
 	if tie := kernel.TieOf(atomic); tie != nil && tie.Body != nil {
 		return tie.Body.Reader(name, now)
 	}
-	var known []string
-	v := reflect.ValueOf(atomic)
-	for _, r := range library.Readings(v.Type()) {
-		if known = append(known, r.Name); r.Name == name || r.GoName == name {
-			return r.Reader(atomic, now), nil
-		}
+	if read := Result(atomic, name); read != nil {
+		return func() any { return read(atomic, now()) }, nil
 	}
+	known, v := Results(atomic), reflect.ValueOf(atomic)
 	for _, field := range reflect.VisibleFields(v.Type().Elem()) {
 		value, err := v.Elem().FieldByIndexErr(field.Index)
 		if err != nil || library.TypeOf(field.Type) == expr.Invalid || slices.Contains(known, library.FileName(field.Name)) {
 			continue
 		}
-		if known = append(known, field.Name); field.Name == name {
+		if field.Name == name {
 			return func() any { return library.Value(value) }, nil
+		} else if Standard(atomic) == "" {
+			known = append(known, field.Name)
 		}
 	}
 	return nil, suggest.Unknown("variable", name, known)
@@ -63,23 +61,16 @@ func declared(read func() any, name string, t *spec.Type) (func() any, error) {
 	return nil, suggest.Unknown("variable", name, known)
 }
 
-type classified interface{ Class(string) *blocks.Summary }
-
 // OfClass returns what reads a figure of one class of a block's jobs.
 func OfClass(atomic core.Atomic, class any, name string, now func() float64) (func() any, error) {
 	key, _ := expr.AsText(expr.Constant(class)).Value.(string)
-	var known []string
-	for _, r := range library.Readings(reflect.TypeFor[*blocks.Summary]()) {
-		if known = append(known, r.Name); r.Name == name {
-			return func() any { return r.Reader(atomic.(classified).Class(key), now)() }, nil
-		}
-	}
-	return nil, suggest.Unknown("variable", name, known)
+	read, err := ClassResult(key, name)
+	return func() any { return read(atomic, now()) }, err
 }
 
 // Compile checks an expression over the paths and variables of some atomics, and returns what evaluates it.
 func Compile(text string, want expr.Type, atomics iter.Seq2[string, core.Atomic], now func() float64) (func() (any, error), error) {
-	byPath, readers := maps.Collect(atomics), map[*expr.Expr]func() any{}
+	byPath, found := maps.Collect(atomics), map[*expr.Expr]variable{}
 	var mistakes expr.Errors
 	e := expr.Scope{Timed: true, Path: func(path *expr.Expr, r expr.Reporter) expr.Type {
 		read, err := find(path, byPath, now)
@@ -87,7 +78,7 @@ func Compile(text string, want expr.Type, atomics iter.Seq2[string, core.Atomic]
 			r.Error(path.Span, err.Error())
 			return expr.Invalid
 		}
-		readers[path] = read.value
+		found[path] = read
 		return cmp.Or(read.declared, expr.TypeOf(read.value()))
 	}}.Value(text, want, &mistakes)
 	if mistakes.Err != nil {
@@ -95,7 +86,12 @@ func Compile(text string, want expr.Type, atomics iter.Seq2[string, core.Atomic]
 	} else if err := e.Misspelt(nil); err != nil {
 		return nil, err
 	}
-	code := (&expr.Compiler{Now: now, Read: func(path *expr.Expr) func() any { return readers[path] }}).Any(e)
+	code := (&expr.Compiler{Now: now, Read: func(path *expr.Expr) func() any {
+		if path.Sum {
+			return Across(path, found[path].each)
+		}
+		return found[path].value
+	}}).Any(e)
 	return func() (any, error) { return expr.Evaluate(code, nil) }, nil
 }
 
@@ -103,11 +99,12 @@ func Compile(text string, want expr.Type, atomics iter.Seq2[string, core.Atomic]
 type variable struct {
 	value    func() any
 	declared expr.Type
+	each     []func() any // of a figure over a counted component, where value is the first
 }
 
 func find(path *expr.Expr, byPath map[string]core.Atomic, now func() float64) (v variable, err error) {
 	if path.Sum {
-		return v, fmt.Errorf("a figure over all of a counted component is for the results of a model file: name each atomic, as in a[0].n + a[1].n")
+		return findAll(path, byPath, now)
 	}
 	var name string
 	last := len(path.Hops) - 1
@@ -120,7 +117,7 @@ func find(path *expr.Expr, byPath map[string]core.Atomic, now func() float64) (v
 		}
 		name = strings.TrimPrefix(name+"."+hop.Name, ".")
 		for _, index := range []*expr.Expr{hop.Index, hop.Column} {
-			if _, ok := byPath[name].(classified); ok && index != nil && index.Op == expr.Literal && i == last-1 {
+			if _, ok := byPath[name].(Classified); ok && index != nil && index.Op == expr.Literal && i == last-1 {
 				v.value, err = OfClass(byPath[name], index.Value, path.Hops[last].Name, now)
 				return v, err
 			} else if index != nil {

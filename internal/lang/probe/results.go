@@ -5,7 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dxex-sim/dxex/blocks"
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/equations"
 	"github.com/dxex-sim/dxex/internal/lang/library"
@@ -51,6 +53,9 @@ func Results(atomic core.Atomic) (names []string) {
 		})
 		return slices.Compact(names)
 	}
+	if kernel.SignalOf(atomic) != nil {
+		names = []string{"value"}
+	}
 	var fields []string // which in a program's own block may be settings or results
 	for _, r := range library.Readings(reflect.TypeOf(atomic)) {
 		if r.Method {
@@ -62,10 +67,51 @@ func Results(atomic core.Atomic) (names []string) {
 	return append(names, fields...)
 }
 
+// A Read takes any atomic of one type.
+type Read func(atomic core.Atomic, now core.Time) any
+
+// Result returns what reads a result or a setting of a Go atomic, or nil. To look one up takes far longer than to read it.
+func Result(like core.Atomic, name string) Read {
+	if Declared(like) != nil || kernel.TieOf(like) != nil {
+		return nil
+	}
+	for _, r := range library.Readings(reflect.TypeOf(like)) {
+		if r.Name == name || r.GoName == name {
+			return func(atomic core.Atomic, now core.Time) any { return r.Reader(atomic, func() float64 { return now })() }
+		}
+	}
+	if name == "value" && kernel.SignalOf(like) != nil {
+		return func(atomic core.Atomic, now core.Time) any { return kernel.SignalOf(atomic)(now) }
+	}
+	return nil
+}
+
+// Classified is a block that has results for each class of its jobs.
+type Classified interface{ Class(string) *blocks.Summary }
+
+// ClassResult is Result for one class of such a block.
+func ClassResult(class, name string) (Read, error) {
+	var known []string
+	for _, r := range library.Readings(reflect.TypeFor[*blocks.Summary]()) {
+		if known = append(known, r.Name); r.Name == name {
+			return func(atomic core.Atomic, now core.Time) any {
+				return r.Reader(atomic.(Classified).Class(class), func() float64 { return now })()
+			}, nil
+		}
+	}
+	return nil, suggest.Unknown("variable", name, known)
+}
+
 // Classes lists those that a block's jobs have been of.
 func Classes(atomic core.Atomic) []string {
 	if block, has := atomic.(interface{ Classes() []string }); has {
 		return block.Classes()
 	}
 	return nil
+}
+
+// At returns nil where the atomic cannot tell, as one that has failed.
+func (read Read) At(atomic core.Atomic, now core.Time) any {
+	defer func() { _ = recover() }()
+	return read(atomic, now)
 }

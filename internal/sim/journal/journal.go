@@ -92,6 +92,8 @@ func (j *Journal) commitStep(notes []kernel.Note) error {
 		case kernel.Traced:
 			if err := j.tracer.Trace(n.Value.(*trace.Event)); err != nil {
 				return traceError(err)
+			} else if n.Action != nil {
+				n.Action()
 			}
 		case kernel.Left:
 			j.leaving.add(n.Value.(*kernel.Output))

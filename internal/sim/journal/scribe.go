@@ -53,7 +53,16 @@ func (s *Scribe) Note(a *graph.Atomic, now kernel.Stamp, due bool) kernel.Note {
 	}
 	inputs := len(s.bags)
 	s.addOutputs(a)
-	s.text = s.values.State(s.text, a.Model)
+	top, component := s.g.Top, s.g.Components[a.Number]
+	if top.States == nil || top.States[component] {
+		s.text = s.values.State(s.text, a.Model)
+	} else {
+		s.text = append(s.text, "{}"...)
+	}
+	var looked func()
+	if look := top.Looks[component]; look != nil {
+		looked = look(a.Model, now.Time)
+	}
 
 	// The event gets one copy of all its text, and one of all its bags.
 	text, bags := slices.Clone(s.text), slices.Clone(s.bags)
@@ -62,7 +71,7 @@ func (s *Scribe) Note(a *graph.Atomic, now kernel.Stamp, due bool) kernel.Note {
 		bags[i].Messages, text = text[:n:n], text[n:]
 	}
 	e.In, e.Out, e.State = bags[:inputs:inputs], bags[inputs:], text
-	return kernel.Note{Kind: kernel.Traced, Value: e, Size: len(s.text) + int(unsafe.Sizeof(*e)) + len(bags)*int(unsafe.Sizeof(trace.Bag{}))}
+	return kernel.Note{Kind: kernel.Traced, Value: e, Action: looked, Size: len(s.text) + int(unsafe.Sizeof(*e)) + len(bags)*int(unsafe.Sizeof(trace.Bag{}))}
 }
 
 // path remembers the last few, since a deep one takes long to put together.

@@ -47,6 +47,9 @@ func (from Source) Before(steps int64, until core.Time) (*Stepper, error) {
 	} else {
 		err = s.start(setup)
 	}
+	if err != nil {
+		s.Close()
+	}
 	if (m != nil || setup.Options.Saveable) && errors.Is(err, dxex.ErrInvalid) {
 		*past = Past{barred: true}
 		return from.Before(steps, until) // which has the error again, if saving was not its cause
@@ -61,30 +64,40 @@ func (from Source) Before(steps int64, until core.Time) (*Stepper, error) {
 
 func (r *run) restore(setup Setup, m *mark) (err error) {
 	r.Steps, r.transitions = m.steps, m.transitions
-	if r.Simulation, err = dxex.Restore(setup.Model, r.follow(setup), bytes.NewReader(m.state)); err != nil || r.watcher == nil {
+	if r.Simulation, err = dxex.Restore(setup.Model, r.follow(setup), bytes.NewReader(m.state)); err != nil || r.Watcher == nil {
 		return err
 	}
-	return r.watcher.Resume(m.watched)
+	return r.Watcher.Resume(m.watched)
 }
 
 // Back undoes some steps, of which one that has failed is the first. If it is interrupted, the stepper stays where it is.
 func (s *Stepper) Back(ctx context.Context, steps int64) error {
-	if s.failed {
+	if s.failure != nil {
 		steps--
 	}
 	goal := max(s.Steps-steps, 0)
 	earlier, err := s.source.Before(goal, core.Infinity)
-	if err == nil {
-		_, err = earlier.Advance(ctx, goal-earlier.Steps, core.Infinity, func() {})
-	}
 	if err != nil {
 		return err
-	} else if earlier.Steps != goal {
-		return errors.New("interrupted, and still at the same step")
 	}
+	if _, err = earlier.Advance(ctx, goal-earlier.Steps, core.Infinity, func() {}); err == nil && earlier.Steps != goal {
+		err = errors.New("interrupted, and still at the same step")
+	}
+	if err != nil {
+		earlier.Close()
+		return err
+	}
+	s.Close()
 	s.run = earlier.run
+	s.rebind()
+	return nil
+}
+
+func (s *Stepper) rebind() {
 	for i := range s.Breaks {
 		s.Breaks[i].hit = s.Breaks[i].bind()
 	}
-	return nil
 }
+
+// Close gives back what the run holds outside Go, such as its FMUs.
+func (s *Stepper) Close() { s.top.Ties().Release() }

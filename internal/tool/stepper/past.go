@@ -55,6 +55,18 @@ func (p *Past) before(steps int64, until core.Time) *mark {
 	return nil
 }
 
+// spares reports whether a mark is so much nearer to a goal than a stepper is that a new build is worth it. The past may be nil.
+func (p *Past) spares(s *Stepper, steps int64, until core.Time) bool {
+	if p == nil {
+		return false
+	}
+	m := p.before(steps, until)
+	return m != nil && m.transitions-s.transitions > 2*s.gap(*m)
+}
+
+// gap is how many transitions cost well more than to save or load a mark.
+func (s *Stepper) gap(like mark) int64 { return max(leastGap, 4*s.atomics, int64(like.size()/16)) }
+
 // keep saves a stepper's state, once the steps since the mark before it have cost well more than that does.
 func (p *Past) keep(s *Stepper) {
 	var last mark
@@ -62,7 +74,7 @@ func (p *Past) keep(s *Stepper) {
 	if i > 0 {
 		last = p.marks[i-1]
 	}
-	if p.barred || s.transitions-last.transitions < max(leastGap, 4*s.atomics, int64(last.size()/16)) || s.Next() == core.Infinity {
+	if p.barred || s.transitions-last.transitions < s.gap(last) || s.Next() == core.Infinity {
 		return
 	}
 	var state bounded
@@ -70,8 +82,8 @@ func (p *Past) keep(s *Stepper) {
 		return
 	}
 	m := mark{steps: s.Steps, transitions: s.transitions, next: s.Next(), state: bytes.Clone(state)}
-	if s.watcher != nil {
-		m.watched = s.watcher.Store()
+	if s.Watcher != nil {
+		m.watched = s.Watcher.Store()
 	}
 	p.add(m)
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
+	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/lang/build"
 	"github.com/dxex-sim/dxex/internal/lang/probe"
 	"github.com/dxex-sim/dxex/internal/view/watch"
 	"github.com/dxex-sim/dxex/trace"
@@ -20,6 +22,8 @@ import (
 type Stepper struct {
 	*run
 	Breaks []Break
+	// Hit is the number, from 1, of the breakpoint that has ended the last Advance, or 0.
+	Hit    int
 	source Source
 }
 
@@ -34,10 +38,15 @@ type run struct {
 	// Watch, if set, is shown each transition.
 	Watch func(*trace.Event)
 
-	watcher              *watch.Watcher               // or nil
+	// Watcher is that of the setup.
+	Watcher *watch.Watcher
+
+	top                  *kernel.Coupled
 	feed                 func(*dxex.Simulation) error // or nil
 	atomics, transitions int64
-	failed               bool
+	// failure is that of the step after Steps, which was at failedAt.
+	failure  error
+	failedAt core.Time
 }
 
 // A Break stops a run after a step.
@@ -50,8 +59,8 @@ type Break struct {
 type test func() (bool, error)
 
 func (r *run) start(setup Setup) (err error) {
-	if r.Simulation, err = dxex.New(setup.Model, r.follow(setup)); err == nil && r.watcher != nil {
-		r.watcher.Start()
+	if r.Simulation, err = dxex.New(setup.Model, r.follow(setup)); err == nil && r.Watcher != nil {
+		r.Watcher.Start()
 	}
 	return err
 }
@@ -59,19 +68,19 @@ func (r *run) start(setup Setup) (err error) {
 // follow returns the options with which it sees all that happens.
 func (r *run) follow(setup Setup) dxex.Options {
 	options := setup.Options
-	r.Until, r.watcher, r.feed = setup.Until, setup.Watcher, setup.Feed
+	r.Until, r.Watcher, r.feed, r.top = setup.Until, setup.Watcher, setup.Feed, build.Declared(setup.Model)
 	options.Trace = trace.Func(func(e *trace.Event) error {
 		if r.Events = append(r.Events, e); r.Watch != nil {
 			r.Watch(e)
 		}
-		if r.transitions++; r.watcher != nil {
-			return r.watcher.Trace(e)
+		if r.transitions++; r.Watcher != nil {
+			return r.Watcher.Trace(e)
 		}
 		return nil
 	})
 	options.Output = func(o dxex.Output) error { // the events show them too
-		if r.watcher != nil {
-			r.watcher.Output(o)
+		if r.Watcher != nil {
+			r.Watcher.Output(o)
 		}
 		return nil
 	}
@@ -154,17 +163,21 @@ func (s *Stepper) BreakAfter(steps int64, text string) {
 // Advance makes at most some steps, up to and including a time. It shows each to made, and
 // says why it stopped sooner, if it did.
 func (s *Stepper) Advance(ctx context.Context, steps int64, until core.Time, made func()) (why string, err error) {
+	if s.Hit = 0; s.failure != nil {
+		return "", s.failure
+	}
 	for ; steps > 0 && why == ""; steps-- {
 		if s.feed != nil {
 			if err := s.feed(s.Simulation); err != nil {
 				return "", err
 			}
 		}
-		switch next := s.Next(); {
+		next := s.Next()
+		switch {
 		case ctx.Err() != nil:
 			return "interrupted", nil
 		case next == core.Infinity && until == core.Infinity:
-			_, err := s.Step() // which has any earlier failure
+			_, err := s.Step() // which has any other failure
 			return "no event is left", err
 		case next > until:
 			_, err := s.RunUntil(context.WithoutCancel(ctx), max(until, s.Now()))
@@ -172,7 +185,7 @@ func (s *Stepper) Advance(ctx context.Context, steps int64, until core.Time, mad
 		}
 		s.Events = nil
 		if _, err := s.Step(); err != nil {
-			s.failed = true
+			s.failure, s.failedAt = err, next
 			return "", err
 		}
 		if s.Steps++; s.source.Past != nil {
@@ -181,9 +194,9 @@ func (s *Stepper) Advance(ctx context.Context, steps int64, until core.Time, mad
 		made()
 		for i, b := range s.Breaks {
 			if hit, err := b.hit(); err != nil {
-				why = fmt.Sprintf("breakpoint %d has no value: %v", i+1, err)
+				why, s.Hit = fmt.Sprintf("breakpoint %d has no value: %v", i+1, err), i+1
 			} else if hit && why == "" {
-				why = fmt.Sprintf("breakpoint %d: %s", i+1, b.Text)
+				why, s.Hit = fmt.Sprintf("breakpoint %d: %s", i+1, b.Text), i+1
 			}
 		}
 	}

@@ -96,7 +96,7 @@ func (g *Grid) draw(variable string, now core.Time) {
 		if name == "phase" && names == nil { // so that each keeps its colour while no cell is in another
 			names = slices.Clone(c.phases[:min(len(c.phases), mostNames)])
 		}
-		values[c.row/every*columns+c.column/every] = shade(c.dials[i].at(c.atomic, now), &names)
+		values[c.row/every*columns+c.column/every] = shade(c.dials[i].read.At(c.atomic, now), &names)
 	}
 	g.Variable, g.Still, g.cells, g.kinds = variable, film.NewStill(values, columns, names), nil, nil
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/kernel"
-	"github.com/dxex-sim/dxex/internal/lang/library"
 	"github.com/dxex-sim/dxex/internal/lang/probe"
 )
 
@@ -18,7 +17,7 @@ type kind struct {
 
 type dial struct {
 	name  string
-	read  func(atomic core.Atomic, now core.Time) any
+	read  probe.Read
 	fills bool
 	limit func(block reflect.Value) int64 // or nil
 }
@@ -77,16 +76,6 @@ func holds(server core.Atomic) bool { return reflect.ValueOf(server).Elem().Fiel
 func newKind(atomic core.Atomic) *kind {
 	k, block := new(kind), probe.Standard(atomic)
 	names := probe.Results(atomic)
-	if _, has := kernel.SignalOf(atomic, 0); has && !slices.Contains(names, "value") {
-		name := "out"
-		if block == "qss.Sampler" {
-			name = "in"
-		}
-		k.dials = []*dial{{name: name, read: func(atomic core.Atomic, now core.Time) any {
-			value, _ := kernel.SignalOf(atomic, now)
-			return value
-		}}}
-	}
 	if t := probe.Declared(atomic); t != nil && t.Machine != nil {
 		if k.phases = t.Machine.PhaseNames(); len(k.phases) == 1 { // which tells nothing
 			names = append(names[1:], names[0])
@@ -105,14 +94,9 @@ func newKind(atomic core.Atomic) *kind {
 	return k
 }
 
-// reader looks a Go atomic's result up once, since that takes far longer than to read it.
-func reader(like core.Atomic, name string) func(core.Atomic, core.Time) any {
-	if probe.Declared(like) == nil && kernel.TieOf(like) == nil {
-		for _, r := range library.Readings(reflect.TypeOf(like)) {
-			if r.Name == name {
-				return func(atomic core.Atomic, now core.Time) any { return r.Reader(atomic, func() float64 { return now })() }
-			}
-		}
+func reader(like core.Atomic, name string) probe.Read {
+	if read := probe.Result(like, name); read != nil {
+		return read
 	}
 	return func(atomic core.Atomic, now core.Time) any {
 		if read, err := probe.Reader(atomic, name, func() float64 { return now }); err == nil {
@@ -124,17 +108,11 @@ func reader(like core.Atomic, name string) func(core.Atomic, core.Time) any {
 
 func (k *kind) read(values []value, atomic core.Atomic, now core.Time) []value {
 	for _, d := range k.dials[:min(len(k.dials), mostEach)] {
-		v := value{dial: d, is: d.at(atomic, now)}
+		v := value{dial: d, is: d.read.At(atomic, now)}
 		if d.limit != nil {
 			v.of = d.limit(reflect.ValueOf(atomic).Elem())
 		}
 		values = append(values, v)
 	}
 	return values
-}
-
-// at returns nil where an atomic cannot tell, as one that has failed.
-func (d *dial) at(atomic core.Atomic, now core.Time) (value any) {
-	defer func() { _ = recover() }()
-	return d.read(atomic, now)
 }

@@ -147,13 +147,22 @@ func child(c *kernel.Component, name string) *kernel.Component {
 	return nil
 }
 
-func (w *Watcher) startGrid() {
-	var state []byte
-	w.grid.cells(func(c *kernel.Component, row, column int) {
-		for _, name := range w.grid.inner {
+// atomics is cells for the atomic in each that is watched.
+func (g *grid) atomics(visit func(c *kernel.Component, row, column int)) {
+	g.cells(func(c *kernel.Component, row, column int) {
+		for _, name := range g.inner {
 			c = child(c, name)
 		}
-		if c != nil && c.Coupled == nil && w.grid.port == "" {
+		if c != nil && c.Coupled == nil {
+			visit(c, row, column)
+		}
+	})
+}
+
+func (w *Watcher) startGrid() {
+	var state []byte
+	w.grid.atomics(func(c *kernel.Component, row, column int) {
+		if w.grid.port == "" && w.grid.result == nil {
 			state = w.values.State(state[:0], c.Atomic.(core.Atomic))
 			w.grid.set(0, row, column, state)
 		}
@@ -163,7 +172,7 @@ func (w *Watcher) startGrid() {
 func (g *grid) trace(e *trace.Event) {
 	rest, starts := strings.CutPrefix(e.Model, g.before)
 	rest, ends := strings.CutSuffix(rest, g.after)
-	if row, column, ok := indices(rest); starts && ends && ok {
+	if row, column, ok := indices(rest); starts && ends && ok && g.result == nil {
 		g.each(e, func(value []byte) { g.set(e.Time, row, column, value) })
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/lang/probe"
 	"github.com/dxex-sim/dxex/trace"
 )
 
@@ -29,6 +30,10 @@ type Watcher struct {
 	layout  Layout
 	across  *series // on the horizontal axis, or nil for time
 	values  jsonvalue.Encoder
+	// results has the taps that read an atomic itself, and stateful the atomics whose traced state is read.
+	results      map[*kernel.Component][]tap
+	stateful     map[*kernel.Component]bool
+	resultsFirst bool
 }
 
 type panel struct {
@@ -36,32 +41,42 @@ type panel struct {
 	names  []string
 }
 
-// A tap is where in an atomic's events a series is: on a port, or with none in the state.
+// A tap is where a series is: among a block's results, or in an atomic's events on a port, or with neither in the state.
 type tap struct {
 	*series
 	atomic core.Atomic
 	port   string
 	input  bool
 	delay  float64
+	result probe.Read
 }
 
-// New watches a model that has yet to run. Each group is a panel, and has names with commas
-// between them. With no groups, each of the top model's outputs is a panel.
+// New watches a model that has yet to run, for a page that shows no inner fields and no traced states. So where a block
+// has a result and a port or field of one name, that is the result, and only the events that it needs have states.
+// Each group is a panel, and has names with commas between them. With no groups, each of the top model's outputs is a panel.
 func New(top *kernel.Coupled, groups []string) (*Watcher, error) {
-	w, err := NewOrGrid(top, groups, Layout{})
-	if err == nil && w.grid != nil {
+	w, err := (&Watcher{top: top, resultsFirst: true}).watch(groups)
+	if err != nil {
+		return nil, err
+	} else if w.grid != nil {
 		return nil, fmt.Errorf("cannot watch %s here: it is a whole grid, which only dxex run --plot draws; name one cell", w.grid.name)
 	}
-	return w, err
+	top.States = w.stateful
+	return w, nil
 }
 
-// NewOrGrid is New, but the one name may also be a variable of a whole grid, as cell.alive is of cell[3][4].
-// Otherwise, a layout gives the axes.
+// NewOrGrid takes groups as New does, but the one name may also be a variable of a whole grid, as cell.alive is of cell[3][4].
+// Otherwise, a layout gives the axes. A port or a field goes before a result, since commands have relied on those names.
 func NewOrGrid(top *kernel.Coupled, groups []string, layout Layout) (*Watcher, error) {
-	w := &Watcher{top: top, layout: layout, taps: map[string][]tap{}, outputs: map[string][]*series{}}
+	return (&Watcher{top: top, layout: layout}).watch(groups)
+}
+
+func (w *Watcher) watch(groups []string) (*Watcher, error) {
+	top, layout := w.top, w.layout
+	w.taps, w.outputs, w.results, w.stateful = map[string][]tap{}, map[string][]*series{}, map[*kernel.Component][]tap{}, map[*kernel.Component]bool{}
 	if name := layout.Against; name != "" {
 		w.across = &series{name: name, names: new([]string)}
-		if err := w.find(top, strings.Split(name, "."), w.across); err != nil {
+		if err := w.find(top, split(name, '.'), w.across); err != nil {
 			return nil, fmt.Errorf("cannot draw against %s: %w", name, err)
 		}
 	}
@@ -74,11 +89,11 @@ func NewOrGrid(top *kernel.Coupled, groups []string, layout Layout) (*Watcher, e
 	var count int
 	for _, group := range groups {
 		w.panels = append(w.panels, new(panel))
-		for name := range strings.SplitSeq(group, ",") {
+		for _, name := range split(group, ',') {
 			if count++; count > Most {
 				return nil, fmt.Errorf("at most %d names can be watched", Most)
 			}
-			if err := w.find(top, strings.Split(strings.TrimSpace(name), "."), w.newSeries(strings.TrimSpace(name))); err != nil {
+			if err := w.find(top, split(strings.TrimSpace(name), '.'), w.newSeries(strings.TrimSpace(name))); err != nil {
 				return nil, fmt.Errorf("cannot watch %s: %w", name, err)
 			}
 		}
@@ -88,6 +103,7 @@ func NewOrGrid(top *kernel.Coupled, groups []string, layout Layout) (*Watcher, e
 	} else if w.grid != nil && count > 1 {
 		return nil, fmt.Errorf("cannot watch %s with other names: a grid is drawn as a picture and they as curves, so draw each in a run of its own", w.grid.name)
 	}
+	top.Looks = w.looks()
 	return w, nil
 }
 
@@ -108,6 +124,9 @@ func (w *Watcher) find(m *kernel.Coupled, path []string, s *series) error {
 		} else if c.Name == path[0] && len(path) > 1 {
 			return w.findIn(c, path[1:], s)
 		}
+	}
+	if c, class := classOf(m, path[0]); c != nil && len(path) > 1 {
+		return w.findClass(c, class, strings.Join(path[1:], "."), s)
 	}
 	for _, p := range m.Ports {
 		if p.Name() == path[0] && m == w.top && !p.Input {
@@ -157,17 +176,32 @@ func portsOf(c *kernel.Component) (all ports) {
 
 func (w *Watcher) findIn(c *kernel.Component, path []string, s *series) error {
 	found, err := w.tapIn(c, path, s)
-	if err == nil {
-		w.taps[c.Path()] = append(w.taps[c.Path()], found)
+	if err == nil && found.result != nil {
+		w.results[c] = append(w.results[c], found)
+	} else if err == nil {
+		w.taps[c.Path()], w.stateful[c] = append(w.taps[c.Path()], found), w.stateful[c] || found.port == ""
 	}
 	return err
 }
 
-// tapIn looks among an atomic's outputs, its variables and its inputs, in that order.
+// tapIn looks among an atomic's outputs, its variables, its inputs and its results, in that order.
 func (w *Watcher) tapIn(c *kernel.Component, path []string, s *series) (tap, error) {
 	found := tap{series: s, atomic: c.Atomic.(core.Atomic)}
 	variables := keys(w.values.State(nil, found.atomic))
-	known := slices.Clone(variables)
+	known := probe.Results(found.atomic)
+	if probe.Standard(found.atomic) == "" { // the fields of a ready-made block are its own business
+		known = slices.Compact(slices.Sorted(slices.Values(append(known, variables...))))
+	}
+	var result probe.Read
+	if name := signalName(c, variables); name != "" && slices.Equal(path, []string{"value"}) && !slices.Contains(variables, "value") {
+		path = []string{name}
+	} else if len(path) == 1 && !(kernel.IsSolved(c.Atomic) && slices.Contains(variables, path[0])) {
+		result = probe.Result(found.atomic, path[0])
+	}
+	if result != nil && w.resultsFirst {
+		found.result = result
+		return found, nil
+	}
 	if s.fields = path; kernel.IsSolved(c.Atomic) && slices.Contains(variables, path[0]) {
 		return found, nil // whose port is silent while it leads nowhere
 	}
@@ -178,7 +212,9 @@ func (w *Watcher) tapIn(c *kernel.Component, path []string, s *series) (tap, err
 		}
 	}
 	if found.port == "" {
-		if s.fields = path; !slices.Contains(variables, path[0]) {
+		if s.fields = path; !slices.Contains(variables, path[0]) && result != nil {
+			s.fields, found.result = nil, result
+		} else if !slices.Contains(variables, path[0]) {
 			return found, suggest.Unknown("port or variable", path[0], known)
 		}
 	}
@@ -224,13 +260,21 @@ func (w *Watcher) Paths() []string {
 	if w.grid != nil {
 		return []string{w.grid.before + "[*][*]" + w.grid.after}
 	}
-	return slices.Sorted(maps.Keys(w.taps))
+	paths := slices.Collect(maps.Keys(w.taps))
+	for c := range w.results {
+		paths = append(paths, c.Path())
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths)
 }
 
 // Start takes the variables' first values. Call it once the atomics are initialised.
 func (w *Watcher) Start() {
 	if w.grid != nil {
 		w.startGrid()
+	}
+	for c, look := range w.looks() {
+		look(c.Atomic, 0)()
 	}
 	for _, taps := range w.taps {
 		for _, t := range taps {
