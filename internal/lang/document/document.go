@@ -76,6 +76,12 @@ func Parse(path, source string, log *Log) *Doc {
 	return d
 }
 
+// Bounded reports whether a value is within the limits, with its aliases expanded.
+func Bounded(n *yaml.Node) bool {
+	d := &Doc{trails: map[*yaml.Node][]mark{}}
+	return (&measurer{d: d, log: new(Log), sizes: map[*yaml.Node]extent{}}).measure(n, 0).values > 0
+}
+
 // A measurer finds what a document would be with its aliases expanded.
 type measurer struct {
 	d       *Doc

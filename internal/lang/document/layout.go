@@ -21,8 +21,13 @@ func WithoutLayout(source string) string {
 	if err != nil || len(docs[0].Content) == 0 {
 		return source
 	}
+	return CutLayout(source, docs[0].Content[0])
+}
+
+// CutLayout is WithoutLayout for a text that has been parsed.
+func CutLayout(source string, root *yaml.Node) string {
 	lines := slices.Collect(strings.Lines(source))
-	first, end := LayoutLines(docs[0].Content[0], lines)
+	first, end := LayoutLines(root, lines)
 	if first == end {
 		return source
 	} else if first > 0 && lines[first-1] == "\n" {
@@ -37,7 +42,7 @@ func WithoutLayout(source string) string {
 
 // LayoutLines returns the lines of the section that WithoutLayout takes away, from 0. They are none if it takes none.
 func LayoutLines(root *yaml.Node, lines []string) (first, end int) {
-	if root.Kind != yaml.MappingNode || root.Style&yaml.FlowStyle != 0 {
+	if root == nil || root.Kind != yaml.MappingNode || root.Style&yaml.FlowStyle != 0 {
 		return 0, 0
 	}
 	for i := 0; i < len(root.Content); i += 2 {
@@ -48,7 +53,7 @@ func LayoutLines(root *yaml.Node, lines []string) (first, end int) {
 		if end = len(lines); i+2 < len(root.Content) {
 			end = min(root.Content[i+2].Line-1, end)
 		}
-		for end > key.Line && Trailing(lines[end-1]) {
+		for end > key.Line && trailing(lines[end-1]) {
 			end--
 		}
 		return key.Line - 1, max(end, key.Line)
@@ -56,8 +61,8 @@ func LayoutLines(root *yaml.Node, lines []string) (first, end int) {
 	return 0, 0
 }
 
-// Trailing reports whether a line after a value is no part of it.
-func Trailing(line string) bool {
+// trailing reports whether a line after a value is no part of it.
+func trailing(line string) bool {
 	return strings.TrimSpace(line) == "" || line[0] == '#' || strings.HasPrefix(line, "...") || strings.HasPrefix(line, "---")
 }
 

@@ -107,7 +107,8 @@ func (l *loader) file(path string) (r reader, top fields, err error) {
 		return r, nil, err
 	}
 	l.read[realPath(path)], l.model.Files = true, append(l.model.Files, path)
-	if r = (reader{l, document.Parse(path, source, l.log)}); r.doc.Root == nil {
+	r = reader{l, document.Parse(path, source, l.log)}
+	if l.model.Docs = append(l.model.Docs, r.doc); r.doc.Root == nil {
 		l.incomplete = true
 		return r, nil, nil
 	}

@@ -37,8 +37,9 @@ type Model struct {
 	// Types has the files' own, in the order of declaration.
 	Types   []*Type
 	Records []Record
-	// Files lists what was read.
+	// Files lists what was read, and Docs what each had.
 	Files []string
+	Docs  []*document.Doc
 	// Warnings has those of loading it, for the result of each run.
 	Warnings []string
 }

@@ -9,12 +9,12 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode"
 
 	"go.yaml.in/yaml/v4"
 
 	"github.com/dxex-sim/dxex/internal/lang/document"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
+	"github.com/dxex-sim/dxex/internal/tool/excerpt"
 	"github.com/dxex-sim/dxex/internal/tool/splice"
 )
 
@@ -108,13 +108,13 @@ func (s *Server) export(_ context.Context, e exporting) (copied []string, err er
 	if err != nil || document.Get(before.Content[0], "dxex") == nil {
 		return nil, fmt.Errorf("%s is no model file", e.Library)
 	}
-	own, foreign := needed(document.Entries(document.Get(doc.Content[0], "types")), e.Type)
+	own, foreign := excerpt.Needed(doc.Content[0], e.Type)
 	if len(own) == 0 {
 		return nil, fmt.Errorf("the file has no type %s", e.Type)
 	}
-	used := map[string]bool{}
+	used := excerpt.Words{}
 	for _, t := range own {
-		noteWords(t.Value, used)
+		used.Note(t.Value)
 	}
 	records := slices.DeleteFunc(document.Entries(document.Get(doc.Content[0], "records")), func(r document.Entry) bool { return !used[r.Key.Value] })
 	for i, entry := range slices.Concat(own, records) {
@@ -135,42 +135,13 @@ func (s *Server) export(_ context.Context, e exporting) (copied []string, err er
 	return copied, library.write(text)
 }
 
-// needed returns a type and all that it contains: the entries of a file's own, and the names of the others.
-func needed(types []document.Entry, name string) (own []document.Entry, foreign []string) {
-	names := []string{name}
-	for i := 0; i < len(names); i++ {
-		at := slices.IndexFunc(types, func(t document.Entry) bool { return t.Key.Value == names[i] })
-		if at < 0 {
-			foreign = append(foreign, names[i])
-			continue
-		}
-		own = append(own, types[at])
-		for _, c := range document.Entries(document.Get(types[at].Value, "components")) {
-			if inner := cmp.Or(document.Get(c.Value, "type"), c.Value).Value; !slices.Contains(names, inner) {
-				names = append(names, inner)
-			}
-		}
-	}
-	return own, foreign
-}
-
-// noteWords adds the words of a value's texts to a set. A record is named in types and in expressions alike.
-func noteWords(n *yaml.Node, words map[string]bool) {
-	for word := range strings.FieldsFuncSeq(n.Value, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
-		words[word] = true
-	}
-	for _, e := range children(n) {
-		noteWords(e.Value, words)
-	}
-}
-
 // imports returns the changes that let a library see some types and records that a draft imports.
 func (s *Server) imports(d draft, types []string, records map[string]bool, library string, root *yaml.Node) (changes []splice.Change) {
 	seen := []string{library}
 	for _, n := range document.Items(document.Get(root, "import")) {
 		seen = append(seen, spec.Relative(library, n.Value))
 	}
-	model, _, _ := s.load(d, new(document.Log)) // the draft stands in for its file
+	model, _ := s.load(d, new(document.Log)) // the draft stands in for its file
 	var paths []string
 	for _, t := range model.Types {
 		if slices.Contains(types, t.Name) {

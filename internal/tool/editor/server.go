@@ -59,7 +59,11 @@ func New(path string, blocks []*library.Block, address *net.TCPAddr) (s *Server,
 	page, _ := fs.Sub(static, "static") // the name is valid
 	s.routes.Handle("GET /", http.FileServerFS(page))
 	route(s, "open", s.open)
+	route(s, "stock", s.stock)
 	route(s, "edit", s.edit)
+	route(s, "copy", s.copy)
+	route(s, "paste", s.paste)
+	route(s, "group", s.group)
 	route(s, "save", s.save)
 	route(s, "export", s.export)
 	route(s, "data", s.dataFiles)

@@ -1,6 +1,7 @@
 package editor
 
 import (
+	"context"
 	"errors"
 	"path/filepath"
 	"slices"
@@ -22,15 +23,23 @@ type view struct {
 	// Meaning is the same for texts that differ only in where their boxes are.
 	Meaning string `json:"meaning"`
 	// Files starts with the one that is edited.
-	Files     []tree          `json:"files"`
-	Problems  []problem       `json:"problems"`
-	Blocks    []block         `json:"blocks"`
-	Folder    []string        `json:"folder"`
-	Protocols []dxex.Protocol `json:"protocols"`
+	Files    []tree    `json:"files"`
+	Problems []problem `json:"problems"`
 	// Units has the components that are FMUs, as Type.component.
 	Units map[string]block `json:"units"`
 	// Carried has the type of each block's jobs, likewise.
 	Carried map[string]string `json:"carried"`
+}
+
+// A stock is what the page needs that no edit changes.
+type stock struct {
+	Blocks    []block         `json:"blocks"`
+	Folder    []string        `json:"folder"`
+	Protocols []dxex.Protocol `json:"protocols"`
+}
+
+func (s *Server) stock(context.Context, struct{}) (stock, error) {
+	return stock{describe(s.blocks), append([]string{}, s.folder.models()...), dxex.Protocols()}, nil
 }
 
 type tree struct {
@@ -57,26 +66,23 @@ type problem struct {
 	Path []string `json:"path"`
 }
 
-// load checks a draft, and returns the texts that it has read too.
-func (s *Server) load(d draft, log *document.Log) (*spec.Model, map[string]string, error) {
+// load checks a draft.
+func (s *Server) load(d draft, log *document.Log) (*spec.Model, error) {
 	main := s.folder.path(d.File)
-	texts := map[string]string{}
-	model, err := spec.Load(main, spec.Options{Blocks: s.blocks, Allow: s.folder.allow, Read: func(path string) (text string, err error) {
+	return spec.Load(main, spec.Options{Blocks: s.blocks, Allow: s.folder.allow, Read: func(path string) (text string, err error) {
 		if path == main {
 			text = d.Text
 		} else if err = s.folder.allow(path); err == nil {
 			text, _, err = document.ReadFile(path)
 		}
-		texts[path] = text
 		return text, err
 	}}, log)
-	return model, texts, err
 }
 
 // sound is load for a model that is to be used.
 func (s *Server) sound(d draft) (*spec.Model, error) {
 	var log document.Log
-	model, _, err := s.load(d, &log)
+	model, err := s.load(d, &log)
 	if err == nil && log.Errors() > 0 {
 		err = errors.New("the model has errors: mend those first")
 	}
@@ -85,11 +91,11 @@ func (s *Server) sound(d draft) (*spec.Model, error) {
 
 func (s *Server) view(d draft) (v view, err error) {
 	var log document.Log
-	model, texts, err := s.load(d, &log)
+	model, err := s.load(d, &log)
 	if err != nil {
 		return v, err
 	}
-	v = view{Text: d.Text, Meaning: meaningOf(d.Text), Problems: []problem{}, Folder: append([]string{}, s.folder.models()...), Protocols: dxex.Protocols(), Blocks: describe(s.blocks)}
+	v = view{Text: d.Text, Meaning: versionOf(document.CutLayout(d.Text, model.Doc.Root)), Problems: []problem{}}
 	problems := log.Problems()
 	v.Units, v.Carried = describeUnits(model), carried(model)
 	if log.Errors() == 0 && model.Top != nil {
@@ -101,10 +107,10 @@ func (s *Server) view(d draft) (v view, err error) {
 		problems = append(problems, more...)
 	}
 	roots := map[string]*yaml.Node{}
-	for _, path := range model.Files {
-		t := tree{File: filepath.ToSlash(s.folder.shorten(path))}
-		if roots[path] = document.Parse(path, texts[path], new(document.Log)).Root; roots[path] != nil {
-			t.Root = nodeOf("", roots[path])
+	for _, doc := range model.Docs {
+		t := tree{File: filepath.ToSlash(s.folder.shorten(doc.Path))}
+		if roots[doc.Path] = doc.Root; doc.Root != nil {
+			t.Root = nodeOf("", doc.Root)
 		}
 		v.Files = append(v.Files, t)
 	}

@@ -109,7 +109,7 @@ type effect int
 
 const (
 	replaced effect = iota
-	followed        // by a new last entry
+	followed        // by new last entries
 	removed
 )
 
@@ -153,13 +153,13 @@ func (c Change) put(root *yaml.Node, hops []hop, value *yaml.Node) (depth int, e
 		at = hops[depth].value()
 	}
 	added := &yaml.Node{Kind: yaml.SequenceNode, Content: []*yaml.Node{value}}
-	if c.Do == "set" {
+	if c.Do != "append" {
 		added = value
 	}
 	for _, key := range slices.Backward(missing) {
 		added = &yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{scalar(key), added}}
 	}
-	switch growing := c.Do == "append" || len(missing) > 0; {
+	switch growing := c.Do != "set" || len(missing) > 0; {
 	case !growing && len(comments(at.Content, true)) > 0:
 		return 0, 0, errors.New("that would lose the comments within the value: change it in the source")
 	case !growing || document.IsNull(at) || at.Kind == added.Kind && len(at.Content) == 0:

@@ -16,19 +16,19 @@ import (
 
 // place gives some boxes of a type their positions, or takes them away where they are null.
 // It writes the section so that document.WithoutLayout gives the same text before and after.
-func (c Change) place(source string) (string, error) {
+func (d *draft) place(c Change) error {
 	var positions map[string]*[2]int
 	if err := json.Unmarshal(c.Value, &positions); err != nil || len(c.Path) != 1 {
-		return "", errors.Join(errors.New("positions are given for one type, as x and y by name"), err)
+		return errors.Join(errors.New("positions are given for one type, as x and y by name"), err)
 	}
-	doc, err := editable(source)
+	doc, err := d.take()
 	if err != nil {
-		return "", err
+		return err
 	}
-	root, lines := doc.Content[0], slices.Collect(strings.Lines(source))
+	root, lines := doc.Content[0], slices.Collect(strings.Lines(d.source))
 	first, end := document.LayoutLines(root, lines)
 	if first == end && document.Get(root, document.Layout) != nil {
-		return "", errShared
+		return errShared
 	}
 	section := mappingAt(root, document.Layout)
 	boxes := mappingAt(section, c.Path[0])
@@ -39,19 +39,21 @@ func (c Change) place(source string) (string, error) {
 		drop(section, c.Path[0])
 	}
 	if len(section.Content) == 0 {
-		return document.WithoutLayout(source), nil
+		d.source = document.WithoutLayout(d.source)
+		return nil
 	}
 	i := index(root, document.Layout)
 	written, err := Format(&yaml.Node{Kind: yaml.MappingNode, Content: bare(root.Content[i:i+2], true, true)})
 	if err != nil {
-		return "", err
+		return err
 	}
 	margin := strings.Repeat(" ", root.Content[0].Column-1)
 	text := insert(lines, first, end, margin+strings.ReplaceAll(strings.TrimSuffix(written, "\n"), "\n", "\n"+margin))
 	if read, err := Parse(text); err != nil || !Same(document.Get(read.Content[0], document.Layout), section) {
-		return "", fmt.Errorf("the file's end has no room for a %s section: mend it in the source", document.Layout)
+		return fmt.Errorf("the file's end has no room for a %s section: mend it in the source", document.Layout)
 	}
-	return text, nil
+	d.source = text
+	return nil
 }
 
 // insert puts a section, which has no last line end, in place of some lines. If those are none, it goes at the end.

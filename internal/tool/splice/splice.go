@@ -14,18 +14,41 @@ import (
 func Parse(source string) (*yaml.Node, error) {
 	docs, _, err := document.Load(source)
 	doc := docs[0]
-	if document.Parse("", source, new(document.Log)).Root == nil || err != nil || docs[1].Kind != 0 || len(doc.Content) == 0 || doc.Content[0].Kind != yaml.MappingNode {
+	if err != nil || docs[1].Kind != 0 || len(doc.Content) == 0 || doc.Content[0].Kind != yaml.MappingNode || !document.Bounded(doc.Content[0]) {
 		return nil, errors.New("the file is not valid YAML: mend it in the source")
 	}
 	return &doc, nil
 }
 
-func editable(source string) (*yaml.Node, error) {
-	doc, err := Parse(source)
+// A draft is a text, and its tree if that is at hand. Parsing is most of what a change costs.
+type draft struct {
+	source string
+	doc    *yaml.Node
+}
+
+// take returns the tree, for the caller to change.
+func (d *draft) take() (doc *yaml.Node, err error) {
+	if doc, d.doc = d.doc, nil; doc == nil {
+		doc, err = Parse(d.source)
+	}
 	if err == nil && doc.Content[0].Style&yaml.FlowStyle != 0 {
 		err = errors.New("the file is written as JSON, whose layout a change would lose: change it in the source")
 	}
 	return doc, err
+}
+
+func (d *draft) lines() []string {
+	return slices.Collect(strings.Lines(strings.TrimSuffix(d.source, "\n") + "\n"))
+}
+
+// accept takes a text if it reads as a tree, and has all its comments.
+func (d *draft) accept(text string, doc *yaml.Node) bool {
+	read, err := Parse(text)
+	if err != nil || !Same(read, doc) || slices.ContainsFunc(comments([]*yaml.Node{doc}, true), func(c string) bool { return !strings.Contains(text, c) }) {
+		return false
+	}
+	d.source, d.doc = text, read
+	return true
 }
 
 // Format writes a node.
@@ -36,54 +59,93 @@ func Format(n *yaml.Node) (string, error) {
 
 // Apply returns a text with some changes, made in turn.
 func Apply(source string, changes ...Change) (_ string, err error) {
-	for _, c := range changes {
-		if c.Do == "place" {
-			source, err = c.place(source)
-		} else {
-			source, err = c.make(source, c.apply)
+	const many = 8
+	d := &draft{source: source}
+	for len(changes) > 0 {
+		deletions := len(changes)
+		if i := slices.IndexFunc(changes, func(c Change) bool { return c.Do != "delete" }); i >= 0 {
+			deletions = i
 		}
-		if err != nil {
-			return "", err
+		run := changes[:max(deletions, 1)]
+		if changes = changes[len(run):]; deletions >= many && d.deleteAll(run) {
+			continue
+		}
+		for _, c := range run {
+			if c.Do == "place" {
+				err = d.place(c)
+			} else {
+				err = d.make(c.Path, c.apply)
+			}
+			if err != nil {
+				return "", err
+			}
 		}
 	}
-	return source, nil
+	return d.source, nil
 }
 
 // Add returns a text with an entry of another document added to the mapping at a path, with its comments.
 func Add(source string, path []string, entry document.Entry) (string, error) {
-	c := Change{Do: "set", Path: append(slices.Clip(path), entry.Key.Value)}
-	return c.make(source, func(root *yaml.Node, hops []hop) (int, effect, error) {
-		return c.put(root, hops, entry.Value)
-	})
+	return Extend(source, path, &yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{scalar(entry.Key.Value), entry.Value}})
 }
 
-// make tries to write only the entry that has changed, and then each that contains it. It
-// takes the first text that reads as the changed tree and has all its comments.
-func (c Change) make(source string, apply func(*yaml.Node, []hop) (int, effect, error)) (string, error) {
-	doc, err := editable(source)
+// Extend returns a text in which the mapping or the list at a path has the entries of another too.
+func Extend(source string, path []string, more *yaml.Node) (string, error) {
+	d := &draft{source: source}
+	err := d.make(path, func(root *yaml.Node, hops []hop) (int, effect, error) {
+		return Change{Do: "extend", Path: path}.put(root, hops, more)
+	})
+	return d.source, err
+}
+
+// make tries to write only the entry that has changed, and then each that contains it.
+func (d *draft) make(path []string, apply func(*yaml.Node, []hop) (int, effect, error)) error {
+	doc, err := d.take()
 	if err != nil {
-		return "", err
+		return err
 	}
 	root := doc.Content[0]
-	hops, err := follow(root, c.Path)
+	hops, err := follow(root, path)
 	if err != nil {
-		return "", err
+		return err
 	}
-	lines := slices.Collect(strings.Lines(strings.TrimSuffix(source, "\n") + "\n"))
+	lines := d.lines()
 	spans := locate(lines, root, hops)
 	depth, e, err := apply(root, hops)
 	if err != nil {
-		return "", err
+		return err
 	}
 	for ; depth >= 0; depth, e = depth-1, replaced {
-		if text, ok := spans[depth].rewrite(lines, e); ok && faithful(text, doc) {
-			return text, nil
+		if text, ok := spans[depth].rewrite(lines, e); ok && d.accept(text, doc) {
+			return nil
 		}
 	}
-	if text, err := Format(doc); err == nil && faithful(text, doc) {
-		return text, nil
+	if text, err := Format(doc); err == nil && d.accept(text, doc) {
+		return nil
 	}
-	return "", errors.New("that change would break an alias or lose a comment: make it in the source")
+	return errors.New("that change would break an alias or lose a comment: make it in the source")
+}
+
+// deleteAll tries to make many deletions at the cost of one, which it can if each has lines of its own.
+func (d *draft) deleteAll(changes []Change) bool {
+	doc, err := d.take()
+	if err != nil {
+		return false
+	}
+	lines := d.lines()
+	for _, c := range changes {
+		hops, err := follow(doc.Content[0], c.Path)
+		if err != nil {
+			return false
+		}
+		spans := locate(lines, doc.Content[0], hops)
+		depth, _, err := c.apply(doc.Content[0], hops)
+		if err != nil {
+			return false
+		}
+		clear(lines[spans[depth].first:spans[depth].end]) // so the others keep their numbers
+	}
+	return d.accept(strings.Join(lines, ""), doc)
 }
 
 // A span is the lines of an entry, from 0, without the comments and blank lines after it.
@@ -129,6 +191,7 @@ func (s span) rewrite(lines []string, e effect) (string, bool) {
 	}
 	margin := strings.Repeat(" ", s.indent)
 	before, lead, after := strings.Join(lines[:s.first], ""), lines[s.first][:s.indent], strings.Join(lines[s.end:], "")
+	count := 1
 	switch e {
 	case removed:
 		if strings.HasSuffix(before, "\n\n") && (after == "" || after[0] == '\n') {
@@ -140,8 +203,9 @@ func (s span) rewrite(lines []string, e effect) (string, bool) {
 		if before, lead, s.index, s.comment = strings.Join(lines[:s.end], ""), margin, s.index+1, ""; spaced {
 			before += "\n"
 		}
+		count = length(s.in) - s.index
 	}
-	text, err := Format(&yaml.Node{Kind: s.in.Kind, Content: bare(s.nodes(), true, true)})
+	text, err := Format(&yaml.Node{Kind: s.in.Kind, Content: bare(s.in.Content[s.index*stride(s.in):][:count*stride(s.in)], e != followed, true)})
 	if remark := strings.TrimLeft(s.comment, " \t"); remark != "" && strings.HasSuffix(text, " "+remark) {
 		text = strings.TrimSuffix(text, " "+remark) + s.comment
 	}
@@ -185,11 +249,6 @@ func comments(nodes []*yaml.Node, all bool) (found []string) {
 		found = append(found, comments(n.Content, all)...)
 	}
 	return found
-}
-
-func faithful(text string, doc *yaml.Node) bool {
-	read, err := Parse(text)
-	return err == nil && Same(read, doc) && !slices.ContainsFunc(comments([]*yaml.Node{doc}, true), func(c string) bool { return !strings.Contains(text, c) })
 }
 
 // Same reports whether two trees have the same values, however those are written.

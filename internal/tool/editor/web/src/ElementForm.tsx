@@ -1,13 +1,12 @@
 // The form of a component, a coupling, a phase or a transition.
 import type { ReactNode } from "react";
 import type { Change, Path, Value } from "./api";
-import { keys, remove, removeWithLinks, set } from "./changes";
+import { addTransition, keys, removeAll, set } from "./changes";
 import { useEditor } from "./context";
 import { Field, Input, Problems, Row, useRename } from "./fields";
 import { all, at, ends, findType, problemsAt, signatureOf, typeName, type Type } from "./model";
 import { pathOf, type Selection } from "./place";
 import { renameComponent, renamePhase } from "./renames";
-import { useAddTransition } from "./StateDiagram";
 
 interface Props {
   type: Type;
@@ -54,15 +53,15 @@ function CouplingForm({ value, path }: Props): ReactNode {
 }
 
 function PhaseForm({ type, value, path }: Props): ReactNode {
-  const { file } = useEditor();
-  const add = useAddTransition(type);
+  const { file, select } = useEditor();
+  const { change, made } = addTransition(type, value.key);
   return (
     <>
       <Name value={value} changes={(name) => renamePhase(type, value.key, name)} />
       <Row label="lasts"><Input label="lasts" value={value.text} commit={(advance) => void file.edit(set(path, advance || "inf"))} /></Row>
       <p className="help">A duration such as 2 or exponential(3), or inf to wait for input.</p>
       <p>
-        <button onClick={() => add(value.key)}>Add transition</button>{" "}
+        <button onClick={() => void file.edit(change).then((ok) => ok && select(made))}>Add transition</button>{" "}
         <button disabled={all(type.body, "phases")[0] === value} onClick={() => void file.edit({ do: "first", path })}>Start here</button>
       </p>
     </>
@@ -89,20 +88,9 @@ function TransitionForm({ type, value, path }: Props): ReactNode {
 
 const forms = { components: ComponentForm, couplings: CouplingForm, phases: PhaseForm, transitions: TransitionForm };
 
-export function useDelete(): () => void {
-  const { file, view, level, selection, select } = useEditor();
-  return () => {
-    if (!level?.type.own || !selection) return;
-    const { section, key } = selection;
-    const linked = section === "components" || section === "phases";
-    void file.edit(...(linked ? removeWithLinks(level.type, section, key) : [remove(view, [...level.type.path, section, key])]));
-    select();
-  };
-}
-
 export function ElementForm({ type, selection: { section, key } }: { type: Type; selection: Selection }): ReactNode {
-  const { view } = useEditor();
-  const erase = useDelete();
+  const { file, view, select } = useEditor();
+  const erase = (): void => (void file.edit(...removeAll(view, type, [{ section, key }])), select());
   const [Form, path, value] = [forms[section], [...type.path, ...pathOf({ section, key })], at(type.body, ...pathOf({ section, key }))!];
   const shownByAField = section === "components" && !value.children;
   return (

@@ -1,14 +1,10 @@
 // The middle of the page: the way back out, and the diagram or the source.
 import { useState, type ReactNode } from "react";
-import { BlockDiagram } from "./BlockDiagram";
-import { fresh, keys, set } from "./changes";
 import { useEditor } from "./context";
+import { Board } from "./diagram/Board";
 import { Input } from "./fields";
-import { dragged, useAddComponent } from "./Library";
-import { all } from "./model";
 import type { Level } from "./place";
 import { Source } from "./Source";
-import { StateDiagram } from "./StateDiagram";
 
 function Breadcrumb({ way }: { way: Level[] }): ReactNode {
   const { trail, visit } = useEditor();
@@ -28,28 +24,20 @@ function Breadcrumb({ way }: { way: Level[] }): ReactNode {
 }
 
 export function Stage({ way }: { way: Level[] }): ReactNode {
-  const { file, level, select } = useEditor();
-  const add = useAddComponent();
+  const { level, select } = useEditor();
   const [source, setSource] = useState(false);
+  const [bar, setBar] = useState<HTMLElement | null>(null);
   const drawn = level && !level.type.equations;
-  const Diagram = level?.type.machine ? StateDiagram : BlockDiagram;
-  function addPhase({ type }: Level): void {
-    const key = fresh("phase", keys(all(type.body, "phases")));
-    void file.edit(set([...type.path, "phases", key], "inf")).then((ok) => ok && select({ section: "phases", key }));
-  }
   return (
     <main>
       <div className="controls">
         <Breadcrumb way={way} />
         {level && !level.type.own && <a href={`?file=${encodeURIComponent(level.type.file)}`} target="_blank">Edit it in {level.type.file}</a>}
-        {level?.type.own && level.type.machine && !source && <button onClick={() => addPhase(level)}>Add phase</button>}
+        <span className="controls" ref={setBar} />
         <button aria-pressed={source || !drawn} disabled={!drawn} onClick={() => (setSource(!source), select())}>Source</button>
       </div>
-      <div
-        className="diagram" onDragOver={(e) => add && e.dataTransfer.types.includes(dragged) && e.preventDefault()}
-        onDrop={(e) => e.dataTransfer.types.includes(dragged) && (e.preventDefault(), void add?.(e.dataTransfer.getData(dragged)))}
-      >
-        {source || !level || !drawn ? <Source onFocus={() => level?.type.equations || setSource(true)} /> : <Diagram key={way.length + level.type.name} level={level} />}
+      <div className="stage">
+        {source || !level || !drawn ? <Source onFocus={() => level?.type.equations || setSource(true)} /> : bar && <Board key={way.length + level.type.name} level={level} bar={bar} />}
       </div>
     </main>
   );

@@ -12,8 +12,10 @@ export interface Editor {
   trail: Trail;
   /** The type that is shown, unless the file has none. */
   level?: Level;
+  selections: Selection[];
+  /** It is set if just one thing is selected. */
   selection?: Selection;
-  select(selection?: Selection): void;
+  select(...selections: Selection[]): void;
   visit(trail: Trail, selection?: Selection): void;
   tell(message: string): void;
 }

@@ -1,12 +1,13 @@
 import "@xyflow/react/dist/style.css";
 import "./style.css";
-import { useEffect, useState, type ReactNode } from "react";
+import { useEffect, useMemo, useState, type ReactNode } from "react";
 import { createRoot } from "react-dom/client";
+import { isTyping } from "./clipboard";
 import { EditorContext, useEditor, type Editor } from "./context";
 import { Dock } from "./Dock";
-import { ElementForm, useDelete } from "./ElementForm";
-import { Library } from "./Library";
+import { ElementForm } from "./ElementForm";
 import { at, rootOf } from "./model";
+import { Palette } from "./Palette";
 import { levels, pathOf, type Selection, type Trail } from "./place";
 import { RunControls } from "./RunPanel";
 import { OrSource } from "./Source";
@@ -18,14 +19,13 @@ import { useRun } from "./useRun";
 
 function useShortcuts(): void {
   const { file } = useEditor();
-  const erase = useDelete();
   useEffect(() => {
     document.title = `${file.unsaved ? "• " : ""}${file.disk.file} – dxex`;
     window.onbeforeunload = file.unsaved && file.past.length + file.future.length > 0 ? (e) => e.preventDefault() : null;
     window.onkeydown = (e) => {
-      const typing = e.target instanceof HTMLElement && e.target.matches("input, textarea, select") ? e.target : undefined;
+      const typing = isTyping(e.target) ? e.target : undefined;
       const key = (e.ctrlKey || e.metaKey ? "^" : "") + e.key.toLowerCase();
-      const action = key === "^s" ? file.save : typing ? undefined : { "^z": e.shiftKey ? file.redo : file.undo, "^y": file.redo, delete: erase }[key];
+      const action = key === "^s" ? file.save : typing ? undefined : { "^z": e.shiftKey ? file.redo : file.undo, "^y": file.redo }[key];
       if (action) {
         e.preventDefault();
         typing?.blur(); // which commits what is typed
@@ -64,8 +64,11 @@ function Header({ notice }: { notice: string }): ReactNode {
 }
 
 function Inspector(): ReactNode {
-  const { view, level, selection, trail } = useEditor();
+  const { view, level, selection, selections, trail } = useEditor();
   const type = level?.type;
+  if (selections.length > 1) {
+    return <aside aria-label="Inspector"><h2>{selections.length} selected</h2><p className="help">Drag them, or use the menu <i>Diagram</i> to copy or delete them{type?.machine ? "" : ", or to make a coupled type of them"}.</p></aside>;
+  }
   return (
     <aside aria-label="Inspector" key={`${trail.hops.length} ${selection?.section} ${selection?.key}`}>
       {!selection && trail.hops.length === 0 && rootOf(view) && <ModelForm />}
@@ -77,23 +80,25 @@ function Inspector(): ReactNode {
 function Page({ file, notice, tell, busy }: { file: File; notice: string; tell(message: string): void; busy: boolean }): ReactNode {
   const run = useRun(file, tell);
   const [trail, setTrail] = useState<Trail>({ hops: [] });
-  const [chosen, select] = useState<Selection>();
+  const [chosen, choose] = useState<Selection[]>([]);
   const way = levels(file.view, trail, run.shot);
   const level = way.at(-1);
+  const selections = useMemo(() => chosen.filter((s) => at(level?.type.body, ...pathOf(s))), [chosen, level?.type]);
   const editor: Editor = {
-    file, run, level, select, tell,
+    file, run, level, selections, tell,
+    select: (...selections) => choose(selections),
     view: file.view,
     // An undo can take away what these point to.
     trail: { ...trail, hops: trail.hops.slice(0, Math.max(way.length - 1, 0)) },
-    selection: chosen && at(level?.type.body, ...pathOf(chosen)) ? chosen : undefined,
-    visit: (trail, selection) => (setTrail(trail), select(selection)),
+    selection: selections.length === 1 ? selections[0] : undefined,
+    visit: (trail, selection) => (setTrail(trail), choose(selection ? [selection] : [])),
   };
   return (
     <EditorContext value={editor}>
       <div className="page" aria-busy={busy || run.busy}>
         <Header notice={notice} />
         <OrStart><OrSource text={file.view.text}>
-          <Library />
+          <Palette />
           <Stage way={way} />
           <Inspector />
           <Dock />

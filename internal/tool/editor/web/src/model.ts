@@ -31,7 +31,13 @@ export interface Type {
   path: Path;
 }
 
+const listed = new WeakMap<View, Type[]>();
+
 export function typesOf(view: View): Type[] {
+  return listed.get(view) ?? listed.set(view, listTypes(view)).get(view)!;
+}
+
+function listTypes(view: View): Type[] {
   return view.files.flatMap(({ file, root }, i) =>
     all(root, "types").map((body) => ({
       name: body.key, file, own: i === 0, body, path: ["types", body.key],
@@ -61,7 +67,7 @@ export function signature(view: View, name: string): Signature | undefined {
     name,
     summary: text(body, "description"),
     ports: [
-      ...["in", "out"].flatMap((side) => all(body, side).map((p) => ({ name: p.key, help: p.text, input: side === "in", array: false }))),
+      ...["in", "out"].flatMap((side) => all(body, side).map((p) => ({ name: p.key, help: p.text || text(p, "type"), input: side === "in", array: Boolean(at(p, "count")) }))),
       ...curves.map((c) => ({ name: c.key, help: "signal", input: false, array: false })),
     ],
     params: all(body, "params").map((p) => ({ name: p.key, help: "", default: p.text })),
@@ -73,20 +79,31 @@ export function signatureOf(view: View, owner: Type, component: Value): Signatur
   return view.units[`${owner.name}.${component.key}`] ?? signature(view, typeName(component));
 }
 
-/** An end of a coupling. With no component, it is a port of the coupled type. */
+/** An end of a coupling, as in component[index].port[slot]. With no component, it is a port of the coupled type. */
 export interface End {
   text: string;
   component?: string;
+  /** These two have their brackets, or are empty. */
+  index: string;
+  slot: string;
   port: string;
+}
+
+function endOf(written: string): End {
+  const parts: { name: string; brackets: string }[] = [{ name: "", brackets: "" }];
+  let depth = 0;
+  for (const letter of written) {
+    if (letter === "." && depth === 0 && parts.length === 1) parts.push({ name: "", brackets: "" });
+    else parts.at(-1)![(depth += Number(letter === "[")) > 0 ? "brackets" : "name"] += letter;
+    if (letter === "]" && depth > 0) depth--;
+  }
+  const [port, owner] = parts.reverse();
+  return { text: written.trim(), component: owner?.name.trim(), index: owner?.brackets ?? "", port: port!.name.trim(), slot: port!.brackets };
 }
 
 export function ends(coupling: Value): [End, End] {
   const [from = "", to = ""] = coupling.children ? [text(coupling, "from"), text(coupling, "to")] : coupling.text.split("->");
-  const end = (written: string): End => {
-    const names = written.replace(/\[[^\]]*\]/g, "").split(".").map((name) => name.trim());
-    return { text: written.trim(), component: names.at(-2), port: names.at(-1) ?? "" };
-  };
-  return [end(from), end(to)];
+  return [endOf(from), endOf(to)];
 }
 
 export interface Coupling {
@@ -109,6 +126,12 @@ export function couplingsOf(type: Type): Coupling[] {
 
 export function problemsAt(view: View, file: string, path: Path): Problem[] {
   return view.problems.filter((p) => p.file === file && path.every((key, i) => p.path[i] === key));
+}
+
+/** Returns what finds the problems at a path within a type. */
+export function problemsIn(view: View, type: Type): (path: Path) => Problem[] {
+  const own = Map.groupBy(problemsAt(view, type.file, type.path), (p) => p.path.slice(2, 4).join());
+  return (path) => (path.length < 2 ? [...own.values()].flat() : (own.get(path.slice(0, 2).join()) ?? [])).filter((p) => path.every((key, i) => p.path[i + 2] === key));
 }
 
 export function severity(problems: Problem[]): string {

@@ -9,12 +9,21 @@ interface State {
   future: string[];
 }
 
+export interface Reworked {
+  /** Those of the boxes that it has made. */
+  names: string[];
+  note: string;
+}
+
 export interface File extends State {
   unsaved: boolean;
   /** Saving has been refused, since the file has changed on disk. */
   conflict: boolean;
   /** A function gives its changes when their turn comes, and so sees all those before. */
+  /** With no changes, it reads the folder and the other files anew. */
   edit(...changes: (Change | ((view: View) => Change[]))[]): Promise<boolean>;
+  /** Makes a change that the server works out, as one step. */
+  rework(route: string, request: object): Promise<Reworked | undefined>;
   replace(text: string): void;
   undo(): void;
   redo(): void;
@@ -49,7 +58,12 @@ export function useFile(name: string, complain: (message: string) => void): { fi
       .finally(() => setWaiting((n) => n - 1)));
   }
 
-  const viewOf = (disk: Revision, text: string, changes: Change[] = []): Promise<View> => call("edit", { file: disk.file, text, changes });
+  // What does not come from the text is asked for apart, so that an edit stays quick.
+  const stock = useRef<Pick<View, "blocks" | "folder" | "protocols">>(undefined);
+  async function viewOf(disk: Revision, text: string, changes: Change[] = [], restock = false): Promise<View> {
+    if (restock || !stock.current) stock.current = await call("stock", {});
+    return { ...(await call<View>("edit", { file: disk.file, text, changes })), ...stock.current };
+  }
   const record = (now: State, view: View): State => ({ ...now, view, ...(view.text !== now.view.text && { past: [...now.past, now.view.text], future: [] }) });
 
   async function open(now?: State): Promise<State> {
@@ -75,7 +89,7 @@ export function useFile(name: string, complain: (message: string) => void): { fi
       });
       setConflict(false);
       if (as) history.replaceState(null, "", `?file=${encodeURIComponent(as)}`);
-      return { ...now, disk, view: await viewOf(disk, disk.text) };
+      return { ...now, disk, view: await viewOf(disk, disk.text, [], true) };
     });
   }
 
@@ -85,7 +99,16 @@ export function useFile(name: string, complain: (message: string) => void): { fi
     ...state,
     conflict,
     unsaved: state.view.text !== state.disk.text,
-    edit: (...changes) => enqueue(async (now) => record(now, await viewOf(now.disk, now.view.text, changes.flatMap((c) => (typeof c === "function" ? c(now.view) : c))))),
+    edit: (...changes) => enqueue(async (now) => record(now, await viewOf(now.disk, now.view.text, changes.flatMap((c) => (typeof c === "function" ? c(now.view) : c)), changes.length === 0))),
+    async rework(route, request) {
+      let made: Reworked | undefined;
+      await enqueue(async (now) => {
+        const reply = await call<Reworked & { view: View }>(route, { file: now.disk.file, text: now.view.text, ...request });
+        made = reply;
+        return record(now, { ...reply.view, ...stock.current });
+      });
+      return made;
+    },
     replace: (text) => void enqueue(async (now) => record(now, await viewOf(now.disk, text))),
     undo: () => travel("past", "future"),
     redo: () => travel("future", "past"),

@@ -27,7 +27,7 @@ export async function edit(t, files, { start = false } = {}) {
   const file = path.join(folder, Object.keys(files)[0]);
   const server = spawn(dxex, ["edit", file]);
   const address = (await once(server.stdout, "data")).toString().trim();
-  const page = await browser.newPage({ viewport: { width: 1400, height: 860 } });
+  const page = await browser.newPage({ viewport: { width: 1366, height: 768 } });
   const complaints = [];
   page.on("pageerror", (error) => complaints.push(error.message));
   page.on("console", (m) => m.type() === "error" && !m.text().includes("status of 4") && complaints.push(m.text()));
@@ -53,6 +53,8 @@ export async function edit(t, files, { start = false } = {}) {
     page, file, address, idle, field, node,
     read: () => fs.readFileSync(file, "utf8"),
     shows: (text) => page.getByText(text).filter({ visible: true }).first().waitFor(),
+    /** Waits until a box shows a value of a run. */
+    gauge: (id, name, value) => node(id).locator(`.gauge[data-name="${name}"] .value`).getByText(value, { exact: true }).waitFor(),
     click: then((name) => page.getByRole("button", { name, exact: true }).click()),
     follow: then((name) => page.getByRole("navigation", { name: "Breadcrumb" }).getByText(name, { exact: true }).click()),
     pick: then((id) => node(id).locator(".title").click()),

@@ -64,8 +64,8 @@ test("a generator and a server, from an empty file to the command line", async (
   await e.shows("Problems (0)");
 
   await e.click("Step");
-  await e.node("server").getByText('phase = "busy"').waitFor();
-  assert.equal(await e.page.locator(".label.live").innerText(), "0");
+  await e.gauge("server", "phase", "busy");
+  assert.equal(await e.page.locator(".message text").textContent(), "0");
   await e.node("server").dblclick();
   await e.node("phase busy").locator(".live").waitFor();
   await e.click("Back");
@@ -139,7 +139,7 @@ test("a planted fault is found and replayed", async (t) => {
   await e.type("Always", 'a.phase != "critical" || b.phase != "critical"');
   await e.click("Explore every state");
   await e.click("Replay");
-  for (const id of ["a", "b"]) await e.node(id).getByText('phase = "critical"').waitFor();
+  for (const id of ["a", "b"]) await e.gauge(id, "phase", "critical");
   await e.click("Back");
   await e.shows("replay, step 3");
 });
@@ -148,7 +148,7 @@ test("text from a model stays text", async (t) => {
   const markup = "<img src=x onerror=alert(1)>";
   const e = await edit(t, { "a.yaml": `dxex: 1\ntop: "${markup}"\nuntil: 3\ntypes:\n  "${markup}":\n    phases: {"${markup}": 1}\n    transitions: [{from: "${markup}"}]\n` });
   await e.click("Step");
-  await e.page.locator(".phase.live").getByText(markup).waitFor();
+  await e.page.locator(".phase.live .title").getByText(markup).waitFor();
   assert.equal(await e.page.locator("img").count(), 0);
 });
 
@@ -212,8 +212,8 @@ types:
     couplings: ["s[0].id -> a.in", "s[1].id -> b.in"]
 ` });
   await e.click("Step");
-  await e.node("b").getByText("count = 1").waitFor();
-  assert.equal(await e.page.locator(".label.live").count(), 1);
+  await e.gauge("b", "count", "1");
+  assert.equal(await e.page.locator(".wire.live").count(), 1);
 });
 
 test("a run shows its warnings", async (t) => {
@@ -233,9 +233,9 @@ types:
 test("an equation type has its states as ports, and is edited as text", async (t) => {
   const e = await edit(t, { "cruise.yaml": example("../equations/cruise.yaml") });
   await e.node("car").locator('[data-handleid="speed"]').waitFor();
-  assert.equal(await e.page.locator(".react-flow__edge").count(), 5);
+  assert.equal(await e.page.locator(".wire").count(), 5);
   await e.click("Run");
-  await e.node("car").getByText("speed = 25").waitFor();
+  await e.gauge("car", "speed", /^25/);
   await e.node("car").locator(".title").dblclick();
   await e.shows("equation type");
   assert.match(await e.field("Source").inputValue(), /speed': push/);
