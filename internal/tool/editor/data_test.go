@@ -64,7 +64,8 @@ func TestAUnitShowsItsVariables(t *testing.T) {
 
 func TestTheViewMarksWhatIsWrittenElsewhere(t *testing.T) {
 	s, _ := serve(t, "a.yaml", "")
-	root := ask[view](t, s, "edit", draft{"a.yaml", "a: &a {x: &x 1}\nb:\n  <<: *a\n  y: *x\n  z: 1\n"}).Files[0].Root
+	root := ask[view](t, s, "edit", draft{"a.yaml", "a: &a {x: &x 1}\nb:\n  <<: *a\n  y: *x\n  z: 1\nc: *a\n"}).Files[0].Root
 	assert.Equal(t, []*node{{Key: "x", Text: "1"}}, root.Children[0].Children)
-	assert.ElementsMatch(t, []*node{{Key: "x", Text: "1", Alias: true, Merged: true}, {Key: "y", Text: "1", Alias: true}, {Key: "z", Text: "1"}}, root.Children[1].Children)
+	assert.ElementsMatch(t, []*node{{Key: "x", Text: "1", Merged: true}, {Key: "y", Text: "1", Alias: true}, {Key: "z", Text: "1"}}, root.Children[1].Children)
+	assert.Equal(t, []bool{false, true}, []bool{root.Children[0].Alias, root.Children[2].Alias})
 }

@@ -1,10 +1,10 @@
 package editor
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -141,7 +141,7 @@ func nodeOf(key string, n *yaml.Node) *node {
 	var items []*yaml.Node
 	for _, e := range children(n) {
 		child := nodeOf(e.Key.Value, e.Value)
-		child.Alias, child.Merged = e.Value.Anchor != "" && !slices.Contains(n.Content, e.Value), e.Key.Line < n.Line
+		child.Alias, child.Merged = cmp.Or(e.Value.Line-e.Key.Line, e.Value.Column-e.Key.Column) < 0 && e.Value.Anchor != "", e.Key.Line < n.Line
 		made.Children = append(made.Children, child)
 		items = append(items, &yaml.Node{Kind: yaml.ScalarNode, Value: e.Value.Value, Style: e.Value.Style & (yaml.SingleQuotedStyle | yaml.DoubleQuotedStyle)})
 	}

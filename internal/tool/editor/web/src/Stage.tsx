@@ -2,6 +2,7 @@
 import { useState, type ReactNode } from "react";
 import { useEditor } from "./context";
 import { Board } from "./diagram/Board";
+import { Equations } from "./Equations";
 import { Input } from "./fields";
 import type { Level } from "./place";
 import { Source } from "./Source";
@@ -27,17 +28,18 @@ export function Stage({ way }: { way: Level[] }): ReactNode {
   const { level, select } = useEditor();
   const [source, setSource] = useState(false);
   const [bar, setBar] = useState<HTMLElement | null>(null);
-  const drawn = level && !level.type.equations;
   return (
     <main>
       <div className="controls">
         <Breadcrumb way={way} />
         {level && !level.type.own && <a href={`?file=${encodeURIComponent(level.type.file)}`} target="_blank">Edit it in {level.type.file}</a>}
         <span className="controls" ref={setBar} />
-        <button aria-pressed={source || !drawn} disabled={!drawn} onClick={() => (setSource(!source), select())}>Source</button>
+        <button aria-pressed={source || !level} disabled={!level} onClick={() => (setSource(!source), select())}>Source</button>
       </div>
       <div className="stage">
-        {source || !level || !drawn ? <Source onFocus={() => level?.type.equations || setSource(true)} /> : bar && <Board key={way.length + level.type.name} level={level} bar={bar} />}
+        {source || !level ? <Source onFocus={() => setSource(true)} />
+          : level.type.equations ? <Equations level={level} />
+          : bar && <Board key={way.length + level.type.name} level={level} bar={bar} />}
       </div>
     </main>
   );

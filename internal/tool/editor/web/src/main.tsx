@@ -7,13 +7,14 @@ import { EditorContext, useEditor, type Editor } from "./context";
 import { Dock } from "./Dock";
 import { ElementForm } from "./ElementForm";
 import { at, rootOf } from "./model";
+import { ModelForm } from "./ModelForm";
 import { Palette } from "./Palette";
 import { levels, pathOf, type Selection, type Trail } from "./place";
 import { RunControls } from "./RunPanel";
 import { OrSource } from "./Source";
 import { Stage } from "./Stage";
 import { OrStart } from "./Start";
-import { ModelForm, TypeForm } from "./TypeForm";
+import { TypeForm } from "./TypeForm";
 import { useFile, type File } from "./useFile";
 import { useRun } from "./useRun";
 

@@ -25,7 +25,7 @@ export interface Type {
   /** It is in the file that is edited, and not in one that this imports. */
   own: boolean;
   machine: boolean;
-  /** It has no diagram, and is edited as text. */
+  /** It has a form in place of a diagram. */
   equations: boolean;
   body: Value;
   path: Path;

@@ -230,7 +230,7 @@ types:
   assert.match((await e.page.locator(".run .warning").allInnerTexts()).join("\n"), /desk.in is unconnected[^]*\ndesk: capacity counts/);
 });
 
-test("an equation type has its states as ports, and is edited as text", async (t) => {
+test("an equation type has its states as ports, and a form", async (t) => {
   const e = await edit(t, { "cruise.yaml": example("../equations/cruise.yaml") });
   await e.node("car").locator('[data-handleid="speed"]').waitFor();
   assert.equal(await e.page.locator(".wire").count(), 5);
@@ -238,5 +238,5 @@ test("an equation type has its states as ports, and is edited as text", async (t
   await e.gauge("car", "speed", /^25/);
   await e.node("car").locator(".title").dblclick();
   await e.shows("equation type");
-  assert.match(await e.field("Source").inputValue(), /speed': push/);
+  assert.equal(await e.field("Rate of speed").inputValue(), "push / mass");
 });
