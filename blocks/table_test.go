@@ -88,7 +88,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 
 func TestWrongTable(t *testing.T) {
 	for _, c := range []struct{ text, columns, want string }{
-		{"source,target\n0,1\n", "from to", `t.csv, row 1: unknown column "from": did you mean`},
+		{"source,target\n0,1\n", "from to", `t.csv, row 1: unknown column "from" (known: source, target)`},
 		{"source target\nA B\nB C\n", "$from $to", `if this row is no header, add one above it, such as "from,to"`},
 		{"A B\nC D\n", "$from $to", `if this row is no header, add one above it`},
 		{"from,too\n0,1\n", "from to", `row 1: unknown column "to": did you mean "too"?`},

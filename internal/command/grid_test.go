@@ -174,7 +174,7 @@ func TestWrongPlotsOfAGridAreRefused(t *testing.T) {
 		"--plot @a.gif":                                           "a .gif shows a grid",
 		"--watch cell.Lit,cell.Phase --plot @a.png":               "a picture shows one grid",
 		"--watch cell[0][0].Lit --watch cell.Phase --plot @a.png": "cannot watch cell.Phase with other names",
-		"--watch wood.cell.out -p nested=true --plot @a.png":      `each cell is a coupled model, so name an atomic in it and then a variable: unknown component "out": did you mean "tree"?`,
+		"--watch wood.cell.out -p nested=true --plot @a.png":      `each cell is a coupled model, so name an atomic in it and then a variable: unknown component "out" (known: tree)`,
 	} {
 		got := call(t.Context(), fire, "run "+strings.ReplaceAll(flags, "@", folder+"/"))
 		assert.Equal(t, exit.Usage, got.status, flags)
