@@ -100,8 +100,8 @@ func (s *summary) describe(w io.Writer) {
 func (s *summary) resultRows() (rows [][]string) {
 	for _, name := range slices.Sorted(maps.Keys(s.Results)) {
 		var text string
-		if json.Unmarshal(s.Results[name], &text) != nil || strings.ContainsAny(text, "\t\n") || text == "" {
-			text = string(s.Results[name])
+		if shown := jsonvalue.Shown(s.Results[name]); json.Unmarshal([]byte(shown), &text) != nil || strings.ContainsAny(text, "\t\n") || text == "" {
+			text = shown
 		}
 		rows = append(rows, []string{name, text})
 	}

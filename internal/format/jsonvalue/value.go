@@ -34,6 +34,14 @@ type format struct {
 // formats caches facts about types. It holds nothing of any run.
 var formats sync.Map
 
+// Shown returns a result's JSON for people to read. One with no value is null, even where JSON has "NaN".
+func Shown(result []byte) string {
+	if string(result) == `"NaN"` {
+		return "null"
+	}
+	return string(result)
+}
+
 // Of returns any value as a trace would show it.
 func Of(value any) (text []byte) {
 	defer func() {

@@ -186,7 +186,7 @@ func (shot *snapshot) read(s *dxex.Simulation) error {
 	}
 	shot.Time, shot.Warnings = result.EndTime, result.Warnings
 	for name, value := range result.Results {
-		shot.Results[name] = string(jsonvalue.Of(value)) // as text, since the page's numbers have 53 bits
+		shot.Results[name] = jsonvalue.Shown(jsonvalue.Of(value)) // as text, since the page's numbers have 53 bits
 	}
 	var board gauge.Board
 	first := func(path string) bool { return strings.Count(path, "[") == strings.Count(path, "[0]") }

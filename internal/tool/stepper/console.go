@@ -199,7 +199,7 @@ func (c Console) results() error {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(result.Results)) {
-		fmt.Fprintf(c.Out, "%s %s\n", name, jsonvalue.Of(result.Results[name]))
+		fmt.Fprintf(c.Out, "%s %s\n", name, jsonvalue.Shown(jsonvalue.Of(result.Results[name])))
 	}
 	if len(result.Results) == 0 {
 		fmt.Fprintln(c.Out, "the model declares no results")
