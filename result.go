@@ -1,6 +1,7 @@
 package dxex
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -93,6 +94,9 @@ func (s *Simulation) Result() (result *Result, err error) {
 	}
 	if result.Results, err = readResults(e.Graph); err != nil {
 		return nil, err
+	}
+	if s.reason == Exhausted || s.reason == ConditionMet || s.Now() >= cmp.Or(s.options.Until, e.Graph.Top.Until) {
+		result.Warnings = append(result.Warnings, e.Graph.Doubts()...)
 	}
 	return result, nil
 }

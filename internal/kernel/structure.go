@@ -130,6 +130,8 @@ type Result struct {
 	Name  string
 	Read  func() any
 	Owner *Component
+	// Doubts, if set, says why the value may not be the one that was meant.
+	Doubts func() []string
 }
 
 // A Stop is a condition that ends a run, and the interval at which it is checked.

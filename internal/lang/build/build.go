@@ -42,6 +42,8 @@ type Model struct {
 	top   instance
 	spec  *spec.Model
 	frame expr.Frame
+	// classes has those that the expression last compiled reads.
+	classes classes
 }
 
 // An instance is a component that has been made.
@@ -330,6 +332,7 @@ func (b *builder) times(m *Model) {
 
 func (b *builder) results(m *Model) {
 	for _, result := range m.spec.Results {
+		m.classes = nil
 		code, err := m.compile(result.Expr)
 		if err != nil {
 			b.errorf(result.At, "%v", err)
@@ -339,6 +342,9 @@ func (b *builder) results(m *Model) {
 			value, _ := code()
 			return value
 		})
+		if declared := Declared(m.Coupled).Results; m.classes != nil {
+			declared[len(declared)-1].Doubts = m.classes.absent
+		}
 	}
 }
 

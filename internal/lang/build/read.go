@@ -53,6 +53,7 @@ func (m *Model) readers(t *spec.Type, at *instance, hops []expr.Hop) (all []func
 		row = row[i : i+1]
 	}
 	if c.HasClass(hops[0]) {
+		m.classes = append(m.classes, class{c.Name, row[0].atomic, indexes[len(indexes)-1]})
 		read, err := probe.OfClass(row[0].atomic, indexes[len(indexes)-1], hops[1].Name, m.Now)
 		return []func() any{read}, err
 	}

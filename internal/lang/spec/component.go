@@ -143,6 +143,9 @@ func (c *coupledReader) choose(part *Component, keys fields, variants []*Type) {
 		part.Type = variants[0]
 	case of != nil && slices.Contains(known, of.Value):
 		part.Type = variants[slices.Index(known, of.Value)]
+	case of != nil && part.Type.Go.Makes && slices.Contains([]string{"float", "int", "bool", "string"}, of.Value):
+		c.errorf(of, "of names the record that %s makes, and %s is none: for plain numbers leave out of and set, and couple %[1]s.id, %[1]s.time or %[1]s.value", part.Name, of.Value)
+		part.Type = nil
 	case of != nil && len(variants) > 0:
 		c.unknown(c.doc.At(of), "type to carry", of.Value, known)
 		part.Type = nil

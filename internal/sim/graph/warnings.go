@@ -82,3 +82,16 @@ func (g *Graph) WarningsAt(end float64) []string {
 	}
 	return append(g.Warnings.List(), last.List()...)
 }
+
+// Doubts lists those of the results, which mean something only once a run is over.
+func (g *Graph) Doubts() []string {
+	var doubts Warnings
+	for _, result := range g.Results {
+		if result.Doubts != nil && !result.Owner.Removed {
+			for _, text := range result.Doubts() {
+				doubts.Add("result "+result.Name, text)
+			}
+		}
+	}
+	return doubts.List()
+}
