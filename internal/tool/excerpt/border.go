@@ -25,7 +25,7 @@ type border struct {
 }
 
 func newBorder(outer site) border {
-	return border{ports: [2]*yaml.Node{mapping(0), mapping(0)}, named: map[string]string{}, counts: mapping(0), outer: outer}
+	return border{ports: [2]*yaml.Node{mapping(yaml.FlowStyle), mapping(yaml.FlowStyle)}, named: map[string]string{}, counts: mapping(0), outer: outer}
 }
 
 // cross returns the port, with any index, at which a coupling now starts or ends.
@@ -77,11 +77,9 @@ func (b *border) cross(c coupling, checked *spec.Coupling, side int) (string, er
 	return ends[1-side], nil
 }
 
-// carried names the type of a new port. An input that takes any message gets that of what comes.
+// carried names the type of a new port: that of what is sent, or for an input of what a map makes of that.
 func carried(c *spec.Coupling, side int) string {
-	if to := c.To.Port; side == 1 && (to.Scalar() != expr.Invalid || to.Type == spec.Signal) {
-		return to.Carried()
-	} else if side == 1 && c.Map != nil {
+	if side == 1 && c.Map != nil {
 		return c.Map.Type.String()
 	}
 	return c.From.Port.Carried()

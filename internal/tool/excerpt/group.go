@@ -58,7 +58,9 @@ func Group(model *spec.Model, source, typeName string, members []string) (Result
 	types, records := namesIn(model)
 	name := fresh("Group", slices.Concat(types, records))
 	instance := mapping(yaml.FlowStyle, scalar("type"), scalar(name))
-	put(instance, "params", g.border.pass(body))
+	if put(instance, "params", g.border.pass(body)); document.Get(instance, "params") == nil {
+		instance = scalar(name)
+	}
 
 	g.follow(model, t)
 	p := paster{text: source}

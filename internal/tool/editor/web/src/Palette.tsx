@@ -4,6 +4,7 @@ import type { Change } from "./api";
 import { componentName, fresh, remove, set } from "./changes";
 import { isTyping } from "./clipboard";
 import { useEditor } from "./context";
+import { newEquations } from "./Equations";
 import { at, items, problemsAt, rootOf, severity, text, typesOf } from "./model";
 import { trailTo } from "./place";
 
@@ -63,7 +64,7 @@ function Imports(): ReactNode {
 
 const starters = {
   "New state machine": ["Machine", { phases: { idle: "inf" } }],
-  "New equation type": ["System", { states: { x: "1.0" }, equations: { "x'": "-x" } }],
+  "New equation type": ["System", newEquations],
   "New coupled type": ["Group", { components: {} }],
 } as const;
 

@@ -23,7 +23,10 @@ after(() => browser.close());
 /** With start, an empty file stays at the offer of examples. */
 export async function edit(t, files, { start = false } = {}) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "dxex-"));
-  for (const [name, text] of Object.entries(files)) fs.writeFileSync(path.join(folder, name), text);
+  for (const [name, text] of Object.entries(files)) {
+    fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
+    fs.writeFileSync(path.join(folder, name), text);
+  }
   const file = path.join(folder, Object.keys(files)[0]);
   const server = spawn(dxex, ["edit", file]);
   const address = (await once(server.stdout, "data")).toString().trim();

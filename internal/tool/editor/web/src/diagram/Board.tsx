@@ -25,7 +25,7 @@ function useKeys(commands: Command[], focus: () => void): void {
       // Paste comes as an event of its own, with the text. Elsewhere on the page, only keys that mean nothing there count.
       const elsewhere = /^(Ctrl-[CXDGE]|Delete|\?)$/.test(pressed) && !getSelection()?.toString();
       const run = commands.find((c) => c.keys === pressed)?.run;
-      if (run && !isTyping(target) && pressed !== "Ctrl-V" && (onBoard || elsewhere)) (e.preventDefault(), run());
+      if (run && !isTyping(target) && pressed !== "Ctrl-V" && (onBoard || elsewhere)) (e.preventDefault(), focus(), run());
     }
     window.addEventListener("keydown", press);
     return () => window.removeEventListener("keydown", press);

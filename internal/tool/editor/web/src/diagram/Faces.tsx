@@ -53,9 +53,11 @@ function GaugeRow({ gauge, y, width }: { gauge: Gauge; y: number; width: number 
   );
 }
 
-/** A distribution says more than the name of its setting, if there is no room for both. */
+/** A value says more than the name of its setting, if there is no room for both. */
 function abridged(setting: string, room: number): string {
-  return fitted(widthOf(setting) > room ? setting.replace(/^\w+: (?=\w+\()/, "") : setting, room);
+  const [, name = "", value = setting] = /^(.*?): (.*)/.exec(setting) ?? [];
+  const left = room - widthOf(`: ${value}`);
+  return left >= Math.min(widthOf(name), widthOf("abc…")) ? `${fitted(name, left)}: ${value}` : fitted(value, room);
 }
 
 function BlockFace({ box, activity }: BoxNode["data"]): ReactNode {

@@ -65,7 +65,7 @@ export function drawCoupled(view: View, type: Type): Drawing {
     return box({
       id: prefix + c.key, name: c.key, shape: count || grid ? "stack" : "block", picture: grid && 120,
       title: c.key + (grid ? all(grid).map((side) => `[${side.text}]`).join("") : count ? `[${count.text}]` : ""), subtitle: typeName(c),
-      rows: signal ? [settings[0] ?? ""] : [settings[0] ?? "", settings.slice(1).join(", ")],
+      rows: [...settings, "", ""].slice(0, signal ? 1 : 2),
       selection: { section: "components", key: c.key }, problems: problemsAt(["components", c.key]),
     }, known?.ports ?? [], used(c.key));
   });

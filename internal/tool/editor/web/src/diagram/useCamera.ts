@@ -1,7 +1,7 @@
 // Which part of a diagram is in sight.
 import { getViewportForBounds, useReactFlow } from "@xyflow/react";
 import { useEffect, useLayoutEffect, useRef, type RefObject } from "react";
-import { centre, type Rect } from "../layout/geometry";
+import type { Rect } from "../layout/geometry";
 
 export const leastZoom = 0.02;
 
@@ -41,8 +41,8 @@ export function useCamera(extent: Rect): Camera {
     zoom: (by) => (hold(), void flow.zoomTo(flow.getZoom() * by)),
     reveal(box) {
       const [{ x, y, zoom }, { clientWidth, clientHeight }] = [flow.getViewport(), frame.current!];
-      const seen = box.x * zoom + x >= 0 && box.y * zoom + y >= 0 && (box.x + box.width) * zoom + x <= clientWidth && (box.y + box.height) * zoom + y <= clientHeight;
-      if (!seen && !state.current.following) void flow.setCenter(centre(box).x, centre(box).y, { zoom });
+      const push = (from: number, length: number, room: number): number => Math.max(8 - from, Math.min(room - 8 - from - length, 0));
+      if (!state.current.following) void flow.setViewport({ zoom, x: x + push(box.x * zoom + x, box.width * zoom, clientWidth), y: y + push(box.y * zoom + y, box.height * zoom, clientHeight) });
     },
   };
 }

@@ -143,8 +143,12 @@ function untangle(layers: Part[][]): Part[][] {
   return best.layers;
 }
 
-/** Moves a layer's parts as near to where their wires would be straight as their order allows. */
-function align(layer: Part[], side: number): void {
+function roomFor(p: Part, next?: Part): number {
+  return p.height + margin + pitch * (1 - Number(p.kind === "lane") - Number(next?.kind === "lane"));
+}
+
+/** Moves a layer's parts as near to where their wires would be straight as their order and a height allow. */
+function align(layer: Part[], side: number, height: number): void {
   // Neighbours that would overlap are pooled, and a pool stands where the median of its wishes is.
   const pools: { wishes: { y: number; weight: number }[]; y: number; parts: [Part, number][] }[] = [];
   const median = (wishes: { y: number; weight: number }[]): number => {
@@ -162,10 +166,9 @@ function align(layer: Part[], side: number): void {
       pool = { wishes: joined, y: median(joined), parts: [...last.parts, ...pool.parts] };
     }
     pools.push(pool);
-    const lanes = [p, layer[i + 1]].filter((q) => q?.kind === "lane").length;
-    above += p.height + (lanes === 2 ? pitch : lanes === 1 ? margin : margin + pitch);
+    above += roomFor(p, layer[i + 1]);
   }
-  for (const { y, parts } of pools) for (const [p, offset] of parts) p.y = snap(y + offset);
+  for (const { y, parts } of pools) for (const [p, offset] of parts) p.y = snap(Math.min(Math.max(y, -height / 2), height / 2 - above) + offset);
 }
 
 /** A layer as it is placed: its parts, and the room that it needs with the wires that follow it. */
@@ -179,7 +182,10 @@ export interface Column {
 /** Sets each part's y. Their x is left to whoever lines the columns up. */
 export function columns(parts: Part[], arcs: Arc[], ported: boolean): Column[] {
   const layers = untangle(weave(parts, arcs, rank(parts, arcs), ported));
-  for (const side of [0, 1, 0, 1, 0]) for (const layer of side ? layers.toReversed() : layers) align(layer, side);
+  const heights = layers.map((layer) => layer.reduce((sum, p, i) => sum + roomFor(p, layer[i + 1]), 0));
+  const height = 2 * snap(0.55 * Math.max(...heights) + 150); // straight wires are not worth a staircase
+  for (const [i, layer] of layers.entries()) layer.reduce((y, p, j) => (p.y = y) + roomFor(p, layer[j + 1]), snap(-heights[i]! / 2));
+  for (const side of [0, 1, 0, 1, 0]) for (const layer of side ? layers.toReversed() : layers) align(layer, side, height);
   return layers.map((layer, i) => {
     const bent = (p: Part, side: number): Tie[] => p.sides[side]!.filter((t) => t.other.y + t.there !== p.y + t.here);
     const starts = new Set(layer.flatMap((p) => bent(p, 1).map((t) => p.y + t.here)));

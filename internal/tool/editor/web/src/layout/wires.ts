@@ -59,9 +59,12 @@ export function route({ links }: Graph, { boxes, labels }: Placement): Point[][]
     return Math.abs(a.x - b.x) + 2 * Math.abs(a.y - b.y);
   };
   // The short and the straight go first, since they have the least choice.
+  const used = new Set<Gate>();
   const ways = new Map(legs.toSorted((a, b) => length(a) - length(b)).map((leg) => {
-    const { start, stop } = leg;
-    return [leg, mesh?.connect(start.gates, stop.gates, { source: start.id, target: stop.id }, legs.length > 60 ? 2 : 1) ?? elbow(start.gates[0]!.rim, stop.gates[0]!.rim)];
+    const [starts, stops] = [leg.start, leg.stop].map(({ gates }) => gates.filter((g) => !used.has(g))) as [Gate[], Gate[]];
+    const way = mesh?.connect(starts, stops, { source: leg.start.id, target: leg.stop.id }, legs.length > 60 ? 2 : 1) ?? elbow(starts[0]!.rim, stops[0]!.rim);
+    for (const g of [...starts, ...stops]) if (g.rim === way[0] || g.rim === way.at(-1)) used.add(g); // so a wire leaves its label elsewhere than it came
+    return [leg, way];
   }));
   return [...Map.groupBy(legs, (leg) => leg.link)].map(([link, own]) => {
     const [first, second] = own.map((leg) => ways.get(leg)!);
