@@ -45,6 +45,7 @@ func edit(cmd *cobra.Command, models catalogue.List, path string, port uint16) e
 	if err != nil {
 		return err
 	}
+	defer handler.Close()
 	handler.MemoryLimit, _ = request.MemoryLimit("") // the default is valid
 	handler.Program, handler.Version = cmd.Root().Name(), show.Version()
 	server := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, BaseContext: func(net.Listener) context.Context { return cmd.Context() }}

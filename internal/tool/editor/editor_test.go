@@ -170,8 +170,8 @@ func TestRecordsTablesAndGridsRunAndSurviveAnEdit(t *testing.T) {
 		assert.Equal(t, strings.Replace(file.Text, c[2], c[3], 1), got.Text, c[0])
 		assert.Empty(t, got.Problems)
 	}
-	for _, r := range []running{{draft: file, Watch: []string{"desk.out.need"}}, {draft: file, Time: new(40.0)}} {
-		shot := ask[snapshot](t, s, "run", r)
+	for name, r := range map[string]any{"run": running{draft: file, Watch: []string{"desk.out.need"}}, "move": moving{running: running{draft: file}, Tab: "a", Time: new(40.0)}} {
+		shot := ask[snapshot](t, s, name, r)
 		assert.Equal(t, []string{"", "17"}, []string{shot.Fault, shot.Results["red"]})
 	}
 }

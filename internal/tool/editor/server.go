@@ -41,7 +41,7 @@ type Server struct {
 	routes *http.ServeMux
 	// writing is held from the reading of a file to its replacing.
 	writing sync.Mutex
-	recall  recall
+	tabs    tabs
 	sweeps  sweeps
 }
 
@@ -71,7 +71,7 @@ func New(path string, blocks []*library.Block, address *net.TCPAddr) (s *Server,
 	route(s, "unit", s.unit)
 	route(s, "start", s.start)
 	s.routeSweeps()
-	route(s, "run", s.run)
+	s.routeRuns()
 	route(s, "reach", s.reach)
 	return s, nil
 }

@@ -32,3 +32,28 @@ func TestAUnitIsOnlyDescribedUntilItIsRun(t *testing.T) {
 		assert.Empty(t, v.Units)
 	}
 }
+
+func TestAUnitIsFreedWhenItsRunIsLeft(t *testing.T) {
+	text := strings.Replace(starter, "{}", "{p: {type: FMU, params: {file: plant.fmu, step: 0.5}}}", 1)
+	p := open(t, text, "plant.fmu", fmutest.Unit(t, 3, fmutest.Able))
+	temporary := t.TempDir()
+	t.Setenv("TMPDIR", temporary)
+	unpacked := func() int {
+		entries, err := os.ReadDir(temporary)
+		require.NoError(t, err)
+		return len(entries)
+	}
+	whole := p.running
+	whole.Text = strings.Replace(text, "until: 100", "until: 3.25", 1)
+	want := ask[snapshot](t, p.Server, "run", whole).Gauges
+	require.NotEmpty(t, want["p"])
+	for _, leave := range []func(){p.Close, func() { ask[struct{}](t, p.Server, "leave", leaving{p.Tab}) }} {
+		assert.Zero(t, unpacked())
+		p.at(7.7)
+		p.at(1.3)
+		assert.Equal(t, want, p.playTo(new(3.25)).Gauges)
+		assert.Equal(t, 1, unpacked())
+		leave()
+	}
+	assert.Zero(t, unpacked())
+}

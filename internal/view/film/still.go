@@ -6,12 +6,13 @@ import (
 	"image"
 	"image/png"
 	"math"
+	"slices"
 )
 
 // A Still is a grid at one time, with a pixel for each cell and no words.
 type Still struct {
 	PNG []byte `json:"-"`
-	// Legend has each name with its colour. For numbers it has colours at even steps, of which the first and the last are labelled.
+	// Legend has each name with its colour, or each of a few whole numbers. For other Numbers it has colours at even steps, of which the first and the last are labelled.
 	Legend  []Swatch `json:"legend"`
 	Numbers bool     `json:"numbers"`
 }
@@ -44,17 +45,24 @@ func NewStill(values []float64, columns int, names []string) (still Still) {
 	for i, name := range s.names {
 		swatch(name, first+i)
 	}
-	if still.PNG, still.Numbers = file.Bytes(), names == nil && s.low < s.high; still.Numbers {
-		const steps = 8
+	const steps = 8
+	few := s.high-s.low < steps && !slices.ContainsFunc(values, func(v float64) bool { return math.Abs(v-math.Round(v)) > 0 })
+	switch still.PNG = file.Bytes(); {
+	case names != nil:
+	case s.low > s.high:
+		swatch("no value", noValue)
+	case few || s.low == s.high:
+		for i := range int(s.high-s.low) + 1 {
+			value := s.low + float64(i)
+			swatch(fmt.Sprintf("%.6g", value), first+int(math.Round(between(value, s.low, s.high)*(shades-1))))
+		}
+	default:
+		still.Numbers = true
 		for i := range steps + 1 {
 			swatch("", first+i*(shades-1)/steps)
 		}
 		_, labels := s.ticks()
 		still.Legend[0].Label, still.Legend[steps].Label = labels[0], labels[1]
-	} else if names == nil && s.low == s.high {
-		swatch(fmt.Sprintf("%.4g", s.low), first)
-	} else if names == nil {
-		swatch("no value", noValue)
 	}
 	return still
 }

@@ -87,7 +87,7 @@ func (g *group) gauges() []Gauge {
 	}
 	all := gaugesOf(filling)
 	if len(g.phases) > 0 && (g.kind != nil || g.count > mostEach) {
-		all = append(all, Gauge{Name: "phase", Text: g.byPhase()})
+		all = append(all, Gauge{Text: g.byPhase()})
 	}
 	if all = append(all, gaugesOf(rest)...); g.kind == nil || len(all) == 0 {
 		all = append(all, g.first...)

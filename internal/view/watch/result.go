@@ -61,7 +61,7 @@ func signalName(c *kernel.Component, variables []string) string {
 		return ""
 	}
 	for _, name := range []string{"state", "out"} {
-		if slices.Contains(variables, name) || slices.ContainsFunc(portsOf(c), func(p port) bool { return p.name == name }) {
+		if slices.Contains(variables, name) || slices.ContainsFunc(portsOf(c.Atomic), func(p port) bool { return p.name == name }) {
 			return name
 		}
 	}

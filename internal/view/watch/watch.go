@@ -169,9 +169,19 @@ func (all *ports) Output(name *string, out *kernel.Outlet) {
 	*all = append(*all, port{*name, false, out.Declared()})
 }
 
-func portsOf(c *kernel.Component) (all ports) {
-	kernel.LayoutOf(reflect.TypeOf(c.Atomic).Elem()).Visit(c.Atomic, &all)
+func portsOf(atomic any) (all ports) {
+	kernel.LayoutOf(reflect.TypeOf(atomic).Elem()).Visit(atomic, &all)
 	return all
+}
+
+// Outputs names an atomic's.
+func Outputs(atomic core.Atomic) (names []string) {
+	for _, p := range portsOf(atomic) {
+		if !p.input {
+			names = append(names, p.name)
+		}
+	}
+	return names
 }
 
 func (w *Watcher) findIn(c *kernel.Component, path []string, s *series) error {
@@ -205,7 +215,7 @@ func (w *Watcher) tapIn(c *kernel.Component, path []string, s *series) (tap, err
 	if s.fields = path; kernel.IsSolved(c.Atomic) && slices.Contains(variables, path[0]) {
 		return found, nil // whose port is silent while it leads nowhere
 	}
-	for _, p := range portsOf(c) {
+	for _, p := range portsOf(c.Atomic) {
 		rest, named := strings.CutPrefix(strings.Join(path, ".")+".", p.name+".")
 		if known = append(known, p.name); named && (!p.input || found.port == "" && !slices.Contains(variables, path[0])) {
 			found.port, found.input, s.fields = p.name, p.input, strings.FieldsFunc(rest, func(r rune) bool { return r == '.' })
@@ -230,7 +240,7 @@ func (w *Watcher) tapSources(m *kernel.Coupled, target *kernel.Port, s *series) 
 			}
 			continue
 		}
-		for _, p := range portsOf(c) {
+		for _, p := range portsOf(c.Atomic) {
 			var follow func(from *kernel.Port, delay float64, changed bool)
 			follow = func(from *kernel.Port, delay float64, changed bool) {
 				if from == target && changed {

@@ -10,7 +10,7 @@ import { at, rootOf } from "./model";
 import { ModelForm } from "./ModelForm";
 import { Palette } from "./Palette";
 import { levels, pathOf, type Selection, type Trail } from "./place";
-import { RunControls } from "./RunPanel";
+import { RunControls } from "./RunControls";
 import { OrSource } from "./Source";
 import { Stage } from "./Stage";
 import { OrStart } from "./Start";

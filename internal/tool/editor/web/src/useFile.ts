@@ -31,7 +31,7 @@ export interface File extends State {
   saveAs(name: string): void;
   reload(): void;
   /** Returns the text once all changes so far are made. */
-  settled(): Promise<Draft>;
+  settled(): Promise<Draft & { meaning: string }>;
 }
 
 export function useFile(name: string, complain: (message: string) => void): { file?: File; busy: boolean } {
@@ -115,7 +115,7 @@ export function useFile(name: string, complain: (message: string) => void): { fi
     save: () => store(),
     saveAs: store,
     reload: () => void enqueue(open),
-    settled: () => queue.current.then(() => ({ file: current.current!.disk.file, text: current.current!.view.text })),
+    settled: () => queue.current.then(() => ({ file: current.current!.disk.file, text: current.current!.view.text, meaning: current.current!.view.meaning })),
   };
   return { file, busy: waiting > 0 };
 }

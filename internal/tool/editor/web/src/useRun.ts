@@ -1,89 +1,59 @@
-// A run of the model, up to some point.
-import { useEffect, useRef, useState } from "react";
-import { call, messageOf, type Snapshot } from "./api";
+// A run of the model, as the page sees it.
+import { useEffect, useLayoutEffect, useReducer, useState } from "react";
+import { Player, type Goal, type Host, type Settings } from "./player";
+import type { Snapshot } from "./shot";
 import type { File } from "./useFile";
 
-export interface Settings {
-  protocol: string;
-  classic: boolean;
-  seed: string;
-  watch: string[];
-}
-
-/** How far to go. With neither steps nor time, that is to the end, under the chosen protocol. */
-export interface Goal {
-  steps?: number;
-  time?: number;
-  replay?: string;
-}
-
 export interface Run {
+  player: Player;
   settings: Settings;
-  goal?: Goal;
+  /** It is another object each time that a person moves the run. */
+  goal?: object;
   shot?: Snapshot;
   busy: boolean;
   playing: boolean;
   /** Each is a path or a condition. */
   breaks: string[];
-  toggleBreak(text: string): void;
+  /** The names that are plotted. */
+  watch: string[];
   go(goal: Goal): void;
-  step(by: number): void;
   change(settings: Partial<Settings>): void;
   toggle(name: string): void;
-  reset(): void;
+  toggleBreak(text: string): void;
 }
 
+const toggled = (all: string[], one: string): string[] => (all.includes(one) ? all.filter((other) => other !== one) : [...all, one]);
+
 export function useRun(file: File, complain: (message: string) => void): Run {
-  const [settings, setSettings] = useState<Settings>({ protocol: "sequential", classic: false, seed: "1", watch: [] });
-  const [goal, setGoal] = useState<Goal>();
-  const [made, setMade] = useState<{ shot: Snapshot; text: string }>();
-  const [busy, setBusy] = useState(false);
-  const [breaks, setBreaks] = useState<string[]>([]);
-  const flight = useRef<AbortController>(undefined);
+  const [, changed] = useReducer((n: number) => n + 1, 0);
+  const outdated = (name: string): void => void file.edit().then(() => complain(`${name} has changed, so the run has been reset.`));
+  const host: Host = { settled: file.settled, changed, complain, outdated };
+  const [player] = useState(() => new Player(host));
+  useLayoutEffect(() => void (player.host = host));
 
-  function reset(): void {
-    flight.current?.abort();
-    setGoal(undefined);
-    setMade(undefined);
-    setBusy(false);
-  }
+  // Moving a box does not change a text's meaning.
+  const { meaning } = file.view;
+  useLayoutEffect(() => player.follow(file.disk.file, meaning), [file.disk.file, meaning]);
+  const shot = player.isOf(file.disk.file, meaning) ? player.shot : undefined;
 
-  async function request(goal: Goal, settings: Settings): Promise<void> {
-    flight.current?.abort();
-    const { signal } = (flight.current = new AbortController());
-    setGoal(goal);
-    setBusy(true);
-    try {
-      const draft = await file.settled();
-      const shot = await call<Snapshot>("run", { ...draft, ...settings, ...goal }, signal);
-      setMade({ shot, text: draft.text });
-      if (goal.time !== undefined || shot.steps < (goal.steps ?? 0)) setGoal({ replay: goal.replay, steps: shot.steps + (shot.fault ? 1 : 0) });
-      complain("");
-    } catch (error) {
-      if (signal.aborted) return;
-      complain(messageOf(error));
-      reset();
-    }
-    setBusy(false);
-  }
-
-  function change(part: Partial<Settings>): void {
-    setSettings({ ...settings, ...part });
-    if (goal) void request(goal, { ...settings, ...part });
-  }
-
-  // What a run has shown is of no use for another text.
-  const stale = made !== undefined && made.text !== file.view.text;
   useEffect(() => {
-    if (stale && !busy) reset();
-  });
+    const timer = setInterval(() => void player.check(), 1000);
+    const listening = new AbortController();
+    addEventListener("pagehide", () => player.leave(), listening);
+    return () => (clearInterval(timer), listening.abort());
+  }, []);
 
+  const { settings, goal, busy, playing, breaks } = player;
+  const watch = player.watch ?? shot?.plots.map((plot) => plot.name) ?? [];
   return {
-    settings, goal, busy, change, reset, breaks, playing: false,
-    toggleBreak: (text) => setBreaks(breaks.includes(text) ? breaks.filter((b) => b !== text) : [...breaks, text]),
-    shot: stale ? undefined : made?.shot,
-    go: (goal) => void request(goal, settings),
-    step: (by) => void request({ replay: goal?.replay, steps: Math.max((goal?.steps ?? 0) + by, 0) }, settings),
-    toggle: (name) => change({ watch: settings.watch.includes(name) ? settings.watch.filter((w) => w !== name) : [...settings.watch, name] }),
+    player, settings, goal, shot, busy, playing, breaks, watch,
+    go: (goal) => player.go(goal),
+    change(part) {
+      player.settings = { ...settings, ...part };
+      if (part.protocol === undefined) player.reset(); // every protocol gives the same run
+      changed();
+    },
+    toggle: (name) => ((player.watch = toggled(watch, name)), player.again()),
+    toggleBreak: (text) => ((player.breaks = toggled(breaks, text)), shot?.whole ? changed() : player.again()),
   };
 }

@@ -71,11 +71,11 @@ test("a generator and a server, from an empty file to the command line", async (
   await e.click("Back");
   await e.node("phase idle").locator(".live").waitFor();
 
-  await e.choose("Plot", "server.served");
+  await e.type("Plot", "server.served");
   await e.choose("Protocol", "optimistic");
   await e.click("Run");
   await e.shows("time 100, ran to its end");
-  assert.ok(await e.page.getByAltText("Plot").evaluate(async (image) => (await image.decode(), image.naturalWidth > 0)));
+  assert.ok(await e.page.getByLabel("Plot of server.served").locator("polyline").getAttribute("points"));
   const shown = Object.fromEntries((await e.page.getByLabel("Results").locator("tr").allInnerTexts()).map((row) => row.split("\t")).map(([k, v]) => [k, Number(v)]));
 
   await e.click("Save");
