@@ -66,7 +66,7 @@ func (r sweeping) command(program string) string {
 }
 
 // experiment reads a form as dxex sweep does its flags.
-func (s *Server) experiment(r sweeping, file *spec.Model) (e sweep.Experiment, err error) {
+func (s *Server) experiment(r sweeping, file *spec.Model, allow func(string) error) (e sweep.Experiment, err error) {
 	if file.Top == nil {
 		return e, errors.New("the file has no model to run: name its type with top")
 	}
@@ -100,7 +100,7 @@ func (s *Server) experiment(r sweeping, file *spec.Model) (e sweep.Experiment, e
 		return e, fmt.Errorf("that is %.0f runs, and the editor makes at most %d: save the model, and run %s", runs, mostRuns, r.command(s.Program))
 	}
 	e.Build = func(point map[string]any) (*core.Coupled, error) {
-		model, err := build.New(file, build.Options{Params: point, Folder: string(s.folder), Allow: s.folder.allow})
+		model, err := build.New(file, build.Options{Params: point, Folder: string(s.folder), Allow: allow})
 		if err != nil {
 			return nil, document.First(err)
 		} else if form.Until != "" {

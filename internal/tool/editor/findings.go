@@ -49,6 +49,7 @@ type swept struct {
 	findings
 	shown estimates.Of
 	csv   string
+	read  *sources
 }
 
 func (s *Server) sumUp(id int, r sweeping, o *sweep.Outcome, csv string) *swept {
@@ -73,7 +74,7 @@ func (s *Server) sumUp(id int, r sweeping, o *sweep.Outcome, csv string) *swept 
 		found.Differences = new(sheetOf(shown.Differences()))
 		found.Differences.Title = shown.DifferencesTitle()
 	}
-	return &swept{found, shown, s.folder.shorten(csv)}
+	return &swept{findings: found, shown: shown, csv: s.folder.shorten(csv)}
 }
 
 type charting struct {

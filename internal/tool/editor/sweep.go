@@ -87,7 +87,17 @@ func (s *Server) sweep(ctx context.Context, id int, r sweeping, progress func(do
 	if err != nil {
 		return nil, err
 	}
-	e, err := s.experiment(r, file)
+	read := new(sources)
+	for _, path := range file.Files[1:] {
+		read.add(path)
+	}
+	e, err := s.experiment(r, file, func(path string) error {
+		err := s.folder.allow(path)
+		if err == nil {
+			read.add(path)
+		}
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -98,6 +108,7 @@ func (s *Server) sweep(ctx context.Context, id int, r sweeping, progress func(do
 		return nil, err
 	}
 	made := s.sumUp(id, r, outcome, rows.String())
+	made.read = read
 	s.sweeps.Lock()
 	defer s.sweeps.Unlock()
 	s.sweeps.kept = append([]*swept{made}, s.sweeps.kept[:min(len(s.sweeps.kept), mostKept-1)]...)
@@ -149,8 +160,22 @@ func (s *Server) cancelSweep(_ context.Context, r sweepID) (bool, error) {
 // lastSweep gives a page that is opened anew what was found for its model, or nil.
 func (s *Server) lastSweep(_ context.Context, d draft) (*findings, error) {
 	meaning := meaningOf(d.Text)
-	if made, _ := s.sweeps.find(func(made *swept) bool { return made.File == d.File && made.Meaning == meaning }); made != nil {
+	if made, _ := s.sweeps.find(func(made *swept) bool { return made.File == d.File && made.Meaning == meaning }); made != nil && made.read.unchanged() {
 		return &made.findings, nil
 	}
 	return nil, nil
+}
+
+// sources has the imports and the data that a sweep has read, each with its stamp at the time.
+type sources struct{ stamps sync.Map }
+
+func (all *sources) add(path string) { all.stamps.LoadOrStore(path, stampOf(path)) }
+
+func (all *sources) unchanged() bool {
+	for path, stamp := range all.stamps.Range {
+		if stampOf(path.(string)) != stamp {
+			return false
+		}
+	}
+	return true
 }

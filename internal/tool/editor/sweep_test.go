@@ -113,6 +113,9 @@ types:
 	for _, row := range found.Failures.Rows[1:] {
 		assert.Regexp(t, `^a\.yaml:7: .* is outside the model's folder`, row[1])
 	}
+	assert.NotNil(t, ask[*findings](t, s, "sweep/last", draft{"a.yaml", reading}))
+	require.NoError(t, os.WriteFile(filepath.Join(filepath.Dir(path), "two.csv"), []byte("time,value\n"), 0o600))
+	assert.Nil(t, ask[*findings](t, s, "sweep/last", draft{"a.yaml", reading}), "it is of other data")
 
 	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "absent")) // where many rows would wait
 	long := strings.Replace(ticking, "count:", strings.Repeat("n", 900)+":", 1)

@@ -76,7 +76,9 @@ func (x Abscissa) Chart(result string, differences bool) (_ chart.Chart, omitted
 	for _, p := range x.points {
 		name, e := "mean", p.Estimates[result]
 		if differences {
-			name, e = "difference", p.Differences[result] // 0 for a base
+			if name = "difference"; e.N > 0 {
+				e = p.Differences[result] // 0 for a base, unless that has no value
+			}
 		}
 		name = cmp.Or(where(p, x.Others), name)
 		i := slices.IndexFunc(panel.Lines, func(l chart.Line) bool { return l.Name == name })
