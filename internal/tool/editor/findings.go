@@ -26,10 +26,15 @@ type findings struct {
 	Warnings []string  `json:"warnings"`
 	// Results can be drawn along any of the parameters that are Varied.
 	Results     []string `json:"results"`
-	Varied      []string `json:"varied"`
+	Varied      []varied `json:"varied"`
 	Means       sheet    `json:"means"`
 	Differences *sheet   `json:"differences"`
 	Failures    sheet    `json:"failures"`
+}
+
+type varied struct {
+	Name     string   `json:"name"`
+	Settings []string `json:"settings"`
 }
 
 // A sheet is a table that starts with its header.
@@ -65,10 +70,12 @@ func (s *Server) sumUp(id int, r sweeping, o *sweep.Outcome, csv string) *swept 
 	found := findings{
 		ID: id, File: r.File, Meaning: meaningOf(r.Text), Form: r.Form, Command: r.command(s.Program),
 		Runs: o.Runs, Failed: o.Failed, Missing: o.Missing, Warnings: append([]string{}, o.Warnings...),
-		Results: append([]string{}, o.Results...), Varied: []string{}, Means: sheetOf(shown.Table()), Failures: sheetOf(shown.Failures(), nil),
+		Results: append([]string{}, o.Results...), Varied: []varied{}, Means: sheetOf(shown.Table()), Failures: sheetOf(shown.Failures(), nil),
 	}
 	if x := shown.Along(""); x.Name != "" {
-		found.Varied = append([]string{x.Name}, x.Others...)
+		for _, name := range append([]string{x.Name}, x.Others...) {
+			found.Varied = append(found.Varied, varied{name, shown.Settings(name)})
+		}
 	}
 	if o.Base != nil {
 		found.Differences = new(sheetOf(shown.Differences()))
@@ -82,6 +89,8 @@ type charting struct {
 	Result      string `json:"result"`
 	Along       string `json:"along"`
 	Differences bool   `json:"differences"`
+	// Held has the settings that the points must have.
+	Held []string `json:"held"`
 	// Width and Height are in pixels. Without them, the chart is that of a report.
 	Width  int `json:"width"`
 	Height int `json:"height"`
@@ -99,13 +108,15 @@ func (s *Server) sweepChart(_ context.Context, r charting) (d drawing, err error
 	} else if !slices.Contains(made.Results, r.Result) {
 		return d, suggest.Unknown("result", r.Result, made.Results)
 	}
-	c, omitted := made.shown.Along(r.Along).Chart(r.Result, r.Differences)
+	c, omitted := made.shown.Holding(r.Held).Along(r.Along).Chart(r.Result, r.Differences)
 	if omitted {
-		d.Note = fmt.Sprintf("The chart shows the first %d lines. The table has all.", estimates.MostLines)
+		d.Note = fmt.Sprintf("The chart shows the first %d lines. Hold a parameter at one value to see the others.", estimates.MostLines)
 	}
 	if r.Width > 0 && r.Height > 0 {
 		const legendLine = 16
 		c.Width, c.Height = min(max(r.Width, 400), 4000), min(max(r.Height, 130, legendLine*(len(c.Panels[0].Lines)+1)), 4000)
+	} else {
+		c.Title = strings.Join(r.Held, " ") // which the page shows beside it
 	}
 	var svg strings.Builder
 	err = c.SVG(&svg)

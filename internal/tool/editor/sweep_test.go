@@ -130,7 +130,8 @@ func TestASweepIsChartedAlongAnyParameter(t *testing.T) {
 	s, _ := serve(t, "a.yaml", "")
 	r := sweeping{draft{"a.yaml", ticking}, sweepForm{Params: []string{"end=3", "a=1,2", "b=1..4", "c=1..5"}}}
 	found := lastTally(t, s, r).Found
-	assert.Equal(t, []string{"c", "a", "b"}, found.Varied)
+	require.Len(t, found.Varied, 3)
+	assert.Equal(t, []any{"c", varied{"a", []string{"a=1", "a=2"}}}, []any{found.Varied[0].Name, found.Varied[1]})
 	asked := charting{sweepID: sweepID{found.ID}, Result: "count", Width: 640, Height: 240}
 	got := ask[drawing](t, s, "sweep/chart", asked)
 	assert.Contains(t, got.SVG, `width="480pt" height="180pt"`)
@@ -140,6 +141,11 @@ func TestASweepIsChartedAlongAnyParameter(t *testing.T) {
 	got = ask[drawing](t, s, "sweep/chart", asked)
 	assert.Contains(t, got.SVG, ">b=1 c=5<")
 	assert.Contains(t, got.Note, "first 14 lines")
+	got = ask[drawing](t, s, "sweep/chart", charting{sweepID: asked.sweepID, Result: "count", Along: "a", Held: []string{"c=5"}})
+	assert.Regexp(t, `(?s)>c=5<.*>b=4<`, got.SVG)
+	assert.NotContains(t, got.SVG, "c=1")
+	got = ask[drawing](t, s, "sweep/chart", charting{sweepID: asked.sweepID, Result: "count", Held: []string{"c=6"}, Differences: true})
+	assert.Contains(t, got.SVG, "</svg>", "a cancelled sweep may not have come to a point")
 
 	for range mostKept {
 		lastTally(t, s, sweeping{draft: r.draft})

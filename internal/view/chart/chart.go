@@ -217,7 +217,11 @@ func (l Line) addTo(p *plot.Plot, number int, log [2]bool) {
 	slices.Reverse(below)
 	if band = append(band, below...); len(band) > 0 {
 		shade := color.NRGBA{colour.R, colour.G, colour.B, 50}
-		p.Add(&plotter.Polygon{XYs: []plotter.XYs{band}, Color: shade, LineStyle: draw.LineStyle{Color: shade, Width: 1}})
+		edge := draw.LineStyle{Color: shade, Width: 1}
+		if len(below) == 1 { // the edge is all that shows
+			edge.Color = colour
+		}
+		p.Add(&plotter.Polygon{XYs: []plotter.XYs{band}, Color: shade, LineStyle: edge})
 	}
 	line := &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: colour, Width: 1}}
 	if number >= len(palette) {

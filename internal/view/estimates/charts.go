@@ -3,6 +3,7 @@ package estimates
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/dxex-sim/dxex/internal/format/text"
 	"github.com/dxex-sim/dxex/internal/view/chart"
@@ -23,6 +24,27 @@ type Abscissa struct {
 	names  []string // nil if all its values are numbers
 	whole  bool     // all its values are whole numbers
 	points []sweep.Point
+}
+
+// Settings lists a parameter's values as NAME=VALUE.
+func (e Of) Settings(name string) (all []string) {
+	seen := map[any]bool{}
+	for _, p := range e.Points {
+		if !seen[p.Params[name]] {
+			all, seen[p.Params[name]] = append(all, where(p, []string{name})), true
+		}
+	}
+	return all
+}
+
+// Holding returns only the points that have some of those settings.
+func (e Of) Holding(settings []string) Of {
+	part := *e.Outcome
+	for _, setting := range settings {
+		name, _, _ := strings.Cut(setting, "=")
+		part.Points = slices.DeleteFunc(slices.Clone(part.Points), func(p sweep.Point) bool { return where(p, []string{name}) != setting })
+	}
+	return Of{&part}
 }
 
 // Along takes a parameter that varies, or else the one with the most values.

@@ -7,7 +7,8 @@ import type { Findings, Sheet } from "./sweep";
 interface Plot {
   id: number;
   result: string;
-  along?: string;
+  along: string;
+  held: string[];
   differences: boolean;
 }
 
@@ -79,14 +80,21 @@ function statusOf({ runs, failed, missing }: Findings): string {
 
 export function SweepFindings({ found }: { found: Findings }): ReactNode {
   const { tell } = useEditor();
-  const [chosen, choose] = useState({ part: "", result: "", along: "", differences: "" });
-  const { id, results, varied, differences, warnings } = found;
+  const [chosen, choose] = useState<Record<string, string>>({});
+  const { id, results, differences, warnings } = found;
+  const varied = found.varied.map((p) => p.name);
   const troubles = found.failed > 0 ? "Failures" : warnings.length > 0 ? "Warnings" : "";
-  const parts = [results.length > 0 && "Chart", "Table", troubles, "Command"].filter((part) => typeof part === "string" && part !== "") as string[];
-  const among = (options: string[], name: string): string => (options.includes(name) ? name : options[0] ?? "");
-  const part = chosen.part === "" && found.failed > 0 && found.failed === found.runs ? troubles : among(parts, chosen.part);
+  const parts = [results.length > 0 ? "Chart" : "", "Table", troubles, "Command"].filter(Boolean);
+  const among = (options: string[], name = ""): string => (options.includes(name) ? name : options[0] ?? "");
+  const part = !chosen.part && found.failed > 0 && found.failed === found.runs ? troubles : among(parts, chosen.part);
   const kinds = differences ? ["difference", "mean"] : ["mean"];
-  const plot = { id, result: among(results, chosen.result), along: among(varied, chosen.along), differences: among(kinds, chosen.differences) === "difference" };
+  const along = among(varied, chosen.along);
+  // At first one more parameter makes the lines, and the rest are held at a value.
+  const others = found.varied.filter((p) => p.name !== along).map(({ name, settings }, i) => ({
+    name, key: `${name} along ${along}`, options: i === 0 ? [`each ${name}`, ...settings] : [...settings, `each ${name}`],
+  }));
+  const held = others.map((p) => among(p.options, chosen[p.key])).filter((setting) => setting.includes("="));
+  const plot = { id, result: among(results, chosen.result), along, held, differences: among(kinds, chosen.differences) === "difference" };
 
   async function download(kind: string): Promise<void> {
     try {
@@ -101,8 +109,8 @@ export function SweepFindings({ found }: { found: Findings }): ReactNode {
     }
   }
 
-  const select = (label: string, key: keyof typeof chosen, options: string[], prefix = ""): ReactNode => (
-    <select aria-label={label} title={label} value={among(options, chosen[key])} onChange={(e) => choose({ ...chosen, [key]: e.target.value })}>
+  const select = (label: string, key: string, options: string[], prefix = ""): ReactNode => (
+    <select key={key} aria-label={label} title={label} value={among(options, chosen[key])} onChange={(e) => choose({ ...chosen, [key]: e.target.value })}>
       {options.map((name) => <option key={name} value={name}>{prefix}{name}</option>)}
     </select>
   );
@@ -125,7 +133,8 @@ export function SweepFindings({ found }: { found: Findings }): ReactNode {
             {select("Result to chart", "result", results)}
             {differences && select("Mean or difference", "differences", kinds)}
             {varied.length > 1 && select("Parameter along the chart", "along", varied, "by ")}
-            <p className="help">{found.form.replications === "" || found.form.replications === "1" ? "One run gives no interval." : "With its 95% interval."}</p>
+            {others.map((p) => select(`Shown of ${p.name}`, p.key, p.options))}
+            <p className="help">{Number(found.form.replications) > 1 ? "95% intervals" : "One run gives no interval."}</p>
           </div>
           <Chart plot={plot} />
         </div>

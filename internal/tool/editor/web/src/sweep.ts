@@ -30,7 +30,8 @@ export interface Findings {
   missing: number;
   warnings: string[];
   results: string[];
-  varied: string[];
+  /** Each setting is NAME=VALUE. */
+  varied: { name: string; settings: string[] }[];
   means: Sheet;
   differences: Sheet | null;
   failures: Sheet;

@@ -34,6 +34,8 @@ test("a sweep gives what its command line does, and only for its own model", asy
   await e.choose("Mean or difference", "mean");
   await e.choose("Parameter along the chart", "rate");
   assert.match(decodeURIComponent(await e.page.getByAltText("Chart of hang_up").getAttribute("src")), /agents=11/);
+  await e.choose("Shown of agents", "agents=9");
+  assert.doesNotMatch(decodeURIComponent(await e.page.getByAltText("Chart of hang_up").getAttribute("src")), /agents=11/);
 
   await e.click("Command");
   const command = await e.page.getByLabel("Command line").innerText();
