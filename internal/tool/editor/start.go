@@ -2,6 +2,7 @@ package editor
 
 import (
 	"context"
+	"strings"
 
 	"github.com/dxex-sim/dxex/internal/tool/gallery"
 )
@@ -27,7 +28,8 @@ func (s *Server) start(context.Context, struct{}) (offer, error) {
 	names := s.folder.models()
 	for _, name := range names[:min(len(names), mostOffered)] {
 		file, _ := s.folder.open(name) // what cannot be read has no text
-		if summary, runs := gallery.Describe(file.text); runs {
+		// A library can be edited too, and so can a file whose YAML is broken.
+		if summary, runs := gallery.Describe(file.text); runs || strings.Contains("\n"+file.text, "\ndxex:") {
 			o.Models = append(o.Models, neighbour{name, summary})
 		}
 	}
