@@ -243,7 +243,7 @@ func (s *Simulation) Outputs() []Output {
 func (s *Simulation) Atomics() iter.Seq2[string, core.Atomic] {
 	return func(yield func(string, core.Atomic) bool) {
 		for _, c := range s.engine.Graph.Components {
-			if !c.Removed && !yield(c.Path(), c.Atomic.(core.Atomic)) {
+			if !c.Removed && !yield(c.Path(), kernel.Behind(c.Atomic).(core.Atomic)) {
 				return
 			}
 		}

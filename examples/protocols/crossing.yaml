@@ -1,5 +1,5 @@
 # dxex reach crossing.yaml --always 'train.phase != "crossing" || gate.phase == "down"' --leads-to 'gate.phase == "down" -> gate.phase == "up" within 10'
-# With -p reaction=2 the train can be there before the gate is down.
+# With -p reaction=3 a train can be there before the gate is down, and with -p gap=1 the gate may never be up.
 dxex: 1
 description: A level crossing, whose gate must be down for each train and must not stay down for long
 top: Crossing
@@ -8,9 +8,10 @@ until: 100
 types:
   Train:
     description: It signals at least 3 minutes before it reaches the road, and again when it has passed.
+    params: {gap: 3}
     out: {approach: bool, exit: bool}
     phases:
-      far: randint(3, 8)
+      far: randint(gap, 8)
       near: randint(3, 4)
       crossing: randint(1, 2)
     transitions:
@@ -48,9 +49,9 @@ types:
       - {from: opening, to: up}
 
   Crossing:
-    params: {reaction: 1}
+    params: {reaction: 1, gap: 3}
     components:
-      train: Train
+      train: {type: Train, params: {gap: gap}}
       controller: {type: Controller, params: {reaction: reaction}}
       gate: Gate
     couplings:

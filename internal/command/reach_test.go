@@ -27,6 +27,29 @@ func TestReachStatuses(t *testing.T) {
 	assert.Subset(t, parse(t, succeed(t, "reach --json "+path)), map[string]any{"states": 6.0, "deadlocks": 1.0, "zero_time_loops": 0.0, "complete": true, "proved": true})
 }
 
+func TestReachProvesWhatMustHappen(t *testing.T) {
+	const link, acknowledged = "../../examples/protocols/alternating-bit.yaml", `--leads-to=sender.phase=="waiting"->sender.phase=="ready"`
+	witness := filetest.Write(t, "w.json", "")
+	got := call(t.Context(), nil, "reach "+link+" "+acknowledged+" --witness="+witness)
+	assert.Equal(t, exit.Failed, got.status)
+	assert.Contains(t, got.stdout, "holds with probability 1")
+	var out strings.Builder
+	assert.Zero(t, Execute(t.Context(), "dxex", []string{"step", link, "--replay", witness}, strings.NewReader("run\nrun 1000\nprint sender.phase"), &out, &out, nil))
+	assert.True(t, strings.HasSuffix(out.String(), "no more events up to time 1000\n\"waiting\"\n"), out.String())
+
+	assert.Contains(t, succeed(t, "reach --fair "+link+" "+acknowledged), "Assuming that chance is fair")
+	report := parse(t, succeed(t, "reach --json --any-order -p burst=2 "+link+" "+acknowledged))
+	assert.Subset(t, report["liveness"].([]any)[0], map[string]any{"verdict": "holds", "worst_case": 44.0})
+
+	bell := filetest.Write(t, "bell.yaml", `{dxex: 1, top: B, types: {B: {in: {press: int}, vars: {n: 0}, phases: {p: inf}, transitions: [{from: p, receive: press, do: n = press}]}}}`)
+	got = call(t.Context(), nil, "reach "+bell+" --input=press=1,2 --input-every=5 --always=b.n<2")
+	assert.Equal(t, exit.Failed, got.status)
+	assert.Contains(t, got.stdout, "At time 0, press gets 2\n")
+	for _, flags := range []string{"--input-every=0", "--input-every=-1", "--input=press", "--eventually=b.n", "--leads-to=b.n==1"} {
+		assert.Equal(t, exit.Usage, call(t.Context(), nil, "reach "+bell+" "+flags).status, flags)
+	}
+}
+
 func TestStepReplaysAWitness(t *testing.T) {
 	// This is of format version 1, which every later release must read.
 	const stored = `{"dxex_replay":1,"message":"t.n!=5 is false","params":{"size":"9"},"classic":false,"resolution":0,"steps":3,"choices":{"t":[0,1,1]}}` + "\n"

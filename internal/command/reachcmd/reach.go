@@ -36,10 +36,17 @@ type verifier struct {
 func Reach(models catalogue.List) *cobra.Command {
 	v := verifier{files: map[string]*outfile.File{}}
 	v.Cmd = models.Command("reach FILE", "Explore every state that a finite model can reach, and prove conditions", v.verify)
-	v.Cmd.Example = `  dxex reach mutex.yaml --always 'a.phase != "critical" || b.phase != "critical"' --witness fault.json`
+	v.Cmd.Example = `  dxex reach mutex.yaml --always 'a.phase != "critical" || b.phase != "critical"' --witness fault.json
+  dxex reach crossing.yaml --leads-to 'gate.phase == "down" -> gate.phase == "up" within 10'`
 	v.AddMeaningFlags(v.Cmd)
 	f := v.Cmd.Flags()
 	f.StringArrayVar(&v.search.Always, "always", nil, "an `EXPRESSION` over path.variable names that is to hold in every state; repeatable")
+	f.StringArrayVar(&v.search.Eventually, "eventually", nil, "an `EXPRESSION` that every run is to come to, which may end in \"within TIME\"; repeatable")
+	f.StringArrayVar(&v.search.LeadsTo, "leads-to", nil, "`'P -> Q'`: whenever P holds, Q is to follow, which may end in \"within TIME\"; repeatable")
+	f.BoolVar(&v.search.Fair, "fair", false, "accept what must happen with probability 1: rule out endless bad luck")
+	f.BoolVar(&v.search.AnyOrder, "any-order", false, "explore every order of simultaneous events, and every choice of select")
+	f.StringArrayVar(&v.search.Inputs, "input", nil, "`PORT=A,B`: the values that an input of the top model can get; repeatable")
+	f.Float64Var(&v.search.InputEvery, "input-every", 1, "inputs can come at each multiple of this `TIME`")
 	f.BoolVar(&v.strict, "strict", false, "fail on a deadlock, a circular wait or a zero-time loop too")
 	f.IntVar(&v.search.MaxStates, "max-states", reach.UsualMaxStates, "give up beyond this many states")
 	f.StringVar(&v.Limit, "memory-limit", "", "give up beyond a `SIZE` such as 1GiB (default: 80% of what there is)")
@@ -60,6 +67,8 @@ func (v *verifier) verify(m catalogue.Model) error {
 		return err
 	} else if v.search.MaxStates < 1 || v.search.MaxStates > math.MaxInt32/2 {
 		return fmt.Errorf("--max-states is %d: it must be from 1 to %d", v.search.MaxStates, math.MaxInt32/2)
+	} else if v.search.InputEvery == 0 {
+		return errors.New("--input-every is 0: it must be above 0, or time would never pass")
 	} else if _, err := dxex.New(core.NewCoupled("trial"), v.Options); err != nil { // which checks the options
 		return exit.OfRun(err)
 	}
@@ -94,7 +103,7 @@ func (v *verifier) verify(m catalogue.Model) error {
 
 func (v *verifier) verdict(report *reach.Report) error {
 	switch {
-	case len(report.Findings) > 0 && (v.strict || report.Findings[0].Kind == reach.Violation || report.Findings[0].Kind == reach.Fault):
+	case len(report.Findings) > 0 && (v.strict || slices.Contains([]string{reach.Violation, reach.Fault, reach.Never, reach.Late}, report.Findings[0].Kind)):
 		return exit.Failure(errors.New(headings[report.Findings[0].Kind] + ": " + report.Findings[0].Message))
 	case v.Cmd.Context().Err() != nil:
 		return exit.ErrInterrupted
@@ -123,8 +132,10 @@ func (v *verifier) write(report *reach.Report) error {
 
 var headings = map[string]string{
 	reach.Violation: "a condition fails", reach.Fault: "a run can fail", reach.ZeroTimeLoop: "a zero-time loop", reach.Deadlock: "a deadlock",
-	reach.CircularWait: "a circular wait",
+	reach.CircularWait: "a circular wait", reach.Never: "a run can miss its goal", reach.Late: "a deadline can pass",
 }
+
+func last[T any](all []T, n int) []T { return all[max(len(all)-n, 0):] }
 
 func (v *verifier) describe(w io.Writer, name string, r *reach.Report) {
 	fmt.Fprintf(w, "%s: %s, %s, %s", name, show.Plural(int64(r.States), "state"), show.Plural(int64(r.Deadlocks), "deadlock"), show.Plural(int64(r.ZeroTimeLoops), "zero-time loop"))
@@ -143,17 +154,29 @@ func (v *verifier) describe(w io.Writer, name string, r *reach.Report) {
 	}
 	for _, f := range r.Findings {
 		fmt.Fprintf(w, "\nA%s, after %s: %s\n", strings.TrimPrefix(headings[f.Kind], "a"), show.Plural(f.Replay.Steps, "step"), f.Message)
+		for _, in := range last(f.Replay.AllInputs(), shown) {
+			fmt.Fprintf(w, "At time %v, %s gets %s\n", in.Time, in.Port, show.OneLine(in.Value))
+		}
+		for _, swap := range last(f.Orders, shown) {
+			fmt.Fprintf(w, "A%s\n", show.OneLine(strings.TrimPrefix(swap, "a")))
+		}
 		if len(f.Events) > shown {
 			fmt.Fprintln(w, "...")
 		}
 		lines := trace.NewWriter(w, trace.Text)
-		for _, e := range f.Events[max(len(f.Events)-shown, 0):] {
+		for _, e := range last(f.Events, shown) {
 			_ = lines.Trace(e) // it goes to memory
 		}
 		_ = lines.Close()
 	}
 	for i := 0; r.Proved && i < len(v.search.Always); i++ {
 		fmt.Fprintf(w, "Proved: always %s\n", v.search.Always[i])
+	}
+	for _, l := range r.Liveness {
+		if r.Proved {
+			fmt.Fprint(w, "Proved: ")
+		}
+		fmt.Fprintln(w, show.OneLine(l.Property), l.Outcome())
 	}
 	for _, premise := range r.Assumes {
 		fmt.Fprintf(w, "Assuming that %s\n", show.OneLine(premise))

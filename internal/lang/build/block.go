@@ -6,6 +6,7 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/library"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
@@ -25,6 +26,10 @@ func (b *builder) block(c *spec.Component, f *expr.Frame) core.Atomic {
 			b.errorf(c.At, "%s: %v", strings.Join(b.path, "."), err)
 		}
 	}
+	if b.Choose != nil && library.IsStandard(c.Type.Go) {
+		own := b.chooser(new(expr.Frame))
+		kernel.Script(atomic, func(n uint64) uint64 { return b.Choose(own, n) })
+	}
 	return atomic
 }
 
@@ -34,9 +39,9 @@ func (b *builder) argument(block *spec.Type, arg *spec.Arg, f *expr.Frame) refle
 	case p.Kind == library.Columns:
 		return parser(block.Of.Record(), arg.Columns)
 	case p.Kind == library.Setting, p.Kind == library.Changes, arg.ByJob:
-		return messageTypes[block.Go.Job].setting(b.setting(arg), p, f)
+		return messageTypes[block.Go.Job].setting(b.setting(arg), p, b.chooser(f.Duplicate()))
 	case arg.Formula:
-		return reflect.ValueOf(b.setting(arg).formula(f))
+		return reflect.ValueOf(b.setting(arg).formula(b.chooser(f.Duplicate())))
 	case p.Kind == library.Distribution:
 		var values []reflect.Value
 		for _, e := range arg.Values {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/grid"
@@ -27,7 +28,7 @@ type Options struct {
 	Folder string
 	// Allow, if set, is asked before a block is given a file.
 	Allow func(path string) error
-	// Choose, if set, makes the choices of the state machines, which are then machine.Scripted.
+	// Choose, if set, makes the choices of the standard blocks, and of the state machines, which are then machine.Scripted.
 	Choose func(f *expr.Frame, n uint64) uint64
 }
 
@@ -38,6 +39,8 @@ type Model struct {
 	Size
 	// Warnings are those that depend on the parameters. Its run gives them too.
 	Warnings document.Problems
+	// Choosers has the path of the atomic behind each frame that Choose can be given.
+	Choosers map[*expr.Frame]string
 
 	top   instance
 	spec  *spec.Model
@@ -71,6 +74,7 @@ type builder struct {
 	maps     map[*spec.Coupling]*mapping
 	failed   map[document.Place]bool
 	sources  []origin
+	choosers map[*expr.Frame]string
 	path     []string // of the coupled model that is being made
 }
 
@@ -83,9 +87,9 @@ func New(file *spec.Model, o Options) (*Model, error) {
 		Options: o, compiler: expr.Compiler{Choose: o.Choose}, programs: map[*spec.Type]*machine.Program{},
 		codes: map[*expr.Expr]expr.Code[any]{}, maps: map[*spec.Coupling]*mapping{}, failed: map[document.Place]bool{},
 		texts: map[*expr.Expr]expr.Code[string]{}, settings: map[*spec.Arg]*setting{}, read: map[reading][]string{},
-		systems: map[*spec.Type]*equations.Program{},
+		systems: map[*spec.Type]*equations.Program{}, choosers: map[*expr.Frame]string{},
 	}
-	m := &Model{Coupled: core.NewCoupled(file.Top.Name), spec: file, frame: defaults(file.Top)}
+	m := &Model{Coupled: core.NewCoupled(file.Top.Name), Choosers: b.choosers, spec: file, frame: defaults(file.Top)}
 	var known []string
 	for _, p := range file.Top.Params {
 		if value, given := o.Params[p.Name]; given {
@@ -291,17 +295,23 @@ func (b *builder) component(c *spec.Component, parent *core.Coupled, name string
 		if b.programs[t] == nil {
 			b.programs[t] = machine.Compile(t, &b.compiler)
 		}
-		if b.Choose != nil && slices.ContainsFunc(slices.Concat(t.In, t.Out), (*spec.Port).Array) {
-			b.errorf(c.At, "%s has an array of ports, whose states cannot be explored: give each port a name", c.Name)
-		}
 		m := b.programs[t].New(own, func(p *spec.Port) int { return int(b.howMany(p.Count, p.Name, &own)) })
 		if b.Choose != nil {
+			b.chooser(&m.Self().Frame)
 			core.Add(parent, name, &machine.Scripted{Machine: m.Self()})
 		} else {
 			core.Add(parent, name, m)
 		}
 		return instance{atomic: m}
 	}
+}
+
+// chooser notes a frame of the atomic that is being made.
+func (b *builder) chooser(f *expr.Frame) *expr.Frame {
+	if b.Choose != nil {
+		b.choosers[f] = strings.Join(b.path, ".")
+	}
+	return f
 }
 
 func (b *builder) times(m *Model) {

@@ -9,19 +9,27 @@ import (
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
 
-// Condition compiles a test over the variables of the model's atomics. The warnings say
-// where it may not mean what it seems to.
-func (m *Model) Condition(text string) (holds func() (bool, error), warnings []string, err error) {
+// A Condition is a test over the variables of a model's atomics.
+type Condition struct {
+	*expr.Expr
+	Text  string
+	Holds func() (bool, error)
+	// Warnings say where it may not mean what it seems to.
+	Warnings []string
+}
+
+// Condition compiles one.
+func (m *Model) Condition(text string) (*Condition, error) {
 	scope := m.spec.Scope()
 	scope.Path = m.spec.Top.CheckPath
 	var mistakes expr.Errors
 	e := scope.Value(text, expr.Bool, &mistakes)
 	if mistakes.Err != nil {
-		return nil, nil, mistakes.Err
+		return nil, mistakes.Err
 	} else if err := e.Misspelt(&m.frame); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	warnings = mistakes.Warnings
+	warnings := mistakes.Warnings
 	if e.Fixed() {
 		warnings = append(warnings, "it reads no phase and no variable, so it says nothing of the states")
 	}
@@ -31,10 +39,25 @@ func (m *Model) Condition(text string) (holds func() (bool, error), warnings []s
 		}
 	}
 	code, err := m.compile(e)
-	return func() (bool, error) {
+	return &Condition{e, text, func() (bool, error) {
 		holds, err := code()
 		return holds == true, err
-	}, warnings, err
+	}, warnings}, err
+}
+
+// Constant evaluates an expression over the top model's parameters.
+func (m *Model) Constant(text string, want expr.Type) (any, error) {
+	var mistakes expr.Errors
+	e := m.spec.Scope().Value(text, want, &mistakes)
+	if mistakes.Err != nil {
+		return nil, mistakes.Err
+	}
+	return m.Value(e)
+}
+
+// Value is Constant for one that is checked.
+func (m *Model) Value(e *expr.Expr) (any, error) {
+	return expr.Evaluate(new(expr.Compiler).Any(e), &m.frame)
 }
 
 // mayHave reports whether a text is among the model's, or the model puts texts together.

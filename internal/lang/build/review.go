@@ -27,6 +27,9 @@ func (b *builder) review(m *Model) {
 	}
 }
 
+// Declaration returns what the file says of a component.
+func (m *Model) Declaration(c *kernel.Component) *spec.Component { return declaration(m.spec.Top, c) }
+
 func declaration(top *spec.Type, c *kernel.Component) *spec.Component {
 	if c.Parent.Parent != nil {
 		top = declaration(top, c.Parent).Type

@@ -44,9 +44,8 @@ func (b *builder) setting(arg *spec.Arg) *setting {
 	return s
 }
 
-// formula returns the distribution that an expression gives with the parameters as they now are.
-func (s *setting) formula(f *expr.Frame) blocks.Distribution {
-	own := f.Duplicate()
+// formula returns the distribution that an expression gives in a frame of its own.
+func (s *setting) formula(own *expr.Frame) blocks.Distribution {
 	return blocks.Formula(expr.Proved(s.least, own), func(chance blocks.Chance) float64 {
 		c, ok := chance.(*core.Context)
 		if !ok {
@@ -59,9 +58,9 @@ func (s *setting) formula(f *expr.Frame) blocks.Distribution {
 
 // visiting returns what makes the settings of blocks whose jobs are of type T.
 func visiting[T any](pack func(T) value, unpack func(value) T) func(*setting, library.Param, *expr.Frame) reflect.Value {
-	return func(s *setting, p library.Param, f *expr.Frame) reflect.Value {
+	return func(s *setting, p library.Param, own *expr.Frame) reflect.Value {
 		// The frame is scratch for one block, which only one goroutine runs at a time.
-		own, job, wait := f.Duplicate(), s.sees["job"], s.sees["wait"]
+		job, wait := s.sees["job"], s.sees["wait"]
 		counts := [...]*expr.Ref{s.sees["number"], s.sees["length"], s.sees["busy"], s.sees["interruptions"], s.sees["part"]}
 		evaluate := func(v *blocks.Visit[T]) value {
 			if job != nil {

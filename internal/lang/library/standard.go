@@ -77,6 +77,11 @@ var usual = map[[2]string]Param{
 	{"Batch", "id"}:   {Usual: []string{"job.id", "job"}},
 }
 
+// IsStandard reports whether a variant is of a standard block, and not of one that a program has registered.
+func IsStandard(v *Variant) bool {
+	return slices.ContainsFunc(Standard(), func(b *Block) bool { return slices.Contains(b.Variants, v) })
+}
+
 // Standard returns the blocks that every file can use. Stored files rely on their names and defaults.
 var Standard = sync.OnceValue(func() []*Block {
 	source := blocks.Source{Every: blocks.Constant(1)}

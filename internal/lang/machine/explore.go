@@ -12,17 +12,12 @@ import (
 // Resume puts the machine in a phase, without entering it.
 func (m *Machine) Resume(phase int) { m.phase = &m.program.phases[phase] }
 
-// Messages is Send for a machine whose ports lead nowhere.
-func (m *Machine) Messages(c *core.Context, t *Transition, each func(port *spec.Port, value any)) {
-	for i, value := range t.values {
-		each(t.Send[i].Port, value(&m.Frame, c))
+// Receive handles one message, and reports whether it entered a phase. The index is that in an array of ports.
+func (m *Machine) Receive(c *core.Context, input *spec.Port, index int, value any) (entered bool) {
+	if m.Set(input.Message, value); input.Index != nil {
+		m.SetWord(input.Index, uint64(index))
 	}
-}
-
-// Receive handles one message, and reports whether it entered a phase.
-func (m *Machine) Receive(c *core.Context, input int, value any) (entered bool) {
-	m.Set(m.program.inputs[input], value)
-	return m.handle(c, input)
+	return m.handle(c, input.Number)
 }
 
 // OnFire has a function told of each transition that a machine of the program makes.
@@ -47,10 +42,7 @@ func (s *Scripted) Internal(c *core.Context) { s.Confluent(c) }
 // Confluent implements core.Confluenter.
 func (s *Scripted) Confluent(c *core.Context) { s.Finish(c, s.due, s.receiveAll) }
 
-func (p *Program) expose(t *Transition, k *expr.Compiler) {
-	for _, s := range t.Send {
-		t.values = append(t.values, k.Any(s.Value))
-	}
+func (p *Program) expose(t *Transition) {
 	declared := t.Transition
 	t.do = append(t.do, func(*expr.Frame, *core.Context) {
 		if p.fired != nil {

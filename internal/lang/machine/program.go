@@ -40,7 +40,6 @@ type Transition struct {
 	when   expr.Code[bool]
 	tied   int // how many, from this one on, are drawn among
 	sends  []func(m *Machine, c *core.Context)
-	values []expr.Code[any] // of the sends, with choose
 	do     []expr.Action
 	enters *phase
 }
@@ -92,7 +91,7 @@ func (p *Program) transitions(tried []*spec.Transition, k *expr.Compiler) (all [
 			t.sends = append(t.sends, send(len(p.inputs)+s.Port.Number, s, k))
 		}
 		if k.Choose != nil {
-			p.expose(&t, k)
+			p.expose(&t)
 		}
 		for _, statement := range from.Do {
 			t.do = append(t.do, k.Statement(statement))

@@ -205,9 +205,8 @@ func (t *Transition) Expressions() []*expr.Expr {
 	return all
 }
 
-// Uses reports whether anything in the machine's expressions matches.
-func (m *Machine) Uses(match func(*expr.Expr) bool) bool {
-	var all []*expr.Expr
+// Expressions lists all that a machine evaluates.
+func (m *Machine) Expressions() (all []*expr.Expr) {
 	for _, v := range m.Vars {
 		all = append(all, v.Init)
 	}
@@ -217,7 +216,12 @@ func (m *Machine) Uses(match func(*expr.Expr) bool) bool {
 	for _, t := range m.Transitions {
 		all = append(all, t.Expressions()...)
 	}
-	return slices.ContainsFunc(all, func(e *expr.Expr) bool { return e.Has(match) })
+	return all
+}
+
+// Uses reports whether anything in the machine's expressions matches.
+func (m *Machine) Uses(match func(*expr.Expr) bool) bool {
+	return slices.ContainsFunc(m.Expressions(), func(e *expr.Expr) bool { return e.Has(match) })
 }
 
 // UsesElapsed reports whether the time of its last transition matters.

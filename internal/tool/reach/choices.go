@@ -5,9 +5,11 @@ package reach
 type choices struct {
 	made []choice
 	used int // of them, by this run of the step
+	kept int // of them, from the way before
 }
 
 type choice struct {
+	// by is the atomic that draws it. An order or an input has none: it is free, and has no odds.
 	by       *atomic
 	pick, of uint64
 }
@@ -20,13 +22,14 @@ func (c *choices) choose(by *atomic, of uint64) uint64 {
 	return c.made[c.used-1].pick
 }
 
-func (c *choices) reset() { c.made, c.used = c.made[:0], 0 }
+func (c *choices) reset() { c.made, c.used, c.kept = c.made[:0], 0, 0 }
 
 // next moves on to the next way, and reports whether there is one.
 func (c *choices) next() bool {
 	for c.used = 0; len(c.made) > 0; c.made = c.made[:len(c.made)-1] {
 		if last := &c.made[len(c.made)-1]; last.pick+1 < last.of {
 			last.pick++
+			c.kept = len(c.made)
 			return true
 		}
 	}

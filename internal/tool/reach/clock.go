@@ -21,6 +21,8 @@ type clock struct {
 	finer core.Time
 	// excessive, once set, is a duration beside which a float cannot tell short ones apart.
 	excessive core.Time
+	// between, once set, is the path of a block with a time that no resolution in reach fits.
+	between string
 }
 
 const finest = 1e-9
@@ -37,6 +39,12 @@ func newClock(resolution core.Time, given bool) clock {
 
 func (k *clock) round(d core.Time) core.Time { return k.grid.Add(0, d) }
 
+// plainly writes a time with 15 digits, with which 3 * 0.1 is 0.3 again.
+func plainly(d core.Time) core.Time {
+	plain, _ := strconv.ParseFloat(strconv.FormatFloat(d, 'g', 15, 64), 64)
+	return plain
+}
+
 // duration takes a time advance or a delay.
 func (k *clock) duration(d core.Time) core.Time {
 	rounded := k.round(d)
@@ -48,9 +56,7 @@ func (k *clock) duration(d core.Time) core.Time {
 	case k.resolution == 0 && binaryFraction(d):
 	case k.resolution > 0 && math.Abs(rounded-d) <= d*1e-14:
 	default:
-		// Written with 15 digits, 3 * 0.1 is 0.3 again.
-		plain, _ := strconv.ParseFloat(strconv.FormatFloat(d, 'g', 15, 64), 64)
-		_, decimals, _ := strings.Cut(strconv.FormatFloat(plain, 'f', -1, 64), ".")
+		_, decimals, _ := strings.Cut(strconv.FormatFloat(plainly(d), 'f', -1, 64), ".")
 		if k.finer = max(math.Pow10(-len(decimals)), finest); k.resolution > 0 && k.finer >= k.resolution {
 			k.finer = finest
 		}

@@ -1,4 +1,4 @@
-// Package reach explores every state that a model of state machines can reach.
+// Package reach explores every state that a model of state machines and blocks can reach.
 package reach
 
 import (
@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/dustin/go-humanize"
 
@@ -25,12 +26,24 @@ type Options struct {
 	Params map[string]any
 	Allow  func(path string) error
 	// Always has conditions that are to hold in every state.
-	Always     []string
+	Always []string
+	// Eventually has conditions that every run is to come to, and LeadsTo pairs such as "a -> b". Each may end in "within TIME".
+	Eventually, LeadsTo []string
+	// Fair accepts those that hold with probability 1.
+	Fair bool
+	// AnyOrder explores every order of simultaneous events.
+	AnyOrder bool
+	// Inputs has the values that each input of the top model can get, as in "press=1,2", at each multiple of InputEvery or of 1.
+	Inputs     []string
+	InputEvery core.Time
+
 	Classic    bool
 	Resolution core.Time
 
 	MaxStates   int
 	MemoryLimit int64
+	// mostSteps, if set, limits those that are tried, and the first failure then ends the search.
+	mostSteps int
 }
 
 // none stands for no state. As a parent it stands for the start of a run.
@@ -41,21 +54,28 @@ const none = -1
 type explorer struct {
 	*system
 	Options
-	file       *spec.Model
-	conditions []func() (bool, error)
+	file *spec.Model
+	// watched has all conditions, first those that are always to hold.
+	watched  []*build.Condition
+	promises []*promise
 
 	states  []string
 	numbers map[string]int32
 	parents []int32
 	// whole has where each state can lead, and instant the same for those whose step takes no time.
 	whole, instant graph
-	// steps counts those that were tried, and mostSteps, if set, limits them.
-	steps, mostSteps int
+	// With promises, it has the time until each state's step, and how that is chosen.
+	waits []core.Time
+	odds  odds
+	// resting has the deadlocks of a model with inputs, whose steps change nothing.
+	resting map[int32]bool
+	steps   int // that were tried
 
 	report                    Report
 	violated, faulted, halted spot
 	fleeting                  string // a failure that lasts for less than a step
 	buffer                    []byte
+	now                       core.Time // while it follows a path
 }
 
 // A spot is the first state that has something to report.
@@ -88,22 +108,42 @@ func Explore(ctx context.Context, file *spec.Model, o Options) (*Report, error) 
 }
 
 func newExplorer(file *spec.Model, o Options, k clock) (e *explorer, err error) {
-	e = &explorer{Options: o, file: file, numbers: map[string]int32{}}
+	e = &explorer{Options: o, file: file, numbers: map[string]int32{}, resting: map[int32]bool{}}
 	e.report.Warnings = []string{}
 	if e.system, err = newSystem(file, o, k); err != nil {
 		return nil, err
 	}
 	for _, text := range o.Always {
-		holds, warnings, err := e.Condition(text)
-		if err != nil {
+		if _, err := e.watch(text); err != nil {
 			return nil, fmt.Errorf("condition %s: %w", text, err)
 		}
-		for _, warning := range warnings {
-			e.report.Warnings = append(e.report.Warnings, fmt.Sprintf("condition %s: %s", text, warning))
+	}
+	for i, text := range slices.Concat(o.Eventually, o.LeadsTo) {
+		if err := e.addPromise(text, i >= len(o.Eventually)); err != nil {
+			return nil, fmt.Errorf("property %s: %w", text, err)
 		}
-		e.conditions, e.glimpsing = append(e.conditions, holds), true
+	}
+	e.reads.settle()
+	for _, a := range e.atomics {
+		if reader := e.reads.reader(a.declared, "now"); reader != "" {
+			return nil, fmt.Errorf("the model is not finite: %s gives the time, which never repeats, and %s reads it; send something else, such as a Source's value", a.path, reader)
+		} else if reader := e.reads.reader(a.declared, "wait"); reader != "" && !binaryFraction(k.resolution) {
+			return nil, e.inexact(fmt.Sprintf("%s reads a wait in %s", reader, a.path))
+		}
 	}
 	return e, nil
+}
+
+func (e *explorer) watch(text string) (*build.Condition, error) {
+	c, err := e.Condition(text)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range c.Warnings {
+		e.report.Warnings = append(e.report.Warnings, fmt.Sprintf("condition %s: %s", text, warning))
+	}
+	e.watched, e.glimpsing = append(e.watched, c), true
+	return c, e.reads.addCondition(e.Model, e.file.Top, c)
 }
 
 // successors puts the system in each state that follows one, and yields its bytes, or else a fault.
@@ -140,7 +180,7 @@ func (e *explorer) search(ctx context.Context) error {
 	for from := int32(none); int(from) < len(e.states); from++ {
 		if err := e.expand(ctx, from); err != nil {
 			return err
-		} else if e.violated.message != "" && (e.ties.free || len(e.states) > int(e.violated.state)+afterFailure) {
+		} else if e.violated.message != "" && (e.mostSteps > 0 || len(e.states) > int(e.violated.state)+afterFailure) {
 			return errors.New("it stopped after the failure")
 		}
 	}
@@ -148,12 +188,12 @@ func (e *explorer) search(ctx context.Context) error {
 }
 
 func (e *explorer) expand(ctx context.Context, from int32) error {
-	wait, ways := core.Infinity, 0
+	wait, ways, rests, live := core.Infinity, 0, false, from != none && e.promises != nil
 	if from != none {
 		e.restore([]byte(e.states[from]))
-		if wait = e.wait(); wait == core.Infinity {
-			e.report.Deadlocks++
-			e.halted = cmp.Or(e.halted, spot{from, "nothing more can happen"})
+		if wait, rests = e.wait(), e.nextEvent() == core.Infinity; live {
+			e.waits = append(e.waits, wait)
+			defer e.odds.endTree()
 		}
 		defer e.instant.endNode()
 		defer e.whole.endNode()
@@ -166,12 +206,16 @@ func (e *explorer) expand(ctx context.Context, from int32) error {
 			return errFiner
 		case e.clock.excessive != 0:
 			return fmt.Errorf("it has a duration of %v, and times are exact only up to %.3g", e.clock.excessive, e.clock.horizon())
+		case e.clock.between != "":
+			return fmt.Errorf("%s has a time that is no multiple of the resolution, %v: choose a unit in which all times are whole", e.clock.between, e.clock.resolution)
 		case ctx.Err() != nil:
 			return cmp.Or(memory.Cause(ctx), ctx.Err())
 		case ways > max(e.MaxStates, UsualMaxStates):
 			return fmt.Errorf("one step can go more than %s ways", humanize.Comma(int64(ways-1)))
 		case fault != nil:
-			e.faulted = cmp.Or(e.faulted, spot{from, fault.Error()})
+			if e.faulted, rests = cmp.Or(e.faulted, spot{from, fault.Error()}), false; live {
+				e.odds.addLeaf(&e.choices, none)
+			}
 			continue
 		}
 		to, known := e.numbers[string(state)]
@@ -183,10 +227,19 @@ func (e *explorer) expand(ctx context.Context, from int32) error {
 		if from != none {
 			e.whole.addEdge(to)
 		}
+		if rests = rests && to == from && e.nextEvent() == core.Infinity; live {
+			e.odds.addLeaf(&e.choices, to)
+		}
 		if wait == 0 {
 			e.instant.addEdge(to)
 		}
 		e.glance()
+	}
+	if rests {
+		e.report.Deadlocks++
+		if e.halted = cmp.Or(e.halted, spot{from, "nothing more can happen"}); wait < core.Infinity {
+			e.resting[from] = true
+		}
 	}
 	return nil
 }
@@ -200,16 +253,22 @@ func (e *explorer) add(state string, parent int32) int32 {
 			e.violated = spot{number, failure}
 		}
 	}
+	for _, p := range e.promises {
+		triggered, kept, failure := p.test(parent == none)
+		if p.triggered, p.kept = append(p.triggered, triggered), append(p.kept, kept); failure != "" {
+			e.violated = cmp.Or(e.violated, spot{number, failure})
+		}
+	}
 	return number
 }
 
 // failure names a condition that does not hold now, or is "".
 func (e *explorer) failure() string {
-	for i, condition := range e.conditions {
-		if holds, err := condition(); err != nil {
-			return fmt.Sprintf("%s has no value: %v", e.Always[i], err)
+	for _, c := range e.watched[:len(e.Always)] {
+		if holds, err := c.Holds(); err != nil {
+			return fmt.Sprintf("%s has no value: %v", c.Text, err)
 		} else if !holds {
-			return e.Always[i] + " is false"
+			return c.Text + " is false"
 		}
 	}
 	return ""
@@ -231,11 +290,14 @@ func (e *explorer) growing() string {
 	for i := 0; i < len(e.states); i += len(e.states)/sample + 1 {
 		e.restore([]byte(e.states[i]))
 		for _, a := range e.atomics[:min(len(e.atomics), 1000)] {
-			for _, v := range a.Type().Machine.Vars {
-				note(a.path+"."+v.Name, a.Get(v.Ref))
-			}
+			e.shown(a, func(name string, value any) { note(a.path+"."+name, value) })
 			note("the time elapsed in "+a.path, a.since)
 			note("the time left to "+a.path, a.left)
+			if reader := e.reads.reader(a.declared, "number"); reader != "" {
+				note(fmt.Sprintf("the count of the jobs in %s, which %s reads", a.path, reader), string(e.appendOwn(nil, a)))
+			} else if a.block != nil {
+				note("what "+a.path+" holds", string(e.appendOwn(nil, a)))
+			}
 		}
 		note("the number of messages on their way", len(e.pending))
 	}

@@ -28,11 +28,58 @@ func (g *graph) from(node int32) []int32 {
 	return g.targets[g.start(int(node)):g.ends[node]]
 }
 
+// only returns the graph of some of the edges.
+func (g *graph) only(nodes int, keep func(from, to int32) bool) (part graph) {
+	for node := range int32(nodes) {
+		for _, to := range g.from(node) {
+			if keep(node, to) {
+				part.addEdge(to)
+			}
+		}
+		part.endNode()
+	}
+	return part
+}
+
+func (g *graph) reversed(nodes int) graph {
+	back := graph{make([]int32, len(g.targets)), make([]int32, nodes)}
+	for _, to := range g.targets {
+		back.ends[to]++
+	}
+	var sum int32
+	for node, n := range back.ends { // each end is a start, until the edges are in
+		back.ends[node], sum = sum, sum+n
+	}
+	for node := range int32(nodes) {
+		for _, to := range g.from(node) {
+			back.targets[back.ends[to]] = node
+			back.ends[to]++
+		}
+	}
+	return back
+}
+
+// cyclic reports whether a component has a cycle.
+func (g *graph) cyclic(component []int32) bool {
+	return len(component) > 1 || slices.Contains(g.from(component[0]), component[0])
+}
+
+// looped marks the nodes that are on a cycle.
+func (g *graph) looped(nodes int) []bool {
+	on := make([]bool, nodes)
+	g.components(nodes, func(component []int32, _ bool) {
+		for _, node := range component {
+			on[node] = g.cyclic(component)
+		}
+	})
+	return on
+}
+
 // loops counts the components that have a cycle, and returns the least node in any.
 func (g *graph) loops(nodes int) (count int, first int32) {
 	first = int32(nodes)
 	g.components(nodes, func(component []int32, _ bool) {
-		if len(component) > 1 || slices.Contains(g.from(component[0]), component[0]) {
+		if g.cyclic(component) {
 			count, first = count+1, min(first, slices.Min(component))
 		}
 	})

@@ -1,6 +1,7 @@
 package reach
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -8,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/lang/build"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 	simgraph "github.com/dxex-sim/dxex/internal/sim/graph"
 )
@@ -30,10 +32,16 @@ func (e *explorer) premises(ctx context.Context) []string {
 		}
 	}
 	var inputs, values []string
-	for _, p := range e.file.Top.In {
-		inputs = append(inputs, p.Name)
+	for _, p := range build.Declared(e.Coupled).Ports {
+		if i := slices.IndexFunc(e.outside.ports, func(o entry) bool { return o.Port == p }); i >= 0 {
+			add(true, "%s gets %s or nothing at each multiple of %v, and nothing in between", p.Name(), strings.Join(e.outside.ports[i].texts, ", "), e.clock.round(e.outside.every))
+		} else if p.Input {
+			inputs = append(inputs, p.Name())
+		}
 	}
-	add(inputs != nil, "no message comes in on %s: couple a machine that sends them", strings.Join(inputs, " or "))
+	add(inputs != nil, "no message comes in on %s: list some with --input", strings.Join(inputs, " or "))
+	add(e.Fair && slices.ContainsFunc(e.report.Liveness, func(l Liveness) bool { return l.Verdict == HoldsIfFair }),
+		"chance is fair: a draw that is made again and again has each of its outcomes in the end")
 	add(e.clock.resolution > 0 && !e.clock.given, "runs have --resolution=%v, since some of the times have no exact float", e.clock.resolution)
 	add(e.clock.given, "times are rounded to %s resolution of %v", map[bool]string{true: "a", false: "the file's"}[e.Resolution > 0], e.clock.resolution)
 	add(e.classic, "the formalism is Classic DEVS")
@@ -57,9 +65,9 @@ type glimpse struct {
 
 // fire is told of a transition that is about to be made.
 func (s *system) fire(t *spec.Transition) {
-	a := s.running
+	a := s.actor
 	if s.glimpsing && s.fired == a {
-		s.glimpses = append(s.glimpses, glimpse{a, a.save(nil)})
+		s.glimpses = append(s.glimpses, glimpse{a, s.appendAtomic(nil, a)})
 	}
 	if s.fired, a.fired[t.Number] = a, true; t.To != nil {
 		a.entered[t.To.Number], a.moved = true, a.moved || t.To != t.From
@@ -69,11 +77,20 @@ func (s *system) fire(t *spec.Transition) {
 // glance tests the conditions on what the last step has passed through, with the other machines as it left them.
 func (e *explorer) glance() {
 	for _, g := range e.glimpses {
-		after := g.of.save(nil)
-		g.of.restore(&decoder{g.state})
-		if failure := e.failure(); failure != "" && e.glimpsing {
+		after, unseen := e.appendAtomic(nil, g.of), slices.DeleteFunc(slices.Clone(e.promises), func(p *promise) bool {
+			triggered, kept, _ := p.test(false)
+			return triggered || kept
+		})
+		e.restoreAtomic(g.of, &decoder{g.state})
+		failure := e.failure()
+		for _, p := range unseen {
+			if triggered, kept, _ := p.test(false); triggered && !kept {
+				failure = cmp.Or(failure, p.trigger.Text+" is true")
+			}
+		}
+		if failure != "" && e.glimpsing {
 			e.fleeting, e.glimpsing = fmt.Sprintf("within one, %s makes several transitions, and between them %s", g.of.path, failure), false
 		}
-		g.of.restore(&decoder{after})
+		e.restoreAtomic(g.of, &decoder{after})
 	}
 }

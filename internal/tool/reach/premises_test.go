@@ -34,11 +34,11 @@ func TestAProofSaysWhatItRestsOn(t *testing.T) {
 			`conditions are tested only between steps: within one, motor makes several transitions, and between them motor.stopped || red.phase == "waiting" is false`}},
 		{plant, `red.phase == green.phase`, false, nil},
 		{plant, safe, true, []string{order + "if red is selected before green, then " + safe + " is false", "the formalism is Classic DEVS"}},
-		{timer, `w.phase != "hit"`, false, []string{order + `if w takes i=1 just before its time is up, then w.phase != "hit" is false`}},
+		{timer, `w.phase != "hit"`, false, []string{order + `if b acts just before the time of w is up, then w.phase != "hit" is false`}},
 		{one(`vars: {n: 0}, phases: {p: 0, q: inf}, transitions: [{from: p, when: n < 100001, do: n++}, {from: p, to: q}]`), `t.n >= 0`, false, []string{
 			"runs have --max-steps=100003 or more, since about that many steps can come at one time"}},
 		{one(`params: {d: 0.1}, in: {i: int}, phases: {p: d, q: inf}, transitions: [{from: p}, {from: p, receive: i, to: q}]`), `t.phase == "p"`, false, []string{
-			"no message comes in on i: couple a machine that sends them", "runs have --resolution=0.1, since some of the times have no exact float", "the parameters are d=0.1"}},
+			"no message comes in on i: list some with --input", "runs have --resolution=0.1, since some of the times have no exact float", "the parameters are d=0.1"}},
 	} {
 		r := explore(t, c.source, Options{Always: []string{c.always}, Classic: c.classic})
 		assert.True(t, r.Proved, c.always)

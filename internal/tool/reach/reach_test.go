@@ -137,7 +137,7 @@ func TestWhatIsNotFiniteProvesNothing(t *testing.T) {
 		echo("0.1", "0.2", "x = int(10 * elapsed)"):                                   "s reads elapsed",
 		one(`phases: {p: poisson(1)}, transitions: [{from: p}]`):                      "poisson, a distribution with no end",
 		one(`phases: {p: 'stream("a", 1, randint(1, 2))'}, transitions: [{from: p}]`): "t uses stream",
-		one(`components: {s: Source}`):                                                "s is a block",
+		one(`components: {s: Sine}`):                                                  "s is the block Sine",
 	} {
 		_, err := Explore(t.Context(), load(t, source), Options{})
 		assert.ErrorContains(t, err, want)
@@ -160,9 +160,8 @@ func TestStepsAreTheKernels(t *testing.T) {
 			e, err := newExplorer(load(t, source), Options{MaxStates: 400, Classic: classic}, newClock(0.125, true))
 			require.NoError(t, err)
 			_ = e.search(t.Context()) // most have counters, and end at the limit
-			last := int32(len(e.states) - 1)
-			f := Finding{Replay: e.replayOf(e.pathTo(last), "")}
-			require.NoError(t, e.confirm(&f, last), path)
+			f, err := e.finding(witness{path: e.pathTo(int32(len(e.states) - 1))})
+			require.NoError(t, err, path)
 			compared += len(f.Events)
 		}
 	}

@@ -1,6 +1,7 @@
 package reach
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,23 +15,49 @@ import (
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/build"
-	"github.com/dxex-sim/dxex/internal/lang/machine"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 	"github.com/dxex-sim/dxex/internal/tool/stepper"
 )
 
-const replayVersion = 1
+// replayVersion is the latest. Version 1 has only the choices of state machines, and is written where that is enough.
+const replayVersion = 2
 
-// A Replay says how a run's choices fall. Users store it, so its field names stay.
+// A Replay says how a run goes. Users store it, so its field names stay.
 type Replay struct {
 	Version    int               `json:"dxex_replay"`
 	Message    string            `json:"message"`
 	Params     map[string]string `json:"params"`
 	Classic    bool              `json:"classic"`
 	Resolution core.Time         `json:"resolution"`
-	Steps      int64             `json:"steps"`
+	// Steps includes the first round of the loop.
+	Steps int64 `json:"steps"`
+	Script
+	Loop *Loop `json:"loop,omitempty"`
+}
+
+// A Script has all that the model leaves open in some steps.
+type Script struct {
 	// Choices has, for each atomic, which of its options it takes each time, from 0.
 	Choices map[string][]uint64 `json:"choices"`
+	// Orders has the same for simultaneous events, where 0 is the kernel's order. A coupled model's are
+	// for its select. An atomic's are whether it waits when its time is up, and then what an actor asks.
+	Orders map[string][]uint64 `json:"orders,omitempty"`
+	Inputs []Input             `json:"inputs,omitempty"`
+}
+
+// A Loop follows the replay's own script, and repeats for ever. Its inputs have the times of its first round.
+type Loop struct {
+	Steps int64     `json:"steps"`
+	Time  core.Time `json:"time"`
+	Script
+}
+
+// AllInputs has those up to the end of the loop's first round.
+func (r Replay) AllInputs() []Input {
+	if r.Loop == nil {
+		return r.Inputs
+	}
+	return slices.Concat(r.Inputs, r.Loop.Inputs)
 }
 
 // ParseReplay reads a stored one.
@@ -39,14 +66,17 @@ func ParseReplay(text string) (r Replay, err error) {
 		return r, fmt.Errorf("it has format version %d, but this dxex reads up to %d", r.Version, replayVersion)
 	} else if err != nil || r.Version < 1 {
 		return r, errors.Join(errors.New("it is no file that reach --witness wrote"), err)
+	} else if l := r.Loop; l != nil && (l.Steps < 1 || l.Time < 0 || l.Time == 0 && len(l.Inputs) > 0) {
+		return r, errors.New("it is no file that reach --witness wrote: a loop has one step or more, and with inputs it takes time")
 	}
 	return r, nil
 }
 
-// Build makes a model that follows the replay, and chooses at random beyond it. The model may
-// have changed since, so that one can see whether a fault is mended.
-func (r Replay) Build(file *spec.Model, allow func(string) error) (*build.Model, dxex.Options, error) {
-	options := dxex.Options{Resolution: r.Resolution, MaxSteps: int(min(max(r.Steps, 0), 1<<30)) + 100_000}
+// Build makes a model that follows the replay, and beyond it chooses at random and keeps the kernel's order.
+// The model may have changed since, so that one can see whether a fault is mended.
+// Its run needs a Feed too.
+func (r Replay) Build(file *spec.Model, allow func(string) error) (model *build.Model, options dxex.Options, err error) {
+	options = dxex.Options{Resolution: r.Resolution, MaxSteps: 2*int(min(max(r.Steps, 0), 1<<29)) + 100_000}
 	if r.Classic {
 		options.Formalism = dxex.Classic
 	}
@@ -54,46 +84,114 @@ func (r Replay) Build(file *spec.Model, allow func(string) error) (*build.Model,
 	if err != nil {
 		return nil, options, err
 	}
-	scripts, random := map[*expr.Frame][]uint64{}, rand.New(rand.NewPCG(1, 1))
-	model, err := build.New(file, build.Options{Params: params, Allow: allow, Choose: func(f *expr.Frame, n uint64) uint64 {
-		script := scripts[f]
-		if len(script) == 0 {
-			return random.Uint64N(n)
+	loop := cmp.Or(r.Loop, new(Loop))
+	choices, random := scripts(r.Choices, loop.Choices), rand.New(rand.NewPCG(1, 1))
+	model, err = build.New(file, build.Options{Params: params, Allow: allow, Choose: func(f *expr.Frame, n uint64) uint64 {
+		if s := choices[model.Choosers[f]]; s != nil {
+			if answer, known := s.answer(n); known {
+				return answer
+			}
 		}
-		scripts[f] = script[1:]
-		return script[0] % n
+		return random.Uint64N(n)
 	}})
 	if err != nil {
 		return nil, options, err
 	}
-	unused := maps.Clone(r.Choices)
-	var assign func(m *kernel.Coupled)
-	assign = func(m *kernel.Coupled) {
-		for _, c := range m.Children {
-			if a, ok := c.Atomic.(*machine.Scripted); ok {
-				scripts[&a.Frame] = r.Choices[c.Path()]
-				delete(unused, c.Path())
-			} else if c.Coupled != nil {
-				assign(c.Coupled)
-			}
-		}
+	unused := maps.Clone(choices)
+	for _, path := range model.Choosers {
+		delete(unused, path)
 	}
-	if assign(build.Declared(model.Coupled)); len(unused) > 0 {
-		return nil, options, fmt.Errorf("the replay is of another model: this one has no state machine %s", slices.Sorted(maps.Keys(unused))[0])
+	if len(unused) > 0 {
+		return nil, options, fmt.Errorf("the replay is of another model: this one has no state machine or block %s that draws", slices.Sorted(maps.Keys(unused))[0])
 	}
-	return model, options, nil
+	return model, options, r.reorder(model, scripts(r.Orders, loop.Orders))
 }
 
-// Start returns a stepper that breaks where the replay ends.
-func (r Replay) Start(file *spec.Model, allow func(string) error) (*stepper.Stepper, error) {
-	// It keeps no past, since how far its choices have come is not in the atomics.
-	s, err := stepper.Source{Build: func() (stepper.Setup, error) {
+func scripts(first, loop map[string][]uint64) map[string]*script {
+	all := map[string]*script{}
+	for _, answers := range []map[string][]uint64{first, loop} {
+		for path := range answers {
+			all[path] = &script{first[path], loop[path]}
+		}
+	}
+	return all
+}
+
+// reorder takes each script that it uses out of the map.
+func (r Replay) reorder(model *build.Model, orders map[string]*script) error {
+	var assign func(m *kernel.Coupled) error
+	assign = func(m *kernel.Coupled) (err error) {
+		if s := orders[pathOf(m)]; s != nil {
+			s.reselect(m)
+			delete(orders, pathOf(m))
+		}
+		for _, c := range m.Children {
+			if c.Coupled != nil {
+				err = assign(c.Coupled)
+			} else if s := orders[c.Path()]; s != nil {
+				if err = explorable(c, model.Declaration(c)); err == nil {
+					c.Atomic = reorder(newActor(c, model.Declaration(c)), s, r.Classic)
+				}
+				delete(orders, c.Path())
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	if err := assign(build.Declared(model.Coupled)); err != nil {
+		return fmt.Errorf("the replay is of another model: %w", err)
+	} else if len(orders) > 0 {
+		return fmt.Errorf("the replay is of another model: this one has no component %s", slices.Sorted(maps.Keys(orders))[0])
+	}
+	return nil
+}
+
+// Feed returns that of a stepper.Setup, for a model that Build has made.
+// One step can pass over several, so it keeps two rounds of the loop ahead.
+func (r Replay) Feed(file *spec.Model, model *build.Model) (func(*dxex.Simulation) error, error) {
+	loop := cmp.Or(r.Loop, new(Loop))
+	first, err := injections(file, model, r.Inputs)
+	if err != nil {
+		return nil, err
+	}
+	again, err := injections(file, model, loop.Inputs)
+	if err != nil {
+		return nil, err
+	}
+	var rounds float64
+	return func(s *dxex.Simulation) (err error) {
+		for ; len(first) > 0 && err == nil; first = first[1:] {
+			err = first[0].inject(s, first[0].time)
+		}
+		for i := 0; len(again) > 0 && i < 2 && (rounds < 2 || again[0].time+(rounds-2)*loop.Time <= s.Now()); i++ {
+			for _, in := range again {
+				err = errors.Join(err, in.inject(s, in.time+rounds*loop.Time))
+			}
+			rounds++
+		}
+		return err
+	}, nil
+}
+
+// open returns a stepper, and tells of each model that it builds. It keeps no past, since how far
+// its choices have come is not in the atomics.
+func (r Replay) open(file *spec.Model, allow func(string) error, built func(*build.Model)) (*stepper.Stepper, error) {
+	return stepper.Source{Build: func() (stepper.Setup, error) {
 		model, options, err := r.Build(file, allow)
 		if err != nil {
 			return stepper.Setup{}, err
 		}
-		return stepper.Setup{Model: model.Coupled, Until: core.Infinity, Options: options}, nil
+		built(model)
+		feed, err := r.Feed(file, model)
+		return stepper.Setup{Model: model.Coupled, Until: core.Infinity, Options: options, Feed: feed}, err
 	}}.Open()
+}
+
+// Start returns a stepper that breaks where the replay ends.
+func (r Replay) Start(file *spec.Model, allow func(string) error) (*stepper.Stepper, error) {
+	s, err := r.open(file, allow, func(*build.Model) {})
 	if err != nil {
 		return nil, err
 	}

@@ -13,7 +13,6 @@ import (
 	"github.com/emicklei/dot"
 
 	"github.com/dxex-sim/dxex/core"
-	"github.com/dxex-sim/dxex/internal/lang/machine"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 	"github.com/dxex-sim/dxex/internal/sim/memory"
 	"github.com/dxex-sim/dxex/internal/view/diagram"
@@ -26,8 +25,10 @@ type Report struct {
 	// Complete says that those are all. If not, Stopped says why, and nothing is proved.
 	Complete bool   `json:"complete"`
 	Stopped  string `json:"stopped,omitempty"`
-	// Proved says that it is complete, that every condition always holds, and that no run can fail.
+	// Proved says that it is complete, that all that was asked holds, and that no run can fail.
 	Proved bool `json:"proved"`
+	// Liveness has the verdict on each thing that must happen.
+	Liveness []Liveness `json:"liveness"`
 	// Assumes has what all this rests on, as far as it can matter to the model.
 	Assumes []string `json:"assumes"`
 	// Warnings say where a condition may not mean what it seems to.
@@ -41,7 +42,7 @@ type Report struct {
 	UnreachedTransitions []Unreached `json:"unreached_transitions"`
 	// Stuck has the phases that a machine can be left in for good, while others go on.
 	Stuck []Unreached `json:"stuck"`
-	// Findings has the nearest of each kind, the gravest first.
+	// Findings has the nearest of each kind and one for each broken promise, the gravest first.
 	Findings []Finding `json:"findings"`
 
 	explorer *explorer
@@ -57,8 +58,11 @@ type Unreached struct {
 
 // The kinds of Finding.
 const (
-	Violation    = "violation"
-	Fault        = "fault"
+	Violation = "violation"
+	Fault     = "fault"
+	// Never and Late are of something that must happen.
+	Never        = "never"
+	Late         = "late"
 	ZeroTimeLoop = "zero_time_loop"
 	Deadlock     = "deadlock"
 	CircularWait = "circular_wait"
@@ -69,6 +73,8 @@ type Finding struct {
 	Kind    string `json:"kind"`
 	Message string `json:"message"`
 	Replay  Replay `json:"replay"`
+	// Orders says where the run takes simultaneous events in another order than the kernel's.
+	Orders []string `json:"orders"`
 	// Trace has the run's last transitions as a trace file would, and Events has the same.
 	Trace  []json.RawMessage `json:"trace"`
 	Events []*trace.Event    `json:"-"`
@@ -93,28 +99,25 @@ func (e *explorer) conclude(ctx context.Context, stopped error) (*Report, error)
 	default:
 		e.listUnreached()
 	}
-	r.Proved = r.Complete && e.violated.message == "" && e.faulted.message == ""
+	var broken []witness
+	if r.Liveness = []Liveness{}; r.Complete && e.promises != nil {
+		r.Liveness, broken = e.judge()
+	}
+	for _, p := range e.promises[len(r.Liveness):] {
+		r.Liveness = append(r.Liveness, Liveness{Property: p.text, Verdict: Unknown})
+	}
+	r.Proved = r.Complete && e.violated.message == "" && e.faulted.message == "" && broken == nil
 
-	var looped spot
-	var round []int32
-	if r.ZeroTimeLoops, looped.state = e.instant.loops(len(e.states)); r.ZeroTimeLoops > 0 {
-		round = e.instant.cycle(looped.state)
-		looped.message = fmt.Sprintf("the last %d of these steps can repeat for ever, with no time passing", len(round))
+	found := slices.Concat(e.witnessOf(Violation, e.violated), e.witnessOf(Fault, e.faulted), broken)
+	var looped int32
+	if r.ZeroTimeLoops, looped = e.instant.loops(len(e.states)); r.ZeroTimeLoops > 0 {
+		round := e.instant.cycle(looped)
+		found = append(found, witness{kind: ZeroTimeLoop, message: repeating(len(round), 0), path: append(e.pathTo(looped), round...), loop: len(round)})
 	}
 	r.Assumes = e.premises(ctx)
-	for i, at := range []spot{e.violated, e.faulted, looped, e.halted, circular} {
-		if at.message == "" {
-			continue
-		}
-		f, path := Finding{Kind: []string{Violation, Fault, ZeroTimeLoop, Deadlock, CircularWait}[i], Message: at.message}, e.pathTo(at.state)
-		switch f.Kind {
-		case Fault:
-			path = append(path, none)
-		case ZeroTimeLoop:
-			path = append(path, round...)
-		}
-		f.Replay = e.replayOf(path, f.Message)
-		if err := e.confirm(&f, path[len(path)-1]); err != nil {
+	for _, w := range slices.Concat(found, e.witnessOf(Deadlock, e.halted), e.witnessOf(CircularWait, circular)) {
+		f, err := e.finding(w)
+		if err != nil {
 			return nil, err
 		}
 		r.Findings = append(r.Findings, f)
@@ -124,6 +127,9 @@ func (e *explorer) conclude(ctx context.Context, stopped error) (*Report, error)
 
 func (e *explorer) listUnreached() {
 	for _, a := range e.atomics {
+		if a.block != nil {
+			continue
+		}
 		for i, p := range a.Type().Machine.Phases {
 			if !a.entered[i] {
 				e.report.UnreachedPhases = append(e.report.UnreachedPhases, Unreached{a.path, p.Name, p.At.Doc.Path, p.At.Line})
@@ -137,68 +143,6 @@ func (e *explorer) listUnreached() {
 			e.report.UnreachedTransitions = append(e.report.UnreachedTransitions, u)
 		}
 	}
-}
-
-func (e *explorer) pathTo(state int32) (path []int32) {
-	for ; state != none; state = e.parents[state] {
-		path = append(path, state)
-	}
-	slices.Reverse(path)
-	return path
-}
-
-// follow finds again the choices that lead along some states, from the start, and calls a
-// function after each step. None stands for a fault.
-func (e *explorer) follow(path []int32, each func()) {
-	from := int32(none)
-	for _, to := range path {
-		for state, fault := range e.successors(from) {
-			if to == none && fault != nil || to != none && fault == nil && string(state) == e.states[to] {
-				break
-			}
-		}
-		each()
-		from = to
-	}
-}
-
-func (e *explorer) replayOf(path []int32, message string) Replay {
-	r := Replay{
-		Version: replayVersion, Message: message, Params: map[string]string{}, Classic: e.classic, Resolution: e.clock.resolution,
-		Steps: int64(len(path) - 1), Choices: map[string][]uint64{},
-	}
-	for name, value := range e.Params {
-		r.Params[name] = paramText(value)
-	}
-	e.follow(path, func() {
-		for _, c := range e.choices.made {
-			r.Choices[c.by.path] = append(r.Choices[c.by.path], c.pick)
-		}
-	})
-	return r
-}
-
-// confirm has the kernel make a finding's run. That gives its trace, and checks the explorer.
-func (e *explorer) confirm(f *Finding, end int32) error {
-	s, err := f.Replay.Start(e.file, e.Allow)
-	if err == nil {
-		s.Watch = func(event *trace.Event) { f.Events = append(f.Events[max(len(f.Events)+1-mostEvents, 0):], event) }
-		_, err = s.Advance(context.Background(), f.Replay.Steps, core.Infinity, func() {})
-	}
-	follows := (err != nil) == (end == none)
-	if follows && end != none {
-		e.restore([]byte(e.states[end]))
-		i := 0
-		for _, a := range s.Atomics() {
-			follows = follows && bytes.Equal(a.(machine.Atomic).Self().AppendJSON(nil), e.atomics[i].AppendJSON(nil))
-			i++
-		}
-	}
-	if !follows {
-		return errors.Join(fmt.Errorf("nothing is proved: a run does not follow the explored states to where %s", f.Message), err)
-	}
-	f.Trace = Lines(f.Events)
-	return nil
 }
 
 // Lines writes events as a trace file has them.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 	"strings"
 
 	"github.com/dxex-sim/dxex/core"
@@ -25,14 +26,36 @@ func appendTime(b []byte, t core.Time) []byte { return appendWord(b, expr.Float,
 
 func appendCount(b []byte, n int) []byte { return binary.AppendUvarint(b, uint64(n)) }
 
+func appendText(b []byte, text string) []byte { return append(appendCount(b, len(text)), text...) }
+
+// appendPlain writes a message or a job.
+func appendPlain(b []byte, value any) []byte {
+	switch v := value.(type) {
+	case int64:
+		return appendWord(b, expr.Int, uint64(v))
+	case float64:
+		return appendTime(b, v)
+	case bool:
+		return appendWord(b, expr.Bool, expr.BoolWord(v))
+	}
+	return appendText(b, expr.Pack(value))
+}
+
 // packed reports whether a variable is written as its bytes, and not word by word.
 func packed(t expr.Type) bool { return !t.IsList() && t.Packed() || t.Elem().Packed() }
 
-func appendValue(b []byte, f *expr.Frame, ref *expr.Ref) []byte {
+func (s *system) appendValue(b []byte, f *expr.Frame, ref *expr.Ref) []byte {
 	switch {
+	case ref.Type.IsRecord() && s.reads.blank[ref.Type] != nil:
+		return appendPlain(b, f.Get(ref).(expr.Record).Without(s.reads.blank[ref.Type]))
+	case ref.Type.Elem().IsRecord() && s.reads.blank[ref.Type.Elem()] != nil:
+		records := f.Get(ref).([]expr.Record)
+		for i, r := range records {
+			records[i] = r.Without(s.reads.blank[ref.Type.Elem()])
+		}
+		return appendPlain(b, records)
 	case packed(ref.Type):
-		text := f.Text(ref)
-		return append(appendCount(b, len(text)), text...)
+		return appendText(b, f.Text(ref))
 	case ref.Type.Elem() == expr.Invalid:
 		return appendWord(b, ref.Type, f.Word(ref))
 	}
@@ -43,31 +66,44 @@ func appendValue(b []byte, f *expr.Frame, ref *expr.Ref) []byte {
 	return b
 }
 
-// slot returns where the receiver's frame holds a message, which is free between transitions.
-func (m *message) slot() (*expr.Frame, *expr.Ref) {
-	return &m.to.Frame, m.to.Type().In[m.input].Message
+// appendOwn writes what an atomic holds itself, which is all but its schedule.
+func (s *system) appendOwn(b []byte, a *atomic) []byte {
+	if a.block != nil {
+		return s.walk(a, b, nil)
+	}
+	b = appendCount(b, a.Phase().Number)
+	for _, v := range a.Type().Machine.Vars {
+		b = s.appendValue(b, &a.Frame, v.Ref)
+	}
+	return b
 }
 
-func (a *atomic) save(b []byte) []byte {
-	if b = appendTime(appendCount(b, a.Phase().Number), a.left); a.timeful[a.Phase().Number] {
+func (a *atomic) isTimeful() bool { return a.block == nil && a.timeful[a.Phase().Number] }
+
+func (s *system) appendAtomic(b []byte, a *atomic) []byte {
+	if b = appendTime(s.appendOwn(b, a), a.left); a.isTimeful() {
 		b = appendTime(b, a.since)
-	}
-	for _, v := range a.Type().Machine.Vars {
-		b = appendValue(b, &a.Frame, v.Ref)
 	}
 	return b
 }
 
 func (s *system) save(b []byte) []byte {
+	if s.outside.ports != nil {
+		b = appendTime(b, s.outside.left)
+	}
 	for _, a := range s.atomics {
-		b = a.save(b)
+		b = s.appendAtomic(b, a)
 	}
 	for _, m := range s.pending {
-		f, ref := m.slot()
-		f.Set(ref, m.value)
-		b = appendValue(appendCount(appendCount(appendTime(b, m.left), m.to.number), m.input), f, ref)
+		b = s.appendMessage(b, m)
 	}
 	return b
+}
+
+func (s *system) appendMessage(b []byte, m message) []byte {
+	in := &m.to.inlets[m.inlet]
+	b = appendCount(appendCount(appendTime(b, m.left), m.to.number), m.inlet)
+	return appendPlain(b, s.reads.kept(m.value, in.carries(), placeOf(m.to.declared, in.port)))
 }
 
 type decoder struct{ rest []byte }
@@ -83,16 +119,33 @@ func (d *decoder) word(t expr.Type) uint64 {
 func (d *decoder) time() core.Time { return math.Float64frombits(d.word(expr.Float)) }
 func (d *decoder) count() int      { return int(d.word(expr.Int)) }
 
+func (d *decoder) text() string {
+	n := d.count()
+	text := string(d.rest[:n])
+	d.rest = d.rest[n:]
+	return text
+}
+
+func (d *decoder) plain(t expr.Type) any {
+	switch t {
+	case expr.Int:
+		return int64(d.word(t))
+	case expr.Float:
+		return d.time()
+	case expr.Bool:
+		return d.word(t) != 0
+	case expr.String:
+		return d.text()
+	}
+	return expr.Record(d.text())
+}
+
 func (d *decoder) value(f *expr.Frame, ref *expr.Ref) {
 	switch {
+	case packed(ref.Type) && ref.Type.IsList():
+		f.Refill(ref, d.text())
 	case packed(ref.Type):
-		n := d.count()
-		if text := string(d.rest[:n]); ref.Type.IsList() {
-			f.Refill(ref, text)
-		} else {
-			f.SetText(ref, text)
-		}
-		d.rest = d.rest[n:]
+		f.SetText(ref, d.text())
 	case ref.Type.Elem() == expr.Invalid:
 		f.SetWord(ref, d.word(ref.Type))
 	default:
@@ -103,27 +156,47 @@ func (d *decoder) value(f *expr.Frame, ref *expr.Ref) {
 	}
 }
 
-func (a *atomic) restore(d *decoder) {
-	a.Resume(d.count())
-	if a.left, a.since = d.time(), 0; a.timeful[a.Phase().Number] {
-		a.since = d.time()
+func (s *system) restoreAtomic(a *atomic, d *decoder) {
+	if a.now = 0; a.block != nil {
+		s.walk(a, nil, d)
+	} else {
+		a.Resume(d.count())
+		for _, v := range a.Type().Machine.Vars {
+			d.value(&a.Frame, v.Ref)
+		}
 	}
-	for _, v := range a.Type().Machine.Vars {
-		d.value(&a.Frame, v.Ref)
+	if a.left, a.since = d.time(), 0; a.isTimeful() {
+		a.since = d.time()
 	}
 }
 
 func (s *system) restore(state []byte) {
-	d := decoder{state}
+	d := &s.decoder
+	if d.rest = state; s.outside.ports != nil {
+		s.outside.left = d.time()
+	}
 	for _, a := range s.atomics {
-		a.restore(&d)
+		s.restoreAtomic(a, d)
 	}
 	for s.pending = s.pending[:0]; len(d.rest) > 0; {
-		m := message{left: d.time(), to: s.atomics[d.count()], input: d.count()}
-		f, ref := m.slot()
-		d.value(f, ref)
-		m.value = f.Get(ref)
+		m := message{left: d.time(), to: s.atomics[d.count()], inlet: d.count()}
+		m.value = d.plain(m.to.inlets[m.inlet].carries())
 		s.pending = append(s.pending, m)
+	}
+}
+
+// shown yields what can be told of an atomic by name, without a machine's phase.
+func (s *system) shown(a *atomic, each func(name string, value any)) {
+	if a.block == nil {
+		for _, v := range a.Type().Machine.Vars {
+			each(v.Name, a.Get(v.Ref))
+		}
+		return
+	}
+	for _, v := range a.declared.Type.Go.Readings {
+		if slices.Contains(instant, v.Name) || s.reads.tallies[place{block: a.declared, name: v.Name}] > 0 {
+			each(v.Name, v.Reader(a.block, nil)())
+		}
 	}
 }
 
@@ -131,17 +204,17 @@ func (s *system) restore(state []byte) {
 func (s *system) describe() string {
 	var b strings.Builder
 	for _, a := range s.atomics {
-		fmt.Fprintf(&b, "%s: %s", a.path, a.Phase().Name)
-		for _, v := range a.Type().Machine.Vars {
-			fmt.Fprintf(&b, " %s=%s", v.Name, jsonvalue.Of(a.Get(v.Ref)))
+		if b.WriteString(a.path + ":"); a.block == nil {
+			b.WriteString(" " + a.Phase().Name)
 		}
+		s.shown(a, func(name string, value any) { fmt.Fprintf(&b, " %s=%s", name, jsonvalue.Of(value)) })
 		if a.left < core.Infinity {
 			fmt.Fprintf(&b, ", due in %v", a.left)
 		}
 		b.WriteByte('\n')
 	}
 	for _, m := range s.pending {
-		fmt.Fprintf(&b, "%s.%s gets %s in %v\n", m.to.path, m.to.Type().In[m.input].Name, jsonvalue.Of(m.value), m.left)
+		fmt.Fprintf(&b, "%s.%s gets %s in %v\n", m.to.path, m.to.inlets[m.inlet].name, jsonvalue.Of(m.value), m.left)
 	}
 	return b.String()
 }

@@ -9,11 +9,10 @@ import (
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/build"
-	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
 
-// wait returns the time until the next step.
-func (s *system) wait() core.Time {
+// nextEvent returns the time until the model's own next event.
+func (s *system) nextEvent() core.Time {
 	wait := core.Infinity
 	for _, a := range s.atomics {
 		wait = min(wait, a.left)
@@ -24,44 +23,72 @@ func (s *system) wait() core.Time {
 	return wait
 }
 
+// wait returns the time until the next step.
+func (s *system) wait() core.Time { return min(s.nextEvent(), s.outside.left) }
+
 // try returns the fault that would end a run.
 func (s *system) try(move func()) (fault error) {
 	defer func() {
 		if value := recover(); value != nil {
-			fault = fmt.Errorf("%s: %w", s.running.path, kernel.Recovered(value))
+			fault, s.quiet = fmt.Errorf("%s: %w", s.running, kernel.Recovered(value)), false
 		}
 	}()
+	s.fired, s.glimpses, s.outside.given, s.ties.picks, s.ties.swapped = nil, s.glimpses[:0], s.outside.given[:0], s.ties.picks[:0], s.ties.swapped[:0]
+	s.quiet = true
 	move()
 	return nil
 }
 
+// enter returns the context in which an atomic is to run.
+func (s *system) enter(a *atomic) *core.Context {
+	k := opened(s.context)
+	s.running, s.actor = a.path, a
+	k.Active[0], k.Now.Time, k.Notes = int32(a.number), a.now, k.Notes[:0]
+	k.Watch(int32(a.number), "")
+	return s.context
+}
+
 func (s *system) start() {
-	s.pending = s.pending[:0]
-	for _, s.running = range s.atomics {
-		a := s.running
-		for _, v := range a.Type().Machine.Vars {
-			if v.Type.Elem() != expr.Invalid {
-				a.Refill(v.Ref, "")
+	if s.pending = s.pending[:0]; s.outside.ports != nil {
+		s.outside.left = 0
+	}
+	for _, a := range s.atomics {
+		if a.now, a.since = 0, 0; a.block != nil {
+			a.reset()
+		} else {
+			for _, v := range a.Type().Machine.Vars {
+				if v.Type.Elem() != expr.Invalid {
+					a.Refill(v.Ref, "")
+				}
 			}
+			a.Last = 0
 		}
-		a.Last = 0
-		a.Init(s.context)
-		a.left, a.since = s.clock.duration(a.TimeAdvance()), 0
+		s.schedule(a, a.start(s.enter(a)))
+	}
+}
+
+func (s *system) schedule(a *atomic, advance core.Time) {
+	if !(advance >= 0) {
+		panic(kernel.BadAdvance(advance))
+	} else if a.block == nil || a.inlets == nil {
+		a.left = s.clock.duration(advance)
+	} else { // it is the difference of two times, which the walker checks
+		a.left = s.clock.round(advance)
 	}
 }
 
 // step is the kernel's, for a state that has one to make.
 func (s *system) step() {
-	s.fired, s.glimpses, s.ties.swapped = nil, s.glimpses[:0], ""
-	arriving := s.elapse(s.wait())
+	arriving := s.admit(s.elapse(s.wait()))
 	if !s.classic {
+		s.settleWaits(arriving)
 		for _, a := range s.atomics {
-			if a.left == 0 {
+			if a.left == 0 && !a.waits {
 				arriving = s.output(a, arriving)
 			}
 		}
-	} else if len(arriving) == 0 { // delayed messages arrive in a step of their own
-		arriving = s.output(s.selected(build.Declared(s.Coupled)), nil)
+	} else if top := build.Declared(s.Coupled); len(arriving) == 0 && s.anyDue(&top.Component) { // messages from outside and delayed ones arrive in a step of their own
+		arriving = s.output(s.selected(top), nil)
 	}
 	slices.SortStableFunc(arriving, byInput)
 	for _, a := range s.atomics {
@@ -69,22 +96,30 @@ func (s *system) step() {
 		for n < len(arriving) && arriving[n].to == a {
 			n++
 		}
-		if n > 0 || a.due != nil {
-			s.transition(a, arriving[:n])
+		if n > 0 || a.due {
+			if advance, kept := a.transit(s.enter(a), arriving[:n], s); !kept {
+				s.schedule(a, advance)
+			}
+			a.since, s.quiet = 0, false
 		}
 		arriving = arriving[n:]
 	}
 	slices.SortStableFunc(s.pending, func(a, b message) int { return cmp.Or(cmp.Compare(a.left, b.left), byInput(a, b)) })
 }
 
-func byInput(a, b message) int { return cmp.Or(a.to.number-b.to.number, a.input-b.input) }
+func byInput(a, b message) int { return cmp.Or(a.to.number-b.to.number, a.inlet-b.inlet) }
 
 // elapse lets time pass, and returns the messages that then arrive.
 func (s *system) elapse(d core.Time) (arriving []message) {
 	for _, a := range s.atomics {
-		a.left, a.since, a.due = s.clock.round(a.left-d), s.clock.round(a.since+d), nil
-		a.Last = -a.since
+		if a.left, a.due, a.waits = s.clock.round(a.left-d), false, false; a.block != nil {
+			a.now = s.clock.round(a.now + d)
+		} else {
+			a.since = s.clock.round(a.since + d)
+			a.Last = -a.since
+		}
 	}
+	s.outside.left = s.clock.round(s.outside.left - d)
 	for i := range s.pending {
 		if s.pending[i].left = s.clock.round(s.pending[i].left - d); s.pending[i].left == 0 {
 			arriving = append(arriving, s.pending[i])
@@ -94,68 +129,77 @@ func (s *system) elapse(d core.Time) (arriving []message) {
 	return arriving
 }
 
-// selected returns the atomic that Classic DEVS makes due within a coupled model, or nil.
+func (s *system) anyDue(c *kernel.Component) bool {
+	if c.Coupled == nil {
+		return s.byName[c].left == 0
+	}
+	return slices.ContainsFunc(c.Coupled.Children, s.anyDue)
+}
+
+// selected returns the atomic that Classic DEVS makes due within a coupled model.
 func (s *system) selected(m *kernel.Coupled) *atomic {
 	var names []string
-	var due []*atomic
+	var due []*kernel.Component
 	for _, c := range m.Children {
-		a := s.byName[c]
-		if c.Coupled != nil {
-			a = s.selected(c.Coupled)
-		}
-		if a != nil && a.left == 0 {
-			names, due = append(names, c.Name), append(due, a)
+		if s.anyDue(c) {
+			names, due = append(names, c.Name), append(due, c)
 		}
 	}
-	if len(due) == 0 {
-		return nil
-	} else if m.Select != nil {
+	if m.Select != nil {
 		chosen, _ := m.Choose(names) // a file's select only ranks them, which cannot fail
 		due[0], due[chosen] = due[chosen], due[0]
 	}
-	return due[s.tie(len(due), func(pick int) string { return due[pick].path + " is selected before " + due[0].path })]
+	c := due[0]
+	if len(due) > 1 {
+		pick := s.tie(len(due), func(pick int) string { return due[pick].Path() + " is selected before " + due[0].Path() })
+		c = due[s.note(pathOf(m), pick)]
+	}
+	if c.Coupled != nil {
+		return s.selected(c.Coupled)
+	}
+	return s.byName[c]
+}
+
+// pathOf is "" for the top model, whose name may be a component's too.
+func pathOf(m *kernel.Coupled) string {
+	if m.Parent == nil {
+		return ""
+	}
+	return m.Path()
+}
+
+type sending struct {
+	outlet int
+	value  any
 }
 
 func (s *system) output(a *atomic, arriving []message) []message {
-	s.running = a
-	a.due = a.Due(s.context)
-	sent := make([]any, len(a.routes))
-	a.Messages(s.context, a.due, func(p *spec.Port, value any) { sent[p.Number] = value })
-	for port, original := range sent {
-		for i := 0; original != nil && i < len(a.routes[port]); i++ {
-			r, value := &a.routes[port][i], original
-			for _, translate := range r.translate {
-				value = translate(value)
-			}
-			if r.to != nil && r.delay == 0 {
-				arriving = append(arriving, message{0, r.to, r.input, value})
-			} else if r.to != nil {
-				s.pending = append(s.pending, message{s.clock.duration(r.delay), r.to, r.input, value})
+	s.sent = s.sent[:0]
+	a.send(s.enter(a))
+	// Each bag has them by outlet, then by route, and then as they were sent.
+	slices.SortStableFunc(s.sent, func(x, y sending) int { return x.outlet - y.outlet })
+	for rest, n := s.sent, 0; len(rest) > 0; rest = rest[n:] {
+		for n = 1; n < len(rest) && rest[n].outlet == rest[0].outlet; {
+			n++
+		}
+		for i := range a.routes[rest[0].outlet] {
+			for _, m := range rest[:n] {
+				arriving = s.post(&a.routes[m.outlet][i], m.value, arriving)
 			}
 		}
 	}
 	return arriving
 }
 
-func (s *system) transition(a *atomic, bags []message) {
-	receive := func(c *core.Context) (entered bool) {
-		for _, m := range bags {
-			entered = a.Receive(c, m.input, m.value) || entered
-		}
-		return entered
+// post sends a message along a route.
+func (s *system) post(r *route, value any, arriving []message) []message {
+	for _, translate := range r.translate {
+		value = translate(value)
 	}
-	s.running, a.since = a, 0
-	s.order(bags)
-	switch {
-	case a.due == nil:
-		if !receive(s.context) {
-			return // it keeps its schedule
-		}
-	case len(bags) == 0 || a.Type().Machine.ExternalFirst ||
-		s.tie(2, func(int) string { return fmt.Sprintf("%s takes %v just before its time is up", a.path, bags[0]) }) == 0:
-		a.Finish(s.context, a.due, receive)
-	case !receive(s.context):
-		a.Finish(s.context, a.due, func(*core.Context) bool { return false })
+	if r.to != nil && r.delay == 0 {
+		arriving = append(arriving, message{0, r.to, r.inlet, value})
+	} else if r.to != nil {
+		s.pending = append(s.pending, message{s.clock.duration(r.delay), r.to, r.inlet, value})
 	}
-	a.left = s.clock.duration(a.TimeAdvance())
+	return arriving
 }

@@ -22,7 +22,7 @@ func (e *explorer) findStuck(ctx context.Context) (circular spot) {
 	listed := map[Unreached]bool{}
 	e.whole.components(len(e.states), func(states []int32, final bool) {
 		first := slices.Min(states)
-		if !final || len(e.whole.from(first)) == 0 || len(e.atomics) < 2 {
+		if !final || len(e.whole.from(first)) == 0 || e.resting[first] || len(e.atomics) < 2 {
 			return
 		}
 		stuck := e.stuckIn(ctx, states)
@@ -50,7 +50,7 @@ func (e *explorer) findStuck(ctx context.Context) (circular spot) {
 func (e *explorer) stuckIn(ctx context.Context, states []int32) (stuck []*atomic) {
 	e.restore([]byte(e.states[states[0]]))
 	for _, a := range e.atomics {
-		if a.moved = false; slices.ContainsFunc(a.Phase().All(), leaves) {
+		if a.moved = false; a.block == nil && slices.ContainsFunc(a.Phase().All(), leaves) {
 			stuck = append(stuck, a)
 		}
 	}
@@ -76,7 +76,7 @@ func waitingForEachOther(stuck []*atomic) []*atomic {
 		}
 		for _, a := range waiting {
 			for _, r := range slices.Concat(a.routes...) {
-				if r.to != a && among[r.to] && slices.ContainsFunc(r.to.Phase().External[r.input], leaves) {
+				if r.to != a && among[r.to] && slices.ContainsFunc(r.to.Phase().External[r.to.inlets[r.inlet].port.Number], leaves) {
 					waits[r.to], awaited[a] = true, true
 				}
 			}

@@ -3,13 +3,15 @@ package reach
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"slices"
 
+	"github.com/dxex-sim/dxex/blocks"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/expr"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/build"
-	"github.com/dxex-sim/dxex/internal/lang/machine"
+	"github.com/dxex-sim/dxex/internal/lang/library"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
 )
 
@@ -23,119 +25,205 @@ type system struct {
 	clock   clock
 	choices choices
 	ties    ties
+	outside outside
+	reads   *reads
+	walker  walker
+	decoder decoder
 
 	// While it is glimpsing, a step keeps the states that it passes through.
 	glimpsing bool
 	glimpses  []glimpse
 	fired     *atomic // last, in this step
+	// quiet says that the last step has made no transition, so the kernel would not count it.
+	quiet bool
 
-	// context is always at time 0.
 	context *core.Context
-	running *atomic
+	running string  // the path of what a fault would be of
+	actor   *atomic // that has run last
+	sent    []sending
 }
 
 type atomic struct {
-	*machine.Machine
-	path   string
+	actor
 	number int
-	routes [][]route // by output
+	routes [][]route // by outlet
+	// senders has those with a route to it that takes no time.
+	senders  []*atomic
+	searched int // the last of the ties' searches that has come here
 	// left is the time until it is due. Since is that from its last transition, in a phase that is timeful.
 	left, since core.Time
-	timeful     []bool // by phase
+	timeful     []bool    // by phase
+	now         core.Time // on a block's own clock; a machine's is always at 0
+	header      kernel.Header
+	reset       func() // puts a block back as it was built
 
-	due            *machine.Transition // in this step
-	entered, fired []bool              // by phase and by transition, in any state so far
-	moved          bool                // to another phase
+	waits          bool   // in this step, although its time is up
+	entered, fired []bool // by phase and by transition, in any state so far
+	moved          bool   // to another phase
 }
 
 // A route leads to an input, or with no atomic out of the model.
 type route struct {
 	to        *atomic
-	input     int
+	inlet     int
 	delay     core.Time
 	translate []func(any) any
 }
 
-type message struct {
-	left  core.Time
-	to    *atomic
-	input int
-	value any
-}
-
 func newSystem(file *spec.Model, o Options, k clock) (s *system, err error) {
-	s = &system{byName: map[*kernel.Component]*atomic{}, classic: o.Classic, clock: k, context: new(core.Context)}
+	s = &system{byName: map[*kernel.Component]*atomic{}, classic: o.Classic, clock: k, context: new(core.Context), reads: newReads(file)}
+	s.ties.free, s.walker.system = o.AnyOrder, s
 	s.Model, err = build.New(file, build.Options{Params: o.Params, Allow: o.Allow, Choose: func(_ *expr.Frame, n uint64) uint64 {
-		return s.choices.choose(s.running, n)
+		return s.choices.choose(s.actor, n)
 	}})
 	if err != nil {
 		return nil, err
-	} else if err := s.collect(build.Declared(s.Coupled)); err != nil {
-		return nil, err
 	}
-	inputs := map[*kernel.Port]route{}
-	for _, p := range build.Declared(s.Coupled).Ports {
-		inputs[p] = route{}
+	top := build.Declared(s.Coupled)
+	for _, c := range leavesOf(top) {
+		if err := s.add(c); err != nil {
+			return nil, err
+		}
 	}
-	for _, a := range s.atomics {
-		for _, p := range a.Type().In {
-			inputs[kernel.PortOf(a.Port(p))] = route{to: a, input: p.Number}
+	ends := s.bind()
+	for _, p := range top.Ports {
+		if !p.Input {
+			ends[p] = route{}
 		}
 	}
 	for _, a := range s.atomics {
-		for _, p := range a.Type().Out {
-			a.routes = append(a.routes, routesFrom(kernel.PortOf(a.Port(p)), route{}, inputs))
+		for i, out := range a.outlets {
+			a.routes = append(a.routes, routesFrom(out.Declared(), route{}, ends))
+			out.Bind(int32(a.number), int32(i))
+			out.Destinations = int32(len(a.routes[i]))
+			for _, r := range a.routes[i] {
+				if r.to != nil && r.delay == 0 {
+					r.to.senders = append(r.to.senders, a)
+				}
+			}
+		}
+		if a.block != nil {
+			// What a block has before Init is its settings and its ports, so a plain copy shares no state with it.
+			block := reflect.ValueOf(a.block).Elem()
+			built := reflect.ValueOf(block.Interface())
+			a.reset = func() { block.Set(built) }
 		}
 	}
-	return s, nil
+	return s, s.open(file, o, ends)
 }
 
-func (s *system) collect(m *kernel.Coupled) error {
+// leavesOf lists a model's atomics in the order of their numbers.
+func leavesOf(m *kernel.Coupled) (all []*kernel.Component) {
 	for _, c := range m.Children {
 		if c.Coupled != nil {
-			if err := s.collect(c.Coupled); err != nil {
-				return err
-			}
-			continue
+			all = append(all, leavesOf(c.Coupled)...)
+		} else {
+			all = append(all, c)
 		}
-		scripted, ok := c.Atomic.(*machine.Scripted)
-		if kernel.IsSolved(c.Atomic) {
-			return fmt.Errorf("%s has equations, whose states cannot be explored: put a state machine in its place", c.Path())
-		} else if !ok {
-			return fmt.Errorf("%s is a block written in Go, whose states cannot be explored: put a state machine in its place", c.Path())
+	}
+	return all
+}
+
+// bind gives the atomics as much of a kernel as lets them send and have bags. It returns where the routes can end.
+func (s *system) bind() map[*kernel.Port]route {
+	ends, k := map[*kernel.Port]route{}, opened(s.context)
+	k.Active, k.Streams, k.Grid = []int32{0}, make([]kernel.Stream, len(s.atomics)), s.clock.grid
+	k.OnSend = func(o *kernel.Outlet, _ int, value any) bool {
+		s.sent = append(s.sent, sending{int(o.Number), value})
+		return true
+	}
+	for _, a := range s.atomics {
+		for i, in := range a.inlets {
+			p := in.Declared()
+			ends[p], p.Number = route{to: a, inlet: i}, int32(len(k.Inlets))
+			in.Bind(&a.header, in.kind)
+			k.Inlets, k.Kinds = append(k.Inlets, in.Inlet), append(k.Kinds, in.kind)
 		}
-		t := scripted.Type().Machine
-		if err := finite(c.Path(), scripted.Type()); err != nil {
-			return err
-		} else if t.UsesElapsed() && !binaryFraction(s.clock.resolution) {
-			return fmt.Errorf("nothing can be proved: %s reads elapsed, whose rounding error at a resolution of %v depends on the absolute time; choose a unit in which all times are whole", c.Path(), s.clock.resolution)
+	}
+	return ends
+}
+
+func (s *system) add(c *kernel.Component) error {
+	declared := s.Declaration(c)
+	if err := explorable(c, declared); err != nil {
+		return err
+	}
+	a := &atomic{actor: newActor(c, declared), number: len(s.atomics)}
+	if t := declared.Type.Machine; t != nil {
+		if t.UsesElapsed() && !binaryFraction(s.clock.resolution) {
+			return s.inexact(a.path + " reads elapsed")
 		}
-		a := &atomic{
-			Machine: scripted.Machine, path: c.Path(), number: len(s.atomics), timeful: timeful(t),
-			entered: make([]bool, len(t.Phases)), fired: make([]bool, len(t.Transitions)),
-		}
+		a.timeful, a.entered, a.fired = timeful(t), make([]bool, len(t.Phases)), make([]bool, len(t.Transitions))
 		a.entered[0] = true
 		a.OnFire(s.fire)
-		s.atomics, s.byName[c] = append(s.atomics, a), a
+	}
+	s.atomics, s.byName[c] = append(s.atomics, a), a
+	return nil
+}
+
+func (s *system) inexact(what string) error {
+	return fmt.Errorf("nothing can be proved: %s, whose rounding error at a resolution of %v depends on the absolute time; choose a unit in which all times are whole", what, s.clock.resolution)
+}
+
+// explorable refuses an atomic that has more states than can be listed, whatever it is coupled to.
+func explorable(c *kernel.Component, declared *spec.Component) (err error) {
+	path, t := c.Path(), declared.Type
+	switch {
+	case t.Machine != nil:
+		t.Machine.Uses(func(e *expr.Expr) bool {
+			if err = drawable(path, e, t.At.Site()); e.Op == expr.Now {
+				err = fmt.Errorf("the model is not finite: %s uses now, which never repeats (%s)", path, cmp.Or(e.Site, t.At.Site()))
+			}
+			return err != nil
+		})
+		return err
+	case kernel.IsSolved(c.Atomic):
+		return fmt.Errorf("%s has equations, whose states cannot be explored: put a state machine in its place", path)
+	case t.Go == nil || !library.IsStandard(t.Go):
+		return fmt.Errorf("%s is a block written in Go, whose states cannot be explored: put a state machine in its place", path)
+	case t.Go.Prototype.Type().PkgPath() != reflect.TypeFor[blocks.Source]().PkgPath():
+		return fmt.Errorf("%s is the block %s, for signals, whose states cannot be explored: put a state machine in its place", path, t.Name)
+	case t.Name == "Stream":
+		return fmt.Errorf("%s is a Stream, whose states cannot be explored: put a Source or a state machine in its place", path)
+	}
+	for _, arg := range declared.Args {
+		if t.Go.Params[arg.Number].Name == "rates" && reflect.ValueOf(c.Atomic).Elem().FieldByName("Rates").Len() > 0 {
+			return fmt.Errorf("the model is not finite: %s has rates, whose arrivals come at any time (%s); use every, with randint or discrete", path, arg.At.Site())
+		} else if arg.Family != "" {
+			return drawable(path, &expr.Expr{Op: arg.Family}, arg.At.Site())
+		}
+		for _, value := range settings(declared, &arg) {
+			for e := range value.All() {
+				if err := drawable(path, e, arg.At.Site()); err != nil {
+					return err
+				}
+			}
+		}
 	}
 	return nil
 }
 
-// finite refuses a type that has more states than can be listed, whatever it is coupled to.
-func finite(path string, t *spec.Type) (err error) {
-	t.Machine.Uses(func(e *expr.Expr) bool {
-		switch {
-		case e.Op == expr.Now:
-			err = fmt.Errorf("the model is not finite: %s uses now, which never repeats (%s)", path, cmp.Or(e.Site, t.At.Site()))
-		case e.Op == "stream":
-			err = fmt.Errorf("nothing can be proved: %s uses stream, whose draws the seed fixes (%s); write the draw without it", path, cmp.Or(e.Site, t.At.Site()))
-		case e.Random() && !expr.Chosen(e.Op):
-			kind := map[bool]string{true: "a distribution with no end", false: "a continuous distribution"}[e.Op == "poisson"]
-			err = fmt.Errorf("the model is not finite: %s uses %s, %s (%s); randint and discrete have a finite choice", path, e.Op, kind, cmp.Or(e.Site, t.At.Site()))
+func drawable(path string, e *expr.Expr, site string) error {
+	switch site = cmp.Or(e.Site, site); {
+	case e.Op == "stream":
+		return fmt.Errorf("nothing can be proved: %s uses stream, whose draws the seed fixes (%s); write the draw without it", path, site)
+	case e.Random() && !expr.Chosen(e.Op):
+		kind := map[bool]string{true: "a distribution with no end", false: "a continuous distribution"}[e.Op == "poisson"]
+		return fmt.Errorf("the model is not finite: %s uses %s, %s (%s); randint and discrete have a finite choice", path, e.Op, kind, site)
+	}
+	return nil
+}
+
+// settings returns an argument's expressions as the user wrote them. The stream that each field
+// of a set is given differs for each job, so its draws are as free as any.
+func settings(c *spec.Component, arg *spec.Arg) []*expr.Expr {
+	all := slices.Clone(arg.Values)
+	for i, e := range all {
+		if e.Op == expr.Gives && e.Args[0].Op == "stream" && !slices.Contains(c.Type.Go.Params[arg.Number].Sees, "part") {
+			all[i] = expr.Giving(e.Field(), e.Args[0].Args[2])
 		}
-		return err != nil
-	})
-	return err
+	}
+	return all
 }
 
 // timeful finds the phases in which elapsed can be read before it restarts. In any other
@@ -157,9 +245,9 @@ func timeful(m *spec.Machine) []bool {
 	return found
 }
 
-func routesFrom(p *kernel.Port, soFar route, inputs map[*kernel.Port]route) (all []route) {
-	if end, ok := inputs[p]; ok {
-		soFar.to, soFar.input = end.to, end.input
+func routesFrom(p *kernel.Port, soFar route, ends map[*kernel.Port]route) (all []route) {
+	if end, ok := ends[p]; ok {
+		soFar.to, soFar.inlet = end.to, end.inlet
 		return []route{soFar}
 	}
 	for _, c := range p.Couplings() {
@@ -169,7 +257,7 @@ func routesFrom(p *kernel.Port, soFar route, inputs map[*kernel.Port]route) (all
 				r.translate = append(slices.Clip(r.translate), c.Spec.Apply)
 			}
 		}
-		all = append(all, routesFrom(c.To, r, inputs)...)
+		all = append(all, routesFrom(c.To, r, ends)...)
 	}
 	return all
 }

@@ -13,8 +13,19 @@ import (
 type ties struct {
 	// free makes each a choice.
 	free bool
-	// first is the first that was met, and swapped the last that a step took against the rule.
-	first, swapped string
+	// telling has each step word its swaps.
+	telling bool
+	// first is the first that was met, and swapped has those that the last step took against the rule.
+	first   string
+	swapped []string
+	// picks has what a replay will be asked in that step.
+	picks    []pick
+	searches int // for a cause
+}
+
+type pick struct {
+	path string
+	of   int
 }
 
 // tie returns which of n simultaneous events goes first. The rule's is 0.
@@ -27,67 +38,135 @@ func (s *system) tie(n int, say func(pick int) string) (pick int) {
 	if s.ties.free {
 		pick = int(s.choices.choose(nil, uint64(n)))
 	}
-	if pick > 0 {
-		s.ties.swapped = say(pick)
+	if pick > 0 && s.ties.telling {
+		s.ties.swapped = append(s.ties.swapped, say(pick))
 	}
 	return pick
 }
 
-// order settles that in which a machine takes the messages of one step.
-func (s *system) order(bags []message) {
-	if !s.ties.free && s.ties.first != "" {
-		return
+// note keeps an answer for a replay.
+func (s *system) note(path string, answer int) int {
+	if s.ties.free {
+		s.ties.picks = append(s.ties.picks, pick{path, answer})
 	}
-	for ; len(bags) > 1; bags = bags[1:] {
-		var distinct []int
-		for i, m := range bags {
-			if !slices.ContainsFunc(distinct, func(j int) bool { return bags[j] == m }) {
-				distinct = append(distinct, i)
-			}
+	return answer
+}
+
+// ruled reports whether no more is to be learnt of ties.
+func (s *system) ruled() bool { return !s.ties.free && s.ties.first != "" }
+
+func (s *system) next(a *actor, bag []message) int {
+	if s.ruled() {
+		return 0
+	}
+	var distinct []int
+	var seen []string
+	for i, m := range bag {
+		if key := string(s.appendMessage(nil, m)); !slices.Contains(seen, key) && (i == 0 || !s.onlyCounts(a)) {
+			distinct, seen = append(distinct, i), append(seen, key)
 		}
-		i := distinct[s.tie(len(distinct), func(pick int) string {
-			return fmt.Sprintf("%s takes %v before %v", bags[0].to.path, bags[distinct[pick]], bags[0])
-		})]
-		chosen := bags[i]
-		copy(bags[1:i+1], bags[:i])
-		bags[0] = chosen
 	}
+	return s.note(a.path, distinct[s.tie(len(distinct), func(pick int) string {
+		return fmt.Sprintf("%s takes %v before %v", a.path, bag[distinct[pick]], bag[0])
+	})])
+}
+
+func (s *system) swaps(a *actor, how string) bool {
+	if s.onlyCounts(a) {
+		return s.note(a.path, 0) == 1
+	}
+	return s.note(a.path, s.tie(2, func(int) string { return a.path + " " + how })) == 1
+}
+
+// onlyCounts reports whether an atomic ends in the same state whatever the order of its messages.
+func (s *system) onlyCounts(a *actor) bool {
+	return a.block != nil && slices.Contains([]string{"Counter", "Sink", "Statistics"}, a.declared.Type.Name) &&
+		(a.outlets != nil || s.reads.reader(a.declared, "number") == "")
 }
 
 func (m message) String() string {
-	return fmt.Sprintf("%s=%s", m.to.Type().In[m.input].Name, jsonvalue.Of(m.value))
+	return fmt.Sprintf("%s=%s", m.to.inlets[m.inlet].name, jsonvalue.Of(m.value))
+}
+
+// settleWaits lets each atomic whose time is up wait for a message that can still come at this time.
+func (s *system) settleWaits(arriving []message) {
+	if s.ruled() {
+		return
+	}
+	for _, a := range s.atomics {
+		if a.left > 0 {
+			continue
+		}
+		answer := 0
+		if cause := s.cause(a, arriving); cause != nil {
+			answer = s.tie(2, func(int) string {
+				if cause == a {
+					return a.path + " takes a message just before its time is up"
+				}
+				return fmt.Sprintf("%s acts just before the time of %s is up", cause.path, a.path)
+			})
+		}
+		a.waits = s.note(a.path, answer) == 1
+	}
+}
+
+// cause returns an atomic that makes a transition in this step, and from which a message can reach
+// another in no time, or nil. So some atomic always goes on.
+func (s *system) cause(of *atomic, arriving []message) *atomic {
+	s.ties.searches++
+	of.searched = s.ties.searches
+	for open := []*atomic{of}; len(open) > 0; open = open[1:] {
+		a := open[0]
+		if a != of && a.left == 0 && !a.waits || slices.ContainsFunc(arriving, func(m message) bool { return m.to == a }) {
+			return a
+		}
+		for _, sender := range a.senders {
+			if sender.searched != of.searched {
+				sender.searched, open = of.searched, append(open, sender)
+			}
+		}
+	}
+	return nil
 }
 
 // restsOnOrder explores a proved model again, with simultaneous events in every order.
 // It returns "" if the proof holds for all.
 func (e *explorer) restsOnOrder(ctx context.Context) string {
-	if e.ties.first == "" {
+	if e.ties.first == "" || e.AnyOrder {
 		return ""
 	}
 	const rule = "simultaneous events keep the order that dxex gives them: "
 	// The orders of a bag are many, so this gets only a few times the effort of the proof.
 	o := e.Options
-	o.MaxStates = min(o.MaxStates, 4*len(e.states)+50_000)
+	o.AnyOrder, o.MaxStates, o.mostSteps = true, min(o.MaxStates, 4*len(e.states)+50_000), cmp.Or(o.mostSteps, 4*e.steps+200_000)
 	free, err := newExplorer(e.file, o, e.clock)
-	if err == nil {
-		free.ties.free, free.mostSteps = true, 4*e.steps+200_000
-		err = free.search(ctx)
-	}
-	if free != nil {
-		if e.report.Deadlocks > 0 {
-			free.halted = spot{}
-		}
-		if at := cmp.Or(free.violated, free.faulted, free.halted); at.message != "" {
-			path, swapped := free.pathTo(at.state), free.ties.first
-			if at == free.faulted {
-				path = append(path, none)
-			}
-			free.follow(path, func() { swapped = cmp.Or(free.ties.swapped, swapped) })
-			return rule + "if " + swapped + ", then " + at.message
-		}
-	}
 	if err != nil {
+		return rule + err.Error()
+	}
+	var verdicts []Liveness
+	var broken []witness
+	if err = free.search(ctx); err == nil {
+		verdicts, broken = free.judge()
+	}
+	if e.report.Deadlocks > 0 {
+		free.halted = spot{}
+	}
+	found := slices.Concat(free.witnessOf(Violation, free.violated), free.witnessOf(Fault, free.faulted), broken, free.witnessOf(Deadlock, free.halted))
+	if len(found) > 0 {
+		swapped := free.ties.first
+		free.follow(found[0].path, func() {
+			if n := len(free.ties.swapped); n > 0 {
+				swapped = free.ties.swapped[n-1]
+			}
+		})
+		return rule + "if " + swapped + ", then " + found[0].message
+	} else if err != nil {
 		return rule + "there are too many others to try, such as that " + e.ties.first
+	}
+	for i, other := range verdicts {
+		if own := e.report.Liveness[i]; other.Verdict != own.Verdict || other.worst != own.worst {
+			return rule + "in others, " + other.Property + " " + other.Outcome()
+		}
 	}
 	return ""
 }
