@@ -83,26 +83,6 @@ export interface Revision extends Draft {
 
 export type { Gauge, Snapshot, Transition } from "./shot";
 
-export interface Replay {
-  steps: number;
-  message: string;
-}
-
-export interface Report {
-  states: number;
-  stopped?: string;
-  proved: boolean;
-  assumes: string[];
-  warnings: string[];
-  stuck: { atomic: string; phase: string; line: number }[];
-  resolution: number;
-  deadlocks: number;
-  zero_time_loops: number;
-  unreached_phases: { atomic: string; phase: string; line: number }[];
-  unreached_transitions: { atomic: string; phase: string; line: number }[];
-  findings: { kind: string; message: string; replay: Replay }[];
-}
-
 /** The file on disk has changed since it was opened. */
 export class Conflict extends Error {}
 

@@ -133,17 +133,6 @@ test("a type goes to a library, and another file imports it", async (t) => {
   assert.match(execFileSync(dxex, ["check", e.file.replace("a.yaml", "b.yaml")], { stdio: "pipe" }).toString(), /ok: 1 atomic/);
 });
 
-test("a planted fault is found and replayed", async (t) => {
-  const e = await edit(t, { "a.yaml": example("mutex.yaml").replace("when: senior, do: owing = true", "when: senior, to: answering") });
-  await e.page.getByRole("tab", { name: "Verify" }).click();
-  await e.type("Always", 'a.phase != "critical" || b.phase != "critical"');
-  await e.click("Explore every state");
-  await e.click("Replay");
-  for (const id of ["a", "b"]) await e.gauge(id, "phase", "critical");
-  await e.click("Back");
-  await e.shows("replay, step 3");
-});
-
 test("text from a model stays text", async (t) => {
   const markup = "<img src=x onerror=alert(1)>";
   const e = await edit(t, { "a.yaml": `dxex: 1\ntop: "${markup}"\nuntil: 3\ntypes:\n  "${markup}":\n    phases: {"${markup}": 1}\n    transitions: [{from: "${markup}"}]\n` });
