@@ -32,7 +32,7 @@ func TestReachProvesWhatMustHappen(t *testing.T) {
 	witness := filetest.Write(t, "w.json", "")
 	got := call(t.Context(), nil, "reach "+link+" "+acknowledged+" --witness="+witness)
 	assert.Equal(t, exit.Failed, got.status)
-	assert.Contains(t, got.stdout, "holds with probability 1")
+	assert.Contains(t, got.stdout, "holds only with probability 1")
 	var out strings.Builder
 	assert.Zero(t, Execute(t.Context(), "dxex", []string{"step", link, "--replay", witness}, strings.NewReader("run\nrun 1000\nprint sender.phase"), &out, &out, nil))
 	assert.True(t, strings.HasSuffix(out.String(), "no more events up to time 1000\n\"waiting\"\n"), out.String())

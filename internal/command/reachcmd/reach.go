@@ -169,11 +169,14 @@ func (v *verifier) describe(w io.Writer, name string, r *reach.Report) {
 		}
 		_ = lines.Close()
 	}
-	for i := 0; r.Proved && i < len(v.search.Always); i++ {
+	if len(r.Findings) > 0 {
+		fmt.Fprintln(w)
+	}
+	for i := 0; r.Safe && i < len(v.search.Always); i++ {
 		fmt.Fprintf(w, "Proved: always %s\n", v.search.Always[i])
 	}
 	for _, l := range r.Liveness {
-		if r.Proved {
+		if r.Safe && (l.Verdict == reach.Holds || l.Verdict == reach.HoldsIfFair && v.search.Fair) {
 			fmt.Fprint(w, "Proved: ")
 		}
 		fmt.Fprintln(w, show.OneLine(l.Property), l.Outcome())

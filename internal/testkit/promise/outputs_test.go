@@ -42,6 +42,7 @@ func (s *survey) outputs() {
 		{"sweep", 0, sweep + "paired.csv --base load=0.5"},
 		{"merge", 1, "merge --json part.csv --output joined.csv"},
 		{"reach", 1, "reach count.yaml --json --always c.n<2 --witness witness.json"},
+		{"reach", 1, "reach count.yaml --json --eventually c.n<0 --fair --any-order"},
 		{"reach", 2, "reach count.yaml --json --max-states 1"},
 	} {
 		s.json(c.kind, s.dxex(c.status, c.line))

@@ -101,7 +101,8 @@ func (c *recipe) setup() (setup stepper.Setup, err error) {
 		if err != nil {
 			return setup, err
 		}
-		return stepper.Setup{Model: model.Coupled, Options: options}, nil
+		feed, err := replay.Feed(c.file, model)
+		return stepper.Setup{Model: model.Coupled, Options: options, Feed: feed}, err
 	}
 	if setup.Options.Seed, err = strconv.ParseUint(cmp.Or(c.Seed, "1"), 10, 64); err != nil {
 		return setup, errors.New("the seed must be a whole number, 0 or more")
@@ -120,7 +121,7 @@ func atomicsOf(m *kernel.Coupled) iter.Seq2[string, core.Atomic] {
 	return func(yield func(string, core.Atomic) bool) {
 		for _, c := range m.Children {
 			if c.Coupled == nil {
-				if !yield(c.Path(), c.Atomic.(core.Atomic)) {
+				if !yield(c.Path(), kernel.Behind(c.Atomic).(core.Atomic)) {
 					return
 				}
 				continue

@@ -73,6 +73,7 @@ type explorer struct {
 
 	report                    Report
 	violated, faulted, halted spot
+	broken                    []witness
 	fleeting                  string // a failure that lasts for less than a step
 	buffer                    []byte
 	now                       core.Time // while it follows a path

@@ -141,7 +141,7 @@ func (t *trial) duration(path []int32) (sum core.Time) {
 // witness leads to a way from a trigger, and starts its message.
 func (t *trial) witness(kind string, way []int32) *witness {
 	path := t.pathTo(way[0])
-	w := &witness{kind: kind, path: slices.Concat(path, way[1:])}
+	w := &witness{kind: kind, promise: t.text, path: slices.Concat(path, way[1:])}
 	if t.trigger != nil {
 		w.message = fmt.Sprintf("%s holds at time %v, and ", t.trigger.Text, t.duration(path))
 	}

@@ -22,7 +22,7 @@ func (e *explorer) premises(ctx context.Context) []string {
 			all = append(all, fmt.Sprintf(format, args...))
 		}
 	}
-	if e.report.Proved {
+	if e.report.Safe {
 		order := e.restsOnOrder(ctx)
 		add(order != "", "%s", order)
 		add(e.fleeting != "", "conditions are tested only between steps: %s", e.fleeting)

@@ -46,7 +46,7 @@ func (l Liveness) Outcome() string {
 		bound = fmt.Sprintf("a worst case of %v", *l.WorstCase)
 	}
 	return map[string]string{
-		Holds: "holds, with " + bound, HoldsIfFair: "holds with probability 1, and with " + bound, Fails: "fails, with " + bound, Unknown: "is not decided",
+		Holds: "holds, with " + bound, HoldsIfFair: "holds only with probability 1, and with " + bound, Fails: "fails, with " + bound, Unknown: "is not decided",
 	}[l.Verdict]
 }
 

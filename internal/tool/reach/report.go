@@ -27,6 +27,8 @@ type Report struct {
 	Stopped  string `json:"stopped,omitempty"`
 	// Proved says that it is complete, that all that was asked holds, and that no run can fail.
 	Proved bool `json:"proved"`
+	// Safe says that of all but what must happen.
+	Safe bool `json:"safe"`
 	// Liveness has the verdict on each thing that must happen.
 	Liveness []Liveness `json:"liveness"`
 	// Assumes has what all this rests on, as far as it can matter to the model.
@@ -99,16 +101,16 @@ func (e *explorer) conclude(ctx context.Context, stopped error) (*Report, error)
 	default:
 		e.listUnreached()
 	}
-	var broken []witness
 	if r.Liveness = []Liveness{}; r.Complete && e.promises != nil {
-		r.Liveness, broken = e.judge()
+		r.Liveness, e.broken = e.judge()
 	}
 	for _, p := range e.promises[len(r.Liveness):] {
 		r.Liveness = append(r.Liveness, Liveness{Property: p.text, Verdict: Unknown})
 	}
-	r.Proved = r.Complete && e.violated.message == "" && e.faulted.message == "" && broken == nil
+	r.Safe = r.Complete && e.violated.message == "" && e.faulted.message == ""
+	r.Proved = r.Safe && e.broken == nil
 
-	found := slices.Concat(e.witnessOf(Violation, e.violated), e.witnessOf(Fault, e.faulted), broken)
+	found := slices.Concat(e.witnessOf(Violation, e.violated), e.witnessOf(Fault, e.faulted), e.broken)
 	var looped int32
 	if r.ZeroTimeLoops, looped = e.instant.loops(len(e.states)); r.ZeroTimeLoops > 0 {
 		round := e.instant.cycle(looped)

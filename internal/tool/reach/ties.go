@@ -148,6 +148,10 @@ func (e *explorer) restsOnOrder(ctx context.Context) string {
 	if err = free.search(ctx); err == nil {
 		verdicts, broken = free.judge()
 	}
+	// What fails in the kernel's order too is no news.
+	broken = slices.DeleteFunc(broken, func(w witness) bool {
+		return slices.ContainsFunc(e.broken, func(own witness) bool { return own.promise == w.promise })
+	})
 	if e.report.Deadlocks > 0 {
 		free.halted = spot{}
 	}
@@ -164,7 +168,7 @@ func (e *explorer) restsOnOrder(ctx context.Context) string {
 		return rule + "there are too many others to try, such as that " + e.ties.first
 	}
 	for i, other := range verdicts {
-		if own := e.report.Liveness[i]; other.Verdict != own.Verdict || other.worst != own.worst {
+		if own := e.report.Liveness[i]; own.Verdict != Fails && (other.Verdict != own.Verdict || other.worst != own.worst) {
 			return rule + "in others, " + other.Property + " " + other.Outcome()
 		}
 	}

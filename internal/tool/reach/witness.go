@@ -16,6 +16,7 @@ import (
 // A witness is a way through the states, from the start. It ends in none if its last step fails.
 type witness struct {
 	kind, message string
+	promise       string // that it breaks, if any
 	path          []int32
 	// loop is how many steps at its end lead from a state back to that.
 	loop int

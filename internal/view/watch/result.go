@@ -34,7 +34,7 @@ func classOf(m *kernel.Coupled, name string) (_ *kernel.Component, class string)
 	for _, c := range m.Children {
 		rest, named := strings.CutPrefix(name, c.Name+"[")
 		class, closed := strings.CutSuffix(rest, "]")
-		if _, has := c.Atomic.(probe.Classified); has && named && closed {
+		if _, has := kernel.Behind(c.Atomic).(probe.Classified); has && named && closed {
 			if last := len(class) - 1; last > 0 && class[0] == class[last] && strings.ContainsAny(class[:1], `"'`) {
 				class = class[1:last]
 			}
@@ -54,7 +54,7 @@ func (w *Watcher) findClass(c *kernel.Component, class, name string, s *series) 
 
 // signalName returns the port or the variable that has a continuous block's value between its events too, or "".
 func signalName(c *kernel.Component, variables []string) string {
-	block := probe.Standard(c.Atomic.(core.Atomic))
+	block := probe.Standard(kernel.Behind(c.Atomic).(core.Atomic))
 	if block == "qss.Sampler" {
 		return "in"
 	} else if block == "" || strings.HasPrefix(block, "blocks.") {
@@ -69,7 +69,7 @@ func signalName(c *kernel.Component, variables []string) string {
 }
 
 func (t *tap) look(atomic any, now core.Time) []byte {
-	return jsonvalue.Of(t.result.At(atomic.(core.Atomic), now))
+	return jsonvalue.Of(t.result.At(kernel.Behind(atomic).(core.Atomic), now))
 }
 
 func (w *Watcher) looks() map[*kernel.Component]kernel.Look {

@@ -196,7 +196,7 @@ func (w *Watcher) findIn(c *kernel.Component, path []string, s *series) error {
 
 // tapIn looks among an atomic's outputs, its variables, its inputs and its results, in that order.
 func (w *Watcher) tapIn(c *kernel.Component, path []string, s *series) (tap, error) {
-	found := tap{series: s, atomic: c.Atomic.(core.Atomic)}
+	found := tap{series: s, atomic: kernel.Behind(c.Atomic).(core.Atomic)}
 	variables := keys(w.values.State(nil, found.atomic))
 	known := probe.Results(found.atomic)
 	if probe.Standard(found.atomic) == "" { // the fields of a ready-made block are its own business

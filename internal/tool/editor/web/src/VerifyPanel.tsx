@@ -12,7 +12,7 @@ const headings: Record<string, string> = {
   zero_time_loop: "A zero-time loop", deadlock: "A deadlock", circular_wait: "A circular wait",
 };
 
-const verdicts: Record<Liveness["verdict"], string> = { holds: "holds", holds_if_fair: "holds with probability 1", fails: "fails", unknown: "is not decided" };
+const verdicts: Record<Liveness["verdict"], string> = { holds: "holds", holds_if_fair: "holds only with probability 1", fails: "fails", unknown: "is not decided" };
 
 const mostListed = 100;
 
@@ -34,24 +34,24 @@ function Witness({ kind, message, orders, replay }: Finding): ReactNode {
   );
 }
 
-function Findings({ report, always }: { report: Report; always: string }): ReactNode {
+function Findings({ report, asked }: { report: Report; asked: Question }): ReactNode {
   const warnings = [
     ...report.warnings,
     ...report.stuck.slice(0, mostListed).map((u) => `${u.atomic} can be left for good in ${u.phase}`),
     ...report.unreached_phases.slice(0, mostListed).map((u) => `${u.atomic} never enters ${u.phase}`),
     ...report.unreached_transitions.slice(0, mostListed).map((u) => `${u.atomic} never makes the transition from ${u.phase} on line ${u.line}`),
   ];
-  const proved = report.proved && <b className="proved">Proved: </b>;
+  const proved = report.safe && <b className="proved">Proved: </b>;
   return (
     <>
       <p role="status">
         {counted(report.states, "state")}, {counted(report.deadlocks, "deadlock")}, {counted(report.zero_time_loops, "zero-time loop")}.
         {report.stopped && ` Nothing is proved: ${report.stopped}.`}
       </p>
-      {proved && always && <p>{proved}always <code>{always}</code></p>}
+      {proved && asked.always.trim() && <p>{proved}always <code>{asked.always}</code></p>}
       {report.liveness.map(({ property, verdict, worst_case }) => (
         <p key={property}>
-          {proved}<code>{property}</code> {verdicts[verdict]}.
+          {(verdict === "holds" || verdict === "holds_if_fair" && asked.fair) && proved}<code>{property}</code> {verdicts[verdict]}.
           {verdict !== "unknown" && (worst_case === null ? " The time has no bound." : <> The worst case is <b>{worst_case}</b>.</>)}
         </p>
       ))}
@@ -65,7 +65,7 @@ function Findings({ report, always }: { report: Report; always: string }): React
 export function VerifyPanel(): ReactNode {
   const { file, view, run, tell } = useEditor();
   const [question, setQuestion] = useState(blank);
-  const [found, setFound] = useState<{ report: Report; always: string; meaning: string }>();
+  const [found, setFound] = useState<{ report: Report; asked: Question; meaning: string }>();
   const [mistake, setMistake] = useState("");
   const [busy, setBusy] = useState(false);
   const flight = useRef<AbortController>(undefined);
@@ -83,7 +83,7 @@ export function VerifyPanel(): ReactNode {
     try {
       const draft = await file.settled();
       const report = await call<Report>("reach", { ...draft, ...requestOf(question, ports), classic: run.settings.classic }, flight.current.signal);
-      if (latest.current.text === draft.text) setFound({ report, always: question.always.trim(), meaning: latest.current.meaning });
+      if (latest.current.text === draft.text) setFound({ report, asked: question, meaning: latest.current.meaning });
     } catch (error) {
       setMistake(messageOf(error));
     }

@@ -35,7 +35,7 @@ interface Unreached {
 export interface Report {
   states: number;
   stopped?: string;
-  proved: boolean;
+  safe: boolean;
   liveness: Liveness[];
   assumes: string[];
   warnings: string[];

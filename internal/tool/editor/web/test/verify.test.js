@@ -33,7 +33,7 @@ test("a lossy channel delivers only if chance is fair, and a crossing keeps its 
   await e.tab();
   await e.field("Fair chance").check();
   await e.click("Explore every state");
-  await e.shows(/Proved: .* holds with probability 1\. The time has no bound/);
+  await e.shows(/Proved: .* holds only with probability 1\. The time has no bound/);
 
   e = await verify(t, example("../protocols/crossing.yaml"));
   await e.field("Eventually").fill('gate.phase == "down"');
