@@ -44,7 +44,7 @@ function Header({ notice }: { notice: string }): ReactNode {
   return (
     <header>
       <div className="controls">
-        <h1 className="grow">{file.disk.file} <small>{file.unsaved ? "not saved" : "saved"}</small></h1>
+        <h1><span title={file.disk.file}>{file.disk.file}</span> <small>{file.unsaved ? "not saved" : "saved"}</small></h1>
         <button disabled={file.past.length === 0} onClick={file.undo}>Undo</button>
         <button disabled={file.future.length === 0} onClick={file.redo}>Redo</button>
         <button onClick={file.save}>Save</button>

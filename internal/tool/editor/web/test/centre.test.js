@@ -37,11 +37,13 @@ test("the call centre is built from an empty page, played to a breakpoint, and s
   const stepped = execFileSync(dxex, ["step", original[0]], { input: "break desk.length >= 5\nrun\n" }).toString();
   const [, time] = /at time ([\d.]+): breakpoint 1/.exec(stepped);
   await e.page.getByRole("tab", { name: "Results" }).click();
-  await e.type("New breakpoint", "desk.length >= 5");
+  await e.type("Breakpoint", "desk.length >= 5");
+  await e.choose("Speed", "100");
   await e.page.getByRole("button", { name: "Play", exact: true }).click();
-  await e.shows("breakpoint 1: desk.length >= 5");
+  const status = e.page.locator(".run [role=status]");
+  await status.getByText("breakpoint desk.length >= 5").waitFor();
   await e.gauge("desk", "length", "5");
-  assert.ok((await e.page.locator(`[title*="${time}"]`).count()) > 0, time);
+  assert.equal(/The time is (.*)/.exec(await status.getAttribute("title"))[1], time);
   assert.deepEqual(await e.page.evaluate(blemishes), []);
 
   await e.page.getByRole("tab", { name: "Sweep" }).click();

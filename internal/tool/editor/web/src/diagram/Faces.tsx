@@ -4,7 +4,7 @@ import { memo, useEffect, useRef, type ReactNode } from "react";
 import type { Problem } from "../api";
 import { severity } from "../model";
 import type { Gauge } from "../shot";
-import { fitted, lineHeight, padding, rowHeight, widthOf, type Activity, type Box } from "./drawing";
+import { fitted, lineHeight, padding, rowHeight, unquoted, widthOf, type Activity, type Box } from "./drawing";
 import { headHeight, loopHeight } from "./machine";
 
 export type BoxNode = Node<{ box: Box; activity: Activity; chosenLoops: string[] }>;
@@ -41,7 +41,7 @@ function Bar({ level, of, y, width }: { level: number; of?: number; y: number; w
 }
 
 function GaugeRow({ gauge, y, width }: { gauge: Gauge; y: number; width: number }): ReactNode {
-  const value = fitted(gauge.text, width - 2 * padding);
+  const value = fitted(unquoted(gauge.text), width - 2 * padding);
   const left = width - 2 * padding - widthOf(`${value} `);
   return (
     <g className="gauge" data-name={gauge.name}>

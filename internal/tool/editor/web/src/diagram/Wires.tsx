@@ -4,7 +4,7 @@ import type { Arrangement } from "../layout/arrange";
 import { overlap, type Point, type Rect } from "../layout/geometry";
 import { severity } from "../model";
 import type { Selection } from "../place";
-import { fitted, lineHeight, padding, same, widthOf, type Wire } from "./drawing";
+import { fitted, lineHeight, padding, same, unquoted, widthOf, type Wire } from "./drawing";
 import { Badge } from "./Faces";
 
 function toward(from: Point, to: Point, by: number): Point {
@@ -28,15 +28,16 @@ function arrowhead(points: Point[], short: number): string {
 }
 
 /** Finds the place on a wire where the most of a message can be shown, and hide nothing. */
-function tagOn(points: Point[], message: string, taken: Rect[]): (Rect & { text: string }) | undefined {
-  for (const room of [160, 80, 36, 16]) {
+function tagOn(points: Point[], message: string, taken: Rect[], extent: Rect): (Rect & { text: string }) | undefined {
+  const length = ([a, b]: [Point, Point]): number => Math.abs(b.x - a.x) + Math.abs(b.y - a.y) / 2;
+  const runs = points.slice(1).map((b, i): [Point, Point] => [points[i]!, b]).sort((a, b) => length(b) - length(a));
+  for (const room of [160, 80, 37, 16]) {
     const text = fitted(message, room);
-    const [width, height] = [widthOf(text) + 6, 15];
-    for (const [i, b] of points.slice(1).entries()) {
-      const a = points[i]!;
+    const [width, height] = [widthOf(text) + 6, 17];
+    for (const [a, b] of runs) {
       for (const share of [0.5, 0.25, 0.75]) {
         const tag = { x: a.x + (b.x - a.x) * share - width / 2, y: a.y + (b.y - a.y) * share - height / 2, width, height, text };
-        if (!taken.some((r) => overlap(r, tag, 2))) return tag;
+        if (tag.x >= extent.x - 10 && tag.x + width <= extent.x + extent.width + 10 && !taken.some((r) => overlap(r, tag, 1))) return tag;
       }
     }
   }
@@ -70,7 +71,7 @@ export function Wires({ wires, layout, messages, selections, pick }: Props): Rea
   const taken = [...layout.boxes, ...layout.labels.filter((label) => label !== undefined)];
   const told = new Set<unknown>(); // a message that goes several ways is written once
   const tags = wires.flatMap((w, i) => {
-    const tag = messages[i] && told.size < mostTags && !told.has(w.from.socket) && tagOn(layout.wires[i]!, messages[i], taken);
+    const tag = messages[i] && told.size < mostTags && !told.has(w.from.socket) && tagOn(layout.wires[i]!, unquoted(messages[i]), taken, layout.extent);
     return tag ? (taken.push(tag), told.add(w.from.socket), [{ ...tag, number: i }]) : [];
   });
   const height = (i: number): number => Number(chosen[i]) * 2 + Number(Boolean(messages[i])); // where wires run together, these show
@@ -99,7 +100,7 @@ export function Wires({ wires, layout, messages, selections, pick }: Props): Rea
       {tags.map(({ text, number, ...rect }) => (
         <g key={number} className="message" data-wire={number}>
           <title>{messages[number]}</title>
-          <rect {...rect} rx={7} /><text x={rect.x + 3} y={rect.y + 11.5}>{text}</text>
+          <rect {...rect} rx={7} /><text x={rect.x + 3} y={rect.y + 12.5}>{text}</text>
         </g>
       ))}
     </svg>

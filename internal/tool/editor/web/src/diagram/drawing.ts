@@ -83,6 +83,11 @@ export function fitted(text: string, room: number): string {
   return `${letters.join("")}…`;
 }
 
+/** Writes JSON with no quotes round its keys, since room is short. */
+export function unquoted(json: string): string {
+  return json.replace(/(?<=[{,])"(\w+)":/g, "$1:");
+}
+
 /** Breaks a text at its spaces into at most three lines. */
 export function wrapped(text: string, letters = 34): string[] {
   const lines = [""];
