@@ -106,6 +106,7 @@ func (l *live) is(r running) bool {
 
 func (l *live) move(ctx context.Context, r moving, steps int64, until core.Time) (*snapshot, error) {
 	if r.Pace && l.pace == 0 {
+		l.Breaks, l.refused = nil, nil // they are set anew below
 		l.pace = paceOf(ctx, l.Stepper)
 	}
 	seeking, cancel := context.WithTimeout(ctx, seekBudget)
@@ -149,6 +150,9 @@ func (l *live) setBreaks(texts []string) {
 		if err := l.AddBreak(text); err != nil {
 			l.refused[text] = err.Error()
 		}
+	}
+	if steps := l.recipe.replayed; steps > 0 {
+		l.BreakAfter(steps, "at the replay's end")
 	}
 }
 

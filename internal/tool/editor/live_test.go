@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -207,6 +208,38 @@ func TestTabsHaveARunEachAndAFewAreKept(t *testing.T) {
 	assert.NotContains(t, p.tabs.byID, p.Tab)
 }
 
+func TestTabsMayAskAtOnce(t *testing.T) {
+	p := open(t, machine("", "a: 1", "{from: a, do: n += 1}"))
+	var asking sync.WaitGroup
+	for i := range 2 * mostTabs {
+		asking.Go(func() {
+			r := p.moving
+			r.Tab, r.Steps = fmt.Sprint(i%(mostTabs+2)), new(int64(i))
+			for range 3 {
+				if shot, err := p.move(t.Context(), r); assert.NoError(t, err) && !shot.Behind {
+					assert.Equal(t, []any{int64(i), float64(i)}, []any{shot.Steps, shot.Time})
+				}
+				p.tabs.drop(fmt.Sprint(i % 3))
+			}
+		})
+	}
+	asking.Wait()
+}
+
+func TestTheSpeedSuitsTheModel(t *testing.T) {
+	for text, want := range map[string]float64{
+		machine("", "a: 1000", "{from: a}"):              5000,
+		machine("until: 0.3", "a: 0.1", "{from: a}"):     0.01,
+		machine("", "a: 60, b: inf", "{from: a, to: b}"): 2,
+		machine("until: 6000", "a: inf", ""):             200,
+		example(t, "equations/pendulum.yaml"):            1,
+	} {
+		p := open(t, text)
+		p.Pace = true
+		assert.Equal(t, []any{want, int64(0)}, []any{p.step(0).Pace, p.shot.Steps}, text)
+	}
+}
+
 func TestPlayStopsAtABreakpointAndSeekingDoesNot(t *testing.T) {
 	p := open(t, example(t, "jobs/call-centre.yaml"))
 	p.Breaks = []string{"desk.lenght > 1", "dsk", "desk.length", "desk.length >= 5"}
@@ -313,9 +346,9 @@ func TestAReplayIsTheSameBackAndForth(t *testing.T) {
 		p.Pace = true
 		assert.JSONEq(t, `{"phase": "a", "n": 3123}`, string(p.step(4).States[path]))
 		assert.JSONEq(t, `{"phase": "a", "n": 31}`, string(p.step(-2).States[path]))
-		assert.JSONEq(t, `{"phase": "a", "n": 3123}`, string(p.playTo(new(4.0)).States[path]))
+		assert.JSONEq(t, `{"phase": "a", "n": 3123}`, string(p.playTo(nil).States[path]))
 	}
-	assert.Equal(t, int64(4), p.shot.Steps)
+	assert.Equal(t, "at the replay's end", p.shot.Hit)
 }
 
 func TestWhatIsOfferedCanBePlottedAndTested(t *testing.T) {

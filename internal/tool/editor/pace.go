@@ -11,49 +11,54 @@ import (
 	"github.com/dxex-sim/dxex/internal/tool/stepper"
 )
 
-// paceOf tries the start of a run, and returns how much simulated time should pass in a second for things to be seen to move.
-// It moves the stepper.
+// paceOf returns how much simulated time should pass in a second for things to be seen to move. It may move the stepper.
 func paceOf(ctx context.Context, s *stepper.Stepper) float64 {
-	const (
-		enough    = 200 // times at which something happens
-		perSecond = 6   // of those, in a small model
-		shortest  = 15  // seconds for a whole run
-	)
-	var atomics, times, transitions float64
+	const seconds = 30 // of playing that are tried, and that a short run takes at most
+	var atomics float64
+	var continuous bool
 	for _, atomic := range s.Atomics() {
-		// A solver's steps say nothing of how fast its curves move.
-		if atomics++; s.Until > 0 && s.Until < core.Infinity && (kernel.IsSolved(atomic) || strings.HasPrefix(probe.Standard(atomic), "qss.")) {
-			return roundUp(s.Until / (2 * shortest))
-		}
+		atomics++
+		continuous = continuous || kernel.IsSolved(atomic) || strings.HasPrefix(probe.Standard(atomic), "qss.")
 	}
-	ctx, cancel := context.WithTimeout(ctx, seekBudget)
-	defer cancel()
-	var last core.Time
-	if _, err := s.Seek(ctx, 0, core.Infinity); err == nil {
-		_, _ = s.Advance(ctx, math.MaxInt64, s.Until, func() { // a fault comes again in its time
-			if s.Now() > last {
-				last, times = s.Now(), times+1
-			}
-			if s.Now() > 0 {
-				transitions += float64(len(s.Events))
-			}
-			if times == enough || transitions > 100*enough+2*atomics {
-				cancel()
-			}
-		})
+	whole, perSecond := s.Until, 6.0 // times at which something happens
+	ends := whole > 0 && whole < core.Infinity
+	if continuous && ends { // a solver's steps say little of how fast its curves move
+		return roundUp(whole / seconds)
+	} else if continuous {
+		perSecond = 60
 	}
-	whole := s.Until
-	if times == 0 && whole > 0 && whole < core.Infinity {
-		return roundUp(whole / (2 * shortest))
-	} else if times == 0 {
+	last, times, transitions := try(ctx, s, seconds*perSecond, 20_000+2*atomics)
+	switch {
+	case times == 0 && ends:
+		return roundUp(whole / seconds)
+	case times == 0:
 		return 1
-	} else if whole == core.Infinity && s.Next() == core.Infinity {
+	case !ends && s.Next() == core.Infinity:
 		whole = last
 	}
-	// Many atomics that act each at its own times need more of those than ones that act together.
-	apart := 1.0
-	if transitions/times < 10 {
-		apart = min(max(atomics/8, 1), 50)
+	if transitions/times < 10 { // many atomics that do not act together need more times
+		perSecond *= min(max(atomics/8, 1), 50)
 	}
-	return roundUp(min(last/times*perSecond*apart, whole/shortest) / 1.5)
+	return roundUp(min(last/times*perSecond/1.5, whole/seconds))
+}
+
+// try runs the start. It counts the times after 0 at which something happens, and their transitions.
+func try(ctx context.Context, s *stepper.Stepper, mostTimes, mostTransitions float64) (last core.Time, times, transitions float64) {
+	ctx, cancel := context.WithTimeout(ctx, seekBudget)
+	defer cancel()
+	if _, err := s.Seek(ctx, 0, core.Infinity); err != nil {
+		return 0, 0, 0
+	}
+	_, _ = s.Advance(ctx, math.MaxInt64, s.Until, func() { // a fault comes again in its time
+		if s.Now() > last {
+			last, times = s.Now(), times+1
+		}
+		if s.Now() > 0 {
+			transitions += float64(len(s.Events))
+		}
+		if times >= mostTimes || transitions >= mostTransitions {
+			cancel()
+		}
+	})
+	return last, times, transitions
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/kernel"
+	"github.com/dxex-sim/dxex/internal/lang/spec"
 	"github.com/dxex-sim/dxex/internal/view/curve"
 	"github.com/dxex-sim/dxex/internal/view/gauge"
 	"github.com/dxex-sim/dxex/internal/view/watch"
@@ -40,10 +41,10 @@ type watching struct {
 }
 
 // watch passes over the names that are wrong, since an edit may have taken away what they stood for.
-func (w *watching) watch(top *kernel.Coupled, names []string) (*watch.Watcher, error) {
+func (w *watching) watch(file *spec.Model, top *kernel.Coupled, names []string) (*watch.Watcher, error) {
 	if w.wrong == nil {
 		if w.names, w.wrong = names, map[string]string{}; names == nil {
-			w.names = picked(top)
+			w.names = picked(file, top)
 		}
 		for i, name := range w.names {
 			if watcher, err := watch.New(top, []string{name}); err != nil {
@@ -58,18 +59,15 @@ func (w *watching) watch(top *kernel.Coupled, names []string) (*watch.Watcher, e
 	return watch.New(top, slices.DeleteFunc(slices.Clone(w.names), func(name string) bool { return w.wrong[name] != "" }))
 }
 
-// picked returns the model's outputs, or else what is most worth a look.
-func picked(top *kernel.Coupled) (names []string) {
+// picked returns the model's outputs that can be drawn, and then what else is most worth a look.
+func picked(file *spec.Model, top *kernel.Coupled) (names []string) {
 	const most = 3
-	for _, p := range top.Ports {
-		if !p.Input && len(names) < most {
-			names = append(names, p.Name())
+	for _, p := range file.Top.Out {
+		if !p.Scalar().IsRecord() && p.Count == nil && len(names) < most-1 {
+			names = append(names, p.Name)
 		}
 	}
-	if names == nil {
-		return gauge.Telling(atomicsOf(top), most)
-	}
-	return names
+	return append(names, gauge.Telling(atomicsOf(top), most-len(names))...)
 }
 
 // covers reports whether a build has followed all of some names.

@@ -52,6 +52,7 @@ type recipe struct {
 	stamps   map[string]string
 	stamping sync.Mutex
 
+	replayed int64 // the steps of the replay, if it is one
 	top      *kernel.Coupled
 	calendar calendar.Calendar
 	board    gauge.Board
@@ -87,7 +88,7 @@ func (c *recipe) build() (stepper.Setup, error) {
 	}
 	c.top, c.board = build.Declared(setup.Model), gauge.Board{}
 	setup.Until, setup.Options.MemoryLimit, c.calendar = c.top.Until, c.server.MemoryLimit, calendar.Of(c.top)
-	setup.Watcher, err = c.watch(c.top, c.Watch)
+	setup.Watcher, err = c.watch(c.file, c.top, c.Watch)
 	return setup, err
 }
 
@@ -97,6 +98,7 @@ func (c *recipe) setup() (setup stepper.Setup, err error) {
 		if err != nil {
 			return setup, fmt.Errorf("cannot replay that: %w", err)
 		}
+		c.replayed = replay.Steps
 		model, options, err := replay.Build(c.file, c.allow)
 		if err != nil {
 			return setup, err

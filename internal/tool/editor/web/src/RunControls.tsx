@@ -16,10 +16,10 @@ function speeds({ pace = 1, chosen }: Player): number[] {
 function useKeys(actions: Record<string, () => void>): void {
   useEffect(() => {
     function press(e: KeyboardEvent): void {
-      const target = e.target as HTMLElement;
-      const taken = isTyping(target) ? !target.matches("[type=range]") : e.key === " " && (e.target as Element).matches?.("button, summary, a");
+      const pressable = e.target instanceof Element && e.target.matches("button, summary");
+      const taken = isTyping(e.target) ? !e.target.matches("[type=range]") : e.key === " " && pressable;
       const action = actions[e.key.toLowerCase()];
-      if (action && !taken && !e.defaultPrevented && !e.ctrlKey && !e.metaKey && !e.altKey && !(e.repeat && /^[ r]$/i.test(e.key))) (e.preventDefault(), action());
+      if (action && !taken && !e.ctrlKey && !e.metaKey && !e.altKey && !(e.repeat && /^[ r]$/i.test(e.key))) (e.preventDefault(), action());
     }
     addEventListener("keydown", press);
     return () => removeEventListener("keydown", press);

@@ -93,6 +93,17 @@ export class Player {
     void this.work();
   }
 
+  /** A whole run has no breakpoints, so they are tried at the start of another. */
+  async setBreaks(breaks: string[]): Promise<void> {
+    const { shot, tab } = this;
+    this.breaks = breaks;
+    if (!shot?.whole) return this.again();
+    this.host.changed();
+    const tried = await call<Snapshot>("move", { ...(await this.host.settled()), ...this.settings, tab, breaks }).catch(() => shot); // the next move tells
+    if (this.shot?.whole && this.breaks === breaks) this.shot = { ...this.shot, refused: tried.refused };
+    this.host.changed();
+  }
+
   /** Forgets the run if it is of another model. What is asked for and not yet begun is meant for the new one. */
   follow(file: string, meaning: string): void {
     if (this.isOf(file, meaning)) return;
@@ -145,7 +156,7 @@ export class Player {
     }
     this.goal = {};
     if (order === "play") {
-      this.way ??= !shot || shot.ended ? { steps: 0 } : undefined;
+      if (!this.way && (!shot || shot.ended)) [this.way, this.furthest] = [{ steps: 0 }, 0];
       this.lastFrame = performance.now() - shortest;
     } else if (!("by" in order)) {
       if (isEnd(order) || order.replay) this.replay = order.replay;

@@ -54,6 +54,6 @@ export function useRun(file: File, complain: (message: string) => void): Run {
       changed();
     },
     toggle: (name) => ((player.watch = toggled(watch, name)), player.again()),
-    toggleBreak: (text) => ((player.breaks = toggled(breaks, text)), shot?.whole ? changed() : player.again()),
+    toggleBreak: (text) => void player.setBreaks(toggled(breaks, text)),
   };
 }

@@ -13,7 +13,7 @@ export function stateLines(state: Record<string, unknown> = {}, most = Infinity)
 
 /** Writes a result, which is JSON, to five digits. A whole number keeps all of its own. */
 export function rounded(json: string): string {
-  if (json === "null" || json === '"NaN"') return "no value";
+  if (json === "null") return "no value";
   return json.replace(/"(?:\\.|[^"\\])*"|-?\d[\d.e+-]*/g, (token) => {
     if (token.startsWith('"') || /^-?\d+$/.test(token)) return token;
     const value = Number(token);

@@ -107,7 +107,8 @@ types:
   const points = (await line(e, "area.value")).trim().split(" ").map((point) => point.split(",").map(Number));
   assert.ok(points.length > 100 && points.every(([x, y]) => Math.abs(1000 - y - 1000 * (x / points.at(-1)[0]) ** 2) < 5), "a parabola");
   await e.choose("Speed", "5");
-  await button(e, "Play").click();
+  await e.pick("area");
+  await press(e, "Space");
   await says(e, "time 2, ran to its end");
   await e.gauge("area", "value", "4");
 });
@@ -167,5 +168,7 @@ types:
   await cleared();
   await e.click("Run");
   await says(e, "time 20");
+  await e.type("Breakpoint", "sun");
+  await e.shows('did you mean "sum"?');
   assert.match(await e.page.getByLabel("Breakpoints").innerText(), /sum.count > 5/);
 });
