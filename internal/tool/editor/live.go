@@ -17,7 +17,7 @@ import (
 )
 
 // A request takes about so long at most, however slow the model is. So the page can always stop it.
-const (
+var (
 	playBudget = 100 * time.Millisecond
 	seekBudget = 300 * time.Millisecond
 )
@@ -171,10 +171,10 @@ func (l *live) play(ctx context.Context, until core.Time, shot *snapshot, seen *
 		return why, errors.Is(ctx.Err(), context.DeadlineExceeded), err
 	}
 	why, late, err := advance(max(until, l.Now()))
-	if shot.Slow = late && l.Hit == 0 && l.Now() < until; late && l.Hit == 0 && err == nil { // to show a whole time, unless that has no end
+	if late && l.Hit == 0 && err == nil { // to show a whole time, unless that has no end
 		why, _, err = advance(l.Now())
 	}
-	if l.Hit > 0 {
+	if shot.Slow = late && l.Hit == 0 && (l.Now() < until || l.Next() <= until); l.Hit > 0 {
 		if shot.Hit = l.Breaks[l.Hit-1].Text; !strings.HasSuffix(why, shot.Hit) {
 			_, cause, _ := strings.Cut(why, " has no value")
 			shot.Note = "it has no value" + cause

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -270,10 +271,9 @@ types:
 `)
 	p.Focus = "s[900]"
 	p.at(3.5)
-	p.Play, p.Until = true, new(5.75)
-	for shot := p.to(nil, new(3.5)); shot.Time < 5.75; { // a busy machine may cut a frame short
-		shot = p.to(nil, new(3.5))
-	}
+	defer func(usual time.Duration) { playBudget = usual }(playBudget)
+	playBudget = time.Hour // so that it is one frame
+	p.frame(new(5.75))
 	sent := map[string]string{}
 	for _, e := range p.shot.Events {
 		for port, bag := range e.Out {
@@ -324,7 +324,7 @@ func TestAFailedRunCanBeSteppedBack(t *testing.T) {
 	} {
 		p := open(t, text)
 		for !p.frame(nil).Ended {
-			require.True(t, p.shot.Slow || p.shot.Midway)
+			require.True(t, p.shot.Slow)
 		}
 		failed := p.shot
 		assert.Contains(t, failed.Fault, want)

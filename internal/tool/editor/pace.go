@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"strings"
+	"time"
 
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/kernel"
@@ -44,7 +45,8 @@ func paceOf(ctx context.Context, s *stepper.Stepper) float64 {
 
 // try runs the start. It counts the times after 0 at which something happens, and their transitions.
 func try(ctx context.Context, s *stepper.Stepper, mostTimes, mostTransitions float64) (last core.Time, times, transitions float64) {
-	ctx, cancel := context.WithTimeout(ctx, seekBudget)
+	began := time.Now()
+	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	if _, err := s.Seek(ctx, 0, core.Infinity); err != nil {
 		return 0, 0, 0
@@ -56,7 +58,7 @@ func try(ctx context.Context, s *stepper.Stepper, mostTimes, mostTransitions flo
 		if s.Now() > 0 {
 			transitions += float64(len(s.Events))
 		}
-		if times >= mostTimes || transitions >= mostTransitions {
+		if times >= mostTimes || transitions >= mostTransitions || time.Since(began) > seekBudget {
 			cancel()
 		}
 	})
