@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // Headers returns the columns' names as they are written.
@@ -12,6 +14,17 @@ func (t *Table) Headers() []string { return append([]string{}, t.columns...) }
 
 // Cells returns a copy of the current row.
 func (t *Table) Cells() []string { return append([]string{}, t.cells...) }
+
+// usualWidth returns the median number of cells in some lines.
+func (t *Table) usualWidth(lines []string) int {
+	widths := []int{0}
+	for i := nextRow(lines, 0); i >= 0; i = nextRow(lines, i+1) {
+		cells, _ := t.split(lines[i])
+		widths = append(widths, len(cells))
+	}
+	slices.Sort(widths)
+	return widths[len(widths)/2]
+}
 
 // A Column is a way to declare one in a model file.
 type Column struct {
@@ -51,7 +64,8 @@ func (g *Guess) Note() {
 			continue
 		}
 		_, err := g.t.Bool(i)
-		c.notBools, c.words = c.notBools || err != nil, c.words || !isAmount(cell)
+		_, _, number := marks(strings.TrimSpace(strings.TrimSuffix(cell, "%")))
+		c.notBools, c.words = c.notBools || err != nil, c.words || !number && !isDuration(cell)
 		c.fractions = c.fractions || strings.Trim(cell, "+-0123456789") != ""
 	}
 }
@@ -113,6 +127,7 @@ func (g *Guess) square(header string) (prefix, by string) {
 
 // nameFor turns "Mean service (min)" into mean_service. It returns "" if that leaves no name.
 func nameFor(header string) string {
+	header = width.Fold.String(header)
 	if i := strings.IndexAny(header, "(["); i > 0 {
 		header = header[:i]
 	}

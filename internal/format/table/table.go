@@ -27,6 +27,8 @@ type Options struct {
 	// that ends in [] stands for several with that prefix. With no header, they are in this order.
 	Untimed bool
 	Wanted  []string
+	// Browsed says that few or none of its names are known, so a title is told from the header by its width.
+	Browsed bool
 	// Dates is "dmy", "mdy" or "ymd", and Decimal is "." or ",". Either may be empty.
 	Dates, Decimal string
 	// Sheet names one of a workbook's, and may be empty.

@@ -31,8 +31,12 @@ func (t *Table) startUntimed(lines *bufio.Reader, limit *rowLimit) error {
 		return err
 	}
 	var best heading
+	narrowest := 0
+	if t.Browsed {
+		narrowest = t.usualWidth(top)
+	}
 	for i := 0; i < len(top) && best.rank < sure; i++ {
-		if h := t.headingAt(top, i); h.rank > best.rank {
+		if h := t.headingAt(top, i); h.rank > best.rank && len(h.names) >= narrowest {
 			best = h
 		}
 	}

@@ -59,7 +59,7 @@ func (s *Server) preview(_ context.Context, p previewing) (preview, error) {
 	if err != nil {
 		return preview{}, err
 	}
-	options := table.Options{Untimed: true, Wanted: p.Wanted, Sheet: p.Sheet, Decimal: p.Decimal}
+	options := table.Options{Untimed: true, Browsed: true, Wanted: p.Wanted, Sheet: p.Sheet, Decimal: p.Decimal}
 	t, err := table.OpenFile(path, options)
 	if options.Wanted = nil; err != nil && len(p.Wanted) > 0 {
 		t, err = table.OpenFile(path, options)

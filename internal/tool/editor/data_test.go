@@ -42,6 +42,10 @@ func TestATableShowsItsColumnsAndFirstRows(t *testing.T) {
 				{Name: "column4", Type: "int", Header: "2nd", Gaps: true}, {Name: "to", Type: "[float]", By: "Station"},
 			},
 		},
+		{
+			"Bank log\nMarch, 2026\nCame,Took,Share\n2026-03-02 09:00,0:05:30,30%\n2026-03-02 09:10,0:01:00,5%\n", nil, "2026-03-02 09:00|0:05:30|30%",
+			[]table.Column{{Name: "came", Type: "string"}, {Name: "took", Type: "float"}, {Name: "share", Type: "float"}},
+		},
 		{"# edges\n0 1\n1 2\n", nil, "0|1", []table.Column{{Name: "column1", Type: "int"}, {Name: "column2", Type: "int"}}},
 		{"staff,4,5\nrate,0.5,1\n", []string{"staff", "rate"}, "4|0.5", []table.Column{{Name: "staff", Type: "int"}, {Name: "rate", Type: "float"}}},
 		{`{"t": 1}` + "\n" + `{"t": 2, "who": "x"}`, nil, "1", []table.Column{{Name: "t", Type: "int"}, {Name: "who", Type: "string", Gaps: true}}},
