@@ -27,9 +27,9 @@ function Carries({ part: { type, value, path, first }, of }: { part: Part; of: S
   }
   return (
     <>
-      <Row label="of" help={of === "records" ? "the record that it sends on out, if jobs are to have fields" : "what its jobs are"}>
+      <Row label="of" help={of === "records" ? "the record that it sends on out, if jobs are to have fields" : "what its jobs are; by default its couplings tell"}>
         <Input
-          label="of" value={text(value, "of")} hint={of === "records" && !carried ? "(no record)" : `(${carried ? `${carried}, ` : ""}as coupled)`} commit={commit}
+          label="of" value={text(value, "of")} hint={of === "records" && !carried ? "(no record)" : `(${carried || "as coupled"})`} commit={commit}
           options={["", ...keys(recordsOf(view)), ...(of === "any" ? plainTypes : []), newRecord]}
         />
       </Row>

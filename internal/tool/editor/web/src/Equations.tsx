@@ -84,7 +84,7 @@ export function Equations({ level: { type, path: running } }: { level: Level }):
         {quantities.map(({ key }, i) => line(key, i, [equation(key)], (
           <>
             <Name name={key} isNew={isNew(key)} changes={(now, to) => (isName(key) ? renameValue(now, type, "equations", key, to) : [rename(equation(key), to)])} />
-            <span className="formula"><code>=</code><Cell path={equation(key)} label={`Value of ${key}`} words={words} needed /></span>
+            <span className="formula"><code>=</code><Cell path={equation(key)} label={`Formula of ${key}`} words={words} needed /></span>
           </>
         )))}
         <Heading title="Events" noun="event" add={() => void file.edit({ do: "append", path: [...type.path, "events"], value: { when: `${states[0]?.key ?? "now"} < 0` } })} />

@@ -64,7 +64,7 @@ export function TransitionForm({ type, value, path }: ElementProps): ReactNode {
       <Field path={[...path, "when"]} hint="always" words={actionWords(view, type, value)} help="It fires only if this holds." />
       <OwnProblems path={[...path, "send"]} />
       <Actions type={type} value={value} path={path} sends={!external} />
-      <Field path={[...path, "to"]} options={["", ...phases]} hint={external ? "(stay, and keep the time)" : "(the same phase anew)"} />
+      <Field path={[...path, "to"]} options={["", ...phases]} hint={external ? "(stay)" : "(the same anew)"} help={external ? "If it stays, its time is up when it would have been." : undefined} />
       <Field path={[...path, "priority"]} hint="0" help="Of those that can fire, the highest does." />
     </>
   );

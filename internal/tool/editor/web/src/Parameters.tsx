@@ -49,6 +49,7 @@ function RecordFields({ part, param, table, record }: Props & { record?: Value }
   const names = fields.filter((name) => given.includes(name)).join() === given.join() ? fields : [...new Set([...given, ...fields])];
   function line(name: string, i: number): ReactNode {
     const common = { path: [...path, name], label: `${param.name} ${name}`, caption: name };
+    if (param.kind === "columns" && !given.includes(name) && at(part.value, "params", "set", name)) return null;
     if (param.kind === "columns") return <Field key={name} {...common} first={part.first} options={["", ...(table.reply?.headers ?? [])]} open hint="by its name" />;
     const [before, place] = [names.slice(0, i).filter((n) => given.includes(n)), given.indexOf(name)];
     return (
@@ -88,6 +89,7 @@ function Parameter(props: Props): ReactNode {
   const select = (options: string[], of: string): ReactNode => <Field {...field} options={["", ...options, ...paramsOfKind(part.type, of)]} open hint={`(${hint || "default"})`} />;
   if ((kind === "fields" || kind === "columns") && (given ? given.children : record)) return <RecordFields {...props} record={record} />;
   if (!given && (kind === "columns" || (kind === "fields" && !carriedBy(view, part.type, part.value)))) return null;
+  if (!given && record && param.name === "column") return null; // each field has its own
   if (kind === "file") return <FileField {...props} {...field} />;
   if (kind === "column" && table.reply) return select(table.reply.headers.filter(Boolean), "string");
   if (choices) return select(choices, "string");

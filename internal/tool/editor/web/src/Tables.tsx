@@ -1,21 +1,20 @@
 // The tables that a coupled type reads while it is built.
 import { useState, type ReactNode } from "react";
-import { call, messageOf, type Value } from "./api";
+import { call, messageOf, type Change, type Path, type Value } from "./api";
 import { fresh, keys, set } from "./changes";
 import { useEditor } from "./context";
 import { Rows, useFiles, usePreview, type Column, type Preview } from "./data";
 import { Entries } from "./Entries";
 import { isName } from "./expressions";
-import { Cell, erase, expansion, Field, Fold, Input, NameField, OwnProblems, Row, Small } from "./fields";
-import { all, at, problemsAt, text, type Type } from "./model";
-import { plain } from "./notation";
+import { Cell, erase, Field, Fold, Input, NameField, OwnProblems, Row, Small } from "./fields";
+import { all, at, problemsAt, rootOf, text, type Type } from "./model";
+import { declare } from "./notation";
 import { fieldTypes } from "./Records";
 import { renameColumn, renameValue } from "./renames";
 import { declared, ownNames, paramsOfKind } from "./scope";
 
-function declaration({ type: name, header, by }: Column): unknown {
-  const type = name.startsWith("[") ? [name.slice(1, -1)] : name;
-  return header || by ? { type, header, by } : type;
+function read(table: Path, { name, type, header, by }: Column): Change[] {
+  return declare([...table, "columns", name], type, { header, by });
 }
 
 function TableForm({ type, table, files }: { type: Type; table: Value; files: string[] }): ReactNode {
@@ -33,7 +32,10 @@ function TableForm({ type, table, files }: { type: Type; table: Value; files: st
     const here = [...path, "columns", column.key];
     const setting = (key: string, hint: string, options: string[]): ReactNode => (
       <Row label={key}>
-        <Cell path={[...here, key]} label={`${key} of ${table.key}.${column.key}`} hint={hint} options={["", ...options]} open first={expansion(here, (short) => ({ type: plain(short) }))} />
+        <Cell
+          path={[...here, key]} label={`${key} of ${table.key}.${column.key}`} hint={hint} options={["", ...options]} open
+          first={(now) => (isLong(at(rootOf(now), ...here)!) ? [] : declare(here, declared(column), { [key]: column.key }))}
+        />
       </Row>
     );
     return (
@@ -59,7 +61,7 @@ function TableForm({ type, table, files }: { type: Type; table: Value; files: st
         <div className="pair">
           <Input
             label={`Read into ${table.key}`} value="" hint="Read another column…" options={["", ...unread.map((c) => c.name)]}
-            commit={(name) => file.edit(set([...path, "columns", name], declaration(unread.find((c) => c.name === name)!)))}
+            commit={(name) => file.edit(...read(path, unread.find((c) => c.name === name)!))}
           />
         </div>
       )}
@@ -82,11 +84,11 @@ export function Tables({ type }: { type: Type }): ReactNode {
     // Without a look at the file, its form can still be given a sheet and columns.
     let trouble = "";
     const found = await call<Preview>("table", { file: type.file, name }).then((p) => p.columns.filter((c) => !c.gaps), (error) => ((trouble = messageOf(error)), []));
-    const columns = found.length > 0 ? Object.fromEntries(found.map((c) => [c.name, declaration(c)])) : { column: "float" };
     const stem = name.replace(/^.*\/|\.[^.]*$/g, "").replace(/[^\p{L}\p{N}]+/gu, "_");
     const key = fresh(isName(stem) ? stem : "table", [...ownNames(type), ...keys(all(type.body, "components"))]);
+    const path = [...type.path, "tables", key];
     setAdded(key);
-    const done = await file.edit(set([...type.path, "tables", key], { file: name, columns }));
+    const done = await file.edit(set([...path, "file"], name), ...(found.length > 0 ? found : [{ name: "column", type: "float" }]).flatMap((c) => read(path, c)));
     if (done) tell(trouble);
     return done;
   }

@@ -2,7 +2,7 @@
 import "./forms.css";
 import { useEffect, useId, useRef, useState, type KeyboardEvent, type ReactNode } from "react";
 import type { Change, Path, Problem, Value, View } from "./api";
-import { remove } from "./changes";
+import { remove, set } from "./changes";
 import { useEditor } from "./context";
 import { all, at, problemsAt, rootOf, severity } from "./model";
 import { entered, shown, type Notation } from "./notation";
@@ -49,7 +49,7 @@ function Text({ label, value, hint, help, words = [], fresh, commit, left }: Inp
   return (
     <>
       <input
-        {...common} ref={element} title={typed} autoComplete="off" list={words.length > 0 ? list : undefined} onChange={(e) => setTyped(e.target.value)}
+        {...common} ref={element} className={typed.length > 19 ? "long" : typed.length > 14 ? "longish" : undefined} title={typed} autoComplete="off" list={words.length > 0 ? list : undefined} onChange={(e) => setTyped(e.target.value)}
         onKeyDown={(e) => (e.key === "Enter" ? finish() : e.key === "Escape" && revert())}
         onFocus={() => setFocused(true)} onBlur={() => (setFocused(false), void finish().then(left))}
       />
@@ -114,7 +114,7 @@ export type Expansion = (view: View) => Change[];
 export function expansion(path: Path, long: (short: Value) => object): Expansion {
   return (view) => {
     const value = at(rootOf(view), ...path);
-    return value && (!value.children || value.list) ? [{ do: "set", path, value: long(value) }] : [];
+    return value && !value.children ? [set(path, long(value))] : [];
   };
 }
 

@@ -40,6 +40,12 @@ export function entered(path: Path, typed: string, notation: Notation = "text"):
   return notation === "expressions" && (itemsOf(typed) || isString(typed)) ? { do: "set", path, source: asYAML(typed) } : set(path, typed);
 }
 
+/** Declares a column, with any settings beside its type. A list stays on its line. */
+export function declare(path: Path, type: string, settings: object = {}): Change[] {
+  const long = Object.values(settings).some(Boolean);
+  return long ? [set(path, { type: "", ...settings }), entered([...path, "type"], type, "expressions")] : [entered(path, type, "expressions")];
+}
+
 /** Returns a value as a change would give it. */
 export function plain(value: Value): unknown {
   const children = value.children ?? [];

@@ -1,9 +1,9 @@
 // Renames a thing together with its uses. Each function throws if the name will not do.
 import type { Change, Path, Value, View } from "./api";
-import { keys, lowered, rename, set } from "./changes";
+import { keys, lowered, place, rename, set } from "./changes";
 import { isName, replaceNames, type Use } from "./expressions";
 import { all, at, findType, items, rootOf, text, typeName, typesOf, type Type } from "./model";
-import { plain } from "./notation";
+import { declare } from "./notation";
 import { carriedBy, declared, findRecord, heldBy, isAtomic, ownNames, paramsOf, plainTypes, recordsOf, topOf, unprimed } from "./scope";
 import { resultSites, sitesOf, type Site } from "./sites";
 
@@ -95,11 +95,10 @@ function startsPath(use: Use, site: Site): boolean {
 }
 
 /** Moves the positions of boxes to their new names. */
-function moved(view: View, from: string, to: string, name: (box: string) => string | undefined): Change[] {
-  const boxes = all(rootOf(view), "layout", from).filter((box) => name(box.key) !== undefined);
-  const positions = boxes.map((box) => [name(box.key), (plain(box) as string[]).map?.((n) => Math.round(Number(n)) || 0) ?? null]);
-  const place = (type: string, entries: unknown[][]): Change => ({ do: "place", path: [type], value: Object.fromEntries(entries) });
-  return boxes.length === 0 ? [] : [place(to, positions), place(from, boxes.map((box) => [box.key, null]))];
+function moved(view: View, type: Type, to: string, name: (box: string) => string | undefined): Change[] {
+  const boxes = all(rootOf(view), "layout", type.name).filter((box) => name(box.key) !== undefined);
+  const point = (box: Value) => ({ x: Math.round(Number(text(box, "0"))) || 0, y: Math.round(Number(text(box, "1"))) || 0 });
+  return boxes.length === 0 ? [] : [place({ ...type, name: to }, boxes.map((box) => [name(box.key)!, point(box)])), place(type, boxes.map((box) => [box.key, null]))];
 }
 
 export function renamePhase(view: View, type: Type, from: string, to: string): Change[] {
@@ -113,7 +112,7 @@ export function renamePhase(view: View, type: Type, from: string, to: string): C
     rename([...type.path, "phases", from], to),
     ...all(type.body, "transitions").flatMap((t) => ["from", "to"].flatMap((end) => exactly(at(t, end), [...type.path, "transitions", t.key, end], from, to))),
     ...results,
-    ...moved(view, type.name, type.name, (box) => (box === from ? to : undefined)),
+    ...moved(view, type, type.name, (box) => (box === from ? to : undefined)),
   ]);
 }
 
@@ -124,7 +123,7 @@ export function renameComponent(view: View, type: Type, from: string, to: string
   return inOrder(view, [
     rename([...type.path, "components", from], to),
     ...everywhere(view, from, to, (t) => [readByResult(view, type), ...(t.name === type.name ? [named, first] : [])]),
-    ...moved(view, type.name, type.name, (box) => (box === from ? to : undefined)),
+    ...moved(view, type, type.name, (box) => (box === from ? to : undefined)),
   ]);
 }
 
@@ -137,7 +136,7 @@ export function renameType(view: View, type: Type, to: string): Change[] {
     ...componentsOf(view).flatMap(({ component, path }) => (component.children ? exactly(at(component, "type"), [...path, "type"], from, to) : exactly(component, path, from, to))),
     ...rewrite(isTop ? resultSites(view) : [], lowered(from), lowered(to), (use, site) => use.role === "name" && site.text[use.offset + use.name.length] === "."),
     ...exactly(at(rootOf(view), "top"), ["top"], from, to),
-    ...moved(view, from, to, (box) => box),
+    ...moved(view, type, to, (box) => box),
   ]);
 }
 
@@ -199,7 +198,7 @@ export function renameColumn(view: View, type: Type, table: string, from: string
   refuse(to, keys(columns));
   const column = columns.find((c) => c.key === from)!;
   const long = column.children && !column.list;
-  const header = at(column, "header") || !isSound(view) ? [] : [long ? set([...path, from, "header"], from) : set([...path, from], { type: plain(column), header: from })];
+  const header = at(column, "header") || !isSound(view) ? [] : long ? [set([...path, from, "header"], from)] : declare([...path, from], declared(column), { header: from });
   return inOrder(view, [
     rename([...path, from], to),
     ...header,

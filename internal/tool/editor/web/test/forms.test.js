@@ -85,7 +85,10 @@ test("a table gives the stations, and a log the arrivals", async (t) => {
   await e.choose("file", "log.csv");
   await e.inspector.getByRole("cell", { name: "7" }).waitFor();
   await e.choose("time", "Seen at");
-  await e.choose("column", "Weight (kg)");
+  await e.choose("of", "New record…");
+  await e.click("Add field to Job");
+  await e.type("Name of Job.field", "weight");
+  await e.type("Name of Job.weight", "mass");
   await e.unfold("Ports and couplings");
   await e.choose("Couple from out", "station.in");
   await e.inspector.getByRole("link", { name: "station[i].in" }).click();
@@ -97,6 +100,7 @@ test("a table gives the stations, and a log the arrivals", async (t) => {
   await e.type("Name of site.mean_service", "need");
   const quick = example("jobs/stations.csv").trim().split("\n").slice(1).filter((row) => Number(row.split(",")[3]) < 1).length;
   assert.deepEqual(await e.results(), { back: 0.1, served: 2 * quick });
+  assert.match(e.read(), /columns:\n +mass: weight\n[^]*type: \[float\]\n +by: station\n/);
   assert.match(e.read(), /when: site\[i\].need < 1\n +couplings:\n +- door.out -> station\[i\].in\n/);
 });
 
@@ -123,9 +127,9 @@ test("Life gets its grid, its first values and its neighbours", async (t) => {
 test("a ball is written as equations", async (t) => {
   const e = await forms(t, { "ball.yaml": "dxex: 1\ntop: Ball\nuntil: 2\ntypes:\n  Ball:\n    states: {x: 1.0}\n    equations:\n      x': -x\n" });
   await e.add("state", "speed");
-  await e.add("quantity", "energy", "speed * speed / 2 + 10 * x");
+  await e.add("quantity", "energy");
   await e.add("variable", "bounces");
-  await e.fill({ "Start of x": "5", "Rate of x": "speed", "Rate of speed": "-10" });
+  await e.fill({ "Start of x": "5", "Rate of x": "speed", "Rate of speed": "-10", "Formula of energy": "speed * speed / 2 + 10 * x" });
   await e.click("Add event");
   await e.type("event 1 do", "speed = -speed; bounces++");
   await e.choose("method", "explicit");
@@ -184,6 +188,9 @@ types:
       - for: [i in 0..1, j in 0..1]   # all pairs
         couplings:
           - a.way[i] -> b.near[j]   # one
+layout:
+  W:
+    p: [0, 0]
 `;
   const e = await forms(t, { "a.yaml": source });
   await e.type("Name of speed", "pace");
@@ -196,10 +203,17 @@ types:
   await e.shows("k means something else");
   await e.type("Name of n", "a b");
   await e.shows("cannot be a name");
+  await e.node("phase q").locator(".loop").click();
+  await e.choose("from", "(several phases)");
+  await e.field("from p").click();
+  await e.idle();
+  await e.pick("phase p");
+  await e.type("name", "busy");
   await e.click("Save");
   const want = [
     [/speed/g, "pace"], [/\brate(?=[:,])/g, "flow"], [/near/g, "side"], [/way/g, "exit"], ["side[j]", "side[1 - j]"], ["j in 0..1", "j in i..1"],
-    ['"1"]', '"1", b]'], ["exit: {type: int, count: 2}", "exit: {type: int, count: 3}"],
+    ["from: q", "from: [q, p]"], [/\bp\b/g, "busy"], ['"1"]', '"1", b]'],
+    ["exit: {type: int, count: 2}", "exit: {type: int, count: 3}"],
   ].reduce((text, [from, to]) => text.replace(from, to), source);
   assert.equal(e.read().replaceAll("'", '"'), want);
 });
