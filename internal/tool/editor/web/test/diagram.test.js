@@ -180,6 +180,7 @@ types:
   assert.match(await e.saved(), /w\[i\].stop\n {6}- s.id -> r.in\n$/);
   await e.node("w").dblclick();
   await e.node("phase *").getByText("any phase").last().waitFor();
+  assert.deepEqual(await e.page.locator(".wire > title").allTextContents(), ["b → a", "* → c"]);
   await e.pick("phase b");
   await e.press("Delete");
   assert.match(await e.saved(), /{from: \[a\], to: a}/);

@@ -57,7 +57,7 @@ function GaugeRow({ gauge, y, width }: { gauge: Gauge; y: number; width: number 
 function abridged(setting: string, room: number): string {
   const [, name = "", value = setting] = /^(.*?): (.*)/.exec(setting) ?? [];
   const left = room - widthOf(`: ${value}`);
-  return left >= Math.min(widthOf(name), widthOf("abc…")) ? `${fitted(name, left)}: ${value}` : fitted(value, room);
+  return left >= Math.min(widthOf(name), widthOf("abcde…")) ? `${fitted(name, left)}: ${value}` : fitted(value, room);
 }
 
 function BlockFace({ box, activity }: BoxNode["data"]): ReactNode {

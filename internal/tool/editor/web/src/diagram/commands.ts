@@ -66,8 +66,9 @@ export function useCommands(diagram: Diagram, camera: Camera, stage: Stage): Com
   }
   function nextLink(): void {
     const links = [...boxes.flatMap((b, box) => b.loops.map((l) => ({ selection: l.selection!, box }))), ...wires.map((w) => ({ selection: w.selection, box: w.from.box }))].sort((a, b) => a.box - b.box);
-    const at = links.findIndex((l) => same(l.selection, selections.at(-1)));
-    select((at >= 0 ? links[(at + 1) % links.length] : (links.find((l) => l.box >= here) ?? links[0]))!.selection);
+    const order = [...new Set(links.map((l) => l.selection))]; // a transition from several phases has a wire from each
+    const at = order.findIndex((s) => same(s, selections.at(-1)));
+    select(at >= 0 ? order[(at + 1) % order.length]! : (links.find((l) => l.box >= here) ?? links[0])!.selection);
   }
   function go(way: Point, more: boolean): void {
     const next = neighbour(diagram, here, way)?.selection;

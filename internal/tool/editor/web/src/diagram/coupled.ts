@@ -16,7 +16,7 @@ function inline(value: Value): string {
 }
 
 /** Finds the port that an end names. A variable of an FMU can be written as its unit has it. */
-export function portAt(ports: Port[], end: End, input: boolean): Port | undefined {
+function portAt(ports: Port[], end: End, input: boolean): Port | undefined {
   const plain = (end.port + end.slot).replace(/[^\p{L}\p{N}]+/gu, "_").replace(/^_|_$/g, "");
   return ports.find((p) => p.input === input && p.name === end.port) ?? ports.find((p) => p.input === input && p.name === plain);
 }
@@ -30,11 +30,11 @@ function sockets(ports: Port[], input: boolean, used: End[], top: number): Socke
   }).map((socket, i) => ({ ...socket, y: top + (i + 0.5) * rowHeight }));
 }
 
-function box(made: Omit<Box, "width" | "height" | "sockets" | "loops">, ports: Port[], used: [End[], End[]]): Box {
+function box(made: Omit<Box, "width" | "height" | "sockets" | "loops">, ports: Port[], used: [End[], End[]], roomy = 0): Box {
   const top = (1 + made.rows.length) * rowHeight + (made.picture ?? 0);
   const sides = [sockets(ports, false, used[0], top), sockets(ports, true, used[1], top)];
   const across = sides.reduce((sum, side) => sum + Math.max(0, ...side.map((s) => widthOf(s.text) + padding + 4)), 0);
-  const least = made.rows.length > 1 ? 140 : made.rows.length > 0 ? 100 : 60;
+  const least = Math.max(60 + 40 * made.rows.length, ...made.rows.map((row) => Math.min(widthOf(row) + 2 * padding, roomy)));
   const width = even(Math.max(least, across, (made.picture ?? 0) + 2 * padding, Math.min(widthOf(`${made.title} ${made.subtitle}`) + 2 * padding, 240)));
   return { ...made, width, height: top + Math.max(...sides.map((side) => side.length), 0.5) * rowHeight, sockets: sides.flat(), loops: [] };
 }
@@ -55,24 +55,32 @@ export function drawCoupled(view: View, type: Type): Drawing {
   const [leaving, entering] = [0, 1].map((side) => Map.groupBy(couplings.map((c) => c.ends[side]!), (end) => owner(end, side)));
   const used = (name: string): [End[], End[]] => [leaving!.get(name) ?? [], entering!.get(name) ?? []];
   const portsOf = new Map<string, Port[]>();
+  /** A port that is coupled and does not exist shows too, so that its wire can be seen and mended. */
+  function portsFor(name: string, known: Port[] = []): Port[] {
+    const ports = [...known];
+    for (const [side, own] of used(name).entries()) {
+      for (const end of own) if (!portAt(ports, end, side === 1)) ports.push({ name: end.port, help: "It has no such port.", input: side === 1, array: false });
+    }
+    return portsOf.set(name, ports).get(name)!;
+  }
+  const roomy = Math.min(800 / all(type.body, "components").length - 40, 240); // a few boxes can show their settings whole
 
   const boxes = all(type.body, "components").map((c) => {
     const known = signatureOf(view, type, c);
     const [count, grid] = [at(c, "count"), at(c, "grid")];
     const settings = all(c, "params").map((p) => `${p.key}: ${inline(p)}`);
     const signal = /^(Signal|Continuous)/.test(known?.group ?? "");
-    portsOf.set(c.key, known?.ports ?? []);
     return box({
       id: prefix + c.key, name: c.key, shape: count || grid ? "stack" : "block", picture: grid && 120,
       title: c.key + (grid ? all(grid).map((side) => `[${side.text}]`).join("") : count ? `[${count.text}]` : ""), subtitle: typeName(c),
       rows: [...settings, "", ""].slice(0, signal ? 1 : 2),
       selection: { section: "components", key: c.key }, problems: problemsAt(["components", c.key]),
-    }, known?.ports ?? [], used(c.key));
+    }, portsFor(c.key, known?.ports), used(c.key), roomy);
   });
   for (const side of ["in", "out"]) {
     // From within, the type's inputs send and its outputs receive.
-    const [name, ports] = [`(${side})`, all(type.body, side).map((p) => ({ name: p.key, help: inline(p), input: side === "out", array: Boolean(at(p, "count")) }))];
-    portsOf.set(name, ports);
+    const name = `(${side})`;
+    const ports = portsFor(name, all(type.body, side).map((p) => ({ name: p.key, help: inline(p), input: side === "out", array: Boolean(at(p, "count")) })));
     if (ports.length > 0) boxes.push(box({ id: prefix + name, name, shape: "boundary", title: "", subtitle: `${side}puts`, rows: [], problems: problemsAt([side]) }, ports, used(name)));
   }
 

@@ -12,25 +12,25 @@ export function loopHeight(loop: Loop): number {
 
 function describe(t: Value): string[] {
   const trigger = at(t, "receive") ? `receive ${text(t, "receive")}` : "time is up";
-  const statements = items(at(t, "do")).flatMap((s) => s.text.trim().split(/\s*\n\s*/)).join("; ");
+  const statements = items(at(t, "do")).flatMap((s) => s.text.trim().split(/\s*[\n;]\s*/)).filter(Boolean);
+  const together = `do ${statements.join("; ")}`;
   return [
     trigger + (at(t, "priority") ? `, priority ${text(t, "priority")}` : ""),
     ...(at(t, "when") ? [`when ${text(t, "when")}`] : []),
     ...all(t, "send").map((s) => `send ${s.key}: ${s.text}`),
-    ...(statements ? [`do ${statements}`] : []),
+    ...(statements.length > 0 && together.length <= 34 ? [together] : statements.map((s) => `do ${s}`)),
   ].flatMap((line) => wrapped(line));
 }
 
-/** Transitions from several phases leave a box of their own, which spares a wire from each. */
+/** Transitions from every phase leave a box of their own, which spares a wire from each. */
 export function drawMachine(view: View, type: Type): Drawing {
   const problemsAt = problemsIn(view, type);
   const phases = all(type.body, "phases");
   const isPhase = (name: string): boolean => phases.some((p) => p.key === name);
   const steps = all(type.body, "transitions").flatMap((t) => {
-    const starts = items(at(t, "from")).map((p) => p.text);
-    const [from, several] = [starts.join(", "), starts.length > 1 || (starts[0] === "*" && !isPhase("*"))];
     const step = { lines: describe(t), selection: { section: "transitions", key: t.key } as const, problems: problemsAt(["transitions", t.key]) };
-    return several || isPhase(from) ? [{ step, from, to: isPhase(text(t, "to")) ? text(t, "to") : from }] : [];
+    const starts = new Set(items(at(t, "from")).map((p) => p.text).filter((from) => from === "*" || isPhase(from)));
+    return [...starts].map((from) => ({ step, from, to: isPhase(text(t, "to")) ? text(t, "to") : from }));
   });
   const box = (name: string, made: Pick<Box, "shape" | "title" | "subtitle" | "selection" | "problems">): Box => {
     const loops = steps.filter((s) => s.from === name && s.to === name).map((s) => s.step);
@@ -42,7 +42,7 @@ export function drawMachine(view: View, type: Type): Drawing {
     ...phases.map((p, i) =>
       box(p.key, { shape: "phase", title: (i === 0 ? "▶ " : "") + p.key, subtitle: p.text, selection: { section: "phases", key: p.key }, problems: problemsAt(["phases", p.key]) }),
     ),
-    ...[...new Set(steps.map((s) => s.from).filter((from) => !isPhase(from)))].map((from) => box(from, { shape: "phases", title: "", subtitle: from === "*" ? "any phase" : from, problems: [] })),
+    ...(steps.some((s) => !isPhase(s.from)) ? [box("*", { shape: "phases", title: "", subtitle: "any phase", problems: [] })] : []),
   ];
   const end = (name: string): { box: number } => ({ box: boxes.findIndex((b) => b.name === name) });
   const wires = steps.filter((s) => s.from !== s.to).map((s): Wire => ({ ...s.step, from: end(s.from), to: end(s.to), tip: `${s.from} → ${s.to}` }));

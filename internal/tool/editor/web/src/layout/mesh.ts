@@ -153,7 +153,7 @@ export class Mesh {
       const rate = this.sources[state] === net.source || this.targets[state] === net.target ? 0.9 : 1;
       enter(state + stride, state, price + rate * (along[at + 1]! - along[at]!));
       enter(state - stride, state, price + rate * (along[at]! - along[at - 1]!));
-      enter(state ^ 1, state, price + cost.bend);
+      enter(state ^ 1, state, price + (goals.has(state ^ 1) ? 3 : 1) * cost.bend); // an arrow needs room
     }
     const points = [goals.get(found.state)!.rim]; // boxes keep a margin, so there is always a way
     let state = found.state;
