@@ -1,6 +1,6 @@
 // Moves this tab's simulation on the server, one request at a time. Nothing runs there between requests.
 import { call, messageOf, type Draft } from "./api";
-import type { Snapshot } from "./shot";
+import type { Snapshot, Transition } from "./shot";
 import { round } from "./values";
 
 export interface Settings {
@@ -27,8 +27,8 @@ export interface Host {
   outdated(file: string): void;
 }
 
-/** In milliseconds: the least time between frames, and the most that one makes up for. */
-const [shortest, longest] = [50, 400];
+/** In milliseconds: the least time between frames, the most that one makes up for, and how long a message stays to be read. */
+const [shortest, longest, lingering] = [50, 400, 350];
 
 const isEnd = (goal?: Goal): boolean => goal !== undefined && goal.steps === undefined && goal.time === undefined;
 
@@ -60,6 +60,7 @@ export class Player {
   private working = false;
   private flight = new AbortController();
   private lastFrame = 0;
+  private recent: { events: Transition[]; at: number }[] = [];
   private readonly tab = Math.random().toString(36).slice(2);
 
   constructor(public host: Host) {}
@@ -200,6 +201,8 @@ export class Player {
     if (shot.behind) return;
     this.way = way?.by ? { steps: Math.max(shot.steps + way.by, 0) } : undefined;
     if (way && before?.steps === shot.steps && before.time === shot.time && breaks.includes(before.hit ?? "")) shot.hit = before.hit;
+    if (way || shot.hit) this.recent = [];
+    else shot.events = this.withRecent(shot.events);
     this.shot = shot;
     this.furthest = Math.max(this.furthest, shot.time);
     if ((shot.ended || (shot.hit && !way)) && this.order !== "play") this.playing = false;
@@ -207,6 +210,18 @@ export class Player {
     this.host.changed();
     // A page that is not seen gets no animation frames, and so waits.
     await new Promise((done) => setTimeout(() => requestAnimationFrame(done), this.lastFrame + shortest - performance.now()));
+  }
+
+  /** Adds what the last few frames have had on other ports. */
+  private withRecent(events: Transition[]): Transition[] {
+    const now = performance.now();
+    this.recent = [...this.recent.filter(({ at }) => now - at < lingering), { events, at: now }];
+    const merged = new Map<string, Transition>();
+    for (const event of this.recent.flatMap((frame) => frame.events)) {
+      const earlier = merged.get(event.model);
+      merged.set(event.model, { ...event, in: { ...earlier?.in, ...event.in }, out: { ...earlier?.out, ...event.out } });
+    }
+    return [...merged.values()];
   }
 
   /** Goes on from the time shown, so a model that is too slow falls no further behind. */

@@ -82,7 +82,7 @@ export interface Snapshot {
   /** Each grid as a PNG data URL with a pixel for each cell, by its path without indexes. */
   pictures: Record<string, string>;
   grids: Record<string, Grid>;
-  /** Those of the last step, or while playing each atomic's last since the frame before, with the last messages of each port. */
+  /** Those of the last step, or while playing each atomic's last in the latest few frames, with the last messages of each port. */
   events: Transition[];
   plots: Plot[];
   /** That of time, for all plots. */
