@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -355,7 +356,7 @@ func TestWhatIsOfferedCanBePlottedAndTested(t *testing.T) {
 	for _, name := range []string{"models/thermostat.yaml", "equations/cruise.yaml", "jobs/priority.yaml", "models/bank.yaml"} {
 		p := open(t, example(t, name), "bank.csv", example(t, "models/bank.csv"))
 		offered := ask[signals](t, p.Server, "signals", p.running)
-		all := append(offered.Results, offered.Ports...)
+		all := slices.Concat(offered.Results, offered.Ports)
 		require.NotEmpty(t, p.at(20).Plots)
 		for p.Breaks = offered.Components; len(all) > 0; all = all[len(p.Watch):] {
 			p.Watch = all[:min(len(all), 30)]

@@ -65,7 +65,9 @@ func (p *Past) spares(s *Stepper, steps int64, until core.Time) bool {
 }
 
 // gap is how many transitions cost well more than to save or load a mark.
-func (s *Stepper) gap(like mark) int64 { return max(leastGap, 4*s.atomics, int64(len(like.state)/16+like.watched.Size()/64)) }
+func (s *Stepper) gap(like mark) int64 {
+	return max(leastGap, 4*s.atomics, int64(len(like.state)/16+like.watched.Size()/64))
+}
 
 // keep saves a stepper's state, once the steps since the mark before it have cost well more than that does.
 func (p *Past) keep(s *Stepper) {

@@ -76,15 +76,16 @@ func holds(server core.Atomic) bool { return reflect.ValueOf(server).Elem().Fiel
 func newKind(atomic core.Atomic) *kind {
 	k, block := new(kind), probe.Standard(atomic)
 	names := probe.Results(atomic)
-	if t := probe.Declared(atomic); t != nil && t.Machine != nil {
+	switch t := probe.Declared(atomic); {
+	case t != nil && t.Machine != nil:
 		if k.phases = t.Machine.PhaseNames(); len(k.phases) == 1 { // which tells nothing
 			names = append(names[1:], names[0])
 		}
-	} else if block == "blocks.Server" && holds(atomic) {
+	case block == "blocks.Server" && holds(atomic):
 		names = slices.Concat([]string{"busy", "length"}, telling[block][2:])
-	} else if telling[block] != nil {
+	case telling[block] != nil:
 		names = telling[block]
-	} else if kernel.TieOf(atomic) != nil {
+	case kernel.TieOf(atomic) != nil:
 		names = slices.DeleteFunc(names, func(name string) bool { return name == "ended" })
 	}
 	for _, name := range names {

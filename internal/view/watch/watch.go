@@ -203,9 +203,10 @@ func (w *Watcher) tapIn(c *kernel.Component, path []string, s *series) (tap, err
 		known = slices.Compact(slices.Sorted(slices.Values(append(known, variables...))))
 	}
 	var result probe.Read
+	solved := kernel.IsSolved(c.Atomic) && slices.Contains(variables, path[0])
 	if name := signalName(c, variables); name != "" && slices.Equal(path, []string{"value"}) && !slices.Contains(variables, "value") {
 		path = []string{name}
-	} else if len(path) == 1 && !(kernel.IsSolved(c.Atomic) && slices.Contains(variables, path[0])) {
+	} else if len(path) == 1 && !solved {
 		result = probe.Result(found.atomic, path[0])
 	}
 	if result != nil && w.resultsFirst {
