@@ -35,6 +35,14 @@ func TestABoundedBufferBetweenAProducerAndAConsumer(t *testing.T) {
 	assert.Equal(t, []any{true, []string{"holds 3"}, 0}, []any{r.Proved, verdicts(r), r.Deadlocks})
 }
 
+func TestAReleaseThatComesAsThePatienceEndsSavesTheJob(t *testing.T) {
+	for stay, want := range map[string]string{"3": "fails", "4": "holds 4"} {
+		source := shop(`door: {type: Source, params: {limit: 2}}, bed: {type: Resource, params: {patience: 2}}, stay: {type: Delay, params: {time: `+stay+`}}, way: Assign`,
+			"door.id -> bed.in, bed.out -> stay.in, stay.out -> way.in, way.out -> bed.release")
+		assert.Equal(t, []string{want}, verdicts(explore(t, source, Options{Eventually: []string{"bed.gave_up == 1"}})))
+	}
+}
+
 var rivals = shop(`door: {type: Source, count: 2, of: Job, params: {every: 1, limit: 1, set: {kind: i}}}, desk: {type: Server, params: {service: "randint(2, 3)", room: 0}}, last: Last`,
 	`"door[0].out -> desk.in", "door[1].out -> desk.in", {from: desk.out, to: last.n_in, map: value.kind}`)
 
