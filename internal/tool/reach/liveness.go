@@ -64,7 +64,8 @@ func (t *trial) decide() (Liveness, *witness) {
 		return l, t.lasso(way, &t.open, fmt.Sprintf("; chance gets it out in the end, but not always within %v", t.within))
 	} else if l.worst > t.within {
 		return l, t.late(l.worst)
-	} else if way == nil {
+	}
+	if way == nil {
 		way = t.search(&t.open, t.triggers, func(s int32) bool { return t.looped[s] })
 	}
 	if way == nil {

@@ -145,7 +145,8 @@ func (f flow) follow(e *expr.Expr, to place) {
 			f.follow(gives.Args[0], place{record: e.Type, field: gives.Field()})
 		}
 		return
-	} else if to != matters && e.Has(decides) {
+	}
+	if to != matters && e.Has(decides) {
 		to = matters
 	}
 	switch e.Op {

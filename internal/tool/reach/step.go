@@ -70,7 +70,8 @@ func (s *system) start() {
 func (s *system) schedule(a *atomic, advance core.Time) {
 	if !(advance >= 0) {
 		panic(kernel.BadAdvance(advance))
-	} else if a.block == nil || a.inlets == nil {
+	}
+	if a.block == nil || a.inlets == nil {
 		a.left = s.clock.duration(advance)
 	} else { // it is the difference of two times, which the walker checks
 		a.left = s.clock.round(advance)
