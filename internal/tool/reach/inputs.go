@@ -50,24 +50,43 @@ func (s *system) open(file *spec.Model, o Options, ends map[*kernel.Port]route) 
 		if !ok {
 			return fmt.Errorf("input %s: name a port and list its values, as in press=1,2", text)
 		}
-		port, t, err := inputOf(file, s.Model, strings.TrimSpace(name))
-		if err != nil {
-			return fmt.Errorf("input %s: %w", text, err)
+		name = strings.TrimSpace(name)
+		var names []string // an array's name stands for all its ports
+		for _, p := range build.Declared(s.Coupled).Ports {
+			if p.Input && strings.HasPrefix(p.Name(), name+"[") {
+				names = append(names, p.Name())
+			}
 		}
-		i := slices.IndexFunc(s.outside.ports, func(e entry) bool { return e.Port == port })
-		if i < 0 {
-			i, s.outside.ports = len(s.outside.ports), append(s.outside.ports, entry{Port: port, routes: routesFrom(port, route{}, ends)})
+		if names == nil {
+			names = []string{name}
 		}
-		for _, source := range split(values, ",") {
-			value, err := inputValue(s.Model, source, t)
-			if err != nil {
+		for _, name := range names {
+			if err := s.addInput(file, name, values, ends); err != nil {
 				return fmt.Errorf("input %s: %w", text, err)
 			}
-			e := &s.outside.ports[i]
-			e.texts, e.values = append(e.texts, source), append(e.values, value)
 		}
 	}
 	slices.SortFunc(s.outside.ports, func(a, b entry) int { return int(a.Number - b.Number) })
+	return nil
+}
+
+func (s *system) addInput(file *spec.Model, name, values string, ends map[*kernel.Port]route) error {
+	port, t, err := inputOf(file, s.Model, name)
+	if err != nil {
+		return err
+	}
+	i := slices.IndexFunc(s.outside.ports, func(e entry) bool { return e.Port == port })
+	if i < 0 {
+		i, s.outside.ports = len(s.outside.ports), append(s.outside.ports, entry{Port: port, routes: routesFrom(port, route{}, ends)})
+	}
+	for _, source := range split(values, ",") {
+		value, err := inputValue(s.Model, source, t)
+		if err != nil {
+			return err
+		}
+		e := &s.outside.ports[i]
+		e.texts, e.values = append(e.texts, source), append(e.values, value)
+	}
 	return nil
 }
 

@@ -113,6 +113,11 @@ func TestInputs(t *testing.T) {
 	assert.True(t, explore(t, lift, Options{Inputs: []string{calls, "door=hold"}, InputEvery: 3, LeadsTo: []string{closes}}).Proved)
 	assert.Equal(t, 1, explore(t, lift, Options{Inputs: []string{"door=hold"}}).Deadlocks)
 
+	const panel = `{dxex: 1, top: M, types: {M: {in: {key: {type: int, count: 2}}, components: {c: Counter}, couplings: ["key[0] -> c.in", "key[1] -> c.in"]}}}`
+	for input, steps := range map[string]int64{"key=1": 1, "key[1]=1": 3} {
+		assert.Equal(t, steps, explore(t, panel, Options{Inputs: []string{input}, Always: []string{"c.count < 2"}}).Findings[0].Replay.Steps)
+	}
+
 	for input, want := range map[string]string{"dor=1": `did you mean "door"?`, "door": "as in press=1,2", "call=3": "Call", "door=": "input door="} {
 		_, err := Explore(t.Context(), load(t, lift), Options{Inputs: []string{input}})
 		assert.ErrorContains(t, err, want)
