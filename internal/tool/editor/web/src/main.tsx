@@ -6,7 +6,7 @@ import { isTyping } from "./clipboard";
 import { EditorContext, useEditor, type Editor } from "./context";
 import { Dock } from "./Dock";
 import { ElementForm } from "./ElementForm";
-import { at, rootOf } from "./model";
+import { all, at, rootOf } from "./model";
 import { ModelForm } from "./ModelForm";
 import { Palette } from "./Palette";
 import { levels, pathOf, type Selection, type Trail } from "./place";
@@ -70,8 +70,10 @@ function Inspector(): ReactNode {
   if (selections.length > 1) {
     return <aside aria-label="Inspector"><h2>{selections.length} selected</h2><p className="help">Drag them, or use the menu <i>Diagram</i> to copy or delete them{type?.machine ? "" : ", or to make a coupled type of them"}.</p></aside>;
   }
+  // A form is known by the place of its thing, so that a renaming keeps the focus.
+  const place = selection?.section === "couplings" ? selection.key : all(type?.body, selection?.section ?? "").findIndex((v) => v.key === selection?.key);
   return (
-    <aside aria-label="Inspector" key={`${trail.hops.length} ${selection?.section} ${selection?.key}`}>
+    <aside aria-label="Inspector" key={`${trail.hops.length} ${selection?.section} ${place}`}>
       {!selection && trail.hops.length === 0 && rootOf(view) && <ModelForm />}
       {type && <fieldset disabled={!type.own}>{selection ? <ElementForm type={type} selection={selection} /> : <TypeForm type={type} />}</fieldset>}
     </aside>

@@ -118,7 +118,9 @@ test("a model is built, copied and grouped from the keyboard, and all of it is u
   await e.press("F2");
   await e.field("name").and(e.page.locator(":focus")).waitFor();
   await e.page.keyboard.type("side_");
-  await e.press("Enter", "Escape");
+  await e.press("Tab");
+  await e.page.locator("aside :focus").waitFor();
+  await e.press("Escape");
   await e.page.locator(".diagram:focus").waitFor();
   await e.press("Control+a", "Control+x");
   assert.equal(await e.page.locator(".box").count(), 0);

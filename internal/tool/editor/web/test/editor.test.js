@@ -126,6 +126,7 @@ test("a type goes to a library, and another file imports it", async (t) => {
   await e.click("Save type to it");
   await e.shows("library.yaml now has Lights");
   await e.page.goto(`${e.address}?file=b.yaml`);
+  await e.click("An empty model");
   await e.choose("Import", "library.yaml");
   await e.click("Add Lights");
   await e.type("walk", "20");

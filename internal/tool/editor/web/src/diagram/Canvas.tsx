@@ -1,5 +1,5 @@
 // The surface that a diagram is drawn on, and what the mouse does there.
-import { Background, ReactFlow, useReactFlow, ViewportPortal, type NodeChange } from "@xyflow/react";
+import { Background, ReactFlow, useReactFlow, useViewportStore, ViewportPortal, type NodeChange } from "@xyflow/react";
 import { useEffect, useMemo, useRef, useState, type DragEvent, type MouseEvent, type ReactNode } from "react";
 import { place } from "../changes";
 import { useEditor } from "../context";
@@ -46,6 +46,7 @@ export function Canvas({ diagram, camera, enter }: { diagram: Diagram; camera: C
   const { file, view, run, selections, select } = useEditor();
   const { boxes, wires, layout, level } = diagram;
   const flow = useReactFlow();
+  const far = useViewportStore((view) => view.transform[2] < 0.3); // small print cannot be read there, and is dear to paint
   const add = useAddComponent();
   const [held, setHeld] = useState(new Map<number, Point>());
   const scene = useMemo(() => sceneOf(view, level, run), [view, level.path, run.shot, run.breaks]);
@@ -100,7 +101,7 @@ export function Canvas({ diagram, camera, enter }: { diagram: Diagram; camera: C
 
   return (
     <div
-      ref={camera.frame} className="diagram" tabIndex={0} role="application" aria-label="Diagram"
+      ref={camera.frame} className={far ? "diagram far" : "diagram"} tabIndex={0} role="application" aria-label="Diagram"
       onDragOver={(e) => add && e.dataTransfer.types.includes(dragged) && e.preventDefault()} onDrop={drop} onPointerDownCapture={(e) => e.currentTarget.focus()}
     >
       <ReactFlow

@@ -5,7 +5,7 @@ import { pitch, type Point, type Rect } from "./geometry";
 const reach = 12 * pitch;
 /** Costs, in pixels of wire. To run on top of another wire is the last resort. */
 const cost = { bend: 30, crossing: 40, grazing: 6, overlap: 600 };
-const [free, grazed, blocked] = [0, 1, 2];
+const [grazed, blocked] = [1, 2];
 const several = -1;
 
 /** Where a wire can start or end: a point on the rim of a box, and the next one out. */
@@ -59,14 +59,22 @@ class Queue {
   }
 }
 
+let memory = new ArrayBuffer(0);
+
+/** Returns zeroed arrays, which hold until the next call. Fresh memory for each mesh would cost more than its searches. */
+function scratch(count: number, length: number): Int32Array[] {
+  if (memory.byteLength < 4 * count * length) memory = new ArrayBuffer(6 * count * length);
+  return Array.from({ length: count }, (_, i) => new Int32Array(memory, 4 * i * length, length).fill(0));
+}
+
 /** A state is a point of the mesh with an axis: even states are on a wire that runs across, and odd ones on one that runs down. */
 export class Mesh {
   private readonly columns: Map<number, number>;
   private readonly rows: Map<number, number>;
-  private readonly ground: Uint8Array;
+  private readonly ground: Int32Array;
   private readonly sources: Int32Array;
   private readonly targets: Int32Array;
-  private readonly spent: Float32Array;
+  private readonly spent: Int32Array;
   private readonly previous: Int32Array;
   /** Twice the number of the search that has last reached a state, plus one once it has gone on from there. */
   private readonly visits: Int32Array;
@@ -75,14 +83,14 @@ export class Mesh {
   /** Returns nothing if the boxes are so many and so scattered that it would take too much memory. */
   static around(obstacles: Rect[]): Mesh | undefined {
     const [xs, ys] = [lines(obstacles.map((r) => [r.x, r.x + r.width])), lines(obstacles.map((r) => [r.y, r.y + r.height]))];
-    return xs.length * ys.length <= 8e6 ? new Mesh(xs, ys, obstacles) : undefined;
+    return xs.length * ys.length <= 4e6 ? new Mesh(xs, ys, obstacles) : undefined;
   }
 
   private constructor(private readonly xs: number[], private readonly ys: number[], obstacles: Rect[]) {
     const states = 2 * xs.length * ys.length;
     [this.columns, this.rows] = [new Map(xs.map((x, i) => [x, i])), new Map(ys.map((y, i) => [y, i]))];
-    [this.ground, this.spent] = [new Uint8Array(states / 2).fill(free), new Float32Array(states)];
-    [this.sources, this.targets, this.previous, this.visits] = [new Int32Array(states), new Int32Array(states), new Int32Array(states), new Int32Array(states)];
+    type Six = [Int32Array, Int32Array, Int32Array, Int32Array, Int32Array, Int32Array];
+    [this.ground, this.spent, this.sources, this.targets, this.previous, this.visits] = scratch(6, states) as Six;
     for (const [kind, room] of [[grazed, pitch], [blocked, 0]] as const) {
       for (const { x, y, width, height } of obstacles) {
         for (let row = y - room; row <= y + height + room; row += pitch) this.ground.fill(kind, this.cell({ x: x - room, y: row }), this.cell({ x: x + width + room, y: row }) + 1);
@@ -150,9 +158,9 @@ export class Mesh {
       const at = state & 1 ? ((state >> 1) / width) | 0 : (state >> 1) % width;
       const stride = state & 1 ? 2 * width : 2;
       // A wire keeps to the way of its own net, so that the two part late or join early.
-      const rate = this.sources[state] === net.source || this.targets[state] === net.target ? 0.9 : 1;
-      enter(state + stride, state, price + rate * (along[at + 1]! - along[at]!));
-      enter(state - stride, state, price + rate * (along[at]! - along[at - 1]!));
+      const bonus = this.sources[state] === net.source || this.targets[state] === net.target ? 1 : 0;
+      enter(state + stride, state, price + along[at + 1]! - along[at]! - bonus);
+      enter(state - stride, state, price + along[at]! - along[at - 1]! - bonus);
       enter(state ^ 1, state, price + (goals.has(state ^ 1) ? 3 : 1) * cost.bend); // an arrow needs room
     }
     const points = [goals.get(found.state)!.rim]; // boxes keep a margin, so there is always a way

@@ -12,7 +12,7 @@ function rim({ x, y, width, height }: Rect, within: number): Gate[] {
     const steps = Array.from({ length: length / pitch - 1 }, (_, i) => (i + 1) * pitch);
     return steps.filter((at) => at === snap(length / 2) || (Math.abs(at - length / 2) <= within && at > pitch && at < length - pitch));
   };
-  const cost = (at: number, length: number): number => Math.abs(at - length / 2) / 3;
+  const cost = (at: number, length: number): number => Math.round(Math.abs(at - length / 2) / 3);
   return [
     ...along(width).flatMap((at) => [gate(x + at, y, 0, -1, cost(at, width)), gate(x + at, y + height, 0, 1, cost(at, width))]),
     ...along(height).flatMap((at) => [gate(x, y + at, -1, 0, cost(at, height) + 25), gate(x + width, y + at, 1, 0, cost(at, height) + 25)]),
