@@ -352,6 +352,18 @@ func TestAReplayIsTheSameBackAndForth(t *testing.T) {
 	assert.Equal(t, "at the replay's end", p.shot.Hit)
 }
 
+func TestAReplayWaitsForItsInputs(t *testing.T) {
+	p := open(t, `dxex: 1
+top: M
+types:
+  M: {in: {job: int}, components: {jobs: Counter}, couplings: [job -> jobs.in]}
+`)
+	p.Replay = `{"dxex_replay": 1, "steps": 2, "inputs": [{"time": 3, "port": "job", "value": "1"}, {"time": 5, "port": "job", "value": "1"}]}`
+	assert.False(t, p.step(0).Ended)
+	assert.Equal(t, []any{5.0, "2"}, []any{p.playTo(nil).Time, p.shot.Gauges["jobs"][0].Text})
+	assert.Equal(t, "1", p.at(4).Gauges["jobs"][0].Text)
+}
+
 func TestWhatIsOfferedCanBePlottedAndTested(t *testing.T) {
 	for _, name := range []string{"models/thermostat.yaml", "equations/cruise.yaml", "jobs/priority.yaml", "models/bank.yaml"} {
 		p := open(t, example(t, name), "bank.csv", example(t, "models/bank.csv"))

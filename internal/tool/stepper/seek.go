@@ -39,6 +39,11 @@ func (s *Stepper) Seek(ctx context.Context, steps int64, until core.Time) (arriv
 	if _, err := s.Advance(ctx, steps-s.Steps, until, func() {}); err != nil {
 		return false, err
 	}
+	if s.feed != nil { // or nothing may seem to follow
+		if err := s.feed(s.Simulation); err != nil {
+			return false, err
+		}
+	}
 	next := s.Next()
 	if next > until && s.Now() < until {
 		_, err = s.RunUntil(context.WithoutCancel(ctx), until)
