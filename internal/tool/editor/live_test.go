@@ -358,7 +358,7 @@ top: M
 types:
   M: {in: {job: int}, components: {jobs: Counter}, couplings: [job -> jobs.in]}
 `)
-	p.Replay = `{"dxex_replay": 1, "steps": 2, "inputs": [{"time": 3, "port": "job", "value": "1"}, {"time": 5, "port": "job", "value": "1"}]}`
+	p.Replay = `{"dxex_replay": 1, "steps": 4, "inputs": [{"time": 3, "port": "job", "value": "1"}, {"time": 5, "port": "job", "value": "1"}]}`
 	assert.False(t, p.step(0).Ended)
 	assert.Equal(t, []any{5.0, "2"}, []any{p.playTo(nil).Time, p.shot.Gauges["jobs"][0].Text})
 	assert.Equal(t, "1", p.at(4).Gauges["jobs"][0].Text)
