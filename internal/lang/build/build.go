@@ -41,6 +41,8 @@ type Model struct {
 	Warnings document.Problems
 	// Choosers has the path of the atomic behind each frame that Choose can be given.
 	Choosers map[*expr.Frame]string
+	// Heard has the texts and the packed records that come from outside, which a condition may then name.
+	Heard []string
 
 	top   instance
 	spec  *spec.Model

@@ -69,7 +69,7 @@ func (m *Model) mayHave(text string) bool {
 		})
 	}
 	mapped := func(k *spec.Coupling) bool { return k.Map != nil && k.Map.Has(gives) }
-	return slices.ContainsFunc(m.frame.Texts, func(packed string) bool {
+	return slices.ContainsFunc(slices.Concat(m.frame.Texts, m.Heard), func(packed string) bool {
 		return packed == text || strings.Contains(packed, "\x00") && strings.Contains(packed, text)
 	}) ||
 		slices.ContainsFunc(m.spec.Types, func(t *spec.Type) bool {

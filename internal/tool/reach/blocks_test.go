@@ -1,6 +1,7 @@
 package reach
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -92,6 +93,9 @@ func TestBlocksThatCannotBeExplored(t *testing.T) {
 		_, err := Explore(t.Context(), load(t, shop(c[0], c[1])), Options{Always: []string{c[2]}})
 		assert.ErrorContains(t, err, c[3])
 	}
+	early := strings.Replace(shop(`s: Source, k: {type: Sink, params: {value: 1 / job}}`, "s.value -> k.in"), "top: M", "top: M, warmup: 5", 1)
+	_, err := Explore(t.Context(), load(t, early), Options{})
+	assert.ErrorContains(t, err, "a Sink reads no job during the warm-up")
 	between := shop(`s: Source, d: {type: Delay, params: {time: 1.25}}`, "s.id -> d.in")
 	assert.Contains(t, explore(t, between, Options{Resolution: 0.5}).Stopped, "d has a time that is no multiple of the resolution, 0.5")
 }
@@ -102,4 +106,16 @@ func TestAStarIsUnreachedOnlyIfItNeverFires(t *testing.T) {
 	  {from: "*", when: n == 0, do: n = 1, to: b},
 	  {from: [a, b]}]`), Options{})
 	assert.Equal(t, []Unreached{{"t", "*", "m.yaml", 2}, {"t", "a", "m.yaml", 4}}, r.UnreachedTransitions)
+}
+
+func TestACountStopsAboveWhatItIsComparedWith(t *testing.T) {
+	source := shop(`s: {type: Source, count: 2, params: {every: i + 1}}, st: {type: Statistics, params: {warmup: 0}}`, `"s[0].value -> st.in"`)
+	for goal, want := range map[string]string{
+		"s[0].count > 2.5": "holds 3", "count(s.count >= 3) == 2": "holds 6", "count(s.count > 3.5) > 0": "holds 4", "min(s.count) == 4": "holds 8",
+		"5 <= max(s.count)": "holds 5", "sum(s.count) > 6": "holds 5", "st.count == 3": "holds 3", "s[0].count < -1": "fails",
+	} {
+		assert.Equal(t, []string{want}, verdicts(explore(t, source, Options{Eventually: []string{goal}, MaxStates: 50})), goal)
+	}
+	r := explore(t, source, Options{Always: []string{"mean(s.count) != 4.5"}, MaxStates: 50})
+	assert.Equal(t, 6.0, replayed(t, source, r, Violation).Now())
 }

@@ -86,6 +86,9 @@ func (s *system) addInput(file *spec.Model, name, values string, ends map[*kerne
 		}
 		e := &s.outside.ports[i]
 		e.texts, e.values = append(e.texts, source), append(e.values, value)
+		if t.Packed() {
+			s.Heard = append(s.Heard, expr.Pack(value))
+		}
 	}
 	return nil
 }

@@ -25,6 +25,7 @@ func (e *explorer) premises(ctx context.Context) []string {
 	if e.report.Safe {
 		order := e.restsOnOrder(ctx)
 		add(order != "", "%s", order)
+		add(order == "" && e.ties.early != "", "delayed messages and inputs come in the first step of their time: %s gets one that could also come after other events of that time", e.ties.early)
 		add(e.fleeting != "", "conditions are tested only between steps: %s", e.fleeting)
 		if limit := simgraph.UsualMaxSteps(len(e.atomics)); e.report.ZeroTimeLoops == 0 && len(e.instant.targets) >= int(limit) {
 			steps := e.instant.longest(len(e.states)) + 1

@@ -32,7 +32,7 @@ func TestAProofSaysWhatItRestsOn(t *testing.T) {
 		{strings.Replace(plant, "delay: 0", "delay: 1", 1), safe, false, nil},
 		{plant, `motor.stopped || red.phase == "waiting"`, false, []string{
 			`conditions are tested only between steps: within one, motor makes several transitions, and between them motor.stopped || red.phase == "waiting" is false`}},
-		{plant, `red.phase == green.phase`, false, nil},
+		{plant, `red.phase == green.phase`, false, []string{order + "if green acts just before the time of red is up, then red.phase == green.phase is false"}},
 		{plant, safe, true, []string{order + "if red is selected before green, then " + safe + " is false", "the formalism is Classic DEVS"}},
 		{timer, `w.phase != "hit"`, false, []string{order + `if b acts just before the time of w is up, then w.phase != "hit" is false`}},
 		{one(`vars: {n: 0}, phases: {p: 0, q: inf}, transitions: [{from: p, when: n < 100001, do: n++}, {from: p, to: q}]`), `t.n >= 0`, false, []string{
@@ -52,7 +52,7 @@ func TestTooManyOrdersAreAdmitted(t *testing.T) {
 	  B: {params: {n: 0}, out: {o: int}, phases: {p: 1, q: inf}, transitions: [{from: p, send: {o: n}, to: q}]},
 	  S: {in: {i: int}, vars: {x: 0}, phases: {p: inf}, transitions: [{from: p, receive: i, do: x = 12 * x + i}]}}}`, Options{MaxStates: 50})
 	require.Len(t, r.Assumes, 1)
-	assert.Contains(t, r.Assumes[0], "too many others to try, such as that s takes i=1 before i=0")
+	assert.Contains(t, r.Assumes[0], "too many others to try, such as that b[1] acts just before the time of b[0] is up")
 }
 
 func TestAConditionThatCannotMeanWhatItSays(t *testing.T) {
@@ -102,4 +102,12 @@ func TestAClockHidesNoDeadlock(t *testing.T) {
 	r = explore(t, strings.Replace(plant, "P: {components: {", "C: {phases: {p: 1}, transitions: [{from: p}]}, P: {components: {c: C, ", 1), Options{})
 	assert.Equal(t, []Unreached{{"motor", "idle", "m.yaml", 3}}, r.Stuck)
 	assert.Empty(t, r.Findings)
+}
+
+func TestAConditionMayNameATextThatAnInputBrings(t *testing.T) {
+	const source = `{dxex: 1, top: T, records: {Call: {way: string}}, types: {T: {in: {word: string, call: Call}, vars: {last: '""'}, phases: {p: inf},
+	  transitions: [{from: p, receive: word, do: last = word}, {from: p, receive: call, do: last = call.way}]}}}`
+	r := explore(t, source, Options{Inputs: []string{"word=up", `call=Call(way = "down")`}, Always: []string{`t.last != "up" || t.last != "down" || t.last != "dwon"`}})
+	require.Len(t, r.Warnings, 1)
+	assert.Contains(t, r.Warnings[0], `compared with "dwon"`)
 }

@@ -7,7 +7,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dxex-sim/dxex/blocks"
 	"github.com/dxex-sim/dxex/internal/expr"
+	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/build"
 	"github.com/dxex-sim/dxex/internal/lang/library"
 	"github.com/dxex-sim/dxex/internal/lang/spec"
@@ -24,6 +26,8 @@ type reads struct {
 	blank map[expr.Type][]int
 	// tallies has the statistics that conditions read, and for each the value beyond which they cannot tell.
 	tallies map[place]int64
+	// watched has the atomics that conditions read.
+	watched map[*spec.Component]bool
 }
 
 // A place is where values can be: in a block under a name, at a port, or in a field of any record of a type.
@@ -49,7 +53,7 @@ var matters, nowhere = place{name: "matters"}, place{}
 func newReads(file *spec.Model) *reads {
 	r := &reads{
 		from: map[place][]place{}, to: map[place][]place{}, read: map[place]string{}, grows: map[place]bool{},
-		blank: map[expr.Type][]int{}, tallies: map[place]int64{},
+		blank: map[expr.Type][]int{}, tallies: map[place]int64{}, watched: map[*spec.Component]bool{},
 	}
 	if file.Top != nil {
 		r.addType(file.Top, map[*spec.Type]bool{})
@@ -188,12 +192,13 @@ func (r *reads) addCondition(m *build.Model, top *spec.Type, c *build.Condition)
 	flow{r, "the condition " + c.Text, nil, func(*expr.Ref) (place, bool) { return nowhere, false }}.follow(c.Expr, matters)
 	bounds := map[*expr.Expr]int64{}
 	for e := range c.All() {
-		for i := 0; slices.Contains([]string{"==", "!=", "<", "<=", ">", ">="}, e.Op) && i < 2; i++ {
-			if e.Args[i].Type == expr.Int && e.Args[i].Fixed() {
-				if n, err := m.Value(e.Args[i]); err == nil {
-					bounds[e.Args[1-i]] = max(min(n.(int64), math.MaxInt64-1)+1, 1)
-				}
-			}
+		switch e.Op {
+		case "==", "!=", "<", "<=", ">", ">=":
+			bounds[e.Args[0]], bounds[e.Args[1]] = beyond(m, e.Args[1]), beyond(m, e.Args[0])
+		case "matching":
+			bounds[e.Args[0]] = beyond(m, e.Args[2])
+		case "float", "floatsOf", "lowest", "highest":
+			bounds[e.Args[0]] = bounds[e]
 		}
 		if e.Op != expr.Path {
 			continue
@@ -205,15 +210,12 @@ func (r *reads) addCondition(m *build.Model, top *spec.Type, c *build.Condition)
 			}
 		}
 		name := e.Hops[last].Name
-		given := func(name string) bool {
-			return slices.ContainsFunc(part.Args, func(a spec.Arg) bool { return part.Type.Go.Params[a.Number].Name == name })
-		}
-		switch {
+		switch r.watched[part] = true; {
 		case part.Type.Go == nil || slices.Contains(instant, name):
 		case slices.ContainsFunc(part.Type.Go.Readings, func(v library.Reading) bool { return v.Name == name && !v.Method }):
 		case !slices.Contains(counted, name):
 			return fmt.Errorf("%s is a figure of the whole run, which no state has: a condition can read a block's counts, and its length", e.Name)
-		case build.Declared(m.Coupled).Warmup > 0 || given("warmup"):
+		case warmsUp(m, part):
 			return fmt.Errorf("%s counts from the warm-up, and a state has no absolute time: set warmup to 0", e.Name)
 		default:
 			at := place{block: part, name: name}
@@ -221,6 +223,29 @@ func (r *reads) addCondition(m *build.Model, top *spec.Type, c *build.Condition)
 		}
 	}
 	return nil
+}
+
+// beyond returns a count that is above a fixed number, or 0 for anything else.
+func beyond(m *build.Model, e *expr.Expr) int64 {
+	if !e.Fixed() {
+		return 0
+	}
+	value, _ := m.Value(e) // one that fails does so in the condition too
+	if n, ok := value.(int64); ok {
+		value = float64(n)
+	}
+	if x, ok := value.(float64); ok && x < 1<<53 {
+		return int64(max(x, 0)) + 1
+	}
+	return 0
+}
+
+func warmsUp(m *build.Model, block *spec.Component) bool {
+	top := build.Declared(m.Coupled)
+	return top.Warmup > 0 || slices.ContainsFunc(leavesOf(top), func(c *kernel.Component) bool {
+		own, ok := c.Atomic.(*blocks.Statistics)
+		return ok && own.Warmup > 0 && m.Declaration(c) == block
+	})
 }
 
 // settle follows the links, once all are known.

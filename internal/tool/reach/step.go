@@ -81,7 +81,7 @@ func (s *system) schedule(a *atomic, advance core.Time) {
 // step is the kernel's, for a state that has one to make.
 func (s *system) step() {
 	arriving := s.admit(s.elapse(s.wait()))
-	if !s.classic {
+	if s.noteEarly(arriving); !s.classic {
 		s.settleWaits(arriving)
 		for _, a := range s.atomics {
 			if a.left == 0 && !a.waits {

@@ -47,9 +47,9 @@ type atomic struct {
 	actor
 	number int
 	routes [][]route // by outlet
-	// senders has those with a route to it that takes no time.
-	senders  []*atomic
-	searched int // the last of the ties' searches that has come here
+	// senders has those with a route to it that takes no time, and receivers those with one from it.
+	senders, receivers []*atomic
+	searched           int // the last of the ties' searches that has come here
 	// left is the time until it is due. Since is that from its last transition, in a phase that is timeful.
 	left, since core.Time
 	timeful     []bool    // by phase
@@ -98,7 +98,7 @@ func newSystem(file *spec.Model, o Options, k clock) (s *system, err error) {
 			out.Destinations = int32(len(a.routes[i]))
 			for _, r := range a.routes[i] {
 				if r.to != nil && r.delay == 0 {
-					r.to.senders = append(r.to.senders, a)
+					r.to.senders, a.receivers = append(r.to.senders, a), append(a.receivers, r.to)
 				}
 			}
 		}

@@ -20,7 +20,9 @@ type ties struct {
 	swapped []string
 	// picks has what a replay will be asked in that step.
 	picks    []pick
-	searches int // for a cause
+	searches int // for a rival
+	// early is the first atomic that has taken a delayed message or an input, which might have come after another event.
+	early string
 }
 
 type pick struct {
@@ -88,47 +90,6 @@ func (m message) String() string {
 	return fmt.Sprintf("%s=%s", m.to.inlets[m.inlet].name, jsonvalue.Of(m.value))
 }
 
-// settleWaits lets each atomic whose time is up wait for a message that can still come at this time.
-func (s *system) settleWaits(arriving []message) {
-	if s.ruled() {
-		return
-	}
-	for _, a := range s.atomics {
-		if a.left > 0 {
-			continue
-		}
-		answer := 0
-		if cause := s.cause(a, arriving); cause != nil {
-			answer = s.tie(2, func(int) string {
-				if cause == a {
-					return a.path + " takes a message just before its time is up"
-				}
-				return fmt.Sprintf("%s acts just before the time of %s is up", cause.path, a.path)
-			})
-		}
-		a.waits = s.note(a.path, answer) == 1
-	}
-}
-
-// cause returns an atomic that makes a transition in this step, and from which a message can reach
-// another in no time, or nil. So some atomic always goes on.
-func (s *system) cause(of *atomic, arriving []message) *atomic {
-	s.ties.searches++
-	of.searched = s.ties.searches
-	for open := []*atomic{of}; len(open) > 0; open = open[1:] {
-		a := open[0]
-		if a != of && a.left == 0 && !a.waits || slices.ContainsFunc(arriving, func(m message) bool { return m.to == a }) {
-			return a
-		}
-		for _, sender := range a.senders {
-			if sender.searched != of.searched {
-				sender.searched, open = of.searched, append(open, sender)
-			}
-		}
-	}
-	return nil
-}
-
 // restsOnOrder explores a proved model again, with simultaneous events in every order.
 // It returns "" if the proof holds for all.
 func (e *explorer) restsOnOrder(ctx context.Context) string {
@@ -148,6 +109,7 @@ func (e *explorer) restsOnOrder(ctx context.Context) string {
 	if err = free.search(ctx); err == nil {
 		verdicts, broken = free.judge()
 	}
+	e.ties.early = cmp.Or(e.ties.early, free.ties.early)
 	// What fails in the kernel's order too is no news.
 	broken = slices.DeleteFunc(broken, func(w witness) bool {
 		return slices.ContainsFunc(e.broken, func(own witness) bool { return own.promise == w.promise })

@@ -108,7 +108,10 @@ func (e *explorer) finding(w witness) (Finding, error) {
 	if r.Loop != nil || len(r.Orders)+len(r.Inputs) > 0 {
 		r.Version = 2
 	}
-	if err := e.confirm(&f, w); err != nil {
+	unheard := w.kind == Fault && e.actor.block != nil && e.actor.declared.Type.Name == "Sink" && e.now < build.Declared(e.Coupled).Warmup
+	if err := e.confirm(&f, w); err != nil && unheard {
+		return f, fmt.Errorf("nothing is proved: %s, but a Sink reads no job during the warm-up, and a state has no absolute time: set warmup to 0", f.Message)
+	} else if err != nil {
 		return f, fmt.Errorf("nothing is proved: a run does not follow the explored states to where %s: %w", f.Message, err)
 	}
 	f.Trace = Lines(f.Events)
