@@ -4,9 +4,9 @@ import type { Problem } from "./api";
 import { useEditor } from "./context";
 import { severity } from "./model";
 import { trailTo, type Selection } from "./place";
-import { RunPanel } from "./RunPanel";
-import { SweepPanel } from "./SweepPanel";
-import { VerifyPanel } from "./VerifyPanel";
+import { RunPanel } from "./run/RunPanel";
+import { SweepPanel } from "./sweep/SweepPanel";
+import { VerifyPanel } from "./verify/VerifyPanel";
 
 function ProblemList(): ReactNode {
   const { view, visit } = useEditor();

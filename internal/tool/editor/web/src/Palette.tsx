@@ -4,7 +4,7 @@ import type { Change } from "./api";
 import { componentName, fresh, remove, set } from "./changes";
 import { isTyping } from "./clipboard";
 import { useEditor } from "./context";
-import { newEquations } from "./Equations";
+import { newEquations } from "./forms/Equations";
 import { at, items, problemsAt, rootOf, severity, text, typesOf } from "./model";
 import { trailTo } from "./place";
 
@@ -95,7 +95,7 @@ export function Palette(): ReactNode {
   async function create(wanted: string, body: object): Promise<void> {
     const name = fresh(wanted, [...types, ...blocks].map((t) => t.name));
     const component = await add?.(name, () => [set(["types", name], body)]);
-    if (component) visit({ ...trail, hops: [...trail.hops, { component, index: 0 }] });
+    if (component) visit({ ...trail, hops: [...trail.hops, { component }] });
     else if (!add && (await file.edit(set(["types", name], body)))) visit({ root: name, hops: [] });
   }
   function press(e: KeyboardEvent): void {

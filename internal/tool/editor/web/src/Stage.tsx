@@ -2,22 +2,22 @@
 import { useState, type ReactNode } from "react";
 import { useEditor } from "./context";
 import { Board } from "./diagram/Board";
-import { Equations } from "./Equations";
-import { Input } from "./fields";
+import { Equations } from "./forms/Equations";
+import { Input } from "./forms/fields";
 import type { Level } from "./place";
 import { Source } from "./Source";
 
 function Breadcrumb({ way }: { way: Level[] }): ReactNode {
   const { trail, visit } = useEditor();
   const setIndex = (depth: number, typed: string): void =>
-    visit({ ...trail, hops: trail.hops.map((hop, i) => (i === depth ? { ...hop, index: Math.max(parseInt(typed) || 0, 0) } : hop)) });
+    visit({ ...trail, hops: trail.hops.map((hop, i) => (i === depth ? { ...hop, index: typed.match(/\d+/g)?.map(Number) } : hop)) });
   return (
     <nav aria-label="Breadcrumb" className="grow">
       {way.map((level, i) => (
         <span key={i}>
           {i > 0 && " › "}
           <a href="#" onClick={(e) => (e.preventDefault(), visit({ ...trail, hops: trail.hops.slice(0, i) }))}>{level.label}</a>{" "}
-          {level.counted && <Input label={`Index in ${level.label}`} value={String(trail.hops[i - 1]?.index)} commit={(typed) => setIndex(i - 1, typed)} />}
+          {level.index.length > 0 && <Input label={`Index in ${level.label}`} value={level.index.join(", ")} commit={(typed) => setIndex(i - 1, typed)} />}
         </span>
       ))}
     </nav>

@@ -81,7 +81,7 @@ export interface Revision extends Draft {
   version: string;
 }
 
-export type { Gauge, Snapshot, Transition } from "./shot";
+export type { Gauge, Snapshot, Transition } from "./run/shot";
 
 /** The file on disk has changed since it was opened. */
 export class Conflict extends Error {}

@@ -8,7 +8,7 @@ import type { Type } from "./model";
 let held: { text: Promise<string>; shared: boolean } | undefined;
 
 export function isTyping(target: EventTarget | null): target is HTMLElement {
-  return target instanceof HTMLElement && target.matches("input, textarea, select");
+  return target instanceof HTMLElement && target.matches("input:not([type=range], [type=checkbox]), textarea, select");
 }
 
 export interface Clipboard {

@@ -1,8 +1,8 @@
 import { createContext, useContext } from "react";
 import type { View } from "./api";
 import type { Level, Selection, Trail } from "./place";
+import type { Run } from "./run/useRun";
 import type { File } from "./useFile";
-import type { Run } from "./useRun";
 
 /** What all parts of the page share. */
 export interface Editor {

@@ -5,18 +5,18 @@ import { createRoot } from "react-dom/client";
 import { isTyping } from "./clipboard";
 import { EditorContext, useEditor, type Editor } from "./context";
 import { Dock } from "./Dock";
-import { ElementForm } from "./ElementForm";
+import { ElementForm } from "./forms/ElementForm";
+import { ModelForm } from "./forms/ModelForm";
+import { TypeForm } from "./forms/TypeForm";
 import { all, at, rootOf } from "./model";
-import { ModelForm } from "./ModelForm";
 import { Palette } from "./Palette";
 import { levels, pathOf, type Selection, type Trail } from "./place";
-import { RunControls } from "./RunControls";
+import { RunControls } from "./run/RunControls";
+import { useRun } from "./run/useRun";
 import { OrSource } from "./Source";
 import { Stage } from "./Stage";
 import { OrStart } from "./Start";
-import { TypeForm } from "./TypeForm";
 import { useFile, type File } from "./useFile";
-import { useRun } from "./useRun";
 
 function useShortcuts(): void {
   const { file } = useEditor();

@@ -4,8 +4,8 @@ import { all, at, findType, rootOf, text, typeName, typesOf, type Type } from ".
 
 export interface Hop {
   component: string;
-  /** Which of a counted component's atomics shows in a run. */
-  index: number;
+  /** Which of a counted component's atomics shows in a run. A grid's has its row and its column. */
+  index?: number[];
 }
 
 export interface Selection {
@@ -27,7 +27,7 @@ export interface Trail {
 export interface Level {
   type: Type;
   label: string;
-  counted: boolean;
+  index: number[];
   /** Its path in a run, if it has one. */
   path?: string;
 }
@@ -42,15 +42,15 @@ export function levels(view: View, trail: Trail, shot?: Snapshot): Level[] {
   const type = findType(view, trail.root ?? top) ?? findType(view, top) ?? typesOf(view)[0];
   if (!type) return [];
   const path = type.name !== top ? undefined : type.machine || type.equations ? Object.keys(shot?.states ?? {})[0] : "";
-  let level: Level = { type, label: type.name, counted: false, path };
+  let level: Level = { type, label: type.name, index: [], path };
   const found = [level];
   for (const hop of trail.hops) {
     const component = at(level.type.body, "components", hop.component);
     const inner = component && findType(view, typeName(component));
     if (!inner) break;
-    const counted = Boolean(at(component, "count"));
-    const name = counted ? `${hop.component}[${hop.index}]` : hop.component;
-    level = { type: inner, label: `${name}: ${inner.name}`, counted, path: level.path === undefined ? undefined : join(level.path, name) };
+    const index = Array.from({ length: at(component, "grid") ? 2 : Number(Boolean(at(component, "count"))) }, (_, i) => hop.index?.[i] ?? 0);
+    const name = hop.component + index.map((i) => `[${i}]`).join("");
+    level = { type: inner, label: `${name}: ${inner.name}`, index, path: level.path === undefined ? undefined : join(level.path, name) };
     found.push(level);
   }
   return found;
@@ -62,7 +62,7 @@ export function trailTo(view: View, name: string): Trail {
   for (const [type, hops] of ways) {
     if (type === name) return { hops };
     for (const component of all(findType(view, type)?.body, "components")) {
-      if (!ways.has(typeName(component))) ways.set(typeName(component), [...hops, { component: component.key, index: 0 }]);
+      if (!ways.has(typeName(component))) ways.set(typeName(component), [...hops, { component: component.key }]);
     }
   }
   return { root: name, hops: [] };

@@ -28,7 +28,9 @@ test("the call centre is built from an empty page, played to a breakpoint, and s
   await e.type("patience", "exponential(patience)");
   await e.draw(e.node("calls").locator('[data-handleid="id"]'), e.node("desk").locator('[data-handleid="in"]'));
   await e.follow("Model");
-  await addRows("result", { hang_up: "desk.gave_up / desk.arrived" });
+  await addRows("result", {
+    hang_up: "desk.gave_up / desk.arrived", all_busy: "desk.delayed", time_in_line: "desk.mean_wait", line: "desk.mean_length", utilization: "desk.utilization",
+  });
   await e.shows("Problems (0)");
   await e.click("Save");
 
@@ -49,6 +51,8 @@ test("the call centre is built from an empty page, played to a breakpoint, and s
   await e.page.getByRole("tab", { name: "Sweep" }).click();
   await e.field("Values of agents").fill("9..11");
   await e.type("Replications", "3");
+  await e.shows("9 runs");
+  await e.choose("Result to chart", "hang_up");
   await e.page.getByAltText("Chart of hang_up").waitFor();
   await e.click("Table");
   const rows = await e.page.getByRole("table", { name: "Estimates" }).evaluate((table) => [...table.tBodies[0].rows].map((row) => [...row.cells].map((cell) => cell.textContent).join(" ")));

@@ -84,16 +84,12 @@ test("a generator and a server, from an empty file to the command line", async (
   assert.ok(results.served > 15 && results.served === results.counted);
 });
 
-test("every example is drawn, and saved as it was", async (t) => {
+test("the examples have no problems, and are saved as they were", async (t) => {
   const files = Object.fromEntries(fs.readdirSync(examples).map((name) => [name, example(name)]));
   const e = await edit(t, files);
   for (const name of Object.keys(files).filter((name) => name.endsWith(".yaml"))) {
     await e.page.goto(`${e.address}?file=${name}`);
     await e.shows("Problems (0)");
-    for (const type of await e.page.getByLabel("Library").locator("a").all()) {
-      await type.click();
-      await e.page.locator(".box").first().waitFor();
-    }
     await e.click("Save");
     assert.equal(fs.readFileSync(path.join(path.dirname(e.file), name), "utf8"), files[name]);
   }

@@ -82,12 +82,18 @@ test("a grid is a picture with a legend", async (t) => {
   await e.type("Time", "0");
   assert.deepEqual(await lit(), [64, 5]);
   await e.type("Breakpoint", "sum(cell.alive) >= 12");
+  await e.choose("Speed", "Infinity");
   await button(e, "Play").click();
   await says(e, "time 6, breakpoint");
   assert.deepEqual(await lit(), [64, 12]);
   await e.gauge("cell", "sum alive", "12");
   await e.choose("Variable of cell", "phase");
   assert.deepEqual((await e.page.getByLabel("Legend of cell").innerText()).trim().split(/\s+/), ["quiet", "telling", "waiting"]);
+
+  await e.node("cell").locator(".title").dblclick();
+  await e.type("Index in cell[0][0]: Cell", "30, 31");
+  await e.page.getByLabel("Variables").getByText("alive = 0").waitFor();
+  await e.node("phase quiet").locator(".live").waitFor();
 });
 
 test("a continuous model shows its values between its events", async (t) => {

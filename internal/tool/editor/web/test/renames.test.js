@@ -8,7 +8,7 @@ import { buildSync } from "esbuild";
 import { dxex, edit, examples } from "./browser.js";
 
 const bundle = buildSync({
-  stdin: { contents: 'export * from "./renames"; export * from "./model"', resolveDir: path.join(import.meta.dirname, "../src") },
+  stdin: { contents: 'export * from "./forms/renames"; export * from "./model"', resolveDir: path.join(import.meta.dirname, "../src") },
   bundle: true, format: "esm", write: false, footer: { js: "//# sourceURL=renames.js" },
 });
 const page = await import(`data:text/javascript,${encodeURIComponent(bundle.outputFiles[0].text)}`);

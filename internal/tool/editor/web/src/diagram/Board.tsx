@@ -7,7 +7,7 @@ import { isTyping } from "../clipboard";
 import { useEditor } from "../context";
 import { all, at, findType, typeName } from "../model";
 import type { Level } from "../place";
-import { brief, stateLines } from "../values";
+import { brief, stateLines } from "../run/values";
 import { Canvas } from "./Canvas";
 import { focusForm, keysOf, useCommands, type Command } from "./commands";
 import { Connect } from "./Connect";
@@ -57,7 +57,7 @@ function Parts({ level, bar }: Props): ReactNode {
 
   function enter({ selection }: Box): void {
     const component = at(type.body, "components", selection?.key ?? "");
-    if (component && findType(view, typeName(component))) visit({ ...trail, hops: [...trail.hops, { component: component.key, index: 0 }] });
+    if (component && findType(view, typeName(component))) visit({ ...trail, hops: [...trail.hops, { component: component.key }] });
     else focusForm();
   }
   function addPhase(): void {

@@ -3,7 +3,7 @@ import { Handle, Position, useUpdateNodeInternals, type Node, type NodeProps } f
 import { memo, useEffect, useRef, type ReactNode } from "react";
 import type { Problem } from "../api";
 import { severity } from "../model";
-import type { Gauge } from "../shot";
+import type { Gauge } from "../run/shot";
 import { fitted, lineHeight, padding, rowHeight, unquoted, widthOf, type Activity, type Box } from "./drawing";
 import { headHeight, loopHeight } from "./machine";
 

@@ -2,9 +2,9 @@
 import type { Value, View } from "../api";
 import { at, couplingsOf, ends, findType, typeName, type End, type Type } from "../model";
 import { join, pathOf, type Level } from "../place";
-import type { Snapshot, Transition } from "../shot";
-import type { Run } from "../useRun";
-import { brief } from "../values";
+import type { Snapshot, Transition } from "../run/shot";
+import type { Run } from "../run/useRun";
+import { brief } from "../run/values";
 import type { Activity, Box, Wire } from "./drawing";
 
 /** The transitions of a snapshot, by the path of each component that they are in. A counted one is there with and without its index. */

@@ -1,8 +1,8 @@
 // What both kinds of diagram are made of. Sizes are reckoned from the text, which has a fixed pitch, so nothing is measured.
 import type { Change, Problem } from "../api";
-import type { Gauge } from "../shot";
 import { pitch, type Size } from "../layout/geometry";
 import type { Selection } from "../place";
+import type { Gauge } from "../run/shot";
 
 export const rowHeight = 20;
 export const lineHeight = 15;

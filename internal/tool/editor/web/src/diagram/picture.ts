@@ -33,10 +33,13 @@ export function savePicture({ layout, boxes, level }: Diagram, frame: HTMLElemen
   const svg = make("svg", { width: sheet.width, height: sheet.height, viewBox: Object.values(sheet).join(" "), "font-family": fontFamily, "font-size": fontSize });
   make("title", {}, svg).textContent = level.type.name;
   make("rect", { ...sheet, fill: "#fff" }, svg);
+  const chosen = [...frame.querySelectorAll(".chosen")];
+  for (const element of chosen) element.classList.remove("chosen");
   copy(frame.querySelector(".wires")!, make("g", {}, svg));
   for (const [i, box] of boxes.entries()) {
     copy(frame.querySelector(`[data-id="${CSS.escape(box.id)}"] .box`)!, make("g", { transform: `translate(${layout.boxes[i]!.x} ${layout.boxes[i]!.y})` }, svg));
   }
+  for (const element of chosen) element.classList.add("chosen");
   const href = URL.createObjectURL(new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" }));
   Object.assign(document.createElement("a"), { href, download: `${level.type.name}.svg` }).click();
   URL.revokeObjectURL(href);
