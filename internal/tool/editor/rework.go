@@ -22,7 +22,11 @@ type reworked struct {
 }
 
 func (s *Server) copy(_ context.Context, r reworking) (string, error) {
-	return excerpt.Copy(r.Text, r.Type, r.Names)
+	model, err := s.load(r.draft, new(document.Log))
+	if err != nil {
+		return "", err
+	}
+	return excerpt.Copy(model, r.Text, r.Type, r.Names)
 }
 
 func (s *Server) paste(_ context.Context, r reworking) (reworked, error) {

@@ -69,7 +69,7 @@ func (s site) declare(contents *yaml.Node, kinds ...string) *yaml.Node {
 }
 
 // Copy returns an excerpt with some components or phases of a type, what joins them, and all that they need of the file.
-func Copy(source, typeName string, names []string) (string, error) {
+func Copy(model *spec.Model, source, typeName string, names []string) (string, error) {
 	from, err := find(source, typeName)
 	if err != nil {
 		return "", err
@@ -81,6 +81,7 @@ func Copy(source, typeName string, names []string) (string, error) {
 	} else {
 		put(body, wires, sift(from.body, coupling{}, func(c coupling) bool { return c.within(names) == [2]bool{true, true} }))
 		kinds = []string{"tables", "params"}
+		keepRecords(model, typeName, body)
 	}
 	own, _ := Needed(from.root, typesIn(body)...)
 	types := pick(document.Get(from.root, "types"), func(name string) bool {
@@ -92,6 +93,29 @@ func Copy(source, typeName string, names []string) (string, error) {
 	put(file, "records", pick(document.Get(from.root, "records"), Words{}.Note(types).has))
 	put(file, "types", types)
 	return splice.Format(file)
+}
+
+// keepRecords names the record of each block that had it from a coupling which is left behind.
+func keepRecords(model *spec.Model, typeName string, body *yaml.Node) {
+	i := slices.IndexFunc(model.Types, func(t *spec.Type) bool { return t.Name == typeName && t.Coupled != nil })
+	if i < 0 {
+		return
+	}
+	components, fed := document.Get(body, "components"), map[*spec.Component]bool{}
+	for _, k := range model.Types[i].Coupled.Couplings {
+		from, to := k.From.Component, k.To.Component
+		fed[to] = fed[to] || from != nil && from != to && document.Get(components, from.Name) != nil && k.To.Port.Name == "in"
+	}
+	for _, c := range model.Types[i].Coupled.Components {
+		n := document.Get(components, c.Name)
+		if n == nil || c.Type == nil || c.Type.Go == nil || fed[c] || document.Get(n, "of") != nil ||
+			!slices.ContainsFunc(model.Records, func(r spec.Record) bool { return r.Type == c.Type.Of }) {
+			continue
+		} else if n.Kind == yaml.ScalarNode {
+			*n = *mapping(yaml.FlowStyle, scalar("type"), scalar(n.Value))
+		}
+		put(n, "of", scalar(c.Type.Of.String()))
+	}
 }
 
 // transitions copies those that stay among some phases.

@@ -92,7 +92,7 @@ func TestEachBoxOfTheExamplesCanBeGroupedAndDuplicated(t *testing.T) {
 					names = append(names, c.Name)
 				}
 			}
-			copied, err := excerpt.Copy(source, typ.Name, names)
+			copied, err := excerpt.Copy(model, source, typ.Name, names)
 			require.NoError(t, err, path)
 			pasted, err := excerpt.Paste(model, source, typ.Name, copied)
 			require.NoError(t, err, copied)
@@ -105,7 +105,7 @@ func TestEachBoxOfTheExamplesCanBeGroupedAndDuplicated(t *testing.T) {
 
 func TestAnExcerptTakesAlongWhatItNeeds(t *testing.T) {
 	source := filetest.Read(t, works)
-	copied, err := excerpt.Copy(source, "Plant", []string{"door", "way", "desk", "tap", "done"})
+	copied, err := excerpt.Copy(load(t, works, source), source, "Plant", []string{"door", "way", "desk", "tap", "done"})
 	require.NoError(t, err)
 	text := "dxex: 1\ntop: M\ntypes:\n  M:\n    components: {}\n"
 	for range 2 {
@@ -124,6 +124,14 @@ func TestAnExcerptTakesAlongWhatItNeeds(t *testing.T) {
 	assert.Equal(t, []string{"door3", "way3", "desk3", "tap3", "done3"}, pasted.Names)
 }
 
+func TestABlockKeepsItsRecordWithoutItsCouplings(t *testing.T) {
+	source := filetest.Read(t, works)
+	copied, err := excerpt.Copy(load(t, works, source), source, "Plant", []string{"way", "desk"})
+	require.NoError(t, err)
+	assert.Equal(t, 1, strings.Count(copied, "of: Part"))
+	assert.Equal(t, "Part", load(t, works, copied).Top.Coupled.Component("desk").Type.Of.String())
+}
+
 func TestPhasesArePastedWithTheirTransitions(t *testing.T) {
 	const source = `dxex: 1
 types:
@@ -139,7 +147,7 @@ types:
     phases:
       b: inf
 `
-	copied, err := excerpt.Copy(source, "A", []string{"a", "b"})
+	copied, err := excerpt.Copy(new(spec.Model), source, "A", []string{"a", "b"})
 	require.NoError(t, err)
 	pasted, err := excerpt.Paste(new(spec.Model), source, "B", copied)
 	require.NoError(t, err)
