@@ -97,9 +97,9 @@ func (e *explorer) restsOnOrder(ctx context.Context) string {
 		return ""
 	}
 	const rule = "simultaneous events keep the order that dxex gives them: "
-	// The orders of a bag are many, so this gets only a few times the effort of the proof.
+	// The orders of a bag are many, so this gets only a few times the effort of the proof, and about a second at most.
 	o := e.Options
-	o.AnyOrder, o.MaxStates, o.mostSteps = true, min(o.MaxStates, 4*len(e.states)+50_000), cmp.Or(o.mostSteps, 4*e.steps+200_000)
+	o.AnyOrder, o.MaxStates, o.mostSteps = true, min(o.MaxStates, 4*len(e.states)+50_000, 300_000), cmp.Or(o.mostSteps, min(4*e.steps+200_000, 1_000_000))
 	free, err := newExplorer(e.file, o, e.clock)
 	if err != nil {
 		return rule + err.Error()

@@ -11,7 +11,7 @@ export function blemishes() {
   for (const [i, { element, at }] of solids.entries()) {
     if (!inside(at, stage)) found.push(`${name(element)} is cut off`);
     for (const other of solids.slice(0, i)) if (meet(at, other.at)) found.push(`${name(element)} hides ${name(other.element)}`);
-    const texts = all("text", element.matches("rect") ? element.parentElement : element).filter((text) => !text.closest(".badge")).map((text) => ({ text, at: rect(text) }));
+    const texts = all("text", element.matches("rect") ? element.parentElement : element).filter((text) => !text.closest(".badge") && text.checkVisibility()).map((text) => ({ text, at: rect(text) }));
     for (const [j, own] of texts.entries()) {
       if (!inside(own.at, at)) found.push(`"${own.text.textContent}" sticks out of ${name(element)}`);
       const middle = { left: own.at.left, right: own.at.right, top: own.at.top + own.at.height / 4, bottom: own.at.bottom - own.at.height / 4 };

@@ -114,7 +114,7 @@ export function Canvas({ diagram, camera, enter }: { diagram: Diagram; camera: C
           void file.edit(change).then((ok) => ok && select(made));
         }}
       >
-        <Background gap={2 * pitch} />
+        {!far && <Background gap={2 * pitch} />}
         <ViewportPortal>
           <Wires wires={wires} layout={following(diagram, held)} messages={messages} selections={selections} pick={(wire, add) => pick(wire.selection, add)} />
         </ViewportPortal>
