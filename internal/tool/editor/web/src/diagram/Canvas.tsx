@@ -35,11 +35,16 @@ function following({ wires, layout }: Diagram, held: Map<number, Point>): Arrang
   };
 }
 
-/** Gives React Flow the very object that it had for a box that has not changed, so that only the others are drawn again. */
+/** Gives React Flow the very objects that it had for what has not changed, so that only the rest is drawn again. */
 function useSteady(nodes: BoxNode[]): BoxNode[] {
-  const last = useRef(new Map<string, BoxNode>());
-  last.current = new Map(nodes.map((node) => [JSON.stringify(node), node] as const).map(([key, node]) => [key, last.current.get(key) ?? node]));
-  return [...last.current.values()];
+  const last = useRef(new Map<string, { node: BoxNode; face: string }>());
+  last.current = new Map(nodes.map((node) => {
+    const [was, face] = [last.current.get(node.id), JSON.stringify(node.data)];
+    if (was?.face !== face) return [node.id, { node, face }];
+    const still = was.node.selected === node.selected && was.node.position.x === node.position.x && was.node.position.y === node.position.y;
+    return [node.id, still ? was : { node: { ...node, data: was.node.data }, face }];
+  }));
+  return [...last.current.values()].map(({ node }) => node);
 }
 
 export function Canvas({ diagram, camera, enter }: { diagram: Diagram; camera: Camera; enter(box: Box): void }): ReactNode {

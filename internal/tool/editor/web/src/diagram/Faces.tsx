@@ -139,4 +139,4 @@ export const BoxView = memo(function BoxView({ data, selected, isConnectable }: 
       <SteadyHandles box={box} editable={isConnectable} />
     </>
   );
-});
+}, (a, b) => a.data === b.data && a.selected === b.selected && a.isConnectable === b.isConnectable);

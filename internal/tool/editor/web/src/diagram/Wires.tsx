@@ -86,7 +86,7 @@ export function Wires({ wires, layout, messages, selections, pick }: Props): Rea
       ))}
       {wires.map(({ lines, problems, tip }, i) => {
         const [label, start] = [layout.labels[i], layout.wires[i]![0]!];
-        if (!label) return <Badge key={i} problems={problems} x={start.x + 14} y={start.y} />;
+        if (!label) return problems.length > 0 && <Badge key={i} problems={problems} x={start.x + 14} y={start.y} />;
         const top = label.y + (label.height - lines.length * lineHeight) / 2;
         return (
           <g key={i} className={`label ${classes[i]}`} data-wire={i}>

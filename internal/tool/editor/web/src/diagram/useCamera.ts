@@ -1,7 +1,7 @@
 // Which part of a diagram is in sight.
 import { getViewportForBounds, useReactFlow } from "@xyflow/react";
 import { useEffect, useLayoutEffect, useRef, type RefObject } from "react";
-import type { Rect } from "../layout/geometry";
+import type { Rect, Size } from "../layout/geometry";
 
 export const leastZoom = 0.02;
 
@@ -19,17 +19,18 @@ export function useCamera(extent: Rect): Camera {
   const flow = useReactFlow();
   const frame = useRef<HTMLDivElement>(null);
   const state = useRef({ extent, following: true });
+  const size = useRef<Size>({ width: 0, height: 0 }); // to ask the frame would make the browser lay out the page
   state.current.extent = extent;
 
   function follow(): void {
     const { extent, following } = state.current;
-    if (!following || !frame.current) return;
+    if (!following || size.current.width === 0) return;
     const whole = { ...extent, width: extent.width || 1, height: extent.height || 1 };
-    void flow.setViewport(getViewportForBounds(whole, frame.current.clientWidth, frame.current.clientHeight, leastZoom, 1.25, "16px"));
+    void flow.setViewport(getViewportForBounds(whole, size.current.width, size.current.height, leastZoom, 1.25, "16px"));
   }
   useLayoutEffect(follow, [JSON.stringify(extent), flow.viewportInitialized]);
   useEffect(() => {
-    const observer = new ResizeObserver(follow);
+    const observer = new ResizeObserver(([entry]) => ((size.current = entry!.contentRect), follow()));
     observer.observe(frame.current!);
     return () => observer.disconnect();
   }, [flow]);
@@ -40,9 +41,9 @@ export function useCamera(extent: Rect): Camera {
     fit: () => ((state.current.following = true), follow()),
     zoom: (by) => (hold(), void flow.zoomTo(flow.getZoom() * by)),
     reveal(box) {
-      const [{ x, y, zoom }, { clientWidth, clientHeight }] = [flow.getViewport(), frame.current!];
+      const [{ x, y, zoom }, { width, height }] = [flow.getViewport(), size.current];
       const push = (from: number, length: number, room: number): number => Math.max(8 - from, Math.min(room - 8 - from - length, 0));
-      if (!state.current.following) void flow.setViewport({ zoom, x: x + push(box.x * zoom + x, box.width * zoom, clientWidth), y: y + push(box.y * zoom + y, box.height * zoom, clientHeight) });
+      if (!state.current.following) void flow.setViewport({ zoom, x: x + push(box.x * zoom + x, box.width * zoom, width), y: y + push(box.y * zoom + y, box.height * zoom, height) });
     },
   };
 }
