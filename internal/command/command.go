@@ -99,7 +99,7 @@ func explainFlag(cmd *cobra.Command, err error) error {
 	flag := "--" + unknown.GetSpecifiedName()
 	// One edit is a slip, as --protocol is for compare's --protocols.
 	if _, edits := suggest.Nearest(flag, known); len(others) > 0 && edits > 1 {
-		return fmt.Errorf("%s does not take %s: that is for %s", cmd.Name(), flag, strings.Join(others, " and "))
+		return fmt.Errorf("%s does not take %s: that is for %s", cmd.Name(), flag, strings.Replace(strings.Join(others, " and "), " and ", ", ", max(len(others)-2, 0)))
 	}
 	return suggest.Unknown("flag", flag, known)
 }

@@ -285,7 +285,7 @@ func TestWhatLiveFlagsRefuse(t *testing.T) {
 		"run --output-format csv":                                          "give --output",
 		"compare --input -":                                                "name a file",
 		"compare --real-time 1s":                                           "compare does not take --real-time: that is for run",
-		"sweep --input session.jsonl":                                      "sweep does not take --input: that is for compare and run",
+		"sweep --input session.jsonl":                                      "sweep does not take --input: that is for compare, reach and run",
 	} {
 		got := call(t.Context(), nil, line+" desk.yaml")
 		assert.Equal(t, outcome{status: exit.Usage, stderr: got.stderr}, got, line)

@@ -21,3 +21,11 @@ types:
   Room:
     components: {hand: Hand, lamp: Lamp}
     couplings: [hand.press -> lamp.press]
+
+layout:
+  Lamp:
+    '*': [-120, 0]
+    dark: [40, 0]
+  Room:
+    hand: [0, 0]
+    lamp: [200, 20]
