@@ -46,7 +46,7 @@ func breaks(t *testing.T, before, after string) (changes []string) {
 		return p
 	}
 	// A struct with hidden fields may gain any others, so == on it is not promised.
-	before = strings.ReplaceAll(before, hiddenComparable, hiddenIncomparable)
+	before = strings.ReplaceAll(before, hiddenComparable+"\n", hiddenIncomparable+"\n")
 	for _, c := range apidiff.Changes(load(before), load(after)).Changes {
 		if !c.Compatible {
 			changes = append(changes, c.Message)

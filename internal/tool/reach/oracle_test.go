@@ -15,9 +15,10 @@ import (
 	"github.com/dxex-sim/dxex"
 	"github.com/dxex-sim/dxex/core"
 	"github.com/dxex-sim/dxex/internal/lang/build"
+	"github.com/dxex-sim/dxex/internal/testkit/filetest"
 )
 
-var models = flag.Int("models", 40, "how many random models of each kind to explore")
+var models = flag.Int("models", filetest.Cases(40, 8), "how many random models of each kind to explore")
 
 type dice struct{ *rand.Rand }
 
