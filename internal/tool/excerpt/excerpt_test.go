@@ -35,11 +35,11 @@ func load(t *testing.T, path, source string) *spec.Model {
 	return model
 }
 
-func run(t *testing.T, model *spec.Model, until float64) *dxex.Result {
+func run(t *testing.T, model *spec.Model) *dxex.Result {
 	t.Helper()
 	built, err := build.New(model, build.Options{})
 	require.NoError(t, err)
-	result, err := dxex.Run(t.Context(), built.Coupled, dxex.Options{Until: until})
+	result, err := dxex.Run(t.Context(), built.Coupled, dxex.Options{Until: 60})
 	require.NoError(t, err)
 	return result
 }
@@ -47,7 +47,7 @@ func run(t *testing.T, model *spec.Model, until float64) *dxex.Result {
 func TestEveryGroupingKeepsTheResults(t *testing.T) {
 	source, names := filetest.Read(t, works), []string{"door", "way", "desk", "tap", "level", "done"}
 	model := load(t, works, source)
-	want := run(t, model, 60).Results
+	want := run(t, model).Results
 	for name, value := range want {
 		require.NotZero(t, value, name)
 	}
@@ -61,13 +61,13 @@ func TestEveryGroupingKeepsTheResults(t *testing.T) {
 		grouped, err := excerpt.Group(model, source, "Plant", members)
 		require.NoError(t, err, members)
 		after := load(t, works, grouped.Text)
-		require.Equal(t, want, run(t, after, 60).Results, grouped.Text)
+		require.Equal(t, want, run(t, after).Results, grouped.Text)
 		assert.Contains(t, grouped.Text, "# minutes")
 		assert.Contains(t, grouped.Text, "# Parts come from here.")
 
 		again, err := excerpt.Group(after, grouped.Text, "Plant", grouped.Names)
 		require.NoError(t, err, grouped.Text)
-		require.Equal(t, want, run(t, load(t, works, again.Text), 60).Results, again.Text)
+		require.Equal(t, want, run(t, load(t, works, again.Text)).Results, again.Text)
 	}
 }
 
@@ -82,7 +82,8 @@ func TestEachBoxOfTheExamplesCanBeGroupedAndDuplicated(t *testing.T) {
 			var names []string
 			if typ.At.Doc != model.Doc || typ.Equations != nil {
 				continue
-			} else if typ.Machine != nil {
+			}
+			if typ.Machine != nil {
 				names = typ.Machine.PhaseNames()
 			} else {
 				for _, c := range typ.Coupled.Components {
@@ -113,8 +114,8 @@ func TestAnExcerptTakesAlongWhatItNeeds(t *testing.T) {
 		require.NoError(t, err)
 		text = pasted.Text
 	}
-	got := run(t, load(t, works, text+"results: {one: done.mean, two: done2.mean, taps: sum(tap2.heard) - sum(tap.heard)}\n"), 60).Results
-	want := run(t, load(t, works, source), 60).Results["time"]
+	got := run(t, load(t, works, text+"results: {one: done.mean, two: done2.mean, taps: sum(tap2.heard) - sum(tap.heard)}\n")).Results
+	want := run(t, load(t, works, source)).Results["time"]
 	assert.Equal(t, map[string]any{"one": want, "two": want, "taps": int64(0)}, got)
 
 	other := strings.Replace(text, "gap: 0.7", "gap: 2.0", 1)
