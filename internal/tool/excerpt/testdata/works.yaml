@@ -41,6 +41,7 @@ types:
           - {from: "desk[i].out", to: "desk[site[i].to].in", when: i == 0, delay: 0.25}
           - {from: "desk[i].out", to: done.in, when: i > 0}
           - {for: r in 1..n, when: i < 2, from: "desk[i].out", to: "tap[r-1][i+1].in", map: value.size + r}
+      - {for: c in 1..2, from: door.out, to: "tap[0][c].in", map: c}
       - desk[0].out -> left
       - {from: door.time, to: level.in, map: value / 10}
     select: [done, door]
