@@ -11,6 +11,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/dustin/go-humanize/english"
 	"github.com/kballard/go-shellquote"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -99,7 +100,7 @@ func explainFlag(cmd *cobra.Command, err error) error {
 	flag := "--" + unknown.GetSpecifiedName()
 	// One edit is a slip, as --protocol is for compare's --protocols.
 	if _, edits := suggest.Nearest(flag, known); len(others) > 0 && edits > 1 {
-		return fmt.Errorf("%s does not take %s: that is for %s", cmd.Name(), flag, strings.Replace(strings.Join(others, " and "), " and ", ", ", max(len(others)-2, 0)))
+		return fmt.Errorf("%s does not take %s: that is for %s", cmd.Name(), flag, english.WordSeries(others, "and"))
 	}
 	return suggest.Unknown("flag", flag, known)
 }

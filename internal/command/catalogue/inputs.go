@@ -4,9 +4,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/dxex-sim/dxex/internal/format/setting"
-
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/setting"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/build"
 )

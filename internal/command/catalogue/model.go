@@ -7,9 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dxex-sim/dxex/internal/format/setting"
-
 	"github.com/dxex-sim/dxex/core"
+	"github.com/dxex-sim/dxex/internal/format/setting"
 	"github.com/dxex-sim/dxex/internal/format/suggest"
 	"github.com/dxex-sim/dxex/internal/kernel"
 	"github.com/dxex-sim/dxex/internal/lang/library"

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/dxex-sim/dxex/internal/format/setting"
-
 	"github.com/dxex-sim/dxex/internal/kernel"
 )
 

@@ -27,9 +27,10 @@ func OfModel(model *spec.Model) string {
 	return checksum(model.Files, func(hash hash.Hash, file *os.File) {
 		data, _ := io.ReadAll(file)
 		source, form, _ := text.Decode(data) // it has been loaded
-		if rest := document.WithoutLayout(source); rest != source {
+		root := model.Docs[slices.Index(model.Files, file.Name())].Root
+		if rest := document.CutLayout(source, root); rest != source {
 			data = form.Encode(rest)
-		} else if root := document.Parse("", source, new(document.Log)).Root; document.Get(root, document.Layout) != nil {
+		} else if document.Get(root, document.Layout) != nil {
 			digest(hash, root, document.Layout) // they have no lines of their own, as in JSON
 			return
 		}

@@ -5,12 +5,11 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/dxex-sim/dxex/internal/view/estimates"
-
 	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex/internal/command/catalogue"
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/view/estimates"
 	"github.com/dxex-sim/dxex/sweep"
 )
 

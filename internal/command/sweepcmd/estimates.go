@@ -9,14 +9,13 @@ import (
 	"runtime/debug"
 	"strings"
 
-	"github.com/dxex-sim/dxex/internal/view/estimates"
-
 	"github.com/spf13/cobra"
 
 	"github.com/dxex-sim/dxex/internal/command/exit"
 	"github.com/dxex-sim/dxex/internal/command/outfile"
 	"github.com/dxex-sim/dxex/internal/command/show"
 	"github.com/dxex-sim/dxex/internal/format/jsonvalue"
+	"github.com/dxex-sim/dxex/internal/view/estimates"
 	"github.com/dxex-sim/dxex/sweep"
 )
 

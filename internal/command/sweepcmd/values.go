@@ -6,9 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dxex-sim/dxex/internal/format/setting"
-
 	"github.com/dxex-sim/dxex/internal/command/catalogue"
+	"github.com/dxex-sim/dxex/internal/format/setting"
 	"github.com/dxex-sim/dxex/sweep"
 )
 

@@ -71,14 +71,13 @@ func (s *Server) experiment(r sweeping, file *spec.Model, allow func(string) err
 		return e, errors.New("the file has no model to run: name its type with top")
 	}
 	form := r.Form
-	e = sweep.Experiment{Brief: true, About: map[string]string{"model": r.File}, Options: dxex.Options{MemoryLimit: s.MemoryLimit}}
-	if e.Options.Seed, err = strconv.ParseUint(cmp.Or(form.Seed, "1"), 10, 64); err != nil {
-		return e, errors.New("the seed must be a whole number, 0 or more")
+	e = sweep.Experiment{Brief: true, About: map[string]string{"model": r.File}}
+	if e.Options, err = optionsOf(form.Seed, form.Classic); err != nil {
+		return e, err
 	} else if e.Replications, err = strconv.Atoi(cmp.Or(form.Replications, "1")); err != nil || e.Replications < 1 {
 		return e, fmt.Errorf("replications is %q: it must be a whole number, 1 or more", form.Replications)
-	} else if form.Classic {
-		e.Options.Formalism = dxex.Classic
 	}
+	e.Options.MemoryLimit = s.MemoryLimit
 	until, err := strconv.ParseFloat(cmp.Or(form.Until, "0"), 64)
 	if err != nil || !(until >= 0) {
 		return e, fmt.Errorf("until is %q: it must be a number, 0 or more", form.Until)

@@ -101,7 +101,7 @@ func (l *live) is(r running) bool {
 		c.Text = r.Text
 	}
 	return r.draft == c.draft && r.Seed == c.Seed && r.Classic == c.Classic && r.Replay == c.Replay &&
-		(r.Watch != nil || c.Watch == nil) && c.covers(r.Watch) && c.server.folder.changed(c.stamps) == ""
+		(r.Watch != nil || c.Watch == nil) && c.covers(r.Watch) && c.unchanged()
 }
 
 func (l *live) move(ctx context.Context, r moving, steps int64, until core.Time) (*snapshot, error) {

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"iter"
 	"strconv"
-	"sync"
 	"time"
 
 	"github.com/dxex-sim/dxex"
@@ -48,9 +47,7 @@ type recipe struct {
 	running
 	server *Server
 	file   *spec.Model
-	// stamps has the files that the model reads, as they were when it first did.
-	stamps   map[string]string
-	stamping sync.Mutex
+	*sources
 
 	replayed int64 // the steps of the replay, if it is one
 	top      *kernel.Coupled
@@ -64,21 +61,7 @@ func (s *Server) recipe(r running) (*recipe, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &recipe{running: r, server: s, file: file, stamps: map[string]string{}}
-	for _, path := range file.Files[1:] {
-		_ = c.allow(path) // it has been read
-	}
-	return c, nil
-}
-
-func (c *recipe) allow(path string) error {
-	err := c.server.folder.allow(path)
-	c.stamping.Lock()
-	defer c.stamping.Unlock()
-	if name := c.server.folder.shorten(path); err == nil && c.stamps[name] == "" {
-		c.stamps[name] = stampOf(path)
-	}
-	return err
+	return &recipe{running: r, server: s, file: file, sources: s.folder.sourcesOf(file)}, nil
 }
 
 func (c *recipe) build() (stepper.Setup, error) {
@@ -106,16 +89,25 @@ func (c *recipe) setup() (setup stepper.Setup, err error) {
 		feed, err := replay.Feed(c.file, model)
 		return stepper.Setup{Model: model.Coupled, Options: options, Feed: feed}, err
 	}
-	if setup.Options.Seed, err = strconv.ParseUint(cmp.Or(c.Seed, "1"), 10, 64); err != nil {
-		return setup, errors.New("the seed must be a whole number, 0 or more")
-	} else if setup.Options.Protocol = c.Protocol; c.Classic {
-		setup.Options.Formalism = dxex.Classic
+	if setup.Options, err = optionsOf(c.Seed, c.Classic); err != nil {
+		return setup, err
 	}
+	setup.Options.Protocol = c.Protocol
 	model, err := build.New(c.file, build.Options{Allow: c.allow})
 	if err == nil {
 		setup.Model = model.Coupled
 	}
 	return setup, err
+}
+
+// optionsOf reads the settings that runs and sweeps share.
+func optionsOf(seed string, classic bool) (o dxex.Options, err error) {
+	if o.Seed, err = strconv.ParseUint(cmp.Or(seed, "1"), 10, 64); err != nil {
+		return o, errors.New("the seed must be a whole number, 0 or more")
+	} else if classic {
+		o.Formalism = dxex.Classic
+	}
+	return o, nil
 }
 
 // atomicsOf is Simulation.Atomics for a model that has yet to run.

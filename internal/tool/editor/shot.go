@@ -3,7 +3,6 @@ package editor
 import (
 	"encoding/base64"
 	"encoding/json"
-	"maps"
 	"strings"
 
 	"github.com/dxex-sim/dxex"
@@ -20,7 +19,7 @@ const (
 	exhausted = "no event is left"
 )
 
-// A snapshot is a run where it has stopped. web/src/shot.ts says what its fields mean.
+// A snapshot is a run where it has stopped. web/src/run/shot.ts says what its fields mean.
 type snapshot struct {
 	Time  core.Time `json:"time"`
 	Date  string    `json:"date,omitempty"`
@@ -56,7 +55,7 @@ type snapshot struct {
 // snapshot returns one that shows nothing yet.
 func (c *recipe) snapshot() *snapshot {
 	shot := &snapshot{
-		Stamps: maps.Clone(c.stamps), Warmup: c.top.Warmup, Refused: map[string]string{}, Results: map[string]string{},
+		Stamps: c.soFar(), Warmup: c.top.Warmup, Refused: map[string]string{}, Results: map[string]string{},
 		States: map[string]json.RawMessage{}, Gauges: map[string][]gauge.Gauge{}, Classes: map[string][]string{},
 		Pictures: map[string]string{}, Grids: map[string]*gauge.Grid{}, Events: []transition{}, Plots: []plot{}, Axis: []mark{},
 	}

@@ -87,17 +87,8 @@ func (s *Server) sweep(ctx context.Context, id int, r sweeping, progress func(do
 	if err != nil {
 		return nil, err
 	}
-	read := new(sources)
-	for _, path := range file.Files[1:] {
-		read.add(path)
-	}
-	e, err := s.experiment(r, file, func(path string) error {
-		err := s.folder.allow(path)
-		if err == nil {
-			read.add(path)
-		}
-		return err
-	})
+	read := s.folder.sourcesOf(file)
+	e, err := s.experiment(r, file, read.allow)
 	if err != nil {
 		return nil, err
 	}
@@ -164,18 +155,4 @@ func (s *Server) lastSweep(_ context.Context, d draft) (*findings, error) {
 		return &made.findings, nil
 	}
 	return nil, nil
-}
-
-// sources has the imports and the data that a sweep has read, each with its stamp at the time.
-type sources struct{ stamps sync.Map }
-
-func (all *sources) add(path string) { all.stamps.LoadOrStore(path, stampOf(path)) }
-
-func (all *sources) unchanged() bool {
-	for path, stamp := range all.stamps.Range {
-		if stampOf(path.(string)) != stamp {
-			return false
-		}
-	}
-	return true
 }

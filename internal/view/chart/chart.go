@@ -8,8 +8,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dxex-sim/dxex/internal/format/text"
-
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	plottext "gonum.org/v1/plot/text"
@@ -19,6 +17,7 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/dxex-sim/dxex/internal/format/calendar"
+	"github.com/dxex-sim/dxex/internal/format/text"
 	"github.com/dxex-sim/dxex/internal/view/curve"
 )
 

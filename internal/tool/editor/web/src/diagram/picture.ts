@@ -1,4 +1,5 @@
 // Saves a diagram as an SVG file.
+import { saveAs } from "../download";
 import type { Diagram } from "./useDiagram";
 
 const namespace = "http://www.w3.org/2000/svg";
@@ -40,7 +41,5 @@ export function savePicture({ layout, boxes, level }: Diagram, frame: HTMLElemen
     copy(frame.querySelector(`[data-id="${CSS.escape(box.id)}"] .box`)!, make("g", { transform: `translate(${layout.boxes[i]!.x} ${layout.boxes[i]!.y})` }, svg));
   }
   for (const element of chosen) element.classList.add("chosen");
-  const href = URL.createObjectURL(new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" }));
-  Object.assign(document.createElement("a"), { href, download: `${level.type.name}.svg` }).click();
-  URL.revokeObjectURL(href);
+  saveAs(`${level.type.name}.svg`, new XMLSerializer().serializeToString(svg));
 }

@@ -2,6 +2,7 @@
 import { useEffect, useRef, useState, type ReactNode } from "react";
 import { call, messageOf } from "../api";
 import { useEditor } from "../context";
+import { saveAs } from "../download";
 import type { Findings, Sheet } from "./sweep";
 
 interface Plot {
@@ -99,11 +100,7 @@ export function SweepFindings({ found }: { found: Findings }): ReactNode {
   async function download(kind: string): Promise<void> {
     try {
       const content = kind === "svg" ? (await call<Drawing>("sweep/chart", plot)).svg : await call<string>("sweep/file", { id, kind });
-      const link = document.createElement("a");
-      link.download = `${found.file.replace(/^.*\/|\.\w+$/g, "")}-${kind === "svg" ? plot.result : "sweep"}.${kind}`;
-      link.href = URL.createObjectURL(new Blob([content]));
-      link.click();
-      URL.revokeObjectURL(link.href);
+      saveAs(`${found.file.replace(/^.*\/|\.\w+$/g, "")}-${kind === "svg" ? plot.result : "sweep"}.${kind}`, content);
     } catch (error) {
       tell(messageOf(error));
     }
